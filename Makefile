@@ -1,0 +1,29 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test test-install lint sample
+
+demo: $(VENV)/.installed
+	$(BIN)/gravgis demo --out demo
+
+test: $(VENV)/.installed
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
+
+# Installs into new environments, so it needs a package index and a few minutes.
+test-install: $(VENV)/.installed
+	$(BIN)/pytest -n 2 -m install
+
+lint: $(VENV)/.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+sample: $(VENV)/.installed
+	$(BIN)/python -m sample_data.make_survey
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@

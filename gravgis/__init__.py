@@ -1,0 +1,47 @@
+"""Plan land gravity surveys, close their networks and grid their anomalies.
+
+The names in `__all__` are the public API; everything else may change. Each is imported on first
+use, so that the command line starts at once.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from gravgis.errors import Cancelled, GravgisError, InputError
+from gravgis.findings import Finding
+
+if TYPE_CHECKING:
+    from gravgis.jobs.anomalies import compute_anomalies
+    from gravgis.jobs.grid import grid_anomalies
+    from gravgis.jobs.network import adjust_network
+    from gravgis.jobs.plan import plan_stations
+    from gravgis.jobs.read import read_readings
+    from gravgis.jobs.run import run_survey
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Cancelled",
+    "Finding",
+    "GravgisError",
+    "InputError",
+    "adjust_network",
+    "compute_anomalies",
+    "grid_anomalies",
+    "plan_stations",
+    "read_readings",
+    "run_survey",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module 'gravgis' has no attribute '{name}'")
+    catalogue = import_module("gravgis.jobs.catalogue")
+    return next(job for job in catalogue.JOBS.values() if job.function == name).load()
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The ellipsoid, its normal gravity and its graticule cells."""

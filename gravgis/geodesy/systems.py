@@ -1,0 +1,80 @@
+"""Coordinate reference systems, and the way from any of them to CGCS2000."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+from pyproj import CRS, Transformer
+from pyproj.exceptions import CRSError, ProjError
+
+from gravgis.arrays import Floats
+from gravgis.errors import InputError
+from gravgis.findings import Finding
+from gravgis.geodesy.ellipsoid import CGCS2000, SEMI_MAJOR_KM
+from gravgis.text import Text
+
+
+def parse_crs(name: str) -> CRS:
+    try:
+        crs = CRS.from_user_input(name)
+    except CRSError:
+        crs = None
+    if crs is None or not (crs.is_geographic or crs.is_projected):
+        raise InputError(
+            Text(
+                f"'{name[:60]}' is not a geographic or projected coordinate system. Give a code such as EPSG:4490.",
+                f"“{name[:60]}”不是地理或投影坐标系，请给出 EPSG:4490 之类的代码。",
+            )
+        )
+    return crs
+
+
+def is_modern_lonlat(crs: CRS) -> bool:
+    """Degrees from Greenwich on WGS 84, CGCS2000 or their kin, which agree within a metre or two."""
+    return (
+        crs.is_geographic
+        and _on_modern_ellipsoid(crs)
+        and crs.axis_info[0].unit_name.lower().startswith("degree")
+        and crs.prime_meridian is not None
+        and crs.prime_meridian.longitude == 0
+    )
+
+
+def _on_modern_ellipsoid(crs: CRS) -> bool:
+    return crs.ellipsoid is not None and abs(crs.ellipsoid.semi_major_metre - SEMI_MAJOR_KM * 1000) < 0.5
+
+
+@lru_cache(maxsize=32)
+def _transformer_to_lonlat(crs: CRS) -> Transformer:
+    # PROJ knows datum shifts to WGS 84 but hardly any to CGCS2000, and the two agree to a decimetre.
+    try:
+        return Transformer.from_crs(crs.to_2d(), "EPSG:4326", always_xy=True)
+    except ProjError as error:
+        cause = Text(f"{crs.name} cannot be converted to {CGCS2000}.", f"{crs.name} 无法转换到 {CGCS2000}。")
+        raise InputError(cause) from error
+
+
+def to_lonlat(easting: Floats, northing: Floats, crs: CRS) -> tuple[Floats, Floats]:
+    if is_modern_lonlat(crs):
+        return easting, northing
+    lon, lat = _transformer_to_lonlat(crs).transform(easting, northing)
+    return np.asarray(lon), np.asarray(lat)
+
+
+def from_lonlat(lon_deg: Floats, lat_deg: Floats, crs: CRS) -> tuple[Floats, Floats]:
+    easting, northing = _transformer_to_lonlat(crs).transform(lon_deg, lat_deg, direction="INVERSE")
+    return np.asarray(easting), np.asarray(northing)
+
+
+def check_datum(crs: CRS, subject: str) -> list[Finding]:
+    """Warn of an old datum, whose shift to CGCS2000 is either unknown or a coarse regional one."""
+    if _on_modern_ellipsoid(crs):
+        return []
+    message = Text(
+        f"{subject} is in {crs.name}, whose exact shift to CGCS2000 is not known here. Positions may be "
+        "100 m out; convert them with your local parameters if that matters.",
+        f"{subject} 采用 {crs.name}，缺少其到 CGCS2000 的精确转换参数，点位可能偏差约 100 m；"
+        "如有必要，请先用当地参数转换。",
+    )
+    return [Finding("datum_shift", "warning", subject, message)]

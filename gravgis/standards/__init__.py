@@ -1,0 +1,1 @@
+"""Every table, limit and constant of the standards, once, with its clause. Plain Python only."""

@@ -1,0 +1,33 @@
+"""Terrain classes and point densities (GB/T 17944-2018 5.1; the 2000 edition's 3.4)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from gravgis.text import Text
+
+BASIC_CELL_ARCMIN = 5
+RELIEF_DIVISOR = 90.0  # eq. 1
+MEAN_HEIGHT_TOLERANCE_M = 200.0  # 5.1.9
+POINTS_PER_BASIC_CELL = 1  # GB/T 17944-2000 3.4.7
+
+
+@dataclass(frozen=True)
+class TerrainClass:
+    """A row of table 1 with its column of table 2."""
+
+    name: str
+    title: Text
+    greatest_coefficient: float
+    bouguer_coefficient: float  # GB/T 17944-2000 table 1
+    points_by_access: tuple[int, int, int] | None  # per 30′ cell; table 2 covers mountains only
+
+
+TERRAIN_CLASSES = (
+    TerrainClass("plain", Text("Plain", "平原"), 0.5, 0.5, None),
+    TerrainClass("hill", Text("Hill", "丘陵"), 0.8, 0.7, None),
+    TerrainClass("low_mountain", Text("Low mountain", "小山地"), 1.4, 0.8, (6, 6, 4)),
+    TerrainClass("medium_mountain", Text("Medium mountain", "中山地"), 2.3, 1.0, (9, 9, 6)),
+    TerrainClass("high_mountain", Text("High mountain", "大山地"), 3.5, 1.3, (12, 9, 9)),
+    TerrainClass("extreme_mountain", Text("Extreme mountain", "特大山地"), 5.0, 1.6, (16, 12, 9)),
+)

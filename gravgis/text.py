@@ -1,0 +1,50 @@
+"""Words for users, in English and Simplified Chinese."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Literal
+
+Language = Literal["en", "zh"]
+
+
+class Text(str):
+    """An English string that carries its Chinese twin.
+
+    Both are written side by side where they arise, so that neither can be forgotten, and only a
+    front end has to know which one its user reads.
+    """
+
+    zh: str
+
+    def __new__(cls, en: str, zh: str) -> Text:
+        text = super().__new__(cls, en)
+        text.zh = zh
+        return text
+
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        return self.en, self.zh
+
+    @property
+    def en(self) -> str:
+        return str.__str__(self)
+
+
+def say(text: str, language: Language) -> str:
+    """The text in one language; a plain string is the same in both."""
+    if isinstance(text, Text):
+        return text.zh if language == "zh" else text.en
+    return text
+
+
+def joined(*parts: str, en: str = " ", zh: str = "") -> Text:
+    """Texts one after another, with each language's own separator. Empty ones are left out."""
+    kept = [part for part in parts if part]
+    return Text(en.join(say(part, "en") for part in kept), zh.join(say(part, "zh") for part in kept))
+
+
+def name_some(names: Iterable[object], most: int = 8) -> str:
+    """The first few distinct names, and how many more there are."""
+    distinct = list(dict.fromkeys(str(name) for name in names))
+    shown = ", ".join(distinct[:most])
+    return shown if len(distinct) <= most else f"{shown} … (+{len(distinct) - most})"
