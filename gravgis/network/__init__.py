@@ -1,0 +1,1 @@
+"""Loops and their closures, and the least-squares adjustment."""
