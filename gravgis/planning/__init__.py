@@ -1,0 +1,1 @@
+"""How many stations each cell needs for its terrain, and where they go."""

@@ -1,0 +1,72 @@
+"""A plan's cells: their terrain, what they need, and how their points measure up."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from gravgis.arrays import Floats
+from gravgis.geodesy.cells import CellGrid
+from gravgis.planning.density import (
+    classify,
+    points_required,
+    representation_coefficient,
+    representation_error_mgal,
+)
+from gravgis.standards.terrain import BASIC_CELL_ARCMIN, MEAN_HEIGHT_TOLERANCE_M, TERRAIN_CLASSES
+from gravgis.terrain.dem import Patch
+from gravgis.terrain.relief import relief_in_patch
+
+# The rim of a neighbouring tile covers a hundredth of a cell, and says nothing of its terrain.
+LEAST_COVERAGE = 0.02
+
+_CLASS_NAMES = pd.Index([terrain.name for terrain in TERRAIN_CLASSES])
+
+
+def describe_cells(patch: Patch, land_m: Floats, tile: CellGrid, access: int) -> pd.DataFrame:
+    """A row for each cell of the tile. `coefficient` is NaN where the DEM shows no land."""
+    parts = round(tile.cell_arcmin / BASIC_CELL_ARCMIN)
+    basic_cells = tile.split(parts)
+    basic = relief_in_patch(patch, land_m, basic_cells)
+    whole = basic if parts == 1 else relief_in_patch(patch, land_m, tile)
+    basic_coefficient = representation_coefficient(basic.relief_m, np.sqrt(basic_cells.areas_km2()))
+    basic_coefficient[basic.coverage < LEAST_COVERAGE] = np.nan
+    # A 30′ cell takes the mean of its 5′ cells (GB/T 17944-2018 5.1.2).
+    coefficient = pd.DataFrame(tile.gather(basic_coefficient, parts)).mean(axis="columns").to_numpy()
+    classes = classify(coefficient)
+    return pd.DataFrame(
+        {
+            "cell_id": tile.ids(),
+            "relief_m": whole.relief_m,
+            "mean_height_m": whole.mean_height_m,
+            "coefficient": coefficient,
+            "terrain_class": _CLASS_NAMES[classes],
+            "points_required": points_required(classes, np.sqrt(tile.areas_km2()), tile.cell_arcmin, access),
+            "area_km2": tile.areas_km2(),
+            "coverage": whole.coverage,
+            "land_fraction": whole.land_fraction,
+        }
+    )
+
+
+def judge_cells(cells: pd.DataFrame, planned: pd.DataFrame, existing: pd.DataFrame, cell_arcmin: float) -> pd.DataFrame:
+    """The cells with their counts, their points' mean height less their own, and a verdict on both.
+
+    `planned` and `existing` have `cell_id` and `height_m`. The 200 m rule is written for 30′ cells;
+    in a 5′ cell it is held against new points only, since an existing station breaks no rule there.
+    """
+    ids = cells["cell_id"]
+    counts = [points["cell_id"].value_counts().reindex(ids, fill_value=0).to_numpy() for points in (existing, planned)]
+    heights = pd.concat([points[["cell_id", "height_m"]] for points in (existing, planned)])
+    mean_m = heights["height_m"].astype(float).groupby(heights["cell_id"].to_numpy()).mean().reindex(ids)
+    offset_m = mean_m.to_numpy() - cells["mean_height_m"]
+    classes = _CLASS_NAMES.get_indexer(cells["terrain_class"])
+    total = counts[0] + counts[1]
+    bound = (counts[1] > 0) | (cell_arcmin > BASIC_CELL_ARCMIN)
+    return cells.assign(
+        points_existing=counts[0],
+        points_planned=counts[1],
+        predicted_error_mgal=representation_error_mgal(classes, np.sqrt(cells["area_km2"].to_numpy()), total),
+        height_offset_m=offset_m,
+        passes=(total >= cells["points_required"]) & ~(bound & (offset_m.abs() > MEAN_HEIGHT_TOLERANCE_M)),
+    )

@@ -1,0 +1,100 @@
+"""Findings on a plan and on the DEM behind it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from gravgis.arrays import Floats
+from gravgis.findings import Finding, Severity
+from gravgis.standards.editions import Edition
+from gravgis.standards.terrain import BASIC_CELL_ARCMIN, MEAN_HEIGHT_TOLERANCE_M
+from gravgis.text import Text, name_some
+
+_LEAST_PIXELS_A_SIDE = 5
+_FULL_COVERAGE = 0.95
+_SURELY_BELOW_SEA_M = -10.0
+
+
+def check_cells(cells: pd.DataFrame, edition: Edition) -> Iterator[Finding]:
+    clause = edition.cite("point_density")
+    lacking = cells["points_required"] - cells["points_existing"] - cells["points_planned"]
+    if (short := lacking > 0).any():
+        names, total = name_some(cells["cell_id"][short]), int(lacking[short].sum())
+        message = Text(
+            f"{short.sum()} cells lack {total} points in all: {names}. Add points, or widen the area.",
+            f"{short.sum()} 个格网共缺少 {total} 个点：{names}。请增加点位或扩大测区。",
+        )
+        yield Finding("point_count", "fail", names, message, total, 0, "points", clause)
+    else:
+        message = Text(f"All {len(cells)} cells have enough points.", f"{len(cells)} 个格网的点数均满足要求。")
+        yield Finding("point_count", "pass", "plan", message, 0, 0, "points", clause)
+
+    offset_m, limit = cells["height_offset_m"].abs(), MEAN_HEIGHT_TOLERANCE_M
+    off = cells[offset_m > limit].sort_values("height_offset_m", key=abs, ascending=False)
+    for passes, group in off.groupby("passes"):
+        listed = name_some(f"{cell.cell_id} ({cell.height_offset_m:+.0f} m)" for cell in group.itertuples())
+        message = Text(
+            f"In {len(group)} cells the points' mean height is more than {limit:g} m from the cell's: {listed}. "
+            "Use higher points where it is negative, and lower ones where it is positive.",
+            f"{len(group)} 个格网内点位平均高程与格网平均高程之差超过 {limit:g} m：{listed}。"
+            "差值为负时请在高处布点，为正时请在低处布点。",
+        )
+        severity: Severity = "warning" if passes else "fail"
+        worst_m = group["height_offset_m"].abs().max()
+        yield Finding("mean_height", severity, name_some(group["cell_id"]), message, worst_m, limit, "m", clause)
+    if off.empty and offset_m.notna().any():
+        message = Text(
+            f"In every cell the points' mean height is within {limit:g} m of the cell's.",
+            f"各格网内点位平均高程与格网平均高程之差均不超过 {limit:g} m。",
+        )
+        yield Finding("mean_height", "pass", "plan", message, offset_m.max(), limit, "m", clause)
+
+
+def check_dem(cells: pd.DataFrame, uncovered: list[str], step_deg: Floats, edition: Edition) -> Iterator[Finding]:
+    clause = edition.cite("coefficient")
+    if uncovered:
+        names = name_some(uncovered)
+        message = Text(
+            f"The DEM has no heights for {len(uncovered)} cells, so they are not in the plan: {names}. "
+            "If they are land, add the missing tiles.",
+            f"DEM 在 {len(uncovered)} 个格网内没有高程，这些格网未列入方案：{names}。若为陆地，请补充 DEM。",
+        )
+        yield Finding("dem_missing", "warning", names, message, len(uncovered), unit="cells", clause=clause)
+    if len(partial := cells[cells["coverage"] < _FULL_COVERAGE].sort_values("coverage")):
+        listed = name_some(f"{cell.cell_id} ({cell.coverage:.0%})" for cell in partial.itertuples())
+        message = Text(
+            f"The DEM covers only part of {len(partial)} cells: {listed}. Their relief may be greater than shown.",
+            f"DEM 仅覆盖 {len(partial)} 个格网的一部分：{listed}。其实际高差可能更大。",
+        )
+        least = partial["coverage"].min()
+        yield Finding(
+            "dem_coverage",
+            "warning",
+            name_some(partial["cell_id"]),
+            message,
+            least,
+            _FULL_COVERAGE,
+            "",
+            clause,
+        )
+    pixels = BASIC_CELL_ARCMIN / 60 / float(step_deg.max())
+    if pixels < _LEAST_PIXELS_A_SIDE - 1e-3:
+        message = Text(
+            f"The DEM has only {pixels:.1f} pixels along a 5′ cell, so relief and terrain classes come out "
+            "too low. Use a finer DEM.",
+            f"DEM 在 5′ 格网每边仅有 {pixels:.1f} 个像元，高差和地形类别将偏低。请使用更精细的 DEM。",
+        )
+        yield Finding("dem_resolution", "warning", "dem", message, pixels, _LEAST_PIXELS_A_SIDE, "pixels", clause)
+
+
+def check_below_sea(points: pd.DataFrame) -> Iterator[Finding]:
+    if len(low := points[points["height_m"] < _SURELY_BELOW_SEA_M]):
+        names = name_some(low["station"])
+        message = Text(
+            f"{len(low)} points lie below sea level: {names}. That is right for a depression on land; if the "
+            "DEM shows the sea bed, give the land as --area.",
+            f"{len(low)} 个点位低于海平面：{names}。若为陆地洼地则无误；若 DEM 含海底地形，请用 --area 给出陆地范围。",
+        )
+        yield Finding("below_sea_level", "warning", names, message, low["height_m"].min(), unit="m")

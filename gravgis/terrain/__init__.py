@@ -1,0 +1,1 @@
+"""DEMs, read by windows, and what they say about each cell."""

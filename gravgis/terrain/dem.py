@@ -1,0 +1,161 @@
+"""Any number of DEM files as one surface, served in patches on a longitude-latitude lattice."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy import ndimage
+
+from gravgis.arrays import Flags, Floats, Integers
+from gravgis.errors import InputError
+from gravgis.findings import Finding
+from gravgis.geodesy.cells import Bounds, CellGrid
+from gravgis.geodesy.ellipsoid import KM_PER_DEGREE
+from gravgis.geodesy.systems import check_datum
+from gravgis.terrain.rasters import Raster
+from gravgis.text import Text
+
+_TILE_SUFFIXES = (".tif", ".tiff", ".hgt", ".hgt.zip", ".img", ".asc", ".bil", ".dem", ".dt1", ".dt2")
+_FINEST_STEP_DEG = 0.5 / 3600  # finer DEMs are sampled at this step, which bounds the memory for a cell
+_OVERSAMPLING = 1.5  # more than √2, so that the lattice meets every pixel of a projected DEM
+_TILE_PIXELS = 4_000_000
+
+_LEAST_SEA_KM2, _LEAST_SEA_PIXELS = 1.0, 4
+_SEA_MARGIN_DEG = 0.02
+_LOWEST_LAND_M = -450.0  # the Dead Sea's shore; anything lower is sea bed
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """Heights from north to south and west to east, NaN for a void. `west` and `north` are outer edges."""
+
+    height_m: Floats
+    west: float
+    north: float
+    step_lon: float
+    step_lat: float
+
+    @property
+    def lon_edges_deg(self) -> Floats:
+        return self.west + self.step_lon * np.arange(self.height_m.shape[1] + 1)
+
+    @property
+    def lat_edges_deg(self) -> Floats:
+        return self.north - self.step_lat * np.arange(self.height_m.shape[0] + 1)
+
+    def sea(self) -> Flags:
+        """Wide areas at exactly 0, and sea bed. Land below sea level is land."""
+        zero = self.height_m == 0
+        sea: Flags = self.height_m < _LOWEST_LAND_M
+        if zero.any():
+            labels, _ = ndimage.label(zero)
+            shrink = math.cos(math.radians(self.lat_edges_deg.mean()))
+            pixel_km2 = self.step_lon * self.step_lat * shrink * KM_PER_DEGREE**2
+            wide = np.bincount(labels.ravel()) >= max(_LEAST_SEA_KM2 / pixel_km2, _LEAST_SEA_PIXELS)
+            sea |= zero & wide[labels]
+        return sea
+
+
+class Dem:
+    """Where files overlap the finest wins, and the others fill its voids. No height is ever interpolated."""
+
+    def __init__(self, paths: Sequence[Path], crs: str | None = None) -> None:
+        rasters = [Raster.open(file, crs) for path in paths for file in _files(path)]
+        self._rasters = sorted(rasters, key=lambda raster: round(raster.step_deg[1], 9))
+
+    @property
+    def files(self) -> list[Path]:
+        return [raster.path for raster in self._rasters]
+
+    @property
+    def bounds(self) -> Bounds:
+        """Between the outermost pixel centres, so that a tile's half-pixel rim adds no cells."""
+        first = self._rasters[0].bounds
+        outer = np.array([_moved_near(raster.bounds, first) for raster in self._rasters])
+        half_pixel = np.array([raster.step_deg for raster in self._rasters]) / 2
+        west, south = (outer[:, :2] + half_pixel).min(axis=0).tolist()
+        east, north = (outer[:, 2:] - half_pixel).max(axis=0).tolist()
+        turn = 360 if west >= 180 else 0
+        return Bounds(west - turn, max(south, -90), east - turn, min(north, 90))
+
+    def check_datums(self) -> list[Finding]:
+        systems = {raster.crs: raster.path.name for raster in reversed(self._rasters)}
+        return [finding for crs, name in systems.items() for finding in check_datum(crs, name)]
+
+    def steps_deg(self, lon_deg: Floats, lat_deg: Floats) -> Floats:
+        """The pixel size in longitude and latitude of the finest file at each point, else of the coarsest."""
+        steps = np.tile(self._rasters[-1].step_deg, (len(lon_deg), 1))
+        for raster in reversed(self._rasters):
+            west, south, east, north = raster.bounds
+            lon = raster.bounds.unwrap(lon_deg)
+            steps[(west <= lon) & (lon <= east) & (south <= lat_deg) & (lat_deg <= north)] = raster.step_deg
+        return steps
+
+    def read(self, bounds: Bounds, margin_pixels: int = 0, most_pixels: int | None = None) -> Patch | None:
+        """A patch that covers the bounds, or None where no file does. `most_pixels` thins it for display."""
+        rasters = [raster for raster in self._rasters if _overlap(raster.bounds, bounds)]
+        if not rasters:
+            return None
+        origin_lon, origin_lat, step_lon, step_lat = _lattice(rasters[0], bounds)
+        if most_pixels is not None:
+            pixels = (bounds.east - bounds.west) * (bounds.north - bounds.south) / (step_lon * step_lat)
+            thinning = math.ceil(math.sqrt(pixels / most_pixels))
+            step_lon, step_lat = step_lon * thinning, step_lat * thinning
+        columns = _span(bounds.west - origin_lon, bounds.east - origin_lon, step_lon, margin_pixels)
+        rows = _span(origin_lat - bounds.north, origin_lat - bounds.south, step_lat, margin_pixels)
+        lon, lat = origin_lon + (columns + 0.5) * step_lon, origin_lat - (rows + 0.5) * step_lat
+        height_m = rasters[0].heights_m(lon, lat)
+        for raster in rasters[1:]:
+            void = np.isnan(height_m)
+            if void.any():
+                height_m[void] = raster.heights_m(lon, lat)[void]
+        return Patch(height_m, lon[0] - step_lon / 2, lat[0] + step_lat / 2, step_lon, step_lat)
+
+    def tiles(self, grid: CellGrid, wanted: Flags) -> Iterator[tuple[CellGrid, Integers, Patch]]:
+        """Blocks that hold a wanted cell: each with its cells' numbers and a patch a little larger than it."""
+        *_, step_lon, step_lat = _lattice(self._rasters[0], grid.bounds)
+        side = max(1, int(math.sqrt(_TILE_PIXELS * step_lon * step_lat) / grid.cell_deg))
+        for tile, numbers in grid.tiles(side):
+            if wanted[numbers].any():
+                # The margin lets a bay that only dips into the block be seen as part of the sea.
+                patch = self.read(Bounds(*np.add(tile.bounds, np.multiply([-1, -1, 1, 1], _SEA_MARGIN_DEG))), 2)
+                if patch is not None:
+                    yield tile, numbers, patch
+
+
+def _files(path: Path) -> list[Path]:
+    if not path.is_dir() or (path / "hdr.adf").exists():  # an ArcInfo grid is a folder
+        return [path]
+    tiles = sorted(file for file in path.iterdir() if file.name.lower().endswith(_TILE_SUFFIXES))
+    if not tiles:
+        raise InputError(Text("the folder holds no DEM tiles.", "文件夹中没有 DEM 文件。"), file=path)
+    return tiles
+
+
+def _moved_near(bounds: Bounds, other: Bounds) -> Bounds:
+    centre = (bounds.west + bounds.east) / 2
+    turn = round(float(other.unwrap(np.array(centre))) - centre)
+    return bounds._replace(west=bounds.west + turn, east=bounds.east + turn)
+
+
+def _overlap(bounds: Bounds, other: Bounds) -> bool:
+    west, south, east, north = _moved_near(bounds, other)
+    return west < other.east and east > other.west and south < other.north and north > other.south
+
+
+def _lattice(raster: Raster, near: Bounds) -> tuple[float, float, float, float]:
+    """A pixel corner and the two steps: the file's own where it lies on the graticule."""
+    if raster.on_graticule and min(raster.step_deg) >= 0.99 * _FINEST_STEP_DEG:
+        return _moved_near(raster.bounds, near).west, raster.bounds.north, *raster.step_deg
+    per_minute = (math.ceil(1 / 60 / max(step / _OVERSAMPLING, _FINEST_STEP_DEG)) for step in raster.step_deg)
+    step_lon, step_lat = (1 / 60 / count for count in per_minute)
+    return 0.0, 90.0, step_lon, step_lat
+
+
+def _span(start: float, end: float, step: float, margin: int) -> Integers:
+    first = math.floor(start / step + 1e-6)
+    return np.arange(first - margin, max(math.ceil(end / step - 1e-6), first + 1) + margin)

@@ -1,0 +1,157 @@
+"""One DEM file, whatever its coordinate system, orientation, scaling and unit."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from affine import Affine
+from pyproj import CRS
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.windows import Window
+
+from gravgis.arrays import Floats, Integers
+from gravgis.errors import InputError
+from gravgis.geodesy.cells import Bounds
+from gravgis.geodesy.systems import from_lonlat, is_modern_lonlat, parse_crs, to_lonlat
+from gravgis.text import Text
+
+_METRES_PER_UNIT = {"ft": 0.3048, "foot": 0.3048, "feet": 0.3048, "us survey foot": 1200 / 3937}
+_UNDECLARED_NODATA = (-32768, -32767, -9999, -999, 32767, 65535, 9999)
+_POSSIBLE_HEIGHTS_M = (-12_000, 9_000)
+_MOST_WINDOW_PIXELS = 16_000_000
+
+
+@dataclass(frozen=True)
+class Raster:
+    """`step_deg` is the pixel's size in longitude and latitude. `on_graticule`: its axes are those two."""
+
+    path: Path
+    crs: CRS
+    transform: Affine
+    width: int
+    height: int
+    bounds: Bounds
+    step_deg: tuple[float, float]
+    on_graticule: bool
+
+    @classmethod
+    def open(cls, path: Path, crs: str | None) -> Raster:
+        """`crs` is for a file that states none."""
+        with _opened(path) as dataset:
+            transform, width, height = dataset.transform, dataset.width, dataset.height
+            stated = CRS.from_wkt(dataset.crs.to_wkt()) if dataset.crs else None
+            if dataset.count == 0 or (dataset.count >= 3 and dataset.dtypes[0] == "uint8"):
+                raise InputError(Text("it is not a grid of heights.", "它不是高程格网。"), file=path)
+        if transform.is_identity:
+            raise InputError(Text("it does not say where on Earth it lies.", "它没有地理参考。"), file=path)
+        if stated is None and crs is None:
+            cause = Text("it has no coordinate system. Name one with --crs.", "没有坐标系，请用 --crs 指定。")
+            raise InputError(cause, file=path)
+        system = stated or parse_crs(crs or "")
+        along = np.linspace(0, 1, 21)
+        lon, lat = to_lonlat(*_apply(transform, *np.meshgrid(along * width, along * height)), system)
+        if not (np.abs(lat) <= 91).all() or not (np.abs(lon) <= 361).all():
+            cause = Text(
+                f"its coordinates are not possible in {system.name}. Check its coordinate system, or --crs.",
+                f"其坐标在 {system.name} 中不可能存在，请检查其坐标系或 --crs。",
+            )
+            raise InputError(cause, file=path)
+        if is_modern_lonlat(system) and transform.b == transform.d == 0:
+            bounds = Bounds(float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max()))
+            return cls(path, system, transform, width, height, bounds, (abs(transform.a), abs(transform.e)), True)
+        bounds = Bounds.around(lon.ravel(), lat.ravel())
+        step_deg = _central_step_deg(bounds.unwrap(lon), lat, width / 20, height / 20)
+        return cls(path, system, transform, width, height, bounds, step_deg, False)
+
+    def heights_m(self, lon_deg: Floats, lat_deg: Floats) -> Floats:
+        """The pixel at each crossing of these meridians (columns) and parallels (rows); NaN for none."""
+        if self.on_graticule:
+            columns = (self.bounds.unwrap(lon_deg)[None, :] - self.transform.c) / self.transform.a
+            rows = (lat_deg[:, None] - self.transform.f) / self.transform.e
+        else:
+            columns, rows = _apply(~self.transform, *from_lonlat(*np.meshgrid(lon_deg, lat_deg), self.crs))
+        columns, rows = _pixel_numbers(columns, self.width), _pixel_numbers(rows, self.height)
+        with _opened(self.path) as dataset:
+            return _pick(dataset, rows, columns)
+
+
+def _apply(transform: Affine, first: Floats, second: Floats) -> tuple[Floats, Floats]:
+    a, b, c, d, e, f = transform[:6]
+    with np.errstate(invalid="ignore"):  # points beyond a projection's reach are infinite
+        return a * first + b * second + c, d * first + e * second + f
+
+
+def _pixel_numbers(position: Floats, count: int) -> Integers:
+    return np.where((position >= 0) & (position < count), position, -1).astype(np.int32)
+
+
+def _central_step_deg(lon: Floats, lat: Floats, columns: float, rows: float) -> tuple[float, float]:
+    """The pixel's shorter side, from a 21 × 21 net of points that are `columns` and `rows` apart."""
+    shrink = math.cos(math.radians(lat[10, 10]))
+    sides = (
+        math.hypot((lon[there] - lon[10, 10]) * shrink, lat[there] - lat[10, 10]) / pixels
+        for there, pixels in (((10, 11), columns), ((11, 10), rows))
+    )
+    side_deg = min(sides)
+    return side_deg / max(shrink, 0.01), side_deg
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    if not path.exists():
+        raise InputError(Text("there is no such file.", "文件不存在。"), file=path)
+    try:
+        with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+            dataset = rasterio.open(path)
+        with dataset:
+            yield dataset
+    except RasterioError as error:
+        cause = Text(
+            "it cannot be read as a DEM: it is damaged, or no raster.",
+            "无法作为 DEM 读取：文件损坏或不是栅格。",
+        )
+        raise InputError(cause, file=path) from error
+
+
+def _pick(dataset: Any, rows: Integers, columns: Integers) -> Floats:
+    """Heights at pixel numbers that broadcast against each other, through windows of bounded size."""
+    shape = np.broadcast_shapes(rows.shape, columns.shape)
+    if rows.max() < 0 or columns.max() < 0:
+        return np.full(shape, np.nan, dtype=np.float32)
+    top, left = int(rows[rows >= 0].min()), int(columns[columns >= 0].min())
+    window = Window(left, top, int(columns.max()) - left + 1, int(rows.max()) - top + 1)
+    if window.width * window.height > _MOST_WINDOW_PIXELS and shape[0] > 1:
+        halves = (slice(None, shape[0] // 2), slice(shape[0] // 2, None))
+        return np.vstack([_pick(dataset, rows[h], columns[h] if len(columns) > 1 else columns) for h in halves])
+    heights = _read_metres(dataset, window)
+    down, across = np.maximum(rows - top, 0), np.maximum(columns - left, 0)
+    picked: Floats
+    if rows.shape[1] == columns.shape[0] == 1:
+        picked = heights.take(down[:, 0], axis=0).take(across[0], axis=1)
+    else:
+        picked = heights[down, across]
+    picked[(rows < 0) | (columns < 0)] = np.nan
+    return picked
+
+
+def _read_metres(dataset: Any, window: Window) -> Floats:
+    stored = dataset.read(1, window=window, masked=True)
+    scale, offset = dataset.scales[0], dataset.offsets[0]
+    void = np.ma.getmaskarray(stored)
+    with np.errstate(over="ignore"):  # float64 nodata values
+        heights: Floats = stored.data.astype(np.float32)
+        if dataset.nodata is None:
+            void = void | np.isin(heights, _UNDECLARED_NODATA if scale == 1 else (-32768, -9999))
+        unit = _METRES_PER_UNIT.get((dataset.units[0] or "").lower(), 1.0)
+        if (scale, offset, unit) != (1, 0, 1):
+            heights = (heights * scale + offset) * unit
+    heights[void | (heights < _POSSIBLE_HEIGHTS_M[0]) | (heights > _POSSIBLE_HEIGHTS_M[1])] = np.nan
+    return heights

@@ -1,0 +1,44 @@
+"""A DEM's heights at given points."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gravgis.arrays import Floats
+from gravgis.geodesy.cells import CellGrid
+from gravgis.terrain.dem import Dem
+
+_BLOCK_ARCMIN = 15
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """NaN on a void or outside the DEM."""
+
+    pixel_m: Floats
+    bilinear_m: Floats  # the pixel's own height beside a void
+    roughness_m: Floats  # the rms step to the eight neighbouring pixels
+
+
+def sample_heights(dem: Dem, lon_deg: Floats, lat_deg: Floats) -> Samples:
+    samples = Samples(*(np.full(len(lon_deg), np.nan) for _ in range(3)))
+    grid = CellGrid.holding(lon_deg, lat_deg, _BLOCK_ARCMIN)
+    cells = grid.locate(lon_deg, lat_deg)
+    lon_deg = grid.bounds.unwrap(lon_deg)
+    for _, numbers, patch in dem.tiles(grid, np.bincount(cells, minlength=len(grid)) > 0):
+        here = np.flatnonzero(np.isin(cells, numbers))
+        across = (lon_deg[here] - patch.west) / patch.step_lon
+        down = (patch.north - lat_deg[here]) / patch.step_lat
+        offsets = np.arange(-1, 2)
+        rows, columns = down.astype(int)[:, None] + offsets, across.astype(int)[:, None] + offsets
+        around = patch.height_m[rows[:, :, None], columns[:, None, :]].astype(float)
+        pixel = around[:, 1, 1]
+        around = np.where(np.isnan(around), pixel[:, None, None], around)
+        row_weights = np.maximum(0, 1 - np.abs(rows + 0.5 - down[:, None]))
+        column_weights = np.maximum(0, 1 - np.abs(columns + 0.5 - across[:, None]))
+        samples.pixel_m[here] = pixel
+        samples.bilinear_m[here] = np.einsum("nr,nrc,nc->n", row_weights, around, column_weights)
+        samples.roughness_m[here] = np.sqrt(((around - pixel[:, None, None]) ** 2).sum(axis=(1, 2)) / 8)
+    return samples
