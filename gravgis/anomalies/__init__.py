@@ -1,0 +1,1 @@
+"""Station anomalies, their covariance, and cell means with their errors."""

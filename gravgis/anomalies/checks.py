@@ -1,0 +1,99 @@
+"""Findings on cell means and predictions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from gravgis.anomalies.gridding import Gridder
+from gravgis.findings import Finding
+from gravgis.standards.editions import Edition
+from gravgis.standards.terrain import MEAN_HEIGHT_TOLERANCE_M
+from gravgis.text import Text, name_some
+
+_FEW_STATIONS = 30
+_GREATEST_DEM_BIAS_M = 10.0
+
+
+def check_cells(cells: pd.DataFrame, limit_mgal: float, has_dem: bool, edition: Edition) -> Iterator[Finding]:
+    clause, errors = edition.cite("cell_error"), cells["error_mgal"]
+    if len(failed := cells[errors > limit_mgal].sort_values("error_mgal", ascending=False)):
+        names = name_some(failed["cell_id"])
+        message = Text(
+            f"{len(failed)} of {errors.count()} cells have an error over {limit_mgal:g} mGal; the worst are "
+            f"{names}. Add stations there.",
+            f"{errors.count()} 个格网中有 {len(failed)} 个的中误差超过 {limit_mgal:g} mGal，最大的依次为 {names}。"
+            "请在这些格网内加点。",
+        )
+        yield Finding("cell_error", "fail", names, message, errors.max(), limit_mgal, "mGal", clause)
+    elif has_dem:
+        message = Text(
+            f"All {errors.count()} cells with an answer have an error within {limit_mgal:g} mGal.",
+            f"有结果的 {errors.count()} 个格网，中误差均不超过 {limit_mgal:g} mGal。",
+        )
+        yield Finding("cell_error", "pass", "grid", message, errors.max(), limit_mgal, "mGal", clause)
+    if len(far := cells["cell_id"][cells["bouguer_mgal"].isna()]):
+        message = Text(
+            f"{len(far)} cells are too far from any station and have no answer: {name_some(far)}.",
+            f"{len(far)} 个格网距测点过远，没有结果：{name_some(far)}。",
+        )
+        yield Finding("too_far", "warning", name_some(far), message, len(far), unit="cells")
+    if len(bare := cells["cell_id"][cells["bouguer_mgal"].notna() & errors.isna()]):
+        message = Text(
+            f"The DEM covers less than half of {len(bare)} cells, so they have no free-air mean: "
+            f"{name_some(bare)}. Add the missing tiles.",
+            f"{len(bare)} 个格网的 DEM 覆盖不足一半，未给出平均空间异常：{name_some(bare)}。请补充 DEM。",
+        )
+        yield Finding("dem_missing", "warning", name_some(bare), message, len(bare), unit="cells")
+    offset_m = (cells["mean_height_m"] - cells["station_height_m"]).abs()[errors.notna()]
+    if len(off := offset_m[offset_m > MEAN_HEIGHT_TOLERANCE_M].sort_values(ascending=False)):
+        names, limit = name_some(cells["cell_id"][off.index]), MEAN_HEIGHT_TOLERANCE_M
+        message = Text(
+            f"{len(off)} cells lie over {limit:g} m above or below their stations: {names}. Their errors hold "
+            "only as far as the standard's plate describes the terrain there. Add stations near their mean height.",
+            f"{len(off)} 个格网的平均高程与所用测点相差 {limit:g} m 以上：{names}。只有层间改正足以代表当地地形时，"
+            "其中误差才可靠。请在接近平均高程处加点。",
+        )
+        yield Finding("mean_height", "warning", names, message, off.max(), limit, "m", edition.cite("point_density"))
+
+
+def check_inputs(gridder: Gridder) -> Iterator[Finding]:
+    if (count := len(gridder.stations)) < _FEW_STATIONS:
+        message = Text(
+            f"Only {count} stations describe the field, so the errors are rough. Include the stations around the area.",
+            f"仅有 {count} 个测点，中误差的估计较粗略。请加入测区周边的测点。",
+        )
+        yield Finding("few_stations", "warning", "grid", message, count, _FEW_STATIONS, "stations")
+    if gridder.dem_error is None:
+        message = Text(
+            "There is no DEM, so the free-air means are those of the stations' heights, not the cells'. In "
+            "mountains they can be tens of mGal too low, far beyond the stated errors. Give --dem.",
+            "未提供 DEM，平均空间异常对应的是测点高程而非格网平均高程；在山区可能偏低数十 mGal，远超所列中误差。"
+            "请用 --dem 提供。",
+        )
+        yield Finding("no_dem", "warning", "grid", message)
+    elif abs(bias_m := gridder.dem_error.bias_m) > _GREATEST_DEM_BIAS_M:
+        message = Text(
+            f"The DEM differs from the stations' heights by {bias_m:+.0f} m on average, which widens every "
+            "error. Check that both are normal heights in metres.",
+            f"DEM 与测点高程平均相差 {bias_m:+.0f} m，各格网中误差因此增大。请确认二者均为以米为单位的正常高。",
+        )
+        yield Finding("dem_bias", "warning", "dem", message, abs(bias_m), _GREATEST_DEM_BIAS_M, "m")
+
+
+def check_predictions(predictions: pd.DataFrame) -> Iterator[Finding]:
+    answered = predictions["free_air_mgal"].notna()
+    if len(far := predictions["station"][~answered]):
+        message = Text(
+            f"{len(far)} points are too far from any station and have no answer: {name_some(far)}.",
+            f"{len(far)} 个推估点距测点过远，没有结果：{name_some(far)}。",
+        )
+        yield Finding("too_far", "warning", name_some(far), message, len(far), unit="points")
+    if len(flat := predictions["station"][answered & predictions["height_m"].isna()]):
+        message = Text(
+            f"{len(flat)} points have no height, so their free-air anomalies are only interpolated: "
+            f"{name_some(flat)}. Give their heights or a DEM.",
+            f"{len(flat)} 个推估点没有高程，其空间异常仅为直接内插：{name_some(flat)}。请提供高程或 DEM。",
+        )
+        yield Finding("height_missing", "warning", name_some(flat), message, len(flat), unit="points")

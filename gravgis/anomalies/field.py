@@ -1,0 +1,74 @@
+"""One anomaly at the stations, with what they tell of its errors."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gravgis.anomalies.collocation import Estimate, Observations, leave_one_out
+from gravgis.anomalies.covariance import Covariance, fit_covariance
+from gravgis.arrays import Floats
+from gravgis.errors import InputError
+from gravgis.geodesy.ellipsoid import sphere_points_km
+from gravgis.text import Text
+
+_LEAST_PLACES = 5
+_MOST_TRIALS = 3000
+_LEAST_REACH_KM, _MOST_REACH_KM = 25.0, 100.0
+_SIGNIFICANT = 3.0  # standard errors
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """`height_trend_mgal_m` is how far the values still follow height; 0 unless that is significant."""
+
+    observations: Observations
+    model: Covariance
+    trial_rms_mgal: float
+    height_trend_mgal_m: float
+    reach_km: float  # further than this from every station, there is no answer
+
+    def extrapolation_variance_mgal2(self, estimate: Estimate, height_m: Floats) -> Floats:
+        """For a target above or below its stations.
+
+        The trend widens the error and is not corrected for: fitted in the valleys, it does not hold on
+        the ridges.
+        """
+        return (self.height_trend_mgal_m * (height_m - estimate.height_m)) ** 2
+
+
+def fit_field(stations: pd.DataFrame, column: str) -> Field:
+    """Fit the covariance of one column, then try it by leaving stations out one at a time."""
+    stations = stations.sort_values(["lat", "lon", column])  # the file's order must not matter
+    places = len(stations.drop_duplicates(["lon", "lat"]))
+    if places < _LEAST_PLACES:
+        raise InputError(
+            Text(
+                f"a grid needs stations in at least {_LEAST_PLACES} places, and there are {places}.",
+                f"格网化至少需要 {_LEAST_PLACES} 个不同位置的测点，现仅有 {places} 个。",
+            )
+        )
+    points_km = sphere_points_km(stations["lon"].to_numpy(), stations["lat"].to_numpy())
+    values, height_m = stations[column].to_numpy(), stations["height_m"].to_numpy()
+    noise = np.nan_to_num(stations.reindex(columns=["gravity_sd_mgal"]).to_numpy(dtype=float)[:, 0]) ** 2
+    observations = Observations(points_km, values, height_m, noise, np.ones(len(values)))
+    model = fit_covariance(points_km, values)
+
+    tried = np.random.default_rng(0).permutation(len(values))[:_MOST_TRIALS]
+    trial = leave_one_out(observations, model, tried)
+    misses, scale = values[tried] - trial.value_mgal, np.sqrt(trial.variance_mgal2)
+    trend = _significant_slope((height_m[tried] - trial.height_m) / scale, misses / scale)
+    spacing_km = np.quantile(observations.tree.query(points_km[tried], [2])[0], 0.9)
+    reach_km = float(np.clip(3 * spacing_km, _LEAST_REACH_KM, _MOST_REACH_KM))
+    return Field(observations, model, float(np.sqrt(np.mean(misses**2))), trend, reach_km)
+
+
+def _significant_slope(causes: Floats, effects: Floats) -> float:
+    spread = float(causes @ causes)
+    if spread < 1e-6:
+        return 0.0
+    slope = float(causes @ effects) / spread
+    error = float(np.linalg.norm(causes * (effects - slope * causes))) / spread
+    return slope if abs(slope) > _SIGNIFICANT * max(error, 1 / np.sqrt(spread)) else 0.0

@@ -1,0 +1,124 @@
+"""Mean anomalies by remove, collocate, restore.
+
+Stations sit in valleys, so their free-air anomalies are too low for their cell. The Bouguer anomaly
+is smooth: it is predicted instead, and the plate is put back at the cell's mean height.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from gravgis.anomalies.block_means import block_means
+from gravgis.anomalies.collocation import predict_points
+from gravgis.anomalies.dem_error import judge_dem
+from gravgis.anomalies.field import Field, fit_field
+from gravgis.arrays import Flags, Floats
+from gravgis.errors import InputError
+from gravgis.geodesy.cells import CellGrid
+from gravgis.geodesy.ellipsoid import CGCS2000, sphere_points_km
+from gravgis.progress import Progress, share
+from gravgis.standards.editions import Edition
+from gravgis.terrain.dem import Dem
+from gravgis.terrain.relief import Relief, measure_relief
+from gravgis.terrain.sampling import sample_heights
+from gravgis.text import Text
+
+LEAST_DEM_COVERAGE = 0.5
+
+_VOID_OFFSET_SHARE = 0.25  # of a cell's relief: how far a void's mean height may be from the rest's
+
+
+class Gridder:
+    """`stations` has positions, heights and both anomalies."""
+
+    def __init__(self, stations: pd.DataFrame, dem: Dem | None, stated_dem_error_m: float, edition: Edition) -> None:
+        self.stations, self.dem, self.plate_mgal_m = stations, dem, edition.plate_mgal_m
+        self.stated_dem_error_m = stated_dem_error_m
+        self.bouguer = fit_field(stations, "bouguer_mgal")
+        self.dem_error = judge_dem(dem, *stations[["lon", "lat", "height_m"]].to_numpy().T) if dem else None
+
+    @cached_property
+    def _free_air(self) -> Field:
+        """The last resort, where no height is known to restore the plate at."""
+        return fit_field(self.stations, "free_air_mgal")
+
+    def cell_means(self, grid: CellGrid, progress: Progress) -> gpd.GeoDataFrame:
+        """A row for each cell of the grid, with NaN far from the stations and off the DEM."""
+        near = self._within_reach(*grid.centres_deg(), np.sqrt(grid.areas_km2() / 2))
+        if not near.any():
+            raise InputError(
+                Text(
+                    f"no station lies in or near {grid.bounds} (west, south, east, north). Check --bounds.",
+                    f"{grid.bounds}（西、南、东、北）范围内及附近没有测点，请检查 --bounds。",
+                )
+            )
+        cells = np.flatnonzero(near)
+        bouguer = block_means(self.bouguer.observations, self.bouguer.model, grid, cells, share(progress, 0, 0.6))
+        if self.dem is None or self.dem_error is None:
+            relief = Relief.unknown(len(grid))
+            direct = block_means(
+                self._free_air.observations, self._free_air.model, grid, cells, share(progress, 0.6, 1)
+            )
+            free_air_mgal, variance = direct.value_mgal, direct.variance_mgal2
+        else:
+            relief = self._relief(self.dem, grid, near, share(progress, 0.6, 1))
+            height_m = np.where(relief.coverage >= LEAST_DEM_COVERAGE, relief.mean_surface_m, np.nan)[cells]
+            void_m = ((1 - relief.coverage) * _VOID_OFFSET_SHARE * np.nan_to_num(relief.relief_m))[cells]
+            free_air_mgal = bouguer.value_mgal + self.plate_mgal_m * height_m
+            variance = bouguer.variance_mgal2 + self.bouguer.extrapolation_variance_mgal2(bouguer, height_m)
+            variance += self.plate_mgal_m**2 * (max(self.dem_error.mean_m, self.stated_dem_error_m) ** 2 + void_m**2)
+        held = grid.locate(self.stations["lon"].to_numpy(), self.stations["lat"].to_numpy())
+        answers = {
+            "free_air_mgal": free_air_mgal,
+            "bouguer_mgal": bouguer.value_mgal,
+            "error_mgal": np.sqrt(variance),
+            "station_height_m": bouguer.height_m,
+        }
+        table = pd.DataFrame({"cell_id": grid.ids(), "stations": np.bincount(held[held >= 0], minlength=len(grid))})
+        table = table.join(pd.DataFrame(answers, index=cells))
+        table = table.assign(mean_height_m=relief.mean_surface_m, dem_coverage=np.where(near, relief.coverage, np.nan))
+        return gpd.GeoDataFrame(table, geometry=grid.polygons(), crs=CGCS2000)
+
+    def predictions(self, points: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+        """What a station at each point would give, at its own height or else the DEM's."""
+        lon, lat, height_m = points[["lon", "lat", "height_m"]].to_numpy(copy=True).T
+        height_variance_m2 = np.zeros(len(points))
+        if self.dem and self.dem_error and (lacking := np.isnan(height_m)).any():
+            height_m[lacking] = sample_heights(self.dem, lon[lacking], lat[lacking]).bilinear_m
+            height_variance_m2[lacking] = self.dem_error.point_m**2
+        points_km = sphere_points_km(lon, lat)
+        bouguer = predict_points(self.bouguer.observations, self.bouguer.model, points_km)
+        free_air_mgal = bouguer.value_mgal + self.plate_mgal_m * height_m
+        variance = bouguer.variance_mgal2 + self.bouguer.extrapolation_variance_mgal2(bouguer, height_m)
+        variance += self.plate_mgal_m**2 * height_variance_m2
+        if (unknown := np.isnan(height_m)).any():
+            direct = predict_points(self._free_air.observations, self._free_air.model, points_km[unknown])
+            free_air_mgal[unknown], variance[unknown] = direct.value_mgal, direct.variance_mgal2
+        answered = np.where(self._within_reach(lon, lat, 0.0), 1.0, np.nan)
+        return points.assign(
+            height_m=height_m,
+            free_air_mgal=free_air_mgal * answered,
+            bouguer_mgal=bouguer.value_mgal * answered,
+            error_mgal=np.sqrt(variance) * answered,
+        )
+
+    def _within_reach(self, lon_deg: Floats, lat_deg: Floats, radius_km: Floats | float) -> Flags:
+        distance_km, _ = self.bouguer.observations.tree.query(sphere_points_km(lon_deg, lat_deg))
+        return np.asarray(distance_km <= self.bouguer.reach_km + radius_km)
+
+    @staticmethod
+    def _relief(dem: Dem, grid: CellGrid, wanted: Flags, progress: Progress) -> Relief:
+        relief = measure_relief(dem, grid, wanted, progress)
+        if not (relief.coverage[wanted] >= LEAST_DEM_COVERAGE).any():
+            raise InputError(
+                Text(
+                    f"the DEM, which covers {dem.bounds}, covers no cell near the stations in {grid.bounds} "
+                    "(west, south, east, north).",
+                    f"DEM 的范围为 {dem.bounds}，未覆盖 {grid.bounds}（西、南、东、北）内测点附近的任何格网。",
+                )
+            )
+        return relief

@@ -1,0 +1,57 @@
+"""Anomalies at stations (GB/T 17944-2018 9.2)."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import pandas as pd
+
+from gravgis.arrays import Floats
+from gravgis.findings import Finding
+from gravgis.geodesy.normal_gravity import (
+    free_air_correction_mgal,
+    normal_gravity_mgal,
+    somigliana_gravity_mgal,
+)
+from gravgis.standards.editions import Edition
+from gravgis.text import Text, name_some
+
+NormalFormula = Literal["series", "closed"]
+
+_GREATEST_FREE_AIR_MGAL = 500.0  # reached on only a few summits and volcanic islands
+
+
+def free_air_anomaly_mgal(gravity_mgal: Floats, normal_mgal: Floats, lat_deg: Floats, height_m: Floats) -> Floats:
+    """Δg = G − γ0 + the height term, eq. 12."""
+    return gravity_mgal - normal_mgal + free_air_correction_mgal(lat_deg, height_m)
+
+
+def bouguer_anomaly_mgal(free_air_mgal: Floats, height_m: Floats, edition: Edition) -> Floats:
+    """The free-air anomaly less 0.1119 H. Eq. 13 misprints the first term as the Bouguer anomaly itself."""
+    return free_air_mgal - edition.plate_mgal_m * height_m
+
+
+def add_anomalies(
+    stations: pd.DataFrame, edition: Edition, formula: NormalFormula, findings: list[Finding]
+) -> pd.DataFrame:
+    """The stations with `normal_gravity_mgal`, `free_air_mgal` and `bouguer_mgal`."""
+    lat, height_m, gravity = (stations[name].to_numpy() for name in ("lat", "height_m", "gravity_mgal"))
+    normal = somigliana_gravity_mgal(lat) if formula == "closed" else normal_gravity_mgal(lat, edition)
+    free_air = free_air_anomaly_mgal(gravity, normal, lat, height_m)
+    extreme = abs(free_air) > _GREATEST_FREE_AIR_MGAL
+    if extreme.any():
+        names, worst = name_some(stations["station"][extreme]), float(abs(free_air).max())
+        message = Text(
+            f"The free-air anomaly reaches {worst:.0f} mGal at {names}, which is hardly possible. Check the "
+            "heights and their unit, the gravity values, and whether latitude and longitude are swapped.",
+            f"测点 {names} 的空间异常达 {worst:.0f} mGal，几乎不可能。请检查高程及其单位、重力值，以及经纬度是否颠倒。",
+        )
+        clause = edition.cite("anomaly")
+        findings.append(
+            Finding("anomaly_extreme", "fail", names, message, worst, _GREATEST_FREE_AIR_MGAL, "mGal", clause)
+        )
+    return stations.assign(
+        normal_gravity_mgal=normal,
+        free_air_mgal=free_air,
+        bouguer_mgal=bouguer_anomaly_mgal(free_air, height_m, edition),
+    )
