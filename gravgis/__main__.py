@@ -1,0 +1,3 @@
+from gravgis.cli import main
+
+main()

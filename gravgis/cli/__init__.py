@@ -1,0 +1,15 @@
+"""The `gravgis` command."""
+
+from __future__ import annotations
+
+import io
+import sys
+
+
+def main() -> None:
+    from gravgis.cli.commands import build_app, spread_dems
+
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console's code page may lack ′ or →
+    build_app()(spread_dems(sys.argv[1:]), prog_name="gravgis")

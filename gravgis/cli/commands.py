@@ -1,0 +1,144 @@
+"""A command for each job, made from its options."""
+
+import glob
+import inspect
+from collections.abc import Callable, Mapping
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from gravgis import __version__
+from gravgis.cli.reporting import EXIT_FAILED_FINDING, reporter_for
+from gravgis.jobs.catalogue import JOBS, Job
+from gravgis.jobs.option_types import FILE_KINDS, LIST_KINDS, Option
+from gravgis.text import Language
+
+
+class _Language(StrEnum):
+    en = "en"
+    zh = "zh"
+
+    @property
+    def code(self) -> Language:
+        return "zh" if self is _Language.zh else "en"
+
+
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
+OutFile = Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")]
+Lang = Annotated[_Language, typer.Option(help="The language of messages, maps and styles.")]
+Strict = Annotated[bool, typer.Option("--strict", help="Exit with status 3 if any check fails.")]
+Json = Annotated[bool, typer.Option("--json", help="Report progress and the summary as JSON lines.")]
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_root)
+    app.command("demo")(_demo)
+    app.command("init")(_init)
+    for job in JOBS.values():
+        app.command(job.name, help=job.purpose.en, no_args_is_help=True)(_command(job))
+    return app
+
+
+def spread_dems(arguments: list[str]) -> list[str]:
+    """Let `plan --dem a b c` mean three --dem, since that is what a shell makes of `--dem *.hgt`."""
+    spread: list[str] = []
+    for argument in arguments:
+        if arguments[0] == "plan" and spread[-2:-1] == ["--dem"] and not argument.startswith("-"):
+            spread.append("--dem")
+        spread.append(argument)
+    return spread
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"gravgis {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan land gravity surveys, close their networks and grid their anomalies.
+
+    Exit status: 0 done, 2 bad input, 3 a failed check under --strict.
+    """
+
+
+def _demo(out: Out, lang: Lang = _Language.en, strict: Strict = False, json: Json = False) -> None:
+    """Run the synthetic sample survey from end to end."""
+    from gravgis.jobs.templates import copy_sample
+
+    _run(JOBS["run"], lambda: {"survey": copy_sample(out / "sample_survey")}, out, lang, strict, json)
+
+
+def _init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The survey's folder.")],
+    lang: Lang = _Language.en,
+    json: Json = False,
+) -> None:
+    """Start a survey: a commented survey.toml and empty input tables."""
+    from gravgis.jobs.templates import start_survey
+
+    language = lang.code
+    with reporter_for(language, json) as reporter:
+        reporter.done("init", None, start_survey(folder, language))
+
+
+def _run(
+    job: Job, values: Callable[[], Mapping[str, Any]], out: Path, lang: _Language, strict: bool, json: bool
+) -> None:
+    language = lang.code
+    with reporter_for(language, json) as reporter:
+        result, files = job.run(values(), out, language, reporter.progress)
+        reporter.done(job.name, result, files)
+    if strict and any(finding.severity == "fail" for finding in result.findings):
+        raise typer.Exit(EXIT_FAILED_FINDING)
+
+
+def _command(job: Job) -> Callable[..., None]:
+    def command(out: Path, lang: _Language, strict: bool, json: bool, **values: Any) -> None:
+        given = {name: _expanded(value) if isinstance(value, list) else value for name, value in values.items()}
+        _run(job, lambda: given, out, lang, strict, json)
+
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = [
+        *map(_parameter, job.options.describe()),
+        inspect.Parameter("out", keyword, annotation=OutFile if job.writes_one_file else Out),
+        inspect.Parameter("lang", keyword, annotation=Lang, default=_Language.en),
+        inspect.Parameter("strict", keyword, annotation=Strict, default=False),
+        inspect.Parameter("json", keyword, annotation=Json, default=False),
+    ]
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command
+
+
+def _expanded(names: list[str]) -> list[str] | None:
+    """Windows' shells leave wildcards to the program."""
+    return [m for n in names for m in (sorted(glob.glob(n)) if "*" in n else None) or [n]] or None  # noqa: PTH207
+
+
+def _parameter(option: Option) -> inspect.Parameter:
+    """Values stay text here, so that the job's own model judges them, as it does for every front end."""
+    about = option.about
+    kind: Any = list[str] if about.kind in LIST_KINDS else str
+    default: Any = inspect.Parameter.empty if option.required else None
+    metavar = "|".join(map(str, option.choices)) or {"bounds": "W,S,E,N"}.get(about.kind, about.kind.upper())
+    if about.positional:
+        info = typer.Argument(metavar=option.flag + "..." * (about.kind in LIST_KINDS), help=about.help.en)
+    elif about.kind == "flag":
+        kind, default = bool, option.default
+        flags = f"{option.flag}/--no-{option.flag[2:]}" if option.default else option.flag
+        info = typer.Option(flags, help=about.help.en)
+    else:
+        help_text = about.help.en + " May be repeated." * (about.kind in LIST_KINDS)
+        help_text += "" if option.default in (None, ()) else f"  [default: {option.default}]"
+        info = typer.Option(option.flag, metavar="FILE" if about.kind in FILE_KINDS else metavar, help=help_text)
+    return inspect.Parameter(
+        option.name, inspect.Parameter.KEYWORD_ONLY, annotation=Annotated[kind, info], default=default
+    )

@@ -1,0 +1,141 @@
+"""Progress, summaries and errors: for a person at a terminal, or as JSON lines for a program."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+from rich.table import Table
+
+from gravgis.errors import Cancelled, GravgisError
+from gravgis.findings import Finding
+from gravgis.jobs.catalogue import JOBS
+from gravgis.text import Language, Text, say
+
+if TYPE_CHECKING:
+    from gravgis.jobs.results import Result
+
+EXIT_BAD_INPUT, EXIT_FAILED_FINDING, EXIT_CANCELLED = 2, 3, 130
+
+_MOST_OF_A_KIND = 3
+_BADGES = {"fail": (Text("FAIL", "超限"), "bold red"), "warning": (Text("WARN", "注意"), "yellow")}
+
+
+class TerminalReporter:
+    def __init__(self, language: Language) -> None:
+        self.language = language
+        self.console = Console(highlight=False, markup=False, emoji=False)
+        errors = Console(stderr=True)
+        columns = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn())
+        self.bar = Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal)
+        self.task = self.bar.add_task("", total=1)
+
+    def progress(self, fraction: float, stage: Text) -> None:
+        self.bar.update(self.task, completed=fraction, description=say(stage, self.language))
+        self.bar.start()
+
+    def close(self) -> None:
+        if self.bar.live.is_started:
+            self.bar.stop()
+
+    def error(self, message: Text) -> None:
+        self.close()
+        print(say(Text(f"Error: {message}", f"错误：{message.zh}"), self.language), file=sys.stderr)
+
+    def done(self, job: str, result: Result | None, files: list[Path]) -> None:
+        self.close()
+        for step in result.steps() if result else []:
+            self.console.print(say(JOBS[step.job].title, self.language), style="bold")
+            table = Table.grid(padding=(0, 2), pad_edge=True)
+            for figure in step.summary():
+                table.add_row(say(figure.label, self.language), str(figure.value))
+            self.console.print(table)
+            self._findings(step.findings)
+            self.console.print()
+        folder, names = files[0].parent, ", ".join(file.name for file in files if file.suffix != ".qml")
+        self._line(Text(f"Written to {folder}: {names}", f"已写入 {folder}：{names}"))
+
+    def _findings(self, findings: tuple[Finding, ...]) -> None:
+        seen: Counter[tuple[str, str]] = Counter()
+        for finding in (finding for finding in findings if finding.severity != "pass"):
+            seen[finding.code, finding.severity] += 1
+            if seen[finding.code, finding.severity] <= _MOST_OF_A_KIND:
+                badge, style = _BADGES[finding.severity]
+                self.console.print(f"  {say(badge, self.language)} ", style=style, end="")
+                self._line(say(finding.message, self.language) + (f" ({finding.clause})" if finding.clause else ""))
+        for (code, _), count in seen.items():
+            if (more := count - _MOST_OF_A_KIND) > 0:
+                self._line(
+                    Text(
+                        f"  … and {more} more of kind {code}: see the findings table.",
+                        f"  …… 另有 {more} 条 {code}，见 findings 表。",
+                    )
+                )
+
+    def _line(self, text: str) -> None:
+        self.console.print(say(text, self.language), soft_wrap=True)
+
+
+class JsonReporter:
+    """One object a line on standard output, each with an `event`. It is ASCII, whatever the code page."""
+
+    def __init__(self, language: Language) -> None:
+        self.language = language
+        self.last = (-1.0, "")
+
+    def progress(self, fraction: float, stage: Text) -> None:
+        if (now := (round(float(fraction), 2), say(stage, self.language))) != self.last:
+            self.last = now
+            self._emit(event="progress", fraction=now[0], stage=now[1])
+
+    def close(self) -> None:
+        sys.stdout.flush()
+
+    def error(self, message: Text) -> None:
+        self._emit(event="error", message=say(message, self.language))
+
+    def done(self, job: str, result: Result | None, files: list[Path]) -> None:
+        figures, findings = (result.summary(), result.findings) if result else ([], ())
+        self._emit(
+            event="summary",
+            job=job,
+            summary={figure.key: _plain(figure.value) for figure in figures},
+            findings=[
+                {key: _plain(value) for key, value in vars(f).items()} | {"message": say(f.message, self.language)}
+                for f in findings
+            ],
+            files=[str(file.absolute()) for file in files],
+        )
+
+    def _emit(self, **event: Any) -> None:
+        print(json.dumps(event), flush=True)
+
+
+def _plain(value: Any) -> Any:
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+@contextmanager
+def reporter_for(language: Language, as_json: bool) -> Iterator[TerminalReporter | JsonReporter]:
+    """Also turns our own errors into one message and an exit status."""
+    reporter = JsonReporter(language) if as_json else TerminalReporter(language)
+    try:
+        yield reporter
+    except (KeyboardInterrupt, Cancelled):
+        reporter.error(Cancelled().message)
+        raise typer.Exit(EXIT_CANCELLED) from None
+    except GravgisError as error:
+        reporter.error(error.message)
+        raise typer.Exit(EXIT_BAD_INPUT) from None
+    finally:
+        reporter.close()

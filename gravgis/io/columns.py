@@ -1,0 +1,116 @@
+"""The columns that gravgis knows, under the names and units that people give them."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+_LENGTH = {"m": 1.0, "米": 1.0, "metres": 1.0, "meters": 1.0, "cm": 0.01, "厘米": 0.01, "mm": 0.001}
+_LENGTH |= {"毫米": 0.001, "ft": 0.3048, "feet": 0.3048, "km": 1000.0}
+_GRAVITY = {"mgal": 1.0, "毫伽": 1.0, "105ms2": 1.0, "ugal": 1e-3, "微伽": 1e-3, "108ms2": 1e-3}
+_GRAVITY |= {"gal": 1e3, "ms2": 1e5, "ums2": 0.1, "gu": 0.1, "nms2": 1e-4}
+_PRESSURE = {"hpa": 1.0, "百帕": 1.0, "mbar": 1.0, "mb": 1.0, "pa": 0.01, "帕": 0.01, "kpa": 10.0}
+_PRESSURE |= {"mmhg": 1.333224}
+_GRADIENT = {"mgalm": 1.0, "ugalm": 1e-3, "ugalcm": 0.1}
+_DEGREES = dict.fromkeys(("deg", "degrees", "度", "", "dd", "decimaldegrees"), 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A quantity that a table may hold.
+
+    `loose_aliases` are too vague to win over any other header. `units` turn a unit written in the
+    header into the one in `name`. Values outside `least` to `most` cannot be real.
+    """
+
+    name: str
+    aliases: str = ""
+    loose_aliases: str = ""
+    units: Mapping[str, float] = field(default_factory=dict)
+    least: float = -math.inf
+    most: float = math.inf
+
+    def match(self, header: str) -> Match | None:
+        """How a header names this column, if it does."""
+        words, bracketed = _split_header(header)
+        if _squeeze(header) == _squeeze(self.name):
+            return Match(0, "")
+        for rank, aliases in ((1, f"{self.name} {self.aliases}"), (2, self.loose_aliases)):
+            names = {_squeeze(alias) for alias in aliases.split()}
+            if "".join(words) in names:
+                return Match(rank, bracketed)
+            for cut in range(1, len(words)):
+                unit = "".join(words[cut:])
+                if unit in self.units and "".join(words[:cut]) in names:
+                    return Match(rank, bracketed or unit)
+        return None
+
+
+@dataclass(frozen=True)
+class Match:
+    rank: int  # 0 for the column's own name, 1 for an alias, 2 for a loose alias
+    unit: str
+
+
+def _fold(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).lower().replace("μ", "u")
+
+
+def _squeeze(text: str) -> str:
+    return re.sub(r"[\W_]+", "", _fold(text))
+
+
+def _split_header(header: str) -> tuple[list[str], str]:
+    """The header's words, and what it says in brackets or after a slash."""
+    text = _fold(header).strip()
+    found = re.fullmatch(r"(.+?)\s*(?:[(\[【](.*)[)\]】]|/(.*))", text, re.DOTALL)
+    name, unit = (found[1], found[2] or found[3] or "") if found else (text, "")
+    return [word for word in re.split(r"[\W_]+", name) if word], _squeeze(unit)
+
+
+STATION = Column("station", "station_id site_id site point_id point_no 点号 测点号 站号 测点", "id point stn 编号")
+NAME = Column("name", "station_name site_name 点名 站名")
+ORDER = Column("order", "等级")
+LON = Column("lon", "longitude long lng 经度 东经 大地经度", "l", _DEGREES, -180, 360)
+LAT = Column("lat", "latitude 纬度 北纬 大地纬度", "b", _DEGREES, -90, 90)
+EASTING = Column("easting", "东坐标 横坐标", "east e", _LENGTH)
+NORTHING = Column("northing", "北坐标 纵坐标", "north n", _LENGTH)
+X = Column("x", "x坐标", units=_LENGTH | _DEGREES)
+Y = Column("y", "y坐标", units=_LENGTH | _DEGREES)
+HEIGHT = Column(
+    "height_m",
+    "height elevation elev height_sea_level normal_height orthometric_height 高程 正常高 海拔",
+    "h z altitude",
+    _LENGTH,
+    -500,
+    9000,
+)
+ELLIPSOIDAL_HEIGHT = Column("ellipsoidal_height_m", "ellipsoidal_height height_ellipsoidal 大地高", units=_LENGTH)
+GRAVITY = Column("gravity_mgal", "gravity observed_gravity 重力值 重力 加密点重力值", "g", _GRAVITY)
+GRAVITY_SD = Column("gravity_sd_mgal", "gravity_sd gravity_error 重力值中误差 中误差", "sd sigma", _GRAVITY, 0, 100)
+GRADIENT = Column("gradient_mgal_m", "gradient vertical_gradient 垂直梯度 重力垂直梯度", "", _GRADIENT, 0.05, 0.8)
+TIED_TO_CONTROL = Column("tied_to_control")
+
+METER = Column("meter", "meter_id gravimeter instrument 仪器号 仪器编号 仪器", "serial")
+SCALE = Column("scale", "scale_factor calibration_factor 比例因子 一次项比例因子 格值", least=1e-3, most=100)
+COUNTER_TABLE = Column("table", "counter_table 格值表")
+LINE = Column("line", "loop line_id 测线 测线号")
+READING = Column("reading", "读数 仪器读数 观测值", units=_GRAVITY | {"格": 1.0, "counterunits": 1.0})
+METER_TIDE = Column("meter_tide_mgal", "meter_tide", units=_GRAVITY, least=-0.5, most=0.5)
+INSTRUMENT_HEIGHT = Column("instrument_height_m", "instrument_height meter_height 仪器高", "", _LENGTH, -5, 5)
+PRESSURE = Column("pressure_hpa", "pressure air_pressure 气压", "", _PRESSURE, 300, 1100)
+AFTER_BREAK = Column("after_break")
+ACTIVE = Column("active")
+
+TIME_UTC = Column("time_utc", "datetime_utc utc")
+TIME = Column("time", "datetime date_time timestamp 时间 观测时间 日期时间")
+DATE = Column("date", "日期 观测日期")
+YEAR = Column("year", "年", least=1900, most=2100)
+MONTH = Column("month", "月", least=1, most=12)
+DAY = Column("day", "日", least=1, most=31)
+HOUR = Column("hour", "时", least=0, most=23)
+MINUTE = Column("minute", "分", least=0, most=59)
+SECOND = Column("second", "秒", least=0, most=60)

@@ -1,0 +1,89 @@
+"""Styled GeoPackages, each with its findings and a record of how it was made."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from gravgis.findings import Finding
+from gravgis.io.qgis_styles import layer_qml
+from gravgis.symbology.legend import LayerStyle
+from gravgis.text import Language, say
+
+FORMAT_VERSION = 1
+
+_FINDING_TYPES = dict.fromkeys(("code", "severity", "subject"), "string") | {
+    "measured": "float",
+    "limit": "float",
+}
+_FINDING_TYPES |= dict.fromkeys(("unit", "clause", "message", "message_en", "message_zh"), "string")
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """The geometry type is stated, because an empty layer cannot show it."""
+
+    name: str
+    frame: pd.DataFrame
+    geometry_type: str | None = None
+    style: LayerStyle | None = None
+
+
+def write_geopackage(
+    path: Path,
+    layers: Sequence[Layer],
+    findings: Sequence[Finding],
+    metadata: Mapping[str, str],
+    language: Language,
+) -> None:
+    layers = [*layers, Layer("findings", _findings_table(findings, language))]
+    metadata = {"gravgis_format_version": str(FORMAT_VERSION), **metadata}
+    try:
+        for layer in (*layers, Layer("layer_styles", _styles_table(layers, language))):
+            is_first = not path.exists()
+            pyogrio.write_dataframe(
+                layer.frame,
+                path,
+                layer=layer.name,
+                driver="GPKG",
+                geometry_type=layer.geometry_type,
+                dataset_options={"VERSION": "1.2"} if is_first else None,  # older GDALs warn of 1.4
+                dataset_metadata=metadata if is_first else None,
+                layer_options={"DESCRIPTION": say(layer.style.title, language)} if layer.style else None,
+            )
+    except (DataSourceError, DataLayerError) as error:
+        raise OSError(str(error)) from error
+
+
+def _findings_table(findings: Sequence[Finding], language: Language) -> pd.DataFrame:
+    rows = [
+        vars(f) | {"message": say(f.message, language), "message_en": f.message.en, "message_zh": f.message.zh}
+        for f in findings
+    ]
+    return pd.DataFrame(rows, columns=list(_FINDING_TYPES)).astype(_FINDING_TYPES)
+
+
+def _styles_table(layers: Sequence[Layer], language: Language) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "f_table_catalog": "",
+            "f_table_schema": "",
+            "f_table_name": layer.name,
+            "f_geometry_column": "geom" if isinstance(layer.frame, gpd.GeoDataFrame) else "",
+            "styleName": layer.name,
+            "styleQML": layer_qml(layer.style, layer.frame, language),
+            "styleSLD": "",
+            "useAsDefault": True,
+            "description": say(layer.style.title, language) if layer.style else "",
+            "owner": "",
+            "ui": "",
+            "update_time": pd.Timestamp(0, tz="UTC"),
+        }
+        for layer in layers
+    )

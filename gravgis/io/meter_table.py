@@ -1,0 +1,94 @@
+"""The table of meters, and the counter tables that it points to."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gravgis.errors import InputError
+from gravgis.findings import Finding
+from gravgis.io import columns as c
+from gravgis.io.sheets import Source
+from gravgis.io.tables import Table
+from gravgis.io.text_files import read_text
+from gravgis.io.values import parse_number, tidy
+from gravgis.reduction.meters import CounterTable, Meter
+from gravgis.text import Text, name_some
+
+_COUNTER = c.Column("counter_reading", "counter reading 计数器读数 读数", least=0)
+_VALUE = c.Column("value_mgal", "value mgal 毫伽值 转换值", least=0)
+_FACTOR = c.Column("interval_factor", "factor 间隔因子", least=0)
+_SEPARATORS = ("88888", "99999")
+
+# Makers round each value to 0.01 mGal; a row further than this from the one before it is mistyped.
+_CONTINUITY_MGAL = 0.05
+
+
+def read_meters(source: Source | None, findings: list[Finding]) -> dict[str, Meter]:
+    """Each meter's scale factor and counter table. A table's path is relative to the meters file."""
+    if source is None:
+        return {}
+    table = Table.open(source, (c.METER, c.SCALE, c.COUNTER_TABLE), findings, ("meters",))
+    table.require(c.METER, c.SCALE)
+    folder = Path() if isinstance(source, pd.DataFrame) else Path(source).parent
+    meters: dict[str, Meter] = {}
+    rows = zip(table.ids(c.METER, True), table.numbers(c.SCALE), table.texts(c.COUNTER_TABLE), strict=True)
+    for record, (name, scale, counter_file) in enumerate(rows):
+        if name in meters:
+            raise table.error(Text(f"meter {name} is listed twice.", f"仪器 {name} 重复列出。"), record, c.METER)
+        counter = None
+        if counter_file:
+            counter = read_counter_table(folder / counter_file.replace("\\", "/"), name, findings)
+        meters[name] = Meter(None if np.isnan(scale) else float(scale), counter)
+    return meters
+
+
+def read_counter_table(path: Path, meter: str, findings: list[Finding]) -> CounterTable:
+    """A table with a header, or one block of a file that holds many meters' tables."""
+    blocks = {} if path.suffix.lower() == ".xlsx" else _blocks(path)
+    if blocks:
+        if meter not in blocks:
+            known = name_some(blocks, 20)
+            cause = Text(f"it has no table for {meter}, only for {known}.", f"没有 {meter} 的格值表，只有 {known}。")
+            raise InputError(cause, file=path)
+        if any(block != blocks[meter][0] for block in blocks[meter]):
+            cause = Text(f"it has differing tables for {meter}; keep one.", f"{meter} 有多份不同的格值表，请只留一份。")
+            raise InputError(cause, file=path)
+        counter, value, factor = np.array(blocks[meter][0]).T
+    else:
+        table = Table.open(path, (_COUNTER, _VALUE, _FACTOR), findings, ("table",))
+        table.require_rows()
+        table.require(_FACTOR)
+        counter, value = table.numbers(_COUNTER, True), table.numbers(_VALUE, True)
+        factor = table.numbers(_FACTOR)
+    if len(counter) < 2 or (np.diff(counter) <= 0).any():
+        cause = Text("its counter readings must rise from row to row.", "格值表的读数应逐行递增。")
+        raise InputError(cause, file=path)
+    steps = np.abs(value[:-1] + np.diff(counter) * factor[:-1] - value[1:])
+    doubtful = np.append(~(steps <= _CONTINUITY_MGAL), False)
+    return CounterTable(str(path), counter, value, factor, doubtful)
+
+
+def _blocks(path: Path) -> dict[str, list[list[list[float | None]]]]:
+    """Each meter's blocks: a line with its name, then rows of three numbers. Empty for another layout."""
+    blocks: dict[str, list[list[list[float | None]]]] = {}
+    rows: list[list[float | None]] | None = None
+    for number, line in enumerate(read_text(path).split("\n"), 1):
+        words = tidy(line).split()
+        numbers = [parse_number(word, ".") for word in words]
+        if not words or words[0] in _SEPARATORS:
+            continue
+        if len(words) == 1 and re.fullmatch(r"[A-Za-z]*-?\d+", words[0]):
+            rows = []
+            blocks.setdefault(words[0], []).append(rows)
+        elif rows is not None and len(words) == 3 and None not in numbers:
+            rows.append(numbers)
+        elif any(any(found) for found in blocks.values()):
+            cause = Text("expected a counter reading, a value and a factor.", "应为读数、转换值和间隔因子。")
+            raise InputError(cause, file=path, row=number)
+        else:
+            return {}
+    return {meter: found for meter, found in blocks.items() if all(found)}

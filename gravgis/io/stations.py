@@ -1,0 +1,163 @@
+"""Station tables, for each of their uses."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from gravgis.findings import Finding
+from gravgis.geodesy.ellipsoid import distance_km
+from gravgis.geodesy.points import with_points
+from gravgis.io import columns as c
+from gravgis.io.dzj import is_dzj, load_dzj
+from gravgis.io.positions import POSITION_COLUMNS, read_positions
+from gravgis.io.sheets import Source
+from gravgis.io.tables import Table
+from gravgis.text import Text, name_some
+
+_TEXTS = (c.NAME, c.ORDER)
+_NUMBERS = (c.GRAVITY, c.GRAVITY_SD, c.GRADIENT)
+_COLUMNS = (c.STATION, *POSITION_COLUMNS, c.HEIGHT, c.TIED_TO_CONTROL, *_TEXTS, *_NUMBERS)
+
+# Gravity on land, from the Andes' summits to the poles, with a margin.
+_ABSOLUTE_MGAL = (975_000, 984_000)
+
+# Lists repeat a station with coordinates cut to 0.01°, which moves it by up to 1.5 km.
+_SAME_STATION_KM = 1.5
+_POSITION_TOLERANCE_KM, _HEIGHT_TOLERANCE_M = 0.15, 1.0
+
+
+def read_points(source: Source, crs: str | None, findings: list[Finding]) -> gpd.GeoDataFrame:
+    """Places, in the order given. Each needs a position; heights may be missing."""
+    table = _open(source, findings)
+    return _station_frame(table, crs, positions_required=True)
+
+
+def read_gravity_stations(source: Source, crs: str | None, findings: list[Finding]) -> gpd.GeoDataFrame:
+    """Stations with a position, a normal height and absolute gravity."""
+    table = _open(source, findings)
+    if c.HEIGHT not in table and any(map(c.ELLIPSOIDAL_HEIGHT.match, table.other_columns())):
+        raise table.error(
+            Text(
+                "its heights are ellipsoidal. Anomalies need normal heights, in a column 'height_m'.",
+                "表中为大地高。计算重力异常需要正常高，请放在“height_m”列。",
+            )
+        )
+    table.require(c.GRAVITY, c.HEIGHT)
+    # A network's result may hold stations that it could not tie or place; it has said so already.
+    from_network = c.TIED_TO_CONTROL in table
+    stations = _station_frame(table, crs, positions_required=not from_network)
+    usable = table.flags(c.TIED_TO_CONTROL, default=True)
+    usable |= not usable.any()
+    table.refuse_gaps(stations["gravity_mgal"].isna().to_numpy(), c.GRAVITY)
+    _refuse_relative(table, stations["gravity_mgal"].where(usable))
+    if from_network:
+        usable &= stations[["lon", "height_m"]].notna().all(axis="columns").to_numpy()
+    if not from_network or not usable.any():
+        table.refuse_gaps(stations["height_m"].isna().to_numpy() | ~usable, c.HEIGHT)
+    if not usable.all():
+        names = name_some(stations["station"][~usable])
+        message = Text(
+            f"Left out, for want of a position, a height or a tie to a control station: {names}.",
+            f"以下测点缺少坐标、高程或未与控制点联测，已略去：{names}。",
+        )
+        findings.append(Finding("station_left_out", "warning", names, message, int((~usable).sum())))
+    return _without_repeats(stations[usable], findings).reset_index(drop=True)
+
+
+def read_station_list(
+    source: Source, crs: str | None, in_use: Collection[str], findings: list[Finding]
+) -> gpd.GeoDataFrame:
+    """The stations of a network, once each. Entries for other stations are not judged."""
+    table = _open(source, findings)
+    stations = _station_frame(table, crs, positions_required=False)
+    stations = stations[stations["station"].isin(in_use)]
+    placed = stations[stations["lon"].notna()]
+    first = placed.groupby("station")[["lon", "lat", "height_m"]].transform("first")
+    apart_km = distance_km(*(frame[axis].to_numpy() for frame in (placed, first) for axis in ("lon", "lat")))
+    if (apart_km > _SAME_STATION_KM).any():
+        record = int(placed.index[apart_km.argmax()])
+        name, far = placed["station"][record], f"{apart_km.max():.1f} km"
+        cause = Text(
+            f"station {name} is listed earlier at a place {far} away. Correct one of the two.",
+            f"测点 {name} 在前文的位置与此处相距 {far}，请改正其中之一。",
+        )
+        raise table.error(cause, record)
+    unequal = (apart_km > _POSITION_TOLERANCE_KM) | (
+        (placed["height_m"] - first["height_m"]).abs() > _HEIGHT_TOLERANCE_M
+    )
+    if unequal.any():
+        names = name_some(placed["station"][unequal])
+        message = Text(
+            f"Listed more than once with different heights or positions: {names}. The first entry was "
+            "used. Gravity is not affected, but an anomaly moves by 0.3 mGal for each metre of height.",
+            f"以下测点重复列出且高程或位置不一致：{names}。已采用第一条记录。重力值不受影响，"
+            "但高程每差 1 m，重力异常相差 0.3 mGal。",
+        )
+        findings.append(Finding("station_listed_twice", "warning", names, message))
+    placed_first = stations.sort_values("lon", key=pd.isna, kind="stable")
+    return placed_first.drop_duplicates("station").reset_index(drop=True)
+
+
+def _open(source: Source, findings: list[Finding]) -> Table:
+    if not isinstance(source, pd.DataFrame) and is_dzj(Path(source)):
+        table = Table(load_dzj(Path(source)), _COLUMNS, findings)
+    else:
+        table = Table.open(source, _COLUMNS, findings, layers=("stations", "points"))
+    table.require_rows()
+    return table
+
+
+def _station_frame(table: Table, crs: str | None, positions_required: bool) -> gpd.GeoDataFrame:
+    lon, lat = read_positions(table, crs, positions_required)
+    frame = pd.DataFrame(
+        {"station": _station_ids(table), "lon": lon, "lat": lat, "height_m": table.numbers(c.HEIGHT)}
+        | {column.name: table.texts(column) for column in _TEXTS if column in table}
+        | {column.name: table.numbers(column) for column in _NUMBERS if column in table}
+    )
+    others = table.other_columns()
+    # A GeoPackage keeps these names for itself, and takes no notice of letter case.
+    taken = {"fid", "geom", "geometry", *frame.columns}
+    folded = others.columns.astype(str).str.lower()
+    others = others.loc[:, ~(folded.isin(taken) | folded.duplicated())]
+    return with_points(pd.concat([frame, others], axis="columns"))
+
+
+def _station_ids(table: Table) -> list[str]:
+    if c.STATION in table:
+        return table.ids(c.STATION, required=True)
+    names = table.ids(c.NAME)
+    if all(names) and len(set(names)) == len(names):
+        return names
+    return [str(number) for number in range(1, len(table) + 1)]
+
+
+def _refuse_relative(table: Table, gravity_mgal: pd.Series) -> None:
+    relative = ((gravity_mgal < _ABSOLUTE_MGAL[0]) | (gravity_mgal > _ABSOLUTE_MGAL[1])).to_numpy()
+    if relative.any():
+        record = int(np.argmax(relative))
+        value = f"{gravity_mgal.iloc[record]:.3f}"
+        cause = Text(
+            f"{value} is not absolute gravity, which lies between 976,000 and 983,300 mGal. Anomalies need "
+            "absolute values: tie the network to a control station's full value, or check the unit.",
+            f"{value} 不是绝对重力值（应在 976,000 至 983,300 mGal 之间）。计算重力异常需要绝对重力值："
+            "请用控制点的完整重力值起算，或检查单位。",
+        )
+        raise table.error(cause, record, c.GRAVITY)
+
+
+def _without_repeats(stations: gpd.GeoDataFrame, findings: list[Finding]) -> gpd.GeoDataFrame:
+    if stations["station"].is_unique:
+        return stations
+    names = name_some(stations["station"][stations["station"].duplicated()])
+    message = Text(
+        f"These ids stand more than once: {names}. Identical rows count once and the others are all "
+        "used. Give each station its own id.",
+        f"以下点号重复出现：{names}。完全相同的行只计一次，其余均参与计算。请为每个测点编唯一的点号。",
+    )
+    findings.append(Finding("station_listed_twice", "warning", names, message))
+    return stations[~stations.duplicated(["station", "lon", "lat", "height_m", "gravity_mgal"])]

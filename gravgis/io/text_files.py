@@ -1,0 +1,76 @@
+"""Text files in whatever encoding they were saved."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from pathlib import Path
+
+from gravgis.errors import InputError
+from gravgis.text import Text
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def require_file(path: Path) -> Path:
+    if path.is_dir():
+        raise InputError(Text("this is a folder; name a file.", "这是文件夹，请指定文件。"), file=path)
+    if not path.is_file():
+        raise InputError(Text("there is no such file.", "文件不存在。"), file=path)
+    return path
+
+
+def read_bytes(path: Path, most: int = -1) -> bytes:
+    try:
+        with require_file(path).open("rb") as stream:
+            return stream.read(most)
+    except OSError as error:
+        cause = Text(f"it cannot be read ({error.strerror}).", f"无法读取（{error.strerror}）。")
+        raise InputError(cause, file=path) from error
+
+
+def read_text(path: Path) -> str:
+    """The file's text, with "\\n" for every line end."""
+    data = read_bytes(path)
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError as error:
+        cause = Text("its text is damaged; save it again as UTF-8.", "文本已损坏，请另存为 UTF-8。")
+        raise InputError(cause, file=path) from error
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")  # DOS programs end their files with Ctrl-Z
+    if "\0" in text:
+        raise InputError(Text("it is not a text file or a known table.", "不是文本文件或已知表格。"), file=path)
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    for encoding, high_bytes, low_bytes in (
+        ("utf-16-le", head[1::2], head[::2]),
+        ("utf-16-be", head[::2], head[1::2]),
+    ):
+        if high_bytes.count(0) > len(head) / 5 > 10 * low_bytes.count(0):
+            return encoding
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "gb18030" if _reads_as_chinese(data) else "latin-1"
+    return "utf-8"
+
+
+def _reads_as_chinese(data: bytes) -> bool:
+    """Western accents often decode as GB18030 too, but only to rare characters outside GB 2312."""
+    try:
+        foreign = re.sub(r"[\x00-\x7f]+", "", data.decode("gb18030"))
+    except UnicodeDecodeError:
+        return False
+    return len(foreign.encode("gb2312", errors="ignore")) / 2 > 0.6 * len(foreign)

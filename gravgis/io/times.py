@@ -1,0 +1,123 @@
+"""Dates, times and zones. Everything leaves here as UTC, and no zone is ever guessed."""
+
+from __future__ import annotations
+
+import re
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+import pandas as pd
+
+from gravgis.errors import InputError
+from gravgis.io import columns as c
+from gravgis.io.tables import Table
+from gravgis.text import Text
+
+TIME_COLUMNS = (c.TIME_UTC, c.TIME, c.DATE, c.YEAR, c.MONTH, c.DAY, c.HOUR, c.MINUTE, c.SECOND)
+
+_OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
+_MOMENT = re.compile(
+    r"""(?:(\d{4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,2})(?:\s*日\s*|[T\s]+)|(\d{4})(\d\d)(\d\d)[T\s]*)
+    (?:(\d{1,2})\s*[:时]\s*(\d\d?)(?:\s*[:分]\s*(\d\d?(?:[.,]\d+)?))?\s*[分秒]?|(\d\d)(\d\d)(\d\d)?)
+    \s*(?P<half>[AP]M)?\s*(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?[+-][\d:]+)?""",
+    re.VERBOSE | re.IGNORECASE,
+)
+
+
+def parse_zone(name: str) -> tzinfo:
+    """UTC, an east-positive offset such as +08:00, or a name such as Asia/Shanghai."""
+    name = name.strip()
+    if name.upper() in ("UTC", "GMT", "Z"):
+        return UTC
+    if (offset := _OFFSET.fullmatch(name)) and int(offset[2]) <= 14:
+        size = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return timezone(-size if offset[1] == "-" else size)
+    try:
+        if "/" in name:
+            return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        pass
+    raise InputError(
+        Text(
+            f"'{name}' is not a time zone. Write UTC, an offset such as +08:00, or a name such as Asia/Shanghai.",
+            f"“{name}”不是有效的时区。请写 UTC、+08:00 之类的时差或 Asia/Shanghai 之类的名称。",
+        )
+    )
+
+
+def parse_moment(text: str) -> datetime:
+    """A date, year first, with a time of day and perhaps a zone."""
+    found = _MOMENT.fullmatch(text)
+    if not found:
+        raise InputError(
+            Text(
+                f"'{text[:40]}' is not a date and time. Write the year first, as in 2016-01-12 09:02: "
+                "day and month are never guessed.",
+                f"“{text[:40]}”不是日期和时间。请以年份开头，如 2016-01-12 09:02；程序不会猜测月和日。",
+            )
+        )
+    parts = [part for part in found.groups()[:12] if part is not None]
+    year, month, day, hour, minute = (int(part) for part in parts[:5])
+    seconds = float(parts[5].replace(",", ".")) if len(parts) > 5 else 0.0
+    if found["half"] and hour <= 12:
+        hour = hour % 12 + (12 if found["half"].upper() == "PM" else 0)
+    try:
+        moment = datetime(year, month, day, hour, minute, int(seconds), int(seconds % 1 * 1e6))
+    except ValueError:
+        moment = None
+    if moment is None or not 1900 <= year <= 2100:
+        raise InputError(Text(f"there is no such time as '{text}'.", f"不存在“{text}”这一时刻。"))
+    return moment.replace(tzinfo=parse_zone(found["zone"])) if found["zone"] else moment
+
+
+def to_utc(moment: datetime, zone: tzinfo | None) -> datetime:
+    """A moment's own zone wins over `zone`."""
+    if moment.tzinfo is None:
+        if zone is None:
+            raise InputError(
+                Text(
+                    "the times state no zone. Give --timezone, such as +08:00 for Beijing time, or UTC.",
+                    "时间未注明时区。请用 --timezone 指定，北京时间为 +08:00，世界时为 UTC。",
+                )
+            )
+        moment = moment.replace(tzinfo=zone)
+        if moment.utcoffset() != moment.replace(fold=1).utcoffset():
+            raise InputError(
+                Text(
+                    f"{moment:%Y-%m-%d %H:%M} falls in a change of summer time. Give the clock's fixed "
+                    "offset as --timezone.",
+                    f"{moment:%Y-%m-%d %H:%M} 处于夏令时切换期间，请在 --timezone 中给出固定时差。",
+                )
+            )
+    return moment.astimezone(UTC)
+
+
+def read_times_utc(table: Table, zone: tzinfo | None) -> pd.DatetimeIndex:
+    """Each row's time, from one column, a date and a time, or split columns."""
+    column = next((column for column in (c.TIME_UTC, c.TIME, c.HOUR) if column in table), c.TIME)
+    if column is c.HOUR:
+        hours, minutes = table.numbers(c.HOUR, True), table.numbers(c.MINUTE, True)
+        seconds = np.nan_to_num(table.numbers(c.SECOND))
+        texts = [f"{h:g}:{m:02g}:{s:06.3f}" for h, m, s in zip(hours, minutes, seconds, strict=True)]
+    else:
+        texts = table.texts(column, required=True)
+        zone = UTC if column is c.TIME_UTC or table.unit(column) in ("utc", "gmt") else zone
+    if (dates := _dates(table)) is not None:
+        texts = [t if re.match(r"\d{4}[^\d]|\d{8}", t) else f"{d} {t}" for d, t in zip(dates, texts, strict=True)]
+    moments = []
+    for record, text in enumerate(texts):
+        try:
+            moments.append(to_utc(parse_moment(text), zone))
+        except InputError as error:
+            raise table.error(error.message, record, column) from None
+    return pd.DatetimeIndex(moments, tz="UTC")
+
+
+def _dates(table: Table) -> list[str] | None:
+    if c.DATE in table:
+        return [re.sub(r"[T ]00:00:00$", "", text) for text in table.texts(c.DATE, required=True)]
+    if c.YEAR in table:
+        parts = [table.numbers(column, required=True) for column in (c.YEAR, c.MONTH, c.DAY)]
+        return [f"{year:g}-{month:g}-{day:g}" for year, month, day in zip(*parts, strict=True)]
+    return None

@@ -1,0 +1,102 @@
+"""The list of jobs that every front end offers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gravgis.jobs import options
+from gravgis.jobs.option_types import Options
+from gravgis.progress import Progress, share
+from gravgis.text import Language, Text
+
+if TYPE_CHECKING:
+    from gravgis.jobs.results import Result
+
+
+@dataclass(frozen=True)
+class Job:
+    """`function` is in the module of the job's name, takes the options by name, and returns a `Result`."""
+
+    name: str
+    function: str
+    options: type[Options]
+    title: Text
+    purpose: Text
+    writes_one_file: bool = False
+
+    def load(self) -> Callable[..., Result]:
+        function: Callable[..., Result] = getattr(import_module(f"gravgis.jobs.{self.name}"), self.function)
+        return function
+
+    def run(
+        self, values: Mapping[str, Any], out: Path, language: Language, progress: Progress
+    ) -> tuple[Result, list[Path]]:
+        """The result, and the files that it was written to."""
+        checked = self.options.check(**values)
+        given = {name: getattr(checked, name) for name in checked.model_fields_set}
+        result = self.load()(**given, progress=share(progress, 0, 0.85))
+        return result, result.write(out, lang=language, progress=share(progress, 0.85, 1))
+
+
+_JOBS = (
+    Job(
+        "plan",
+        "plan_stations",
+        options.PlanOptions,
+        Text("Plan stations", "布点设计"),
+        Text(
+            "Class each cell's terrain from a DEM, and place the stations that it needs.",
+            "根据 DEM 划分各格网的地形类别，并布设所需的重力点。",
+        ),
+    ),
+    Job(
+        "read",
+        "read_readings",
+        options.ReadOptions,
+        Text("Read field data", "读取外业数据"),
+        Text(
+            "Turn field books and meter files into one table of readings.",
+            "将手簿和仪器数据文件整理为一张读数表。",
+        ),
+        writes_one_file=True,
+    ),
+    Job(
+        "network",
+        "adjust_network",
+        options.NetworkOptions,
+        Text("Close and adjust the network", "闭合差检核与平差"),
+        Text(
+            "Reduce the readings, check every loop against its limit, and adjust the network.",
+            "归算观测值，检核各闭合环的闭合差，并进行重力网平差。",
+        ),
+    ),
+    Job(
+        "anomalies",
+        "compute_anomalies",
+        options.AnomaliesOptions,
+        Text("Station anomalies", "重力异常计算"),
+        Text("Compute the free-air and Bouguer anomaly of each station.", "计算各重力点的空间异常和布格异常。"),
+    ),
+    Job(
+        "grid",
+        "grid_anomalies",
+        options.GridOptions,
+        Text("Grid mean anomalies", "格网平均重力异常"),
+        Text(
+            "Compute each cell's mean anomaly with its standard error, and judge it.",
+            "计算各格网的平均重力异常及其中误差，并评定是否合限。",
+        ),
+    ),
+    Job(
+        "run",
+        "run_survey",
+        options.RunOptions,
+        Text("Run a whole survey", "运行整个测量项目"),
+        Text("Run every step that a survey.toml describes.", "依次执行 survey.toml 中写明的各个步骤。"),
+    ),
+)
+JOBS = {job.name: job for job in _JOBS}

@@ -1,0 +1,150 @@
+"""What a job's options are made of, and how a wrong one is reported."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+
+from gravgis.errors import InputError
+from gravgis.text import Text
+
+# How a front end asks for a value. "points" is a table with positions, or a point layer.
+Kind = Literal[
+    "rasters",
+    "files",
+    "file",
+    "points",
+    "table",
+    "polygons",
+    "bounds",
+    "crs",
+    "text",
+    "number",
+    "choice",
+    "flag",
+]
+FILE_KINDS = ("rasters", "files", "file", "points", "table", "polygons")
+LIST_KINDS = ("rasters", "files")
+
+
+@dataclass(frozen=True)
+class About:
+    kind: Kind
+    title: Text
+    help: Text
+    positional: bool = False
+
+
+@dataclass(frozen=True)
+class Option:
+    name: str
+    about: About
+    required: bool
+    default: Any
+    choices: tuple[Any, ...]
+
+    @property
+    def flag(self) -> str:
+        return self.name.upper() if self.about.positional else "--" + self.name.replace("_", "-")
+
+
+class Options(BaseModel):
+    """The one definition of a job's options: flags, survey files and dialogs are all made from it."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @classmethod
+    def describe(cls) -> list[Option]:
+        return [
+            Option(
+                name,
+                next(item for item in field.metadata if isinstance(item, About)),
+                field.is_required(),
+                None if field.is_required() else field.default,
+                get_args(field.annotation) if get_origin(field.annotation) is Literal else (),
+            )
+            for name, field in cls.model_fields.items()
+        ]
+
+    @classmethod
+    def check(cls, **given: Any) -> Self:
+        """Validated options. None means "not given"."""
+        options = {option.name: option for option in cls.describe()}
+        for name in given.keys() - options.keys():
+            raise InputError(unknown_name(name, list(options)))
+        values = {name: _as_choice(value, options[name]) for name, value in given.items() if value is not None}
+        try:
+            return cls(**values)
+        except ValidationError as error:
+            problem = error.errors()[0]
+            if isinstance(own := problem.get("ctx", {}).get("error"), InputError) and not problem["loc"]:
+                raise own from None
+            option = options[str(problem["loc"][0])]
+            cause = own.message if isinstance(own, InputError) else _explain(option, problem["type"], problem["input"])
+            raise InputError(cause, file=option.flag) from None
+
+    def input_files(self) -> Iterator[Path]:
+        for option in self.describe():
+            value = getattr(self, option.name)
+            yield from (item for item in (value if isinstance(value, tuple) else [value]) if isinstance(item, Path))
+
+
+def unknown_name(name: str, known: list[str]) -> Text:
+    offered = ", ".join(get_close_matches(name, known, 1) or known)
+    return Text(f"'{name}' is not known here. Did you mean: {offered}?", f"无法识别“{name}”，是否应为：{offered}？")
+
+
+def _as_choice(value: Any, option: Option) -> Any:
+    written = f"{value:g}" if isinstance(value, float) else value
+    return next((choice for choice in option.choices if str(choice) == str(written).strip().lower()), value)
+
+
+def _explain(option: Option, problem: str, value: Any) -> Text:
+    if problem == "missing":
+        return Text(f"this is required. {option.about.help}", f"必须给出。{option.about.help.zh}")
+    if option.choices:
+        choices = ", ".join(map(str, option.choices))
+        return Text(f"'{value}' is not one of {choices}.", f"“{value}”无效，可选：{choices}。")
+    return Text(f"'{value}' cannot be used. {option.about.help}", f"“{value}”无效。{option.about.help.zh}")
+
+
+def _source(value: Any) -> Any:
+    """A path, or a data frame, which is known by its columns so that pandas need not be imported."""
+    if isinstance(value, str | os.PathLike) and "\0" not in str(value):
+        return Path(value)
+    if hasattr(value, "columns"):
+        return value
+    raise ValueError
+
+
+def _several(value: Any) -> tuple[Any, ...]:
+    sources = tuple(map(_source, value if isinstance(value, list | tuple) else [value]))
+    if not sources:
+        raise InputError(Text("no file is named.", "未指定文件。"))
+    return sources
+
+
+def _bounds(value: Any) -> tuple[float, float, float, float]:
+    try:
+        parts = re.split(r"[,，;\s]+", value.strip()) if isinstance(value, str) else value
+        west, south, east, north = map(float, parts)
+    except TypeError:
+        raise ValueError from None
+    if east < 0 < west and west - east > 180:  # across 180°
+        east += 360
+    if not (-180 <= west < east <= min(west + 360, 540) and west < 360 and -90 <= south < north <= 90):
+        raise ValueError
+    return (west - 360, south, east - 360, north) if west >= 180 else (west, south, east, north)
+
+
+OneSource = Annotated[Any, BeforeValidator(_source)]
+SeveralSources = Annotated[Any, BeforeValidator(_several)]
+SeveralPaths = Annotated[tuple[Path, ...], BeforeValidator(_several)]
+Box = Annotated[tuple[float, float, float, float] | None, BeforeValidator(_bounds)]

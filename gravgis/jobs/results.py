@@ -1,0 +1,102 @@
+"""What every job returns."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple
+
+import pandas as pd
+
+from gravgis import __version__
+from gravgis.errors import InputError
+from gravgis.findings import Finding
+from gravgis.io.staging import publish
+from gravgis.jobs.option_types import Options
+from gravgis.progress import Progress, silent
+from gravgis.text import Language, Text
+
+
+class Figure(NamedTuple):
+    """One line of a summary. `key` names it for programs."""
+
+    key: str
+    label: Text
+    value: int | float | str
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """The options and inputs behind a result, noted when it was computed."""
+
+    options: str  # JSON
+    hashes: dict[Path, str]
+
+    @classmethod
+    def of(cls, options: Options, *more_files: Path) -> Provenance:
+        files = [file for file in (*options.input_files(), *more_files) if file.is_file()]
+        return cls(
+            json.dumps(dict(options), default=_describe, ensure_ascii=False),
+            {file.absolute(): _sha256(file) for file in dict.fromkeys(files)},
+        )
+
+    def metadata(self, job: str) -> dict[str, str]:
+        hashes = json.dumps({str(file): digest for file, digest in self.hashes.items()}, ensure_ascii=False)
+        return {
+            "gravgis_version": __version__,
+            "gravgis_job": job,
+            "gravgis_options": self.options,
+            "gravgis_input_sha256": hashes,
+        }
+
+
+def _describe(value: Any) -> str:
+    return "<data frame>" if isinstance(value, pd.DataFrame) else str(Path(value).absolute())
+
+
+def _sha256(file: Path) -> str:
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(ABC):
+    """`findings` come worst first. Users need only those, the layers and `write`."""
+
+    job: ClassVar[str]
+    file_patterns: ClassVar[tuple[str, ...]] = ()  # of files that an earlier run may have left
+
+    findings: tuple[Finding, ...]
+    provenance: Provenance = field(repr=False)
+
+    def write(self, out: Path | str, *, lang: Language = "en", progress: Progress = silent) -> list[Path]:
+        """Write all files into the folder `out`, or none, and return their paths."""
+        if lang not in ("en", "zh"):
+            raise InputError(Text(f"'{lang}' is not one of en, zh.", f"“{lang}”无效，可选：en、zh。"), file="--lang")
+        steps = self.steps()
+
+        def write_all(folder: Path) -> None:
+            for number, step in enumerate(steps):
+                progress(number / len(steps), Text("Writing results", "写出成果"))
+                step.write_files(folder, lang)
+            progress(1.0, Text("Writing results", "写出成果"))  # the last chance to cancel
+
+        inputs = [file for step in (self, *steps) for file in step.provenance.hashes]
+        return publish(Path(out), write_all, self.file_patterns, inputs)
+
+    def steps(self) -> list[Result]:
+        """The results that this one consists of."""
+        return [self]
+
+    @abstractmethod
+    def summary(self) -> list[Figure]: ...
+
+    @abstractmethod
+    def write_files(self, folder: Path, language: Language) -> None: ...
+
+    def __repr__(self) -> str:
+        figures = ", ".join(f"{figure.key}={figure.value}" for figure in self.summary())
+        return f"<{type(self).__name__} {figures}>"

@@ -1,0 +1,103 @@
+"""survey.toml: a section for each step, whose keys are that job's options."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from gravgis.errors import InputError
+from gravgis.io.text_files import read_text
+from gravgis.jobs.catalogue import JOBS
+from gravgis.jobs.option_types import FILE_KINDS, LIST_KINDS, Option, unknown_name
+from gravgis.text import Text, joined
+
+FORMAT_VERSION = 1
+STEPS = ("plan", "network", "anomalies", "grid")
+SHARED_KEYS = ("crs", "edition", "difficult")
+
+
+def read_survey(path: Path) -> dict[str, dict[str, Any]]:
+    """The options of each step, in running order, checked before anything runs.
+
+    `anomalies` and `grid` may lack their stations, which then come from the step before.
+    """
+    document = _parse(path)
+    version = document.pop("format_version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        cause = Text(
+            f"its format_version is {version}, and this gravgis reads {FORMAT_VERSION}. Upgrade gravgis.",
+            f"其 format_version 为 {version}，当前 gravgis 只能读取 {FORMAT_VERSION}，请升级 gravgis。",
+        )
+        raise InputError(cause, file=path)
+    for key, value in document.items():
+        if key not in (STEPS if isinstance(value, dict) else SHARED_KEYS):
+            raise InputError(unknown_name(key, [f"[{step}]" for step in STEPS] + list(SHARED_KEYS)), file=path)
+    steps: dict[str, dict[str, Any]] = {}
+    for name in (step for step in STEPS if step in document):
+        options = {option.name: option for option in JOBS[name].options.describe()}
+        values = {key: document[key] for key in SHARED_KEYS if key in document and key in options} | document[name]
+        try:
+            steps[name] = {key: _resolve(value, options.get(key), path.parent) for key, value in values.items()}
+            inherits = name in ("anomalies", "grid") and (
+                "network" in steps or (name == "grid" and "anomalies" in steps)
+            )
+            JOBS[name].options.check(**({"stations": path} if inherits else {}) | steps[name])
+        except InputError as error:
+            raise InputError(_with_keys(error.message), file=f"{path} [{name}]") from None
+    if not steps:
+        cause = Text(
+            "it describes no step. Fill in a section: [plan], [network], [anomalies] or [grid].",
+            "其中没有任何步骤。请填写 [plan]、[network]、[anomalies] 或 [grid] 中的至少一节。",
+        )
+        raise InputError(cause, file=path)
+    return steps
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    try:
+        document = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        hint = Text(
+            "Text needs plain quotation marks, and a Windows path needs / or single quotation marks.",
+            "文本须用半角引号；Windows 路径请用 / 分隔，或用单引号。",
+        )
+        raise InputError(joined(Text(f"{error}.", f"格式有误（{error}）。"), hint), file=path) from None
+    return document
+
+
+def _resolve(value: Any, option: Option | None, folder: Path) -> Any:
+    """Paths count from the survey file's folder, and a list of files may use *."""
+    if option is None or option.about.kind not in FILE_KINDS:
+        return value
+    names = value if isinstance(value, list) else [value]
+    if not all(isinstance(name, str) and name.isprintable() for name in names):
+        cause = Text(
+            "expected a path. On Windows, write it with / or in single quotation marks.",
+            "应为路径。Windows 路径请用 / 分隔，或用单引号。",
+        )
+        raise InputError(cause, file=option.name)
+    paths = [folder / name.replace("\\", "/") for name in names]
+    if option.about.kind in LIST_KINDS:
+        return [match for path in paths for match in _matches(path)]
+    return paths[0] if len(paths) == 1 else paths
+
+
+def _matches(pattern: Path) -> list[Path]:
+    if "*" not in pattern.name:
+        return [pattern]
+    # Excel and WPS keep a lock file, named ~$book.xlsx, beside an open workbook.
+    found = sorted(file for file in pattern.parent.glob(pattern.name) if not file.name.startswith(("~$", ".")))
+    if not found:
+        raise InputError(Text("no file matches.", "没有匹配的文件。"), file=pattern)
+    return found
+
+
+def _with_keys(message: Text) -> Text:
+    """Messages name options as flags; here they are keys."""
+
+    def respell(text: str) -> str:
+        return re.sub(r"(?<![\w/-])--([a-z-]+)", lambda flag: flag[1].replace("-", "_"), text)
+
+    return Text(respell(message.en), respell(message.zh))

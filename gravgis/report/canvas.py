@@ -1,0 +1,214 @@
+"""What all maps share: the frame, the graticule, shaded relief and the legend."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import matplotlib
+import numpy as np
+import shapely
+from matplotlib import font_manager, patheffects
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import LightSource, LinearSegmentedColormap, to_rgba
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch as PatchHandle
+from matplotlib.ticker import MultipleLocator
+
+from gravgis.arrays import Floats
+from gravgis.geodesy.cells import Bounds, CellGrid
+from gravgis.geodesy.ellipsoid import KM_PER_DEGREE
+from gravgis.symbology.legend import INK, VERMILION, WHITE, LayerStyle, Ramp, Swatch
+from gravgis.terrain.dem import Patch
+from gravgis.text import Language, say
+
+_CHINESE_FONTS = (
+    *("Microsoft YaHei", "SimHei", "PingFang SC", "Hiragino Sans GB", "Noto Sans CJK SC", "Noto Sans SC"),
+    *("Source Han Sans SC", "WenQuanYi Zen Hei", "WenQuanYi Micro Hei", "Noto Sans CJK JP", "SimSun"),
+)
+_TICK_STEPS_ARCSEC = (
+    1,
+    2,
+    5,
+    10,
+    15,
+    30,
+    60,
+    120,
+    300,
+    600,
+    900,
+    1800,
+    3600,
+    7200,
+    18000,
+    36000,
+    108000,
+    216000,
+)
+_MARKERS = {"circle": "o", "triangle": "^", "square": "s"}
+_SEA = "#dcebf5"
+_POINTS_PER_MM = 72 / 25.4
+_CROWD = 400  # features at which symbols start to shrink
+
+
+@cache
+def chinese_font() -> str | None:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return next((name for name in _CHINESE_FONTS if name in installed), None)
+
+
+class MapPanel:
+    """One map in plate carrée, stretched to true shape at its middle latitude."""
+
+    def __init__(self, axes: Axes, bounds: Bounds, language: Language) -> None:
+        self.axes, self.bounds, self.language = axes, bounds, language
+        self.handles: list[Artist] = []
+        self.headings: set[int] = set()
+        axes.set(xlim=(bounds.west, bounds.east), ylim=(bounds.south, bounds.north), aspect=1 / _shrink(bounds))
+        span_arcsec = 3600 * max(bounds.east - bounds.west, bounds.north - bounds.south)
+        step = next(step for step in _TICK_STEPS_ARCSEC if span_arcsec / step <= 6.5)
+        for axis, letters in ((axes.xaxis, "EW"), (axes.yaxis, "NS")):
+            axis.set_major_locator(MultipleLocator(step / 3600))
+            axis.set_major_formatter(partial(_angle_label, letters))
+        axes.grid(color=INK, alpha=0.25, linewidth=0.4, linestyle=":")
+        axes.set_axisbelow(False)
+
+    def shade(self, terrain: Patch | None) -> None:
+        if terrain is None or min(terrain.height_m.shape) < 2 or np.isnan(terrain.height_m).all():
+            return
+        heights = np.nan_to_num(terrain.height_m, nan=float(np.nanmean(terrain.height_m))).astype(float)
+        east_m, north_m = (
+            1000 * KM_PER_DEGREE * s for s in (terrain.step_lon * _shrink(self.bounds), terrain.step_lat)
+        )
+        light = LightSource(315, 45).hillshade(heights, 1.5, east_m, north_m)
+        lon, lat = terrain.lon_edges_deg, terrain.lat_edges_deg
+        # Shadows and the sea lie over the coloured cells, which would otherwise wash them out.
+        overlay = np.zeros((*light.shape, 4))
+        overlay[..., 3] = 0.55 * np.clip(1 - light / max(float(np.median(light)), 0.1), 0, 1)
+        overlay[terrain.sea()] = to_rgba(_SEA)
+        self._image(overlay, (lon[0], lon[-1], lat[-1], lat[0]), zorder=2.2)
+
+    def raster(self, grid: CellGrid, values: Floats, ramp: Ramp) -> None:
+        west, south, east, north = grid.bounds
+        colours = LinearSegmentedColormap.from_list("", ramp.colours)
+        image = self._image(
+            values.reshape(grid.rows, grid.columns),
+            (west, east, south, north),
+            cmap=colours,
+            vmin=ramp.least,
+            vmax=ramp.most,
+            interpolation="nearest",
+        )
+        bar = self.axes.inset_axes((1.03, 0.0, 0.035, 1.0))
+        label, extend = say(ramp.title, self.language), "both" if ramp.least else "max"
+        self.axes.figure.colorbar(image, cax=bar, label=label, extend=extend)
+
+    def layer(self, features: gpd.GeoDataFrame, style: LayerStyle, heading: bool = True) -> None:
+        """Draw each class, and enter it in the legend. Categories that do not occur are left out."""
+        features = features[features.geometry.notna()]
+        if heading and len(features):
+            self.headings.add(len(self.handles))
+            self.handles.append(PatchHandle(visible=False, label=say(style.title, self.language)))
+        shrink = min(1.0, max(0.2, math.sqrt(_CROWD / max(len(features), 1))))
+        for swatch in style.swatches:
+            shapes = features.geometry.to_numpy()[style.members(features, swatch)]
+            if len(shapes) or (swatch.upper is not None and len(features)):
+                draw = {"point": self._points, "line": self._lines, "area": self._areas}[style.shape]
+                handle = draw(shapes, swatch, style.opacity, 1.0 if len(shapes) < 20 else shrink)
+                handle.set_label(say(swatch.label, self.language))
+                self.handles.append(handle)
+
+    def label(self, lon_deg: float, lat_deg: float, text: str, **style: Any) -> None:
+        halo = [patheffects.withStroke(linewidth=2.2, foreground=WHITE)]
+        lon_deg = float(self.bounds.unwrap(np.array(lon_deg)))
+        self.axes.annotate(text, (lon_deg, lat_deg), path_effects=halo, parse_math=False, zorder=10, **style)
+
+    def legend(self, **placement: Any) -> None:
+        if self.handles:
+            placement = placement or {"loc": "upper left", "bbox_to_anchor": (1.02, 1)}
+            legend = self.axes.legend(handles=self.handles, frameon=False, borderaxespad=0, **placement)
+            for place in self.headings:
+                legend.get_texts()[place].set(fontweight="bold", x=-58)
+
+    def _image(self, values: Any, extent: tuple[Any, Any, Any, Any], **style: Any) -> Any:
+        return self.axes.imshow(values, extent=extent, aspect=self.axes.get_aspect(), **style)
+
+    def _vertices(self, shapes: Any) -> list[Floats]:
+        points, owner = shapely.get_coordinates(shapes, return_index=True)
+        points[:, 0] = self.bounds.unwrap(points[:, 0])
+        return np.split(points, np.flatnonzero(np.diff(owner)) + 1) if len(points) else []
+
+    def _points(self, shapes: Any, swatch: Swatch, opacity: float, shrink: float) -> Artist:
+        lon, lat = shapely.get_coordinates(shapes).T
+        look: dict[str, Any] = {
+            "marker": _MARKERS[swatch.marker],
+            "mfc": swatch.colour,
+            "mec": INK,
+            "linestyle": "",
+        }
+        size = swatch.size_mm * _POINTS_PER_MM * 0.8
+        self.axes.plot(self.bounds.unwrap(lon), lat, ms=size * shrink, mew=0.5 * shrink**2, zorder=5, **look)
+        return Line2D([], [], ms=size, mew=0.5, **look)
+
+    def _lines(self, shapes: Any, swatch: Swatch, opacity: float, shrink: float) -> Artist:
+        width = swatch.size_mm * _POINTS_PER_MM
+        lines = LineCollection(
+            self._vertices(shapes), colors=swatch.colour, lw=width * shrink, capstyle="round", zorder=4
+        )
+        self.axes.add_collection(lines)
+        return Line2D([], [], color=swatch.colour, lw=width)
+
+    def _areas(self, shapes: Any, swatch: Swatch, opacity: float, shrink: float) -> Artist:
+        look: dict[str, Any] = {"facecolor": to_rgba(swatch.colour, opacity) if swatch.colour else "none"}
+        look |= {"edgecolor": VERMILION, "hatch": "////"} if swatch.alarm else {"edgecolor": to_rgba(INK, 0.25)}
+        width = (1.2 if swatch.alarm else 0.3) * shrink
+        rings = self._vertices(shapely.get_exterior_ring(shapely.get_parts(shapes)))
+        self.axes.add_collection(PolyCollection(rings, lw=width, zorder=3 if swatch.alarm else 2, **look))
+        return PatchHandle(lw=width, **look)
+
+
+@contextmanager
+def map_sheet(path: Path, title: str, bounds: Bounds, language: Language, panels: int = 1) -> Iterator[list[MapPanel]]:
+    """Panels to draw on, saved as a PNG at the end. Without a Chinese font the words stay English."""
+    font = chinese_font()
+    language = language if font else "en"
+    shape = float(np.clip((bounds.east - bounds.west) * _shrink(bounds) / (bounds.north - bounds.south), 0.4, 3))
+    width, height = 5.6 * math.sqrt(shape), 5.6 / math.sqrt(shape)
+    rows, columns = (panels, 1) if shape > 1.15 else (1, panels)
+    settings: Any = {
+        "font.family": ["DejaVu Sans", *filter(None, [font])],
+        "font.size": 9,
+        "hatch.linewidth": 0.6,
+    }
+    with matplotlib.rc_context(settings):
+        figure = Figure(((width + 1.6) * columns, (height + 0.6) * rows), dpi=150)
+        axes = figure.subplots(rows, columns, squeeze=False, gridspec_kw={"wspace": 0.42, "hspace": 0.14}).ravel()
+        axes[0].set_title(say(title, language), loc="left", fontsize=12, pad=8)
+        yield [MapPanel(one, bounds, language) for one in axes]
+        figure.savefig(path, bbox_inches="tight", pad_inches=0.15, metadata={"Software": "gravgis"})
+
+
+def bounds_with_margin(points: gpd.GeoDataFrame) -> Bounds:
+    west, south, east, north = Bounds.around(*shapely.get_coordinates(points.geometry).T)
+    margin = max(0.05 * max(east - west, north - south), 0.001)
+    return Bounds(west - margin, max(south - margin, -90), east + margin, min(north + margin, 90))
+
+
+def _shrink(bounds: Bounds) -> float:
+    return max(math.cos(math.radians((bounds.south + bounds.north) / 2)), 0.05)
+
+
+def _angle_label(letters: str, angle_deg: float, _place: int) -> str:
+    angle_deg -= 360 * (angle_deg > 180)
+    minutes, seconds = divmod(round(abs(angle_deg) * 3600), 60)
+    label = f"{minutes // 60}°" + (f"{minutes % 60:02d}′" if minutes % 60 or seconds else "")
+    return label + (f"{seconds:02d}″" if seconds else "") + letters[int(angle_deg < 0)]

@@ -1,0 +1,114 @@
+"""The map of each job."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+import geopandas as gpd
+
+from gravgis.geodesy.cells import CellGrid
+from gravgis.report.canvas import bounds_with_margin, map_sheet
+from gravgis.symbology import anomalies, network, plan
+from gravgis.symbology.legend import INK, LayerStyle, Swatch
+from gravgis.terrain.dem import Patch
+from gravgis.text import Language, Text
+
+_MOST_LABELS = 40
+_STATION_DOTS = LayerStyle(Text("Stations", "重力点"), "point", (Swatch(Text("Station", "重力点"), INK, size_mm=0.7),))
+
+
+def draw_plan(
+    path: Path,
+    grid: CellGrid,
+    cells: gpd.GeoDataFrame,
+    points: gpd.GeoDataFrame,
+    existing: gpd.GeoDataFrame,
+    terrain: Patch | None,
+    language: Language,
+) -> None:
+    title = Text(
+        f"Plan: {len(points):,} new points in {len(cells):,} cells of {grid.cell_arcmin:g}′",
+        f"布点方案：{len(cells):,} 个 {grid.cell_arcmin:g}′ 格网，新布 {len(points):,} 点",
+    )
+    with map_sheet(path, title, grid.bounds, language) as (panel,):
+        panel.shade(terrain)
+        panel.layer(cells, plan.CELLS)
+        panel.layer(points, plan.POINTS)
+        panel.layer(existing, plan.EXISTING, heading=False)
+        panel.layer(cells[~cells["passes"]], plan.FAILING_CELLS, heading=False)
+        panel.legend()
+
+
+def draw_network(
+    path: Path,
+    stations: gpd.GeoDataFrame,
+    segments: gpd.GeoDataFrame,
+    loops: gpd.GeoDataFrame,
+    language: Language,
+) -> None:
+    failed = int((~loops["passes"]).sum())
+    title = Text(
+        f"Closure: {failed} of {len(loops):,} loops and routes over the limit",
+        f"闭合情况：{len(loops):,} 个闭合环及附合路线，{failed} 个超限",
+    )
+    with map_sheet(path, title, bounds_with_margin(stations), language) as (panel,):
+        panel.layer(loops, network.LOOPS)
+        panel.layer(segments, network.segments_style(segments["residual_mgal"].abs().max()))
+        panel.layer(stations, network.STATIONS)
+        placed = loops[loops.geometry.notna()].sort_values("misclosure_ratio", ascending=False)
+        for loop in (
+            placed if len(placed) <= _MOST_LABELS else placed[~placed["passes"]].head(_MOST_LABELS)
+        ).itertuples():
+            inside = loop.geometry.representative_point()
+            text = loop.loop if loop.passes else f"{loop.loop}\n{loop.misclosure_mgal:+.2f}"
+            panel.label(
+                inside.x,
+                inside.y,
+                text,
+                ha="center",
+                va="center",
+                fontweight="normal" if loop.passes else "bold",
+            )
+        if len(stations) <= _MOST_LABELS:
+            for station in stations[stations.geometry.notna()].itertuples():
+                panel.label(
+                    station.lon,
+                    station.lat,
+                    station.station,
+                    xytext=(4, 4),
+                    textcoords="offset points",
+                    size=6.5,
+                )
+        panel.legend()
+
+
+def draw_anomalies(path: Path, stations: gpd.GeoDataFrame, language: Language) -> None:
+    title = Text(f"Anomalies at {len(stations):,} stations", f"{len(stations):,} 个重力点的重力异常")
+    values = stations["free_air_mgal"].to_numpy()
+    with map_sheet(path, title, bounds_with_margin(stations), language) as (panel,):
+        panel.layer(stations, anomalies.point_style(anomalies.free_air_ramp(values).title, values))
+        panel.legend()
+
+
+def draw_grid(
+    path: Path,
+    grid: CellGrid,
+    cells: gpd.GeoDataFrame,
+    stations: gpd.GeoDataFrame,
+    limit_mgal: float,
+    language: Language,
+) -> None:
+    errors, free_air = cells["error_mgal"].to_numpy(), cells["free_air_mgal"].to_numpy()
+    passed, answered = int(cells["passes"].sum()), int(cells["error_mgal"].count())
+    title = Text(
+        f"{grid.cell_arcmin:g}′ mean anomalies: {passed:,} of {answered:,} cells within {limit_mgal:g} mGal",
+        f"{grid.cell_arcmin:g}′ 平均异常：{answered:,} 个格网中 {passed:,} 个中误差不超过 {limit_mgal:g} mGal",
+    )
+    with map_sheet(path, title, grid.bounds, language, panels=2) as (values, quality):
+        values.raster(grid, free_air, anomalies.free_air_ramp(free_air))
+        quality.raster(grid, errors, anomalies.error_ramp(limit_mgal))
+        verdicts = anomalies.cells_style(limit_mgal)
+        quality.layer(cells[~cells["passes"]], replace(verdicts, swatches=verdicts.swatches[1:]), heading=False)
+        quality.layer(stations, _STATION_DOTS, heading=False)
+        quality.legend(loc="upper left", bbox_to_anchor=(0, -0.08), ncols=3)

@@ -1,0 +1,95 @@
+"""The look of anomalies and their errors."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from gravgis.arrays import Floats
+from gravgis.symbology.legend import GREY, HUGE, LayerStyle, Ramp, Swatch, round_up
+from gravgis.text import Text
+
+# ColorBrewer's RdBu and Blues (Cynthia Brewer), and viridis: all safe for colour blindness.
+_DIVERGING = (
+    "#2166ac",
+    "#4393c3",
+    "#92c5de",
+    "#d1e5f0",
+    "#f7f7f7",
+    "#fddbc7",
+    "#f4a582",
+    "#d6604d",
+    "#b2182b",
+)
+_SEQUENTIAL = (
+    "#440154",
+    "#472d7b",
+    "#3b528b",
+    "#2c728e",
+    "#21918c",
+    "#28ae80",
+    "#5ec962",
+    "#addc30",
+    "#fde725",
+)
+_ERRORS = ("#f7fbff", "#c6dbef", "#6baed6", "#2171b5", "#08306b")
+
+
+def free_air_ramp(values_mgal: Floats) -> Ramp:
+    """Centred on zero, so that the colour gives the sign."""
+    reach = 4 * round_up(max(_quantile(np.abs(values_mgal), 0.98), 1.0) / 4)
+    return Ramp(Text("Free-air anomaly (mGal)", "空间异常（mGal）"), _DIVERGING, -reach, reach)
+
+
+def bouguer_ramp(values_mgal: Floats) -> Ramp:
+    least, most = _quantile(values_mgal, 0.01), _quantile(values_mgal, 0.99)
+    step = round_up(max(most - least, 1.0) / 25)
+    low = math.floor(least / step) * step
+    high = low + 8 * step * max(math.ceil((most - low) / step / 8), 1)
+    return Ramp(Text("Bouguer anomaly (mGal)", "布格异常（mGal）"), _SEQUENTIAL, low, high)
+
+
+def error_ramp(limit_mgal: float) -> Ramp:
+    return Ramp(Text("Standard error (mGal)", "中误差（mGal）"), _ERRORS, 0.0, limit_mgal)
+
+
+def point_style(title: Text, values_mgal: Floats) -> LayerStyle:
+    swatches = tuple(replace(swatch, size_mm=2.2) for swatch in free_air_ramp(values_mgal).swatches())
+    return LayerStyle(
+        title,
+        "point",
+        (*swatches, Swatch(Text("No answer", "无结果"), GREY, size_mm=1.5)),
+        field="free_air_mgal",
+        label_field="station",
+        label_within_scale=200_000,
+        tip_fields=("station", "height_m", "free_air_mgal", "bouguer_mgal"),
+    )
+
+
+def cells_style(limit_mgal: float) -> LayerStyle:
+    """Clear where a cell passes, so that the rasters beneath show through."""
+    return LayerStyle(
+        Text("Cells: error against the limit", "格网：中误差与限差"),
+        "area",
+        (
+            Swatch(Text(f"≤ {limit_mgal:g} mGal", f"≤ {limit_mgal:g} mGal"), "", lower=0.0, upper=limit_mgal),
+            Swatch(
+                Text(f"> {limit_mgal:g} mGal: fails", f"> {limit_mgal:g} mGal：超限"),
+                "",
+                lower=limit_mgal,
+                upper=HUGE,
+                alarm=True,
+            ),
+            Swatch(Text("No answer", "无结果"), GREY),
+        ),
+        field="error_mgal",
+        opacity=0.4,
+        tip_fields=("cell_id", "stations", "free_air_mgal", "bouguer_mgal", "error_mgal"),
+    )
+
+
+def _quantile(values: Floats, share: float) -> float:
+    known = values[~np.isnan(values)]
+    return float(np.quantile(known, share)) if len(known) else 0.0
