@@ -1,0 +1,1 @@
+"""The scripts that make the synthetic sample survey: `make sample`."""
