@@ -1,0 +1,29 @@
+import os
+from pathlib import Path
+
+import pytest
+
+import gravgis
+from tests.support import SAMPLE, skip_or_fail
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    """Real surveys, which are not ours to distribute."""
+    folder = os.environ.get("GRAVGIS_REFERENCE_DATA")
+    if not folder:
+        skip_or_fail("GRAVGIS_REFERENCE_DATA does not name the folder of real surveys")
+    assert Path(folder).is_dir(), f"GRAVGIS_REFERENCE_DATA names no folder: {folder}"
+    return Path(folder).absolute()
+
+
+@pytest.fixture(scope="session")
+def sample_survey():
+    return gravgis.run_survey(SAMPLE / "survey.toml")
+
+
+@pytest.fixture(scope="session")
+def sample_results(sample_survey, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("results")
+    sample_survey.write(folder)
+    return folder

@@ -1,0 +1,21 @@
+"""Helpers shared by the tests."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+SAMPLE = ROOT / "sample_data" / "survey"
+TRUTH = ROOT / "sample_data" / "truth"
+
+
+def skip_or_fail(reason):
+    """What a developer's machine may lack, CI must have."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def found(result, code, severity=None):
+    """The findings with a code. Without a severity, those that are not passes."""
+    wanted = [severity] if severity else ["warning", "fail"]
+    return [finding for finding in result.findings if finding.code == code and finding.severity in wanted]
