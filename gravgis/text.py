@@ -48,3 +48,8 @@ def name_some(names: Iterable[object], most: int = 8) -> str:
     distinct = list(dict.fromkeys(str(name) for name in names))
     shown = ", ".join(distinct[:most])
     return shown if len(distinct) <= most else f"{shown} … (+{len(distinct) - most})"
+
+
+def counted(count: int, noun: str) -> str:
+    """An English count with its noun: 1 cell, 2 cells."""
+    return f"{count} {noun}" + "s" * (count != 1)

@@ -6,52 +6,62 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gravgis.anomalies.gridding import Gridder
+from gravgis.anomalies.gridding import LEAST_STATIONS_FOR_VERDICT, Gridder
 from gravgis.findings import Finding
 from gravgis.standards.editions import Edition
 from gravgis.standards.terrain import MEAN_HEIGHT_TOLERANCE_M
-from gravgis.text import Text, name_some
+from gravgis.text import Text, counted, name_some
 
-_FEW_STATIONS = 30
+_FULL_COVERAGE = 0.9
 _GREATEST_DEM_BIAS_M = 10.0
 
 
-def check_cells(cells: pd.DataFrame, limit_mgal: float, has_dem: bool, edition: Edition) -> Iterator[Finding]:
+def check_cells(cells: pd.DataFrame, limit_mgal: float, edition: Edition) -> Iterator[Finding]:
     clause, errors = edition.cite("cell_error"), cells["error_mgal"]
     if len(failed := cells[errors > limit_mgal].sort_values("error_mgal", ascending=False)):
         names = name_some(failed["cell_id"])
         message = Text(
-            f"{len(failed)} of {errors.count()} cells have an error over {limit_mgal:g} mGal; the worst are "
+            f"The error is over {limit_mgal:g} mGal in {len(failed)} of {errors.count()} cells, worst first: "
             f"{names}. Add stations there.",
             f"{errors.count()} 个格网中有 {len(failed)} 个的中误差超过 {limit_mgal:g} mGal，最大的依次为 {names}。"
             "请在这些格网内加点。",
         )
         yield Finding("cell_error", "fail", names, message, errors.max(), limit_mgal, "mGal", clause)
-    elif has_dem:
+    elif cells["passes"].notna().all():
         message = Text(
-            f"All {errors.count()} cells with an answer have an error within {limit_mgal:g} mGal.",
+            f"Every cell with an answer has an error within {limit_mgal:g} mGal.",
             f"有结果的 {errors.count()} 个格网，中误差均不超过 {limit_mgal:g} mGal。",
         )
         yield Finding("cell_error", "pass", "grid", message, errors.max(), limit_mgal, "mGal", clause)
     if len(far := cells["cell_id"][cells["bouguer_mgal"].isna()]):
         message = Text(
-            f"{len(far)} cells are too far from any station and have no answer: {name_some(far)}.",
+            f"No answer for {counted(len(far), 'cell')} too far from any station: {name_some(far)}.",
             f"{len(far)} 个格网距测点过远，没有结果：{name_some(far)}。",
         )
         yield Finding("too_far", "warning", name_some(far), message, len(far), unit="cells")
     if len(bare := cells["cell_id"][cells["bouguer_mgal"].notna() & errors.isna()]):
         message = Text(
-            f"The DEM covers less than half of {len(bare)} cells, so they have no free-air mean: "
+            f"No free-air mean for {counted(len(bare), 'cell')} that the DEM covers less than half of: "
             f"{name_some(bare)}. Add the missing tiles.",
             f"{len(bare)} 个格网的 DEM 覆盖不足一半，未给出平均空间异常：{name_some(bare)}。请补充 DEM。",
         )
         yield Finding("dem_missing", "warning", name_some(bare), message, len(bare), unit="cells")
+    if len(partial := cells[errors.notna() & cells["dem_coverage"].between(0, _FULL_COVERAGE, inclusive="neither")]):
+        names, least = name_some(partial["cell_id"]), partial["dem_coverage"].min()
+        message = Text(
+            f"The DEM has wide voids in {counted(len(partial), 'cell')}: {names}. The covered part stands for the "
+            "whole, with a wider error. Fill the voids, with 0 where they are sea.",
+            f"DEM 在 {len(partial)} 个格网内有大片空值：{names}。已用有值部分代表整个格网并增大中误差。"
+            "请填补空值，海域填 0。",
+        )
+        yield Finding("dem_coverage", "warning", names, message, least, _FULL_COVERAGE)
     offset_m = (cells["mean_height_m"] - cells["station_height_m"]).abs()[errors.notna()]
     if len(off := offset_m[offset_m > MEAN_HEIGHT_TOLERANCE_M].sort_values(ascending=False)):
         names, limit = name_some(cells["cell_id"][off.index]), MEAN_HEIGHT_TOLERANCE_M
         message = Text(
-            f"{len(off)} cells lie over {limit:g} m above or below their stations: {names}. Their errors hold "
-            "only as far as the standard's plate describes the terrain there. Add stations near their mean height.",
+            f"The stations are over {limit:g} m above or below the mean height of {counted(len(off), 'cell')}: "
+            f"{names}. The errors hold "
+            "only as far as the standard's plate describes the terrain there. Add stations near the mean height.",
             f"{len(off)} 个格网的平均高程与所用测点相差 {limit:g} m 以上：{names}。只有层间改正足以代表当地地形时，"
             "其中误差才可靠。请在接近平均高程处加点。",
         )
@@ -59,18 +69,21 @@ def check_cells(cells: pd.DataFrame, limit_mgal: float, has_dem: bool, edition: 
 
 
 def check_inputs(gridder: Gridder) -> Iterator[Finding]:
-    if (count := len(gridder.stations)) < _FEW_STATIONS:
+    if not gridder.has_enough_stations:
+        count = len(gridder.stations)
         message = Text(
-            f"Only {count} stations describe the field, so the errors are rough. Include the stations around the area.",
-            f"仅有 {count} 个测点，中误差的估计较粗略。请加入测区周边的测点。",
+            f"Only {count} stations describe the field, so the errors may be far too small and no cell "
+            "is passed. Include the stations around the area.",
+            f"仅有 {count} 个测点，中误差可能严重偏小，故不评定为合格。请加入测区周边的测点。",
         )
-        yield Finding("few_stations", "warning", "grid", message, count, _FEW_STATIONS, "stations")
+        yield Finding("few_stations", "warning", "grid", message, count, LEAST_STATIONS_FOR_VERDICT, "stations")
     if gridder.dem_error is None:
         message = Text(
             "There is no DEM, so the free-air means are those of the stations' heights, not the cells'. In "
-            "mountains they can be tens of mGal too low, far beyond the stated errors. Give --dem.",
+            "mountains they can be tens of mGal too low, far beyond the stated errors, so no cell is passed. "
+            "Give --dem.",
             "未提供 DEM，平均空间异常对应的是测点高程而非格网平均高程；在山区可能偏低数十 mGal，远超所列中误差。"
-            "请用 --dem 提供。",
+            "故不评定为合格，请用 --dem 提供。",
         )
         yield Finding("no_dem", "warning", "grid", message)
     elif abs(bias_m := gridder.dem_error.bias_m) > _GREATEST_DEM_BIAS_M:
@@ -86,14 +99,14 @@ def check_predictions(predictions: pd.DataFrame) -> Iterator[Finding]:
     answered = predictions["free_air_mgal"].notna()
     if len(far := predictions["station"][~answered]):
         message = Text(
-            f"{len(far)} points are too far from any station and have no answer: {name_some(far)}.",
+            f"No answer for {counted(len(far), 'point')} too far from any station: {name_some(far)}.",
             f"{len(far)} 个推估点距测点过远，没有结果：{name_some(far)}。",
         )
         yield Finding("too_far", "warning", name_some(far), message, len(far), unit="points")
     if len(flat := predictions["station"][answered & predictions["height_m"].isna()]):
         message = Text(
-            f"{len(flat)} points have no height, so their free-air anomalies are only interpolated: "
-            f"{name_some(flat)}. Give their heights or a DEM.",
+            f"The free-air anomaly is only interpolated at {counted(len(flat), 'point')} with no height: "
+            f"{name_some(flat)}. Give heights or a DEM.",
             f"{len(flat)} 个推估点没有高程，其空间异常仅为直接内插：{name_some(flat)}。请提供高程或 DEM。",
         )
         yield Finding("height_missing", "warning", name_some(flat), message, len(flat), unit="points")

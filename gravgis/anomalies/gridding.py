@@ -22,12 +22,13 @@ from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000, sphere_points_km
 from gravgis.progress import Progress, share
 from gravgis.standards.editions import Edition
-from gravgis.terrain.dem import Dem
+from gravgis.terrain.dem import HIGHEST_SHORE_M, Dem
 from gravgis.terrain.relief import Relief, measure_relief
 from gravgis.terrain.sampling import sample_heights
 from gravgis.text import Text
 
 LEAST_DEM_COVERAGE = 0.5
+LEAST_STATIONS_FOR_VERDICT = 30
 
 _VOID_OFFSET_SHARE = 0.25  # of a cell's relief: how far a void's mean height may be from the rest's
 
@@ -40,6 +41,16 @@ class Gridder:
         self.stated_dem_error_m = stated_dem_error_m
         self.bouguer = fit_field(stations, "bouguer_mgal")
         self.dem_error = judge_dem(dem, *stations[["lon", "lat", "height_m"]].to_numpy().T) if dem else None
+
+    @property
+    def has_enough_stations(self) -> bool:
+        """Fewer do not show how the field varies, and give errors that may be many times too small."""
+        return len(self.stations) >= LEAST_STATIONS_FOR_VERDICT
+
+    def verdicts(self, error_mgal: pd.Series, limit_mgal: float) -> pd.Series:
+        """Whether each cell meets the limit. An error that cannot be trusted can fail, but not pass."""
+        passes = error_mgal <= limit_mgal
+        return passes if self.dem and self.has_enough_stations else passes.astype("boolean").mask(passes)
 
     @cached_property
     def _free_air(self) -> Field:
@@ -67,7 +78,7 @@ class Gridder:
         else:
             relief = self._relief(self.dem, grid, near, share(progress, 0.6, 1))
             height_m = np.where(relief.coverage >= LEAST_DEM_COVERAGE, relief.mean_surface_m, np.nan)[cells]
-            void_m = ((1 - relief.coverage) * _VOID_OFFSET_SHARE * np.nan_to_num(relief.relief_m))[cells]
+            void_m = _void_error_m(relief)[cells]
             free_air_mgal = bouguer.value_mgal + self.plate_mgal_m * height_m
             variance = bouguer.variance_mgal2 + self.bouguer.extrapolation_variance_mgal2(bouguer, height_m)
             variance += self.plate_mgal_m**2 * (max(self.dem_error.mean_m, self.stated_dem_error_m) ** 2 + void_m**2)
@@ -122,3 +133,10 @@ class Gridder:
                 )
             )
         return relief
+
+
+def _void_error_m(relief: Relief) -> Floats:
+    """How far voids may move a cell's mean height. Beside low ground they may be sea, at 0."""
+    offset_m = _VOID_OFFSET_SHARE * relief.relief_m
+    offset_m = np.where(relief.lowest_m < HIGHEST_SHORE_M, np.maximum(offset_m, relief.mean_height_m), offset_m)
+    return np.asarray((1 - relief.coverage) * np.nan_to_num(offset_m))

@@ -16,7 +16,15 @@ def read_control(source: Source | None, findings: list[Finding]) -> pd.DataFrame
     """`gravity_mgal` and `gravity_sd_mgal` (0: held fixed) by station. No source gives no rows."""
     if source is None:
         source = pd.DataFrame(columns=["station", "gravity_mgal"])
-    table = Table.open(source, (c.STATION, c.GRAVITY, c.GRAVITY_SD), findings, ("control", "stations"))
+    table = Table.open(
+        source, (c.STATION, c.GRAVITY, c.GRAVITY_SD, c.TIED_TO_CONTROL), findings, ("control", "stations")
+    )
+    if not (tied := table.flags(c.TIED_TO_CONTROL, default=True)).all():
+        cause = Text(
+            "this station was never tied to a control station, so it cannot be one. Remove it.",
+            "该测点未与控制点联测，不能作为控制点，请删除。",
+        )
+        raise table.error(cause, int(tied.argmin()), c.TIED_TO_CONTROL)
     control = pd.DataFrame(
         {
             "station": table.ids(c.STATION, required=True),

@@ -143,9 +143,9 @@ def grid_anomalies(
     gridder = Gridder(observed, surface, options.dem_error, standard)
     limit_mgal = cell_error_limit_mgal(options.cell, options.difficult)
     cells = gridder.cell_means(grid, share(progress, 0.25, 1))
-    cells.insert(5, "passes", cells["error_mgal"] <= limit_mgal)
+    cells.insert(5, "passes", gridder.verdicts(cells["error_mgal"], limit_mgal))
     findings += checks.check_inputs(gridder)
-    findings += checks.check_cells(cells, limit_mgal, surface is not None, standard)
+    findings += checks.check_cells(cells, limit_mgal, standard)
     if points is not None:
         points = gridder.predictions(points)
         findings += checks.check_predictions(points)

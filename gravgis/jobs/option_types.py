@@ -119,9 +119,12 @@ def _source(value: Any) -> Any:
     """A path, or a data frame, which is known by its columns so that pandas need not be imported."""
     if isinstance(value, str | os.PathLike) and "\0" not in str(value):
         return Path(value)
+    if hasattr(value, "to_frame") and hasattr(value, "crs"):  # a GeoSeries
+        return value.to_frame()
     if hasattr(value, "columns"):
         return value
-    raise ValueError
+    kind = type(value).__name__
+    raise InputError(Text(f"expected a path or a data frame, not a {kind}.", f"应为路径或数据表，而不是 {kind}。"))
 
 
 def _several(value: Any) -> tuple[Any, ...]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from gravgis.errors import InputError
 from gravgis.findings import worst_first
 from gravgis.jobs.anomalies import Anomalies
 from gravgis.jobs.catalogue import JOBS
@@ -14,7 +15,7 @@ from gravgis.jobs.network import Network
 from gravgis.jobs.options import RunOptions
 from gravgis.jobs.plan import Plan
 from gravgis.jobs.results import Figure, Provenance, Result
-from gravgis.jobs.survey_file import read_survey
+from gravgis.jobs.survey_file import read_survey, with_keys
 from gravgis.progress import Progress, share, silent
 from gravgis.text import Language
 
@@ -52,10 +53,13 @@ def run_survey(survey: Path | str, *, progress: Progress = silent) -> Survey:
     inherited: dict[str, Any] = {}
     for number, (name, values) in enumerate(steps.items()):
         part = share(progress, number / len(steps), (number + 1) / len(steps))
-        results[name] = JOBS[name].load()(**(inherited | values), progress=part)
+        try:
+            results[name] = JOBS[name].load()(**(inherited | values), progress=part)
+        except InputError as error:
+            raise InputError(with_keys(error.message), file=f"{options.survey} [{name}]") from None
         if name in ("network", "anomalies"):
             stations = results[name].stations.copy()
-            stations.attrs["source"] = f"{options.survey} [{name}]"
+            stations.attrs["source"] = f"<{name}>"
             inherited = {"stations": stations}
     findings = worst_first(finding for result in results.values() for finding in result.findings)
     return Survey(**results, findings=findings, provenance=Provenance.of(options))

@@ -25,7 +25,7 @@ def read_survey(path: Path) -> dict[str, dict[str, Any]]:
     """
     document = _parse(path)
     version = document.pop("format_version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
+    if str(version) != str(FORMAT_VERSION):
         cause = Text(
             f"its format_version is {version}, and this gravgis reads {FORMAT_VERSION}. Upgrade gravgis.",
             f"其 format_version 为 {version}，当前 gravgis 只能读取 {FORMAT_VERSION}，请升级 gravgis。",
@@ -45,7 +45,7 @@ def read_survey(path: Path) -> dict[str, dict[str, Any]]:
             )
             JOBS[name].options.check(**({"stations": path} if inherits else {}) | steps[name])
         except InputError as error:
-            raise InputError(_with_keys(error.message), file=f"{path} [{name}]") from None
+            raise InputError(with_keys(error.message), file=f"{path} [{name}]") from None
     if not steps:
         cause = Text(
             "it describes no step. Fill in a section: [plan], [network], [anomalies] or [grid].",
@@ -94,10 +94,10 @@ def _matches(pattern: Path) -> list[Path]:
     return found
 
 
-def _with_keys(message: Text) -> Text:
+def with_keys(message: Text) -> Text:
     """Messages name options as flags; here they are keys."""
 
     def respell(text: str) -> str:
-        return re.sub(r"(?<![\w/-])--([a-z-]+)", lambda flag: flag[1].replace("-", "_"), text)
+        return re.sub(r"(?<![\w/-])--([a-z-]+)", lambda flag: f"'{flag[1].replace('-', '_')}'", text)
 
     return Text(respell(message.en), respell(message.zh))

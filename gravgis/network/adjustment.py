@@ -30,11 +30,11 @@ class Adjustment:
 
 
 def adjust_differences(
-    differences: pd.DataFrame, names: pd.Index, parts: Integers, control: pd.DataFrame, drifts: int
+    differences: pd.DataFrame, names: pd.Index, parts: Integers, control: pd.DataFrame, lines: pd.DataFrame
 ) -> Adjustment:
     """Gravity at each of `names`, whose connected parts are numbered in `parts`.
 
-    A part without control has its first station held at 0. Each of the `drifts` that a line took
+    A part without control has its first station held at 0. Each drift that a line took
     from its own closure has used up one observation, so it counts in t of eq. 29: otherwise loops
     that close by construction would pass for perfect agreement.
     """
@@ -53,8 +53,11 @@ def adjust_differences(
         stations[names.get_indexer(differences["to_station"])]
         - stations[names.get_indexer(differences["from_station"])]
     )
-    design = sparse.vstack([ties, stations[weighted]], format="csr")[:, ~fixed]  # eq. 18, then eq. 17
+    design = sparse.vstack([ties - _drift_from_control(differences, lines, names), stations[weighted]], format="csr")[
+        :, ~fixed
+    ]  # eq. 18, then eq. 17
     observed = np.concatenate([differences["difference_mgal"] - ties @ gravity_mgal, np.zeros(weighted.sum())])
+    drifts = int((lines["kind"] != "open").sum())
     redundancy = max(0, round(differences["weight"].sum() + weighted.sum() - design.shape[1] - drifts))
 
     def weights(unit_sd_mgal: float) -> Floats:
@@ -86,3 +89,15 @@ def adjust_differences(
         redundancy,
         math.sqrt(np.mean(sd_mgal[new] ** 2)) if new.any() else 0.0,
     )
+
+
+def _drift_from_control(differences: pd.DataFrame, lines: pd.DataFrame, names: pd.Index) -> sparse.csr_array:
+    """How each difference of a connected line moves with the control values that gave its drift.
+
+    Left out, those differences would seem to confirm the very values that they were fitted to.
+    """
+    line = lines.set_index("line").loc[differences["line"]]
+    share = np.where(line["kind"] == "connected", differences["moving_h"] / line["moving_h"].to_numpy(), 0.0)
+    stations = sparse.eye_array(len(names), format="csr")
+    ends = stations[names.get_indexer(line["to_station"])] - stations[names.get_indexer(line["from_station"])]
+    return sparse.diags_array(share) @ ends

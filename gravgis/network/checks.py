@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from gravgis.findings import Finding
-from gravgis.network.adjustment import Adjustment
+from gravgis.network.adjustment import NOMINAL_DIFFERENCE_SD_MGAL, Adjustment
 from gravgis.network.closures import misclosure_limit_mgal
 from gravgis.reduction.lines import NIGHT_H
 from gravgis.standards.orders import CONTROL_STANDARD, Limits
-from gravgis.text import Text, name_some
+from gravgis.text import Text, counted, name_some
 
 _FEW_DEGREES_OF_FREEDOM = 5  # below this, m0 is itself uncertain by a third or more
 _GREATEST_DRIFT_MGAL_H = 0.1  # of a sound meter, when no other line says what is usual
@@ -42,7 +42,7 @@ def check_loops(loops: pd.DataFrame) -> Iterator[Finding]:
     if len(passed):
         worst = passed.loc[passed["misclosure_ratio"].idxmax()]
         message = Text(
-            f"{len(passed)} loops and routes close within their limits; {worst['loop']} comes nearest to its own.",
+            f"Loops and routes that close within their limits: {len(passed)}. Nearest to its own is {worst['loop']}.",
             f"{len(passed)} 个闭合环及附合路线的闭合差合限，其中 {worst['loop']} 最接近限差。",
         )
         measured, limit = abs(worst["misclosure_mgal"]), worst["limit_mgal"]
@@ -59,7 +59,18 @@ def check_loops(loops: pd.DataFrame) -> Iterator[Finding]:
 
 def check_segments(segments: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
     limit, clause = limits.connection_error_mgal, limits.connection_clause
-    for segment in segments[~segments["passes"]].sort_values("error_mgal", ascending=False).itertuples():
+    failed = segments[~segments["passes"]]
+    between_lines = failed["error_mgal"] > limit
+    for segment in failed[~between_lines].sort_values("repeat_error_mgal", ascending=False).itertuples():
+        name, error = f"{segment.from_station} → {segment.to_station}", segment.repeat_error_mgal
+        message = Text(
+            f"Out and back disagree on {name}: their mean has an error of {error:.3f} mGal, and the limit is "
+            f"{limit:.3f}. Check the readings at both ends, and re-observe it.",
+            f"测段 {name} 往返测不一致：其平均值的中误差为 {error:.3f} mGal，限差 {limit:.3f} mGal。"
+            "请检查两端读数并补测。",
+        )
+        yield Finding("repeat_error", "fail", name, message, error, limit, "mGal", clause)
+    for segment in failed[between_lines].sort_values("error_mgal", ascending=False).itertuples():
         name = f"{segment.from_station} → {segment.to_station}"
         message = Text(
             f"The {segment.differences} differences of {name} disagree: their mean has an error of "
@@ -71,7 +82,7 @@ def check_segments(segments: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
     errors = segments["error_mgal"][segments["passes"]].dropna()
     if len(errors):
         message = Text(
-            f"{len(errors)} segments have a connection error within the limit.",
+            f"Segments with a connection error within the limit: {len(errors)}.",
             f"{len(errors)} 个测段的联测中误差合限。",
         )
         yield Finding("connection_error", "pass", "network", message, errors.max(), limit, "mGal", clause)
@@ -98,7 +109,7 @@ def _check_drifts(lines: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
     """Eq. 8 turns any misclosure into drift, so a tare or a wrong control value shows only here."""
     comparable = lines.groupby("meter")["line"].transform("size") >= 3
     expected = lines["usual_drift_mgal_h"].where(comparable, 0.0) * lines["moving_h"]
-    allowed = misclosure_limit_mgal(limits.connection_error_mgal, lines["setups"] - lines["rests"] - 1)
+    allowed = misclosure_limit_mgal(NOMINAL_DIFFERENCE_SD_MGAL, lines["setups"] - lines["rests"] - 1)
     allowed += np.where(comparable, _DRIFT_CHANGE_MGAL_H, _GREATEST_DRIFT_MGAL_H) * lines["moving_h"]
     lines = lines.assign(excess=(lines["misclosure_mgal"] - expected).abs(), allowed=allowed)
     for line in lines[lines["excess"] > lines["allowed"]].itertuples():
@@ -179,7 +190,8 @@ def check_redundancy(adjustment: Adjustment) -> Iterator[Finding]:
         )
     else:
         message = Text(
-            f"The standard errors rest on only {count} redundant observations and are rough. Repeat more stations.",
+            f"The standard errors rest on only {counted(count, 'redundant observation')} and are rough. "
+            "Repeat more stations.",
             f"多余观测仅 {count} 个，中误差的估计较粗略。请增加重复观测。",
         )
     if count < _FEW_DEGREES_OF_FREEDOM:

@@ -79,11 +79,13 @@ def solve_network(
 
     progress(0.6, Text("Adjusting", "平差"))
     parts = graph.components()
-    adjustment = adjust_differences(differences, names, parts, control, int((lines["kind"] != "open").sum()))
+    adjustment = adjust_differences(differences, names, parts, control, lines)
     stations = adjustment.stations.join(stations.drop(columns=adjustment.stations.columns, errors="ignore"))
     gravity_mgal = stations["gravity_mgal"].to_numpy()
     segments["residual_mgal"] = gravity_mgal[ends] - gravity_mgal[starts] - segments["difference_mgal"]
-    segments["passes"] = ~(segments["error_mgal"] > limits.connection_error_mgal + 1e-9)
+    segments["passes"] = ~(
+        segments[["error_mgal", "repeat_error_mgal"]].max(axis=1) > limits.connection_error_mgal + 1e-9
+    )
     segments["length_km"] = graph.lengths
 
     findings += checks.check_datum(stations.assign(part=parts), control, limits)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Floats
+from gravgis.arrays import Floats, Integers
 from gravgis.geodesy.cells import CellGrid
 from gravgis.planning.density import (
     classify,
@@ -52,21 +52,34 @@ def describe_cells(patch: Patch, land_m: Floats, tile: CellGrid, access: int) ->
 def judge_cells(cells: pd.DataFrame, planned: pd.DataFrame, existing: pd.DataFrame, cell_arcmin: float) -> pd.DataFrame:
     """The cells with their counts, their points' mean height less their own, and a verdict on both.
 
-    `planned` and `existing` have `cell_id` and `height_m`. The 200 m rule is written for 30′ cells;
+    `planned` and `existing` have `cell_id` and positions. The 200 m rule is written for 30′ cells;
     in a 5′ cell it is held against new points only, since an existing station breaks no rule there.
     """
     ids = cells["cell_id"]
     counts = [points["cell_id"].value_counts().reindex(ids, fill_value=0).to_numpy() for points in (existing, planned)]
-    heights = pd.concat([points[["cell_id", "height_m"]] for points in (existing, planned)])
-    mean_m = heights["height_m"].astype(float).groupby(heights["cell_id"].to_numpy()).mean().reindex(ids)
+    points = pd.concat([some[["cell_id", "lon", "lat", "height_m"]] for some in (existing, planned)], ignore_index=True)
+    mean_m = points.groupby("cell_id")["height_m"].mean().reindex(ids)
+    occupied = _occupied_blocks(cells, points, cell_arcmin)
     offset_m = mean_m.to_numpy() - cells["mean_height_m"]
     classes = _CLASS_NAMES.get_indexer(cells["terrain_class"])
     total = counts[0] + counts[1]
+    bunched = occupied < 0.5 * np.minimum(total, cells["points_required"]) * cells["land_fraction"]
     bound = (counts[1] > 0) | (cell_arcmin > BASIC_CELL_ARCMIN)
     return cells.assign(
         points_existing=counts[0],
         points_planned=counts[1],
-        predicted_error_mgal=representation_error_mgal(classes, np.sqrt(cells["area_km2"].to_numpy()), total),
+        predicted_error_mgal=representation_error_mgal(
+            classes, np.sqrt(cells["area_km2"].to_numpy()), np.where(bunched, occupied, total)
+        ),
         height_offset_m=offset_m,
+        bunched=bunched,
         passes=(total >= cells["points_required"]) & ~(bound & (offset_m.abs() > MEAN_HEIGHT_TOLERANCE_M)),
     )
+
+
+def _occupied_blocks(cells: pd.DataFrame, points: pd.DataFrame, cell_arcmin: float) -> Integers:
+    """Cut each cell into about as many blocks as it needs points, and count those that hold one."""
+    side = np.ceil(np.sqrt(points["cell_id"].map(cells.set_index("cell_id")["points_required"]).astype(float)))
+    blocks = points.assign(**{axis: np.floor(points[axis] * 60 / cell_arcmin * side) for axis in ("lon", "lat")})
+    counts = blocks.drop_duplicates(["cell_id", "lon", "lat"])["cell_id"].value_counts()
+    return np.asarray(counts.reindex(cells["cell_id"], fill_value=0))

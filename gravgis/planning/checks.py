@@ -10,7 +10,7 @@ from gravgis.arrays import Floats
 from gravgis.findings import Finding, Severity
 from gravgis.standards.editions import Edition
 from gravgis.standards.terrain import BASIC_CELL_ARCMIN, MEAN_HEIGHT_TOLERANCE_M
-from gravgis.text import Text, name_some
+from gravgis.text import Text, counted, name_some
 
 _LEAST_PIXELS_A_SIDE = 5
 _FULL_COVERAGE = 0.95
@@ -23,20 +23,32 @@ def check_cells(cells: pd.DataFrame, edition: Edition) -> Iterator[Finding]:
     if (short := lacking > 0).any():
         names, total = name_some(cells["cell_id"][short]), int(lacking[short].sum())
         message = Text(
-            f"{short.sum()} cells lack {total} points in all: {names}. Add points, or widen the area.",
+            f"Points are lacking in {counted(short.sum(), 'cell')}, {total} in all: "
+            f"{names}. Add points, or widen the area.",
             f"{short.sum()} 个格网共缺少 {total} 个点：{names}。请增加点位或扩大测区。",
         )
         yield Finding("point_count", "fail", names, message, total, 0, "points", clause)
     else:
-        message = Text(f"All {len(cells)} cells have enough points.", f"{len(cells)} 个格网的点数均满足要求。")
+        message = Text("Every cell has enough points.", f"{len(cells)} 个格网的点数均满足要求。")
         yield Finding("point_count", "pass", "plan", message, 0, 0, "points", clause)
+
+    if len(bunched := cells["cell_id"][cells["bunched"]]):
+        names = name_some(bunched)
+        message = Text(
+            f"The points stand in one part of {counted(len(bunched), 'cell')}: {names}. They count, but do not "
+            "represent the rest. Add points there, or plan 5′ cells.",
+            f"{len(bunched)} 个格网的点位集中在局部：{names}。点数虽已计入，但不能代表其余部分。"
+            "请在空白处加点，或按 5′ 格网布点。",
+        )
+        yield Finding("point_spread", "warning", names, message, len(bunched), unit="cells", clause=clause)
 
     offset_m, limit = cells["height_offset_m"].abs(), MEAN_HEIGHT_TOLERANCE_M
     off = cells[offset_m > limit].sort_values("height_offset_m", key=abs, ascending=False)
     for passes, group in off.groupby("passes"):
         listed = name_some(f"{cell.cell_id} ({cell.height_offset_m:+.0f} m)" for cell in group.itertuples())
         message = Text(
-            f"In {len(group)} cells the points' mean height is more than {limit:g} m from the cell's: {listed}. "
+            f"In {counted(len(group), 'cell')} the points' mean height is more than {limit:g} m from the cell's: "
+            f"{listed}. "
             "Use higher points where it is negative, and lower ones where it is positive.",
             f"{len(group)} 个格网内点位平均高程与格网平均高程之差超过 {limit:g} m：{listed}。"
             "差值为负时请在高处布点，为正时请在低处布点。",
@@ -57,15 +69,16 @@ def check_dem(cells: pd.DataFrame, uncovered: list[str], step_deg: Floats, editi
     if uncovered:
         names = name_some(uncovered)
         message = Text(
-            f"The DEM has no heights for {len(uncovered)} cells, so they are not in the plan: {names}. "
-            "If they are land, add the missing tiles.",
+            f"The DEM has no heights for {counted(len(uncovered), 'cell')}, left out of the plan: {names}. "
+            "Where that is land, add the missing tiles.",
             f"DEM 在 {len(uncovered)} 个格网内没有高程，这些格网未列入方案：{names}。若为陆地，请补充 DEM。",
         )
         yield Finding("dem_missing", "warning", names, message, len(uncovered), unit="cells", clause=clause)
     if len(partial := cells[cells["coverage"] < _FULL_COVERAGE].sort_values("coverage")):
         listed = name_some(f"{cell.cell_id} ({cell.coverage:.0%})" for cell in partial.itertuples())
         message = Text(
-            f"The DEM covers only part of {len(partial)} cells: {listed}. Their relief may be greater than shown.",
+            f"The DEM covers only part of {counted(len(partial), 'cell')}: {listed}. "
+            "The relief may be greater than shown.",
             f"DEM 仅覆盖 {len(partial)} 个格网的一部分：{listed}。其实际高差可能更大。",
         )
         least = partial["coverage"].min()
@@ -93,8 +106,17 @@ def check_below_sea(points: pd.DataFrame) -> Iterator[Finding]:
     if len(low := points[points["height_m"] < _SURELY_BELOW_SEA_M]):
         names = name_some(low["station"])
         message = Text(
-            f"{len(low)} points lie below sea level: {names}. That is right for a depression on land; if the "
+            f"Below sea level: {names}. That is right for a depression on land; if the "
             "DEM shows the sea bed, give the land as --area.",
             f"{len(low)} 个点位低于海平面：{names}。若为陆地洼地则无误；若 DEM 含海底地形，请用 --area 给出陆地范围。",
         )
         yield Finding("below_sea_level", "warning", names, message, low["height_m"].min(), unit="m")
+
+
+def check_existing(given: int, counted_in_cells: int) -> Iterator[Finding]:
+    if given and not counted_in_cells:
+        message = Text(
+            "None of the existing stations lies in a planned cell. Check their coordinates.",
+            "已有重力点均不在设计格网内，请检查其坐标。",
+        )
+        yield Finding("existing_outside", "warning", "existing", message, given, unit="stations")

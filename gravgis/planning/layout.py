@@ -92,6 +92,7 @@ def lay_out(
 
     findings += checks.check_dem(cells, np.array(grid.ids())[uncovered].tolist(), steps_deg.max(axis=1), edition)
     findings += checks.check_cells(cells, edition)
+    findings += checks.check_existing(len(used_ids), len(existing))
     findings += checks.check_below_sea(planned)
     layer = gpd.GeoDataFrame(cells.reset_index(drop=True), geometry=polygons[cells.index], crs=CGCS2000)
     return layer, with_points(planned), with_points(existing)

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+from pandas.api.typing import SeriesGroupBy
 
-from gravgis.arrays import Floats
 
-
-def connection_error_mgal(squared_residuals_mgal2: Floats, count: Floats) -> Floats:
+def connection_error_mgal(differences_mgal: SeriesGroupBy) -> pd.Series:
     """m = √([vv] / n(n − 1)), GB/T 17944-2018 eq. 10. One difference has none (table 3, note): NaN."""
-    return np.sqrt(squared_residuals_mgal2 / np.where(count > 1, count * (count - 1), np.nan))
+    return np.sqrt(differences_mgal.var(ddof=1) / differences_mgal.size())
 
 
 def observed_differences(sheets: pd.DataFrame) -> pd.DataFrame:
@@ -40,6 +39,7 @@ def observed_differences(sheets: pd.DataFrame) -> pd.DataFrame:
             "from_setup": start["setup"],
             "to_setup": end["setup"],
             "difference_mgal": end["corrected_mgal"] - start["corrected_mgal"],
+            "moving_h": end["moving_h"] - start["moving_h"],
             "weight": 1 / before.groupby("setup")["setup"].transform("size"),
         }
     )
@@ -49,17 +49,19 @@ def mean_segments(differences: pd.DataFrame) -> pd.DataFrame:
     """Each segment's mean difference and its error (GB/T 20256-2006 7.8.1, C.15).
 
     A line gives one result (7.5.1 h): out and back share their drift, so they are not independent.
+    `repeat_error_mgal` is the same formula over the passes of one line, for the line where it is greatest.
     """
-    results = differences.groupby(["segment", "line"])["difference_mgal"].mean().groupby("segment")
+    passes = differences.groupby(["segment", "line"])["difference_mgal"]
+    results = passes.mean().groupby("segment")
     grouped = differences.groupby("segment")
-    count = results.size()
     return (
         grouped[["from_station", "to_station"]]
         .first()
         .assign(
             difference_mgal=results.mean(),
-            error_mgal=connection_error_mgal((results.var(ddof=0) * count).to_numpy(), count.to_numpy()),
-            differences=count,
+            error_mgal=connection_error_mgal(results),
+            repeat_error_mgal=connection_error_mgal(passes).groupby("segment").max(),
+            differences=results.size(),
             meters=grouped["meter"].nunique(),
         )
     )

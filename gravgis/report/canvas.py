@@ -117,7 +117,7 @@ class MapPanel:
         features = features[features.geometry.notna()]
         if heading and len(features):
             self.headings.add(len(self.handles))
-            self.handles.append(PatchHandle(visible=False, label=say(style.title, self.language)))
+            self.note(style.title)
         shrink = min(1.0, max(0.2, math.sqrt(_CROWD / max(len(features), 1))))
         for swatch in style.swatches:
             shapes = features.geometry.to_numpy()[style.members(features, swatch)]
@@ -126,6 +126,9 @@ class MapPanel:
                 handle = draw(shapes, swatch, style.opacity, 1.0 if len(shapes) < 20 else shrink)
                 handle.set_label(say(swatch.label, self.language))
                 self.handles.append(handle)
+
+    def note(self, text: str) -> None:
+        self.handles.append(PatchHandle(visible=False, label=say(text, self.language)))
 
     def label(self, lon_deg: float, lat_deg: float, text: str, **style: Any) -> None:
         halo = [patheffects.withStroke(linewidth=2.2, foreground=WHITE)]

@@ -54,6 +54,8 @@ def draw_network(
     )
     with map_sheet(path, title, bounds_with_margin(stations), language) as (panel,):
         panel.layer(loops, network.LOOPS)
+        if (loops["kind"] == "route").any():
+            panel.note(Text("Bands: routes between control", "带状区：附合路线"))
         panel.layer(segments, network.segments_style(segments["residual_mgal"].abs().max()))
         panel.layer(stations, network.STATIONS)
         placed = loops[loops.geometry.notna()].sort_values("misclosure_ratio", ascending=False)
@@ -105,10 +107,15 @@ def draw_grid(
         f"{grid.cell_arcmin:g}′ mean anomalies: {passed:,} of {answered:,} cells within {limit_mgal:g} mGal",
         f"{grid.cell_arcmin:g}′ 平均异常：{answered:,} 个格网中 {passed:,} 个中误差不超过 {limit_mgal:g} mGal",
     )
+    if cells["passes"].isna().any():
+        title = Text(
+            f"{grid.cell_arcmin:g}′ mean anomalies: not judged, see the findings",
+            f"{grid.cell_arcmin:g}′ 平均异常：未作评定，见检查结果",
+        )
     with map_sheet(path, title, grid.bounds, language, panels=2) as (values, quality):
         values.raster(grid, free_air, anomalies.free_air_ramp(free_air))
         quality.raster(grid, errors, anomalies.error_ramp(limit_mgal))
         verdicts = anomalies.cells_style(limit_mgal)
-        quality.layer(cells[~cells["passes"]], replace(verdicts, swatches=verdicts.swatches[1:]), heading=False)
+        quality.layer(cells[~(errors <= limit_mgal)], replace(verdicts, swatches=verdicts.swatches[1:]), heading=False)
         quality.layer(stations, _STATION_DOTS, heading=False)
         quality.legend(loc="upper left", bbox_to_anchor=(0, -0.08), ncols=3)

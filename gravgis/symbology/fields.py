@@ -7,6 +7,7 @@ from gravgis.text import Text
 _NAMES = {
     "area_km2": ("Area (km²)", "面积（km²）"),
     "bouguer_mgal": ("Bouguer anomaly (mGal)", "布格异常（mGal）"),
+    "bunched": ("Points are bunched", "点位过于集中"),
     "cell_id": ("Cell", "格网号"),
     "clause": ("Clause", "条款"),
     "code": ("Code", "代码"),
@@ -63,6 +64,7 @@ _NAMES = {
     "readings": ("Number of readings", "读数个数"),
     "reduced_mgal": ("Reduced value (mGal)", "观测归算值（mGal）"),
     "relief_m": ("Relief (m)", "最大高差（m）"),
+    "repeat_error_mgal": ("Error from one line's passes (mGal)", "同一测线往返测中误差（mGal）"),
     "residual_mgal": ("Residual (mGal)", "改正数（mGal）"),
     "rest_mgal": ("Correction for rests (mGal)", "静态零漂改正（mGal）"),
     "rests": ("Rests", "静置次数"),

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from scipy import ndimage
 
 from gravgis.arrays import Flags, Floats, Integers
@@ -25,6 +26,8 @@ _OVERSAMPLING = 1.5  # more than √2, so that the lattice meets every pixel of 
 _TILE_PIXELS = 4_000_000
 
 _LEAST_SEA_KM2, _LEAST_SEA_PIXELS = 1.0, 4
+HIGHEST_SHORE_M = 300.0
+_LEAST_LOW_SHORE = 0.1  # of a real sea's shore
 _SEA_MARGIN_DEG = 0.02
 _LOWEST_LAND_M = -450.0  # the Dead Sea's shore; anything lower is sea bed
 
@@ -49,15 +52,28 @@ class Patch:
 
     def sea(self) -> Flags:
         """Wide areas at exactly 0, and sea bed. Land below sea level is land."""
+        return (self.height_m < _LOWEST_LAND_M) | (self._wide_zeros() > 0)
+
+    def void_zero_fill(self) -> None:
+        """Clipping and warping fill with 0. A sea with no low shore is such a fill, and becomes a void."""
+        areas = self._wide_zeros()
+        if not areas.any():
+            return
+        beside = ndimage.maximum_filter(areas, 3)
+        shore = (beside > 0) & (areas == 0) & ~np.isnan(self.height_m)
+        low_share = pd.Series(self.height_m[shore] < HIGHEST_SHORE_M).groupby(beside[shore]).mean()
+        self.height_m[np.isin(areas, low_share.index[low_share < _LEAST_LOW_SHORE])] = np.nan
+
+    def _wide_zeros(self) -> Integers:
+        """A number for each wide area of exactly 0, and 0 elsewhere."""
         zero = self.height_m == 0
-        sea: Flags = self.height_m < _LOWEST_LAND_M
-        if zero.any():
-            labels, _ = ndimage.label(zero)
-            shrink = math.cos(math.radians(self.lat_edges_deg.mean()))
-            pixel_km2 = self.step_lon * self.step_lat * shrink * KM_PER_DEGREE**2
-            wide = np.bincount(labels.ravel()) >= max(_LEAST_SEA_KM2 / pixel_km2, _LEAST_SEA_PIXELS)
-            sea |= zero & wide[labels]
-        return sea
+        if not zero.any():
+            return np.zeros(zero.shape, dtype=np.int8)
+        labels, _ = ndimage.label(zero)
+        shrink = math.cos(math.radians(self.lat_edges_deg.mean()))
+        pixel_km2 = self.step_lon * self.step_lat * shrink * KM_PER_DEGREE**2
+        wide = np.bincount(labels.ravel()) >= max(_LEAST_SEA_KM2 / pixel_km2, _LEAST_SEA_PIXELS)
+        return np.asarray(labels * wide[labels])
 
 
 class Dem:
@@ -108,12 +124,17 @@ class Dem:
         columns = _span(bounds.west - origin_lon, bounds.east - origin_lon, step_lon, margin_pixels)
         rows = _span(origin_lat - bounds.north, origin_lat - bounds.south, step_lat, margin_pixels)
         lon, lat = origin_lon + (columns + 0.5) * step_lon, origin_lat - (rows + 0.5) * step_lat
-        height_m = rasters[0].heights_m(lon, lat)
+
+        def patch_of(raster: Raster) -> Patch:
+            patch = Patch(raster.heights_m(lon, lat), lon[0] - step_lon / 2, lat[0] + step_lat / 2, step_lon, step_lat)
+            patch.void_zero_fill()
+            return patch
+
+        mosaic = patch_of(rasters[0])
         for raster in rasters[1:]:
-            void = np.isnan(height_m)
-            if void.any():
-                height_m[void] = raster.heights_m(lon, lat)[void]
-        return Patch(height_m, lon[0] - step_lon / 2, lat[0] + step_lat / 2, step_lon, step_lat)
+            if (void := np.isnan(mosaic.height_m)).any():
+                mosaic.height_m[void] = patch_of(raster).height_m[void]
+        return mosaic
 
     def tiles(self, grid: CellGrid, wanted: Flags) -> Iterator[tuple[CellGrid, Integers, Patch]]:
         """Blocks that hold a wanted cell: each with its cells' numbers and a patch a little larger than it."""

@@ -24,7 +24,7 @@ from gravgis.geodesy.systems import from_lonlat, is_modern_lonlat, parse_crs, to
 from gravgis.text import Text
 
 _METRES_PER_UNIT = {"ft": 0.3048, "foot": 0.3048, "feet": 0.3048, "us survey foot": 1200 / 3937}
-_UNDECLARED_NODATA = (-32768, -32767, -9999, -999, 32767, 65535, 9999)
+_USUAL_NODATA = (-32768, -32767, -9999, -999, 32767, 65535, 9999)
 _POSSIBLE_HEIGHTS_M = (-12_000, 9_000)
 _MOST_WINDOW_PIXELS = 16_000_000
 
@@ -148,8 +148,8 @@ def _read_metres(dataset: Any, window: Window) -> Floats:
     void = np.ma.getmaskarray(stored)
     with np.errstate(over="ignore"):  # float64 nodata values
         heights: Floats = stored.data.astype(np.float32)
-        if dataset.nodata is None:
-            void = void | np.isin(heights, _UNDECLARED_NODATA if scale == 1 else (-32768, -9999))
+        # A mosaic may declare one nodata value and still hold its sources' others.
+        void = void | np.isin(heights, _USUAL_NODATA if scale == 1 else (-32768, -9999))
         unit = _METRES_PER_UNIT.get((dataset.units[0] or "").lower(), 1.0)
         if (scale, offset, unit) != (1, 0, 1):
             heights = (heights * scale + offset) * unit

@@ -95,6 +95,7 @@ def test_without_a_dem_there_is_an_answer_a_warning_and_no_pass(small):
     assert result.cells["free_air_mgal"].notna().all()
     assert found(result, "no_dem", "warning")
     assert not found(result, "cell_error", "pass")
+    assert not result.cells["passes"].any()
 
 
 def test_no_answer_far_from_the_stations_or_off_the_dem(small):
@@ -156,3 +157,37 @@ def test_hopeless_input_is_refused(small):
         gravgis.grid_anomalies(stations[:4])
     with pytest.raises(gravgis.InputError, match="no station lies in or near"):
         gravgis.grid_anomalies(stations, dem=dem, bounds=(10, 10, 11, 11))
+
+
+def test_a_handful_of_stations_passes_no_cell(small, tmp_path):
+    result = gravgis.grid_anomalies(small[1][:29], dem=small[2], difficult=True)
+    assert result.cells["passes"].isna().all()
+    assert result.write(tmp_path)
+
+
+@pytest.mark.parametrize("fill", [0, -9999])
+def test_a_fill_value_in_the_mountains_is_a_void_not_the_sea(small, tmp_path, fill):
+    field, stations, _ = small
+    heights = field.height.copy()
+    heights[:, :13] = fill
+    result = gravgis.grid_anomalies(stations, dem=write_dem(tmp_path / "dem.tif", heights, nodata=-32768))
+    assert result.cells["free_air_mgal"][::12].isna().all()
+    assert (abs(result.cells["free_air_mgal"] - field.true_means(5)) / result.cells["error_mgal"]).max() < 4
+    assert found(result, "dem_coverage")
+
+
+def test_a_void_that_may_be_sea_widens_the_error_to_cover_that(small, tmp_path):
+    inland = small[1][small[1]["lon"] > 100.1]
+    stations = inland.assign(height_m=200.0, gravity_mgal=gravity_from_free_air(20, inland["lat"], 200))
+    cells = []
+    for sea in (0, np.nan):
+        heights = np.full((120, 120), 200.0)
+        heights[:, :4] = sea
+        cells.append(
+            gravgis.grid_anomalies(
+                stations, dem=write_dem(tmp_path / "dem.tif", heights), bounds="100,30,101,31"
+            ).cells.iloc[0]
+        )
+    assert cells[0]["mean_height_m"] == pytest.approx(120)
+    added = np.sqrt(cells[1]["error_mgal"] ** 2 - cells[0]["error_mgal"] ** 2)
+    assert added == pytest.approx(cells[1]["free_air_mgal"] - cells[0]["free_air_mgal"], rel=0.01)

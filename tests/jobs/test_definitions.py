@@ -72,7 +72,7 @@ def test_a_new_survey_is_valid_with_every_setting_switched_on(tmp_path, language
         ("format_version = 1", "format_version = 2", "Upgrade gravgis"),
         ("[grid]", "[gird]", r"'gird'.*\[grid\]"),
         ("timezone", "time_zone", r"\[network\].*'time_zone'.*timezone"),
-        ('"dense"', '"third"', r"\[network\]: order: 'third' is not one of"),
+        ('"dense"', '"third"', r"\[network\]: 'order': 'third' is not one of"),
         ('"dense"', "dense", r"line \d+"),
         ('"stations.csv"', '"data\\table.csv"', "single quotation marks"),
         ("book_*", "books_*", "no file matches"),

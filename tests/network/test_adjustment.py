@@ -131,3 +131,20 @@ def test_row_order_and_a_meters_zero_do_not_matter():
         frac=1, random_state=0
     )
     pd.testing.assert_frame_equal(adjust(readings).stations, adjust(changed).stations, rtol=0, atol=1e-8)
+
+
+def test_a_connected_line_does_not_confirm_the_control_value_that_gave_its_drift():
+    books = book("ABCDE"), book("ABCDE", "M2", errors={2: 0.01})
+    stations = adjust(*books, control=control("AE", sd=[0.005, 0.3], E=0.3)).stations
+    np.testing.assert_allclose(stations["gravity_sd_mgal"][3:], [0.225, 0.3], atol=0.002)
+
+
+@pytest.mark.parametrize(("misreading", "fails"), [(1.19, False), (1.21, True)])
+def test_out_and_back_must_agree_even_on_a_spur(misreading, fails):
+    network = adjust(book("ABCDCBA", errors={4: misreading}))
+    assert {f.subject for f in found(network, "repeat_error")} == ({"B → C", "C → D"} if fails else set())
+
+
+def test_stations_that_were_never_tied_cannot_be_control():
+    with pytest.raises(gravgis.InputError, match="never tied"):
+        adjust(book("ABA"), control=adjust(book("ABA"), known="").stations)

@@ -91,6 +91,7 @@ def test_plans_on_srtm_meet_the_standard(reference_data, tile, west, north, cell
         else:
             assert row.predicted_error_mgal <= 3.0
     assert not [finding for finding in plan.findings if finding.severity == "fail"]
+    assert not found(plan, "point_spread")
 
 
 def test_table_1_holds_upper_bounds():
@@ -165,11 +166,11 @@ def test_an_area_in_another_system_limits_cells_and_points(mountains):
 def test_sea_gets_no_points_but_a_depression_does(tmp_path):
     heights = np.full((10, 30), -154, "int16")
     heights[:, 15:] = 0
-    heights[:, 10:15] = np.arange(300, 350, 10)
+    heights[:, 10:15] = np.arange(50, 0, -10)
     plan = gravgis.plan_stations(write_dem(tmp_path / "dem.tif", heights))
     assert plan.cells[["relief_m", "mean_height_m", "land_fraction"]].round(6).to_numpy().tolist() == [
         [0, -154, 1],
-        [40, 320, 0.5],
+        [40, 30, 0.5],
     ]
     assert (plan.points["height_m"] != 0).all()
     assert not found(plan, "dem_missing")
@@ -186,3 +187,11 @@ def test_cells_beyond_the_dem_are_reported(mountains):
     plan = gravgis.plan_stations(mountains[1], cell=30, bounds=(100, 30, 101.5, 31))
     assert len(plan.cells) == 4
     assert found(plan, "dem_missing")[0].measured == 2
+
+
+def test_bunched_stations_do_not_pass_for_an_even_spread(mountains):
+    existing = pd.DataFrame({"lon": 100.1 + np.arange(16) / 1000, "lat": 30.6})
+    plan = gravgis.plan_stations(mountains[1], cell=30, existing=existing)
+    assert found(plan, "point_spread")[0].subject == plan.cells["cell_id"][0]
+    assert plan.cells["predicted_error_mgal"][0] > 10
+    assert found(gravgis.plan_stations(mountains[1], existing=existing.assign(lon=10)), "existing_outside")

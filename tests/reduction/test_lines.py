@@ -78,6 +78,11 @@ def test_a_set_up_joined_to_nothing_is_reported():
 
 def test_a_wrong_control_value_cannot_hide_in_the_drift_of_a_connected_line():
     assert not found(adjust(book("ABC", drift=0.05), known="AC"), "line_drift")
-    network = adjust(book("ABC", drift=0.05), control=control("AC", C=5))
+    network = adjust(book("ABC", drift=0.05), control=control("AC", C=0.5))
     assert found(network, "line_drift")
     assert found(network, "loop_unchecked")
+
+
+def test_a_lines_name_need_stand_only_on_its_first_row():
+    network = adjust(book("ABAACA", line=["1", "", "", "2", "", ""]))
+    assert shapes(network) == [("closed", "ABA"), ("closed", "ACA")]

@@ -53,7 +53,7 @@ def _without_copies(readings: pd.DataFrame, findings: list[Finding]) -> pd.DataF
     if copies.any():
         count, files = int(copies.sum()), name_some(Path(file).name for file in readings["file"][copies])
         message = Text(
-            f"{count} readings in {files} repeat earlier ones and were counted once.",
+            f"Readings in {files} that repeat earlier ones were counted once: {count} in all.",
             f"{files} 中有 {count} 个读数与前面的重复，只计一次。",
         )
         findings.append(Finding("duplicate_readings", "warning", files, message, count))

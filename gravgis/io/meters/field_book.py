@@ -22,14 +22,15 @@ _COLUMNS = (
 def read(source: Source, zone: tzinfo | None, findings: list[Finding]) -> list[Reading]:
     table = Table.open(source, _COLUMNS, findings, ("readings",))
     table.require(c.METER, c.STATION, c.READING)
+    meters = table.ids(c.METER, required=True)
     readings = map(
         Reading,
-        table.ids(c.METER, required=True),
+        meters,
         table.ids(c.STATION, required=True),
         read_times_utc(table, zone),
         table.numbers(c.READING, required=True),
         table.numbers(c.METER_TIDE),
-        table.ids(c.LINE),
+        _carried_down(table.ids(c.LINE), meters),
         table.numbers(c.INSTRUMENT_HEIGHT),
         table.numbers(c.PRESSURE),
         table.flags(c.AFTER_BREAK, default=False),
@@ -45,3 +46,13 @@ def read(source: Source, zone: tzinfo | None, findings: list[Finding]) -> list[R
         )
         findings.append(Finding("rows_ignored", "warning", table.name, message, int((~active).sum())))
     return list(compress(readings, active))
+
+
+def _carried_down(lines: list[str], meters: list[str]) -> list[str]:
+    """A line's name is often written on its first row only."""
+    current: dict[str, str] = {}
+    carried = []
+    for line, meter in zip(lines, meters, strict=True):
+        current[meter] = line or current.get(meter, "")
+        carried.append(current[meter])
+    return carried
