@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from gravgis.jobs.network import adjust_network
     from gravgis.jobs.plan import plan_stations
     from gravgis.jobs.read import read_readings
+    from gravgis.jobs.recheck import recheck_plan
     from gravgis.jobs.run import run_survey
 
 __version__ = "0.1.0"
@@ -32,6 +33,7 @@ __all__ = [
     "grid_anomalies",
     "plan_stations",
     "read_readings",
+    "recheck_plan",
     "run_survey",
 ]
 

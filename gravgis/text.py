@@ -52,4 +52,4 @@ def name_some(names: Iterable[object], most: int = 8) -> str:
 
 def counted(count: int, noun: str) -> str:
     """An English count with its noun: 1 cell, 2 cells."""
-    return f"{count} {noun}" + "s" * (count != 1)
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

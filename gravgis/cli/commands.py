@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from gravgis import __version__
+from gravgis.cli.lifeline import stop_when_stdin_closes
 from gravgis.cli.reporting import EXIT_FAILED_FINDING, reporter_for
 from gravgis.jobs.catalogue import JOBS, Job
 from gravgis.jobs.option_types import FILE_KINDS, LIST_KINDS, Option
@@ -62,11 +63,14 @@ def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
+    watch_stdin: Annotated[bool, typer.Option("--watch-stdin", help="Stop when standard input is closed.")] = False,
 ) -> None:
     """Plan land gravity surveys, close their networks and grid their anomalies.
 
     Exit status: 0 done, 2 bad input, 3 a failed check under --strict.
     """
+    if watch_stdin:
+        stop_when_stdin_closes()
 
 
 def _demo(out: Out, lang: Lang = _Language.en, strict: Strict = False, json: Json = False) -> None:

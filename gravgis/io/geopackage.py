@@ -11,10 +11,12 @@ import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from gravgis.errors import InputError
 from gravgis.findings import Finding
 from gravgis.io.qgis_styles import layer_qml
+from gravgis.io.text_files import require_file
 from gravgis.symbology.legend import LayerStyle
-from gravgis.text import Language, say
+from gravgis.text import Language, Text, say
 
 FORMAT_VERSION = 1
 
@@ -59,6 +61,18 @@ def write_geopackage(
             )
     except (DataSourceError, DataLayerError) as error:
         raise OSError(str(error)) from error
+
+
+def read_metadata(path: Path) -> dict[str, str]:
+    """What a result says of itself; empty for another program's file."""
+    try:
+        metadata: dict[str, str] = pyogrio.read_info(require_file(path), layer=0)["dataset_metadata"] or {}
+    except (DataSourceError, DataLayerError):
+        return {}
+    if int(metadata.get("gravgis_format_version", 0)) > FORMAT_VERSION:
+        cause = Text("it was written by a later gravgis. Upgrade gravgis.", "该文件由更新版本的 gravgis 写出，请升级。")
+        raise InputError(cause, file=path)
+    return metadata
 
 
 def _findings_table(findings: Sequence[Finding], language: Language) -> pd.DataFrame:

@@ -24,7 +24,7 @@ def read_positions(table: Table, crs: str | None, required: bool) -> tuple[Float
     Geometry wins over columns, because a point that is moved in a GIS keeps its old attributes.
     """
     stated = parse_crs(crs) if crs else None
-    if table.geometry is not None and table.geometry.notna().any():
+    if table.geometry is not None and (table.geometry.notna().any() or not len(table)):
         system = table.geometry.crs or stated or CRS(CGCS2000)
         easting, northing = _from_geometry(table)
     elif stated is not None and stated.is_projected and c.LON not in table:

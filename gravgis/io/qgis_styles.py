@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from html import escape
+from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405: writes XML, parses none
 
 import pandas as pd
@@ -77,9 +78,27 @@ def _add_renderer(root: Element, style: LayerStyle, language: Language) -> None:
         for layer_class, properties in _symbol_layers(style, swatch):
             # Later classes are the graver ones, and are drawn on top.
             layer = SubElement(symbol, "layer", {"class": layer_class, "enabled": "1", "pass": name})
-            options = SubElement(layer, "Option", type="Map")
-            for key, setting in properties.items():
-                SubElement(options, "Option", type="QString", name=key, value=setting)
+            _add_options(layer, properties)
+        if style.alarm_unless:
+            _add_conditional_alarm(symbol, style.alarm_unless, len(numbered))
+
+
+def _add_options(parent: Element, options: Mapping[str, Any], **name: str) -> None:
+    group = SubElement(parent, "Option", {"type": "Map", **name})
+    for key, value in options.items():
+        if isinstance(value, dict):
+            _add_options(group, value, name=key)
+        else:
+            SubElement(group, "Option", type="QString", name=key, value=value)
+
+
+def _add_conditional_alarm(symbol: Element, field: str, drawing_pass: int) -> None:
+    """Clear by default, so that it stays out of the legend."""
+    layer = SubElement(symbol, "layer", {"class": "SimpleFill", "enabled": "1", "pass": str(drawing_pass)})
+    _add_options(layer, {"color": _rgba(""), "style": "diagonal_x", "outline_color": _rgba(""), "outline_width": "0.8"})
+    colour = {"active": "true", "type": "3", "expression": f"""if("{field}", '{_rgba("")}', '{_rgba(INK)}')"""}
+    properties = {"type": "collection", "properties": {"fillColor": colour, "outlineColor": colour}}
+    _add_options(SubElement(layer, "data_defined_properties"), properties)
 
 
 def _symbol_layers(style: LayerStyle, swatch: Swatch) -> Iterable[tuple[str, dict[str, str]]]:

@@ -83,10 +83,13 @@ def read_layer(path: Path, layers: Sequence[str]) -> pd.DataFrame:
                 ),
                 file=path,
             )
-        return pyogrio.read_dataframe(path, layer=chosen[0])
+        layer = pyogrio.read_dataframe(path, layer=chosen[0])
     except (DataSourceError, DataLayerError, UnicodeDecodeError) as error:
         cause = Text("it cannot be opened as a GIS layer.", "无法作为 GIS 图层打开。")
         raise InputError(cause, file=path) from error
+    if isinstance(layer, gpd.GeoDataFrame) and layer.crs and layer.crs.name.lower().startswith("undefined"):
+        return layer.set_crs(None, allow_override=True)  # a GeoPackage's way to say that it has none
+    return layer
 
 
 def _from_frame(frame: pd.DataFrame, name: str) -> Sheet:

@@ -37,6 +37,12 @@ def read_points(source: Source, crs: str | None, findings: list[Finding]) -> gpd
     return _station_frame(table, crs, positions_required=True)
 
 
+def read_edited_points(source: Source, crs: str | None, findings: list[Finding]) -> gpd.GeoDataFrame:
+    """A plan's points as a GIS leaves them: perhaps none at all, and new ones without an id."""
+    table = Table.open(source, _COLUMNS, findings, layers=("points",))
+    return _station_frame(table, crs, positions_required=True, ids=table.ids(c.STATION))
+
+
 def read_gravity_stations(source: Source, crs: str | None, findings: list[Finding]) -> gpd.GeoDataFrame:
     """Stations with a position, a normal height and absolute gravity."""
     table = _open(source, findings)
@@ -112,10 +118,17 @@ def _open(source: Source, findings: list[Finding]) -> Table:
     return table
 
 
-def _station_frame(table: Table, crs: str | None, positions_required: bool) -> gpd.GeoDataFrame:
+def _station_frame(
+    table: Table, crs: str | None, positions_required: bool, ids: list[str] | None = None
+) -> gpd.GeoDataFrame:
     lon, lat = read_positions(table, crs, positions_required)
     frame = pd.DataFrame(
-        {"station": _station_ids(table), "lon": lon, "lat": lat, "height_m": table.numbers(c.HEIGHT)}
+        {
+            "station": pd.array(_station_ids(table) if ids is None else ids, dtype=str),
+            "lon": lon,
+            "lat": lat,
+            "height_m": table.numbers(c.HEIGHT),
+        }
         | {column.name: table.texts(column) for column in _TEXTS if column in table}
         | {column.name: table.numbers(column) for column in _NUMBERS if column in table}
     )

@@ -54,7 +54,7 @@ class Table:
 
     def error(self, cause: Text, record: int | None = None, column: Column | None = None) -> InputError:
         row = None if record is None else int(self._cells.index[record])
-        header = self.header(column) if column is not None and column in self else None
+        header = None if column is None else self.header(column) if column in self else column.name
         return InputError(cause, file=self.name, row=row, column=header)
 
     def header(self, column: Column) -> str:

@@ -16,6 +16,9 @@ from gravgis.text import Language, Text
 if TYPE_CHECKING:
     from gravgis.jobs.results import Result
 
+# The plugin's closure panel keeps its exclusions beside the results, where every later run finds them.
+EXCLUSIONS_FILE = "exclusions.csv"
+
 
 @dataclass(frozen=True)
 class Job:
@@ -36,6 +39,9 @@ class Job:
         self, values: Mapping[str, Any], out: Path, language: Language, progress: Progress
     ) -> tuple[Result, list[Path]]:
         """The result, and the files that it was written to."""
+        kept = out / EXCLUSIONS_FILE
+        if "exclusions" in self.options.model_fields and values.get("exclusions") is None and kept.is_file():
+            values = {**values, "exclusions": kept}
         checked = self.options.check(**values)
         given = {name: getattr(checked, name) for name in checked.model_fields_set}
         result = self.load()(**given, progress=share(progress, 0, 0.85))
@@ -51,6 +57,16 @@ _JOBS = (
         Text(
             "Class each cell's terrain from a DEM, and place the stations that it needs.",
             "根据 DEM 划分各格网的地形类别，并布设所需的重力点。",
+        ),
+    ),
+    Job(
+        "recheck",
+        "recheck_plan",
+        options.RecheckOptions,
+        Text("Re-check a plan", "复核布点方案"),
+        Text(
+            "Judge each cell's count and mean height again after the points were edited.",
+            "点位修改后，重新检查各格网的点数和平均高程。",
         ),
     ),
     Job(

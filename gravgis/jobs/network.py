@@ -12,6 +12,7 @@ import pandas as pd
 
 from gravgis.findings import Finding, worst_first
 from gravgis.io.control import read_control
+from gravgis.io.exclusions import read_exclusions
 from gravgis.io.geopackage import Layer, write_geopackage
 from gravgis.io.meter_table import read_meters
 from gravgis.io.meters import read_field_files
@@ -81,6 +82,7 @@ def adjust_network(
     meters: Source | None = None,
     timezone: str | None = None,
     order: Order = "dense",
+    exclusions: Source | None = None,
     tide: bool = True,
     difficult: bool = False,
     crs: str | None = None,
@@ -99,6 +101,7 @@ def adjust_network(
         meters=meters,
         timezone=timezone,
         order=order,
+        exclusions=exclusions,
         tide=tide,
         difficult=difficult,
         crs=crs,
@@ -110,11 +113,12 @@ def adjust_network(
     sites = _read_sites(options, readings, findings)
     known = read_control(options.control, findings)
     calibrations = read_meters(options.meters, findings)
+    switched_off = read_exclusions(options.exclusions, findings)
 
     progress(0.3, Text("Reducing readings", "归算观测值"))
     reduced = reduce_readings(readings, sites, calibrations, limits.edition, options.tide, findings)
     setups = form_setups(reduced, limits.edition.rest_h)
-    solved = solve_network(setups, sites, known, limits, findings, share(progress, 0.5, 1))
+    solved = solve_network(setups, sites, known, switched_off, limits, findings, share(progress, 0.5, 1))
     tables = [Path(meter.counter_table.file) for meter in calibrations.values() if meter.counter_table]
     return Network(**vars(solved), findings=worst_first(findings), provenance=Provenance.of(options, *tables))
 

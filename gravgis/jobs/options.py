@@ -100,6 +100,17 @@ GravityStations = Annotated[
         positional=True,
     ),
 ]
+Exclusions = Annotated[
+    OneSource,
+    About(
+        "file",
+        Text("Exclusions", "停用记录"),
+        Text(
+            "Set-ups and lines to switch off. By default, exclusions.csv in the output folder if it is there.",
+            "要停用的测站观测和测线。默认采用输出文件夹中的 exclusions.csv（若存在）。",
+        ),
+    ),
+]
 NormalGravity = Annotated[
     Literal["series", "closed"],
     About(
@@ -167,6 +178,28 @@ class PlanOptions(Options):
         return self
 
 
+class RecheckOptions(Options):
+    plan: Annotated[
+        Path,
+        About(
+            "file",
+            Text("Plan", "布点方案"),
+            Text("A plan.gpkg whose points were moved, added or deleted.", "点位经过移动、增删的 plan.gpkg。"),
+            positional=True,
+        ),
+    ]
+    points: Annotated[
+        OneSource,
+        About(
+            "points",
+            Text("Edited points", "修改后的点位"),
+            Text("Points to judge in place of the plan's own.", "用以代替方案中原有点位的点。"),
+        ),
+    ] = None
+    dem: Dems = ()
+    crs: Crs = None
+
+
 class ReadOptions(Options):
     files: FieldFiles
     timezone: Timezone = None
@@ -220,6 +253,7 @@ class NetworkOptions(Options):
             ),
         ),
     ] = "dense"
+    exclusions: Exclusions = None
     tide: Annotated[
         bool,
         About(
@@ -299,3 +333,4 @@ class RunOptions(Options):
             positional=True,
         ),
     ]
+    exclusions: Exclusions = None

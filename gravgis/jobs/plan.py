@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,6 +27,8 @@ from gravgis.symbology import plan as styles
 from gravgis.terrain.dem import Dem
 from gravgis.text import Language, Text, joined
 
+SETTINGS_KEY = "gravgis_plan"  # what a re-check needs to know
+
 _BACKDROP_PIXELS = 800_000
 
 
@@ -39,6 +42,7 @@ class Plan(Result):
     existing: gpd.GeoDataFrame
     grid: CellGrid
     dem: Dem
+    edition: int
 
     def summary(self) -> list[Figure]:
         counts = self.cells["terrain_class"].value_counts()
@@ -67,7 +71,10 @@ class Plan(Result):
             Layer("points", self.points, "Point", styles.POINTS),
             Layer("existing", self.existing, "Point", styles.EXISTING),
         ]
-        write_geopackage(folder / "plan.gpkg", layers, self.findings, self.provenance.metadata(self.job), language)
+        files = [str(file.absolute()) for file in self.dem.files]
+        settings = {"cell": self.grid.cell_arcmin, "edition": self.edition, "dem": files, "crs": self.dem.stated_crs}
+        metadata = self.provenance.metadata(self.job) | {SETTINGS_KEY: json.dumps(settings)}
+        write_geopackage(folder / "plan.gpkg", layers, self.findings, metadata, language)
         terrain = self.dem.read(self.grid.bounds, most_pixels=_BACKDROP_PIXELS)
         draw_plan(folder / "plan.png", self.grid, self.cells, self.points, self.existing, terrain, language)
 
@@ -115,6 +122,7 @@ def plan_stations(
         existing=present,
         grid=grid,
         dem=surface,
+        edition=options.edition,
         findings=worst_first(findings),
         provenance=Provenance.of(options, *surface.files),
     )

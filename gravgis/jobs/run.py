@@ -8,6 +8,7 @@ from typing import Any
 
 from gravgis.errors import InputError
 from gravgis.findings import worst_first
+from gravgis.io.sheets import Source
 from gravgis.jobs.anomalies import Anomalies
 from gravgis.jobs.catalogue import JOBS
 from gravgis.jobs.grid import Grid
@@ -41,14 +42,16 @@ class Survey(Result):
             step.write_files(folder, language)
 
 
-def run_survey(survey: Path | str, *, progress: Progress = silent) -> Survey:
-    """Run the steps of a survey.toml.
+def run_survey(survey: Path | str, *, exclusions: Source | None = None, progress: Progress = silent) -> Survey:
+    """Run the steps of a survey.toml. `exclusions` serves where the file names none.
 
     The result has `plan`, `network`, `anomalies` and `grid` (None for a step that the file does not
     describe), all their `findings`, and `write(out)`.
     """
-    options = RunOptions.check(survey=survey)
+    options = RunOptions.check(survey=survey, exclusions=exclusions)
     steps = read_survey(options.survey)
+    if "network" in steps:
+        steps["network"].setdefault("exclusions", options.exclusions)
     results: dict[str, Any] = {}
     inherited: dict[str, Any] = {}
     for number, (name, values) in enumerate(steps.items()):

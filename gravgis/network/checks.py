@@ -144,6 +144,16 @@ def check_setups(setups: pd.DataFrame, sheets: pd.DataFrame, limits: Limits) -> 
         yield Finding("rest_unobserved", "warning", names, message, clause=limits.edition.cite("rest"))
 
 
+def check_lost_stations(setups: pd.DataFrame, sheets: pd.DataFrame, adjusted: pd.Index) -> Iterator[Finding]:
+    observed = pd.concat([setups["station"][setups["exclusion_row"] > 0], sheets["station"]])
+    if len(lost := observed[~observed.isin(adjusted)].unique()):
+        message = Text(
+            f"The exclusions leave no observation of {name_some(lost)}. Re-observe there.",
+            f"停用后，测点 {name_some(lost)} 已没有观测值，请重测。",
+        )
+        yield Finding("station_lost", "warning", name_some(lost), message, len(lost))
+
+
 def check_datum(stations: pd.DataFrame, control: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
     untied = stations[~stations["tied_to_control"]]
     for part, members in untied.groupby("part", sort=False):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -19,6 +20,7 @@ from gravgis.network.graph import Graph
 from gravgis.network.shapes import path_lines, walk_areas
 from gravgis.progress import Progress
 from gravgis.reduction.drift import correct_drift
+from gravgis.reduction.exclusions import Exclusion, mark_lines, mark_setups, setups_in_use
 from gravgis.reduction.lines import Line, find_lines
 from gravgis.reduction.segments import mean_segments, observed_differences
 from gravgis.standards.orders import Limits
@@ -37,9 +39,10 @@ class SolvedNetwork:
 
 
 def solve_network(
-    setups: pd.DataFrame,
+    all_setups: pd.DataFrame,
     sites: pd.DataFrame,
     control: pd.DataFrame,
+    exclusions: Sequence[Exclusion],
     limits: Limits,
     findings: list[Finding],
     progress: Progress,
@@ -47,15 +50,21 @@ def solve_network(
     """`sites` and `control` are indexed by station; `sites` has `lon` and `lat`, and may lack stations."""
     progress(0.0, Text("Correcting drift", "零漂改正"))
     known_mgal = control["gravity_mgal"].to_dict()
-    found = find_lines(setups, known_mgal)
+    all_setups = mark_setups(all_setups, exclusions, findings)
+    setups = setups_in_use(all_setups)
+    all_found = mark_lines(find_lines(setups, known_mgal), setups, exclusions, findings)
+    found = [line for line in all_found if not line.exclusion_row]
     if not found:
         raise InputError(
             Text(
-                "no meter goes from one station to another, so there is no network. Check the station ids.",
-                "没有任何仪器从一个测点移到另一测点，无法构成重力网。请核对点号。",
+                "no meter goes from one station to another, so there is no network. Check the station ids "
+                "and any exclusions.",
+                "没有任何仪器从一个测点移到另一测点，无法构成重力网。请核对点号和停用记录。",
             )
         )
-    lines, sheets = correct_drift(setups, found, known_mgal)
+    all_lines, all_sheets = correct_drift(setups, all_found, known_mgal)
+    lines = all_lines[all_lines["exclusion_row"] == 0]
+    sheets = all_sheets[all_sheets["line"].isin(lines["line"])]
     differences = observed_differences(sheets)
     segments = mean_segments(differences)
 
@@ -92,19 +101,23 @@ def solve_network(
     findings += checks.check_loops(loops)
     findings += checks.check_segments(segments, limits)
     findings += checks.check_lines(lines, limits)
-    findings += checks.check_setups(setups, sheets, limits)
+    findings += checks.check_setups(setups, all_sheets, limits)
+    findings += checks.check_lost_stations(all_setups, all_sheets, names)
     findings += checks.check_redundancy(adjustment)
 
-    nodes = names.get_indexer(setups["station"])
-    line_shapes = path_lines(positions, (nodes[line.rows] for line in found))
+    all_sheets["residual_mgal"] = _setup_residuals_mgal(all_sheets, stations["gravity_mgal"])
+    greatest_mgal = all_sheets["residual_mgal"].abs().groupby(all_sheets["line"]).max()
+    all_lines["greatest_residual_mgal"] = all_lines["line"].map(greatest_mgal)
+    visited = sites.reindex(setups["station"])[["lon", "lat"]].to_numpy(dtype=float)
+    line_shapes = path_lines(visited, (range(line.first, line.last + 1) for line in all_found))
     segment_shapes = path_lines(positions, zip(starts, ends, strict=True))
     return SolvedNetwork(
         stations=with_points(stations.reset_index()),
         segments=gpd.GeoDataFrame(segments.reset_index(drop=True), geometry=segment_shapes, crs=CGCS2000),
-        lines=gpd.GeoDataFrame(lines, geometry=line_shapes, crs=CGCS2000),
+        lines=gpd.GeoDataFrame(all_lines, geometry=line_shapes, crs=CGCS2000),
         loops=gpd.GeoDataFrame(loops, geometry=walk_areas(positions, walks), crs=CGCS2000),
-        setups=_setup_layer(setups, sheets, sites),
-        line_sheets=sheets,
+        setups=_setup_layer(all_setups, all_sheets, sites),
+        line_sheets=all_sheets,
         adjustment=adjustment,
     )
 
@@ -115,9 +128,16 @@ def _segments_of_noise(setups: pd.DataFrame, lines: list[Line], control: pd.Data
     return mean_segments(observed_differences(sheets))
 
 
+def _setup_residuals_mgal(sheets: pd.DataFrame, gravity_mgal: pd.Series) -> pd.Series:
+    """Adjusted gravity less each set-up, from its line's median: a misreading stands out and a tare is a step."""
+    offsets = sheets["station"].map(gravity_mgal) - sheets["corrected_mgal"]
+    return offsets - offsets.groupby(sheets["line"]).transform("median")
+
+
 def _setup_layer(setups: pd.DataFrame, sheets: pd.DataFrame, sites: pd.DataFrame) -> gpd.GeoDataFrame:
-    first_line = sheets.drop_duplicates("setup").set_index("setup")["line"]
+    first_line = sheets.drop_duplicates("setup").set_index("setup")
     layer = setups.drop(columns=["hours", "after_break", "book_line"]).join(sites[["lon", "lat"]], on="station")
-    layer.insert(3, "line", layer["setup"].map(first_line))
+    layer.insert(3, "line", layer["setup"].map(first_line["line"]))
+    layer["residual_mgal"] = layer["setup"].map(first_line["residual_mgal"])
     layer.insert(4, "time_utc", layer.pop("time_utc"))
     return with_points(layer).drop(columns=["lon", "lat"])

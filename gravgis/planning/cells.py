@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Iterator
+from itertools import count
+
 import numpy as np
 import pandas as pd
 
@@ -75,6 +78,11 @@ def judge_cells(cells: pd.DataFrame, planned: pd.DataFrame, existing: pd.DataFra
         bunched=bunched,
         passes=(total >= cells["points_required"]) & ~(bound & (offset_m.abs() > MEAN_HEIGHT_TOLERANCE_M)),
     )
+
+
+def free_ids(cell_id: str, used_ids: Collection[str]) -> Iterator[str]:
+    """A point's id is its cell's with a serial number, so it stays the same when the area grows (5.2.3)."""
+    return (name for serial in count(1) if (name := f"{cell_id}-{serial:02d}") not in used_ids)
 
 
 def _occupied_blocks(cells: pd.DataFrame, points: pd.DataFrame, cell_arcmin: float) -> Integers:

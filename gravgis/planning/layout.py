@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import count, islice
+from itertools import islice
 from typing import Any
 
 import geopandas as gpd
@@ -18,7 +18,7 @@ from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000, KM_PER_DEGREE
 from gravgis.geodesy.points import with_points
 from gravgis.planning import checks
-from gravgis.planning.cells import LEAST_COVERAGE, describe_cells, judge_cells
+from gravgis.planning.cells import LEAST_COVERAGE, describe_cells, free_ids, judge_cells
 from gravgis.planning.placement import place_points
 from gravgis.planning.sites import Sites, candidate_sites
 from gravgis.progress import Progress
@@ -119,8 +119,8 @@ def _reached(polygons: Any, area: Any, grid: CellGrid) -> Flags:
 
 
 def _numbered(sites: Sites, cell_id: str, cell: int, used_ids: set[str]) -> Iterator[tuple[Any, ...]]:
-    """Ids are the cell's with a serial number, so they stay the same when the area grows (5.2.3)."""
-    free = (name for serial in count(1) if (name := f"{cell_id}-{serial:02d}") not in used_ids)
-    rows = zip(islice(free, len(sites)), sites.lon_deg, sites.lat_deg, sites.height_m, strict=True)
+    rows = zip(
+        islice(free_ids(cell_id, used_ids), len(sites)), sites.lon_deg, sites.lat_deg, sites.height_m, strict=True
+    )
     for name, lon, lat, height_m in rows:
         yield cell, name, cell_id, round(lon - 360 * (lon > 180), 8), round(lat, 8), height_m

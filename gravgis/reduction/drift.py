@@ -53,6 +53,7 @@ def correct_drift(
                 "kind": line.kind if closes else "open",
                 "from_station": start,
                 "to_station": end,
+                "exclusion_row": line.exclusion_row,
                 "setups": len(rests) + 1,
                 "rests": int(rests.sum()),
                 "duration_h": hours[line.last] - hours[line.first],
@@ -63,7 +64,9 @@ def correct_drift(
     table = pd.DataFrame(summaries)
     table["start_utc"] = setups["time_utc"].iloc[[line.first for line in lines]].array
     own = -drift_factor_mgal_h(table["misclosure_mgal"], table["moving_h"])
-    table["usual_drift_mgal_h"] = table["meter"].map(_usual_drifts_mgal_h(table.assign(drift=own)))
+    table["usual_drift_mgal_h"] = table["meter"].map(
+        _usual_drifts_mgal_h(table.assign(drift=own)[table["exclusion_row"] == 0])
+    )
     table["drift_mgal_h"] = own.fillna(table["usual_drift_mgal_h"]).fillna(0.0)
 
     rows = np.concatenate([np.arange(line.first, line.last + 1) for line in lines])

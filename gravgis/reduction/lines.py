@@ -27,6 +27,7 @@ class Line:
     kind: LineKind
     first: int
     last: int
+    exclusion_row: int = 0
 
     @property
     def rows(self) -> slice:

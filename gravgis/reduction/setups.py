@@ -29,6 +29,7 @@ def form_setups(readings: pd.DataFrame, rest_h: float) -> pd.DataFrame:
     setups = setups.join(means).assign(
         time_utc=(start + pd.to_timedelta(means["hours"], unit="h")).dt.round("s"),
         readings=grouped.size(),
+        duration_min=60 * (grouped["hours"].max() - grouped["hours"].min()),
         spread_mgal=grouped["scaled_mgal"].max() - grouped["scaled_mgal"].min(),
     )
     setups.insert(0, "setup", np.arange(1, len(setups) + 1))

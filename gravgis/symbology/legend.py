@@ -48,6 +48,7 @@ class LayerStyle:
     field: str = ""
     by_size: bool = False
     opacity: float = 1.0
+    alarm_unless: str = ""  # an area where this field is false is hatched, whatever its class
     label_field: str = ""
     label_within_scale: int = 0  # labels appear when zoomed in beyond 1:this; 0 for always
     tip_fields: tuple[str, ...] = ()

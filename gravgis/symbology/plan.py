@@ -15,6 +15,7 @@ CELLS = LayerStyle(
     tuple(Swatch(t.title, colour, t.name) for t, colour in zip(TERRAIN_CLASSES, _CLASS_COLOURS, strict=True)),
     field="terrain_class",
     opacity=0.75,
+    alarm_unless="passes",
     tip_fields=(
         "cell_id",
         "relief_m",

@@ -80,6 +80,7 @@ class Dem:
     """Where files overlap the finest wins, and the others fill its voids. No height is ever interpolated."""
 
     def __init__(self, paths: Sequence[Path], crs: str | None = None) -> None:
+        self.stated_crs = crs
         rasters = [Raster.open(file, crs) for path in paths for file in _files(path)]
         self._rasters = sorted(rasters, key=lambda raster: round(raster.step_deg[1], 9))
 

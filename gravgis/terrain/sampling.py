@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gravgis.arrays import Floats
+from gravgis.arrays import Flags, Floats
 from gravgis.geodesy.cells import CellGrid
 from gravgis.terrain.dem import Dem
 
@@ -20,10 +20,14 @@ class Samples:
     pixel_m: Floats
     bilinear_m: Floats  # the pixel's own height beside a void
     roughness_m: Floats  # the rms step to the eight neighbouring pixels
+    at_sea: Flags
 
 
 def sample_heights(dem: Dem, lon_deg: Floats, lat_deg: Floats) -> Samples:
-    samples = Samples(*(np.full(len(lon_deg), np.nan) for _ in range(3)))
+    unknown = np.full(len(lon_deg), np.nan)
+    samples = Samples(unknown, unknown.copy(), unknown.copy(), np.zeros(len(lon_deg), dtype=bool))
+    if not len(lon_deg):
+        return samples
     grid = CellGrid.holding(lon_deg, lat_deg, _BLOCK_ARCMIN)
     cells = grid.locate(lon_deg, lat_deg)
     lon_deg = grid.bounds.unwrap(lon_deg)
@@ -39,6 +43,7 @@ def sample_heights(dem: Dem, lon_deg: Floats, lat_deg: Floats) -> Samples:
         row_weights = np.maximum(0, 1 - np.abs(rows + 0.5 - down[:, None]))
         column_weights = np.maximum(0, 1 - np.abs(columns + 0.5 - across[:, None]))
         samples.pixel_m[here] = pixel
+        samples.at_sea[here] = patch.sea()[rows[:, 1], columns[:, 1]]
         samples.bilinear_m[here] = np.einsum("nr,nrc,nc->n", row_weights, around, column_weights)
         samples.roughness_m[here] = np.sqrt(((around - pixel[:, None, None]) ** 2).sum(axis=(1, 2)) / 8)
     return samples

@@ -111,3 +111,22 @@ def test_help_imports_none_of_the_geo_stack():
     imported = {line.split("|")[-1].strip() for line in finished.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"numpy", "pandas", "scipy", "shapely", "pyproj", "rasterio", "matplotlib"}
+
+
+def test_closing_standard_input_stops_a_watched_job_and_leaves_nothing(tmp_path):
+    line = [
+        sys.executable,
+        "-m",
+        "gravgis",
+        "--watch-stdin",
+        "run",
+        SAMPLE / "survey.toml",
+        "--json",
+        "--out",
+        tmp_path,
+    ]
+    with subprocess.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+        assert b"progress" in child.stdout.readline()
+        child.stdin.close()
+        assert child.wait() == 130
+    assert not list(tmp_path.iterdir())
