@@ -2,10 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-install lint sample
+.PHONY: demo plugin test test-install lint sample
 
 demo: $(VENV)/.installed
 	$(BIN)/gravgis demo --out demo
+
+plugin: $(VENV)/.installed
+	$(BIN)/python scripts/build_plugin.py
 
 test: $(VENV)/.installed
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2

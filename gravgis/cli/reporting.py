@@ -109,6 +109,7 @@ class JsonReporter:
             event="summary",
             job=job,
             summary={figure.key: _plain(figure.value) for figure in figures},
+            labels={figure.key: say(figure.label, self.language) for figure in figures},
             findings=[
                 {key: _plain(value) for key, value in vars(f).items()} | {"message": say(f.message, self.language)}
                 for f in findings

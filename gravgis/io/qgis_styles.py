@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from html import escape
 from typing import Any
-from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405: writes XML, parses none
+from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405
 
 import pandas as pd
 
@@ -66,7 +66,11 @@ def _add_renderer(root: Element, style: LayerStyle, language: Language) -> None:
             label = say(swatch.label, language)
             SubElement(ranges, "range", lower=repr(lower), upper=repr(upper), symbol=name, label=label, render="true")
     elif style.field:
-        renderer.attrib |= {"type": "categorizedSymbol", "attr": style.field}
+        # Some versions filter a yes-or-no field by the text of its categories, and so draw nothing.
+        value = (
+            f"""if("{style.field}", 'true', 'false')""" if isinstance(style.swatches[0].value, bool) else style.field
+        )
+        renderer.attrib |= {"type": "categorizedSymbol", "attr": value}
         categories = SubElement(renderer, "categories")
         for name, swatch in numbered:
             value, label = str(swatch.value).lower(), say(swatch.label, language)

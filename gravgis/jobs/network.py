@@ -25,7 +25,7 @@ from gravgis.progress import Progress, share, silent
 from gravgis.reduction.corrections import reduce_readings
 from gravgis.reduction.setups import form_setups
 from gravgis.standards.editions import EDITIONS
-from gravgis.standards.orders import Order, limits_for
+from gravgis.standards.orders import Limits, Order, limits_for
 from gravgis.symbology import network as styles
 from gravgis.text import Language, Text
 
@@ -34,6 +34,8 @@ from gravgis.text import Language, Text
 class Network(Result, SolvedNetwork):
     job = "network"
     file_patterns = ("network.gpkg", "network.png")
+
+    limits: Limits
 
     def summary(self) -> list[Figure]:
         kinds, adjustment = self.loops["kind"], self.adjustment
@@ -60,7 +62,9 @@ class Network(Result, SolvedNetwork):
     def write_files(self, folder: Path, language: Language) -> None:
         from gravgis.report.maps import draw_network
 
-        segments_style = styles.segments_style(self.segments["residual_mgal"].abs().max())
+        segments_style = styles.segments_style(
+            self.segments["residual_mgal"].abs().max(), self.limits.connection_error_mgal
+        )
         layers = [
             Layer("stations", self.stations, "Point", styles.STATIONS),
             Layer("segments", self.segments, "LineString", segments_style),
@@ -71,7 +75,7 @@ class Network(Result, SolvedNetwork):
         ]
         write_geopackage(folder / "network.gpkg", layers, self.findings, self.provenance.metadata(self.job), language)
         if self.stations.geometry.notna().any():
-            draw_network(folder / "network.png", self.stations, self.segments, self.loops, language)
+            draw_network(folder / "network.png", self.stations, self.segments, segments_style, self.loops, language)
 
 
 def adjust_network(
@@ -120,7 +124,9 @@ def adjust_network(
     setups = form_setups(reduced, limits.edition.rest_h)
     solved = solve_network(setups, sites, known, switched_off, limits, findings, share(progress, 0.5, 1))
     tables = [Path(meter.counter_table.file) for meter in calibrations.values() if meter.counter_table]
-    return Network(**vars(solved), findings=worst_first(findings), provenance=Provenance.of(options, *tables))
+    return Network(
+        **vars(solved), limits=limits, findings=worst_first(findings), provenance=Provenance.of(options, *tables)
+    )
 
 
 def _read_sites(options: NetworkOptions, readings: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:

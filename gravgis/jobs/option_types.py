@@ -40,6 +40,7 @@ class About:
     title: Text
     help: Text
     positional: bool = False
+    advanced: bool = False  # seldom needed, so a dialog may fold it away
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,7 @@ Crs = Annotated[
             "degrees by default.",
             "未注明坐标系的输入所用的坐标系，如 EPSG:4544。表格默认为 CGCS2000 经纬度。",
         ),
+        advanced=True,
     ),
 ]
 EditionYear = Annotated[
@@ -55,6 +56,7 @@ EditionYear = Annotated[
             "The edition of GB/T 17944 whose limits and constants apply.",
             "采用哪一版 GB/T 17944 的限差和常数。",
         ),
+        advanced=True,
     ),
 ]
 Difficult = Annotated[
@@ -81,7 +83,7 @@ Timezone = Annotated[
     str | None,
     About(
         "text",
-        Text("Time zone of the books", "手簿所用时区"),
+        Text("Time zone of the books, such as +08:00", "手簿所用时区（北京时间填 +08:00）"),
         Text(
             "The zone of times that state none: +08:00 for Beijing time, UTC, or a name such as Asia/Shanghai.",
             "未注明时区的时间所用的时区：北京时间为 +08:00，也可写 UTC 或 Asia/Shanghai 等名称。",
@@ -109,6 +111,7 @@ Exclusions = Annotated[
             "Set-ups and lines to switch off. By default, exclusions.csv in the output folder if it is there.",
             "要停用的测站观测和测线。默认采用输出文件夹中的 exclusions.csv（若存在）。",
         ),
+        advanced=True,
     ),
 ]
 NormalGravity = Annotated[
@@ -120,6 +123,7 @@ NormalGravity = Annotated[
             "series is the standard's formula; closed is Somigliana's on CGCS2000, up to 0.045 mGal smaller.",
             "series 为规范公式；closed 为 CGCS2000 的索米里安封闭公式，最多小 0.045 mGal。",
         ),
+        advanced=True,
     ),
 ]
 
@@ -246,10 +250,10 @@ class NetworkOptions(Options):
         Order,
         About(
             "choice",
-            Text("Order", "等级"),
+            Text("Order", "等级（basic 基本，first 一等，second 二等，dense 加密）"),
             Text(
                 "The order of the survey, which sets its limits.",
-                "测量等级（基本、一等、二等、加密），决定各项限差。",
+                "测量等级，决定各项限差。",
             ),
         ),
     ] = "dense"
@@ -263,6 +267,7 @@ class NetworkOptions(Options):
                 "Switch this off only for books whose readings are already corrected for the tide.",
                 "仅当手簿读数已作固体潮改正时才关闭。",
             ),
+            advanced=True,
         ),
     ] = True
     difficult: Difficult = False
@@ -291,6 +296,7 @@ class GridOptions(Options):
                 "exceeds what the stations' heights reveal.",
                 "格网平均 DEM 高程的已知中误差（米）。当其大于由测点高程推算的值时采用。",
             ),
+            advanced=True,
         ),
     ] = 0
     bounds: Bounds = None

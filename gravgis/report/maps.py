@@ -44,6 +44,7 @@ def draw_network(
     path: Path,
     stations: gpd.GeoDataFrame,
     segments: gpd.GeoDataFrame,
+    segments_style: LayerStyle,
     loops: gpd.GeoDataFrame,
     language: Language,
 ) -> None:
@@ -56,7 +57,7 @@ def draw_network(
         panel.layer(loops, network.LOOPS)
         if (loops["kind"] == "route").any():
             panel.note(Text("Bands: routes between control", "带状区：附合路线"))
-        panel.layer(segments, network.segments_style(segments["residual_mgal"].abs().max()))
+        panel.layer(segments, segments_style)
         panel.layer(stations, network.STATIONS)
         placed = loops[loops.geometry.notna()].sort_values("misclosure_ratio", ascending=False)
         for loop in (

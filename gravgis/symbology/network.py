@@ -41,7 +41,7 @@ STATIONS = LayerStyle(
     ),
     field="is_control",
     label_field="station",
-    label_within_scale=1_500_000,
+    label_within_scale=400_000,
     tip_fields=("station", "gravity_mgal", "gravity_sd_mgal"),
 )
 LINES = LayerStyle(
@@ -63,9 +63,12 @@ SETUPS = LayerStyle(
 )
 
 
-def segments_style(greatest_residual_mgal: float) -> LayerStyle:
-    """Four classes of residual that suit this network, from thin and pale to thick and dark."""
-    step = round_up(max(greatest_residual_mgal / 5, 0.002))
+def segments_style(greatest_residual_mgal: float, permitted_error_mgal: float) -> LayerStyle:
+    """Four classes of residual that suit this network, from thin and pale to thick and dark.
+
+    They are no finer than the order warrants, so that a good network does not look alarming.
+    """
+    step = round_up(max(greatest_residual_mgal / 5, permitted_error_mgal / 12))
     edges = (0.0, step / 2, step, 2 * step, HUGE)
     return LayerStyle(
         Text("Segments: residual (mGal)", "测段：改正数（mGal）"),

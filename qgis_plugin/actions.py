@@ -1,0 +1,110 @@
+"""The menu's one-click jobs: the sample survey, and the re-check of an edited plan."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import Qgis, QgsHillshadeRenderer, QgsProject, QgsRasterLayer, QgsVectorLayer
+
+from . import layers
+from .canvas import zoom_to
+from .exports import Exports
+from .results import metadata, unused_folder
+from .runtime.child import Cancelled, PluginError
+from .runtime.interpreters import home_folder
+from .runtime.jobs import run_job
+from .runtime.tasks import BackgroundTask
+from .words import tr
+
+_METRES_PER_DEGREE = 111_000
+
+
+def tell(iface: Any, text: str, level: Any = Qgis.MessageLevel.Info) -> None:
+    stays = level in (Qgis.MessageLevel.Critical, Qgis.MessageLevel.Warning)
+    iface.messageBar().pushMessage("gravgis", text.replace("<", "&lt;"), level, 0 if stays else 8)
+
+
+def tell_error(iface: Any, error: PluginError) -> None:
+    tell(iface, str(error), Qgis.MessageLevel.Info if isinstance(error, Cancelled) else Qgis.MessageLevel.Critical)
+
+
+def open_sample(iface: Any, then: Callable[[], None]) -> BackgroundTask:
+    """Always in a new folder, so that the planted fault is there to be found."""
+    out = unused_folder(home_folder() / "sample")
+
+    def done(summary: Any, error: PluginError | None) -> None:
+        if error:
+            tell_error(iface, error)
+            return
+        dem = QgsRasterLayer(
+            str(out / "sample_survey" / "dem.tif"), tr("Sample DEM (synthetic)", "示例 DEM（模拟数据）")
+        )
+        relief = QgsHillshadeRenderer(dem.dataProvider(), 1, 315, 45)
+        relief.setZFactor(2 / _METRES_PER_DEGREE)
+        relief.setOpacity(0.6)
+        dem.setRenderer(relief)
+        project = QgsProject.instance()
+        project.addMapLayer(dem, False)
+        project.layerTreeRoot().insertLayer(0, dem)
+        layers.load(summary["files"])
+        then()
+        zoom_to(iface.mapCanvas(), dem.extent(), dem.crs(), margin=1.05)
+        tell(iface, tr(f"The sample is synthetic. Its files are in {out}.", f"示例为模拟数据，文件位于 {out}。"))
+
+    task = BackgroundTask(tr("gravgis sample", "gravgis 示例"), lambda *hooks: run_job("demo", {}, out, *hooks), done)
+    task.start()
+    return task
+
+
+def recheck_plan(iface: Any) -> BackgroundTask | None:
+    """Unsaved edits count. The verdict is a new plan in a new folder, and the edited one is left as it is."""
+    points = _edited_points(iface)
+    if points is None:
+        tell(
+            iface,
+            tr("Load a plan first, and edit its planned points.", "请先加载布点方案并修改其设计点位。"),
+            Qgis.MessageLevel.Warning,
+        )
+        return None
+    plan = layers.source_of(points)[0]
+    home = plan.parent.parent if re.fullmatch(r"recheck(_\d+)?", plan.parent.name) else plan.parent
+    out = unused_folder(home / "recheck")
+    exports = Exports(out)
+
+    def done(summary: Any, error: PluginError | None) -> None:
+        if error:
+            exports.discard()
+            tell_error(iface, error)
+            return
+        iface.setActiveLayer(layers.load(summary["files"])[0])
+        notable = [finding["message"] for finding in summary["findings"] if finding["severity"] != "pass"]
+        if notable:
+            tell(iface, " ".join(notable), Qgis.MessageLevel.Warning)
+        else:
+            tell(
+                iface,
+                tr("Every cell meets its count and the 200 m rule.", "各格网的点数和平均高程均满足要求。"),
+                Qgis.MessageLevel.Success,
+            )
+
+    try:
+        options = {"plan": plan, "points": exports.features(points, "points")}
+    except PluginError as error:
+        done(None, error)
+        return None
+    task = BackgroundTask(
+        tr("Re-check the plan", "复核布点方案"), lambda *hooks: run_job("recheck", options, out, *hooks), done
+    )
+    task.start()
+    return task
+
+
+def _edited_points(iface: Any) -> QgsVectorLayer | None:
+    """The points of the plan that the active layer belongs to, else of the topmost plan."""
+    in_order = [node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers() if node.layer()]
+    sources = [(layer, *layers.source_of(layer)) for layer in in_order]
+    plans = [(layer, file) for layer, file, table in sources if table == "points" and "gravgis_plan" in metadata(file)]
+    active = iface.activeLayer() and layers.source_of(iface.activeLayer())[0]
+    return next((layer for layer, file in plans if file == active), plans[0][0] if plans else None)

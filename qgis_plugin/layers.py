@@ -1,0 +1,137 @@
+"""Results as grouped, styled layers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from qgis.core import QgsLayerTreeGroup, QgsMapLayer, QgsProject, QgsProviderRegistry, QgsRasterLayer, QgsVectorLayer
+
+from .results import query
+from .words import tr
+
+# From the top of each group down. Those with False are loaded but not shown.
+TABLES = {
+    "plan": {"points": True, "existing": True, "cells": True},
+    "network": {"stations": True, "setups": False, "segments": True, "lines": False, "loops": True},
+    "anomalies": {"stations": True},
+    "grid": {"predictions": True, "cells": True},
+}
+RASTERS = {"free_air": True, "bouguer": False, "error": False}
+
+_RANK, _RESULT = "gravgis/rank", "gravgis/result"
+
+
+class ResultLayer(NamedTuple):
+    key: str  # the table, or the raster's quantity
+    source: str
+    title: str
+    result: Path  # the GeoPackage that its group stands for
+    rank: int
+    shown: bool
+    group_shown: bool
+
+    @property
+    def is_raster(self) -> bool:
+        return self.key in RASTERS
+
+
+def describe(files: Iterable[str]) -> list[ResultLayer]:
+    """The layers of a job's files. Of a whole survey only the network shows, or its maps would hide each other."""
+    paths = {Path(file).stem: Path(file) for file in files if file.endswith((".gpkg", ".tif"))}
+    steps = [step for step in TABLES if step in paths]
+    raster_titles = {
+        "free_air": tr("Mean free-air anomaly (mGal)", "平均空间异常（mGal）"),
+        "bouguer": tr("Mean Bouguer anomaly (mGal)", "平均布格异常（mGal）"),
+        "error": tr("Standard error (mGal)", "中误差（mGal）"),
+    }
+    described = []
+    for step in steps:
+        file = paths[step]
+        titles = {row["table_name"]: row["description"] for row in query(file, "SELECT * FROM gpkg_contents")}
+        if "existing" in titles and not query(file, "SELECT fid FROM existing LIMIT 1"):
+            del titles["existing"]
+        titles["findings"] = tr("Findings", "检查结果")
+        members = [
+            (name, f"{file}|layername={name}", titles[name], shown)
+            for name, shown in TABLES[step].items()
+            if name in titles
+        ]
+        for name, shown in RASTERS.items() if step == "grid" else ():
+            members += [
+                (name, str(path), raster_titles[name], shown)
+                for stem, path in paths.items()
+                if stem.startswith(f"{name}_")
+            ]
+        members.append(("findings", f"{file}|layername=findings", titles["findings"], True))
+        group_shown = step == ("network" if "network" in steps else steps[-1])
+        described += [
+            ResultLayer(key, source, title, file, rank, shown, group_shown)
+            for rank, (key, source, title, shown) in enumerate(members)
+        ]
+    return described
+
+
+def load(files: Iterable[str]) -> list[QgsMapLayer]:
+    project, loaded = QgsProject.instance(), []
+    for entry in describe(files):
+        layer = QgsRasterLayer(entry.source) if entry.is_raster else QgsVectorLayer(entry.source, entry.title, "ogr")
+        project.addMapLayer(layer, False)
+        arrange(project, layer, entry)
+        loaded.append(layer)
+    return loaded
+
+
+def arrange(project: QgsProject, layer: QgsMapLayer, entry: ResultLayer) -> None:
+    """Name a layer of the project and move it to its place in its result's group."""
+    layer.setName(entry.title)
+    layer.setCustomProperty(_RANK, entry.rank)
+    root = project.layerTreeRoot()
+    group = group_of(project, entry.result)
+    if group is None:
+        titles = {
+            "plan": tr("Plan", "布点方案"),
+            "network": tr("Network", "重力网"),
+            "anomalies": tr("Anomalies", "重力异常"),
+            "grid": tr("Grid", "格网"),
+        }
+        for other in root.findGroups() if entry.group_shown else ():  # results hide each other
+            if other.customProperty(_RESULT):
+                other.setItemVisibilityChecked(False)
+                other.setExpanded(False)
+        group = root.insertGroup(0, f"{titles[entry.result.stem]} ({entry.result.parent.name})")
+        group.setCustomProperty(_RESULT, str(entry.result))
+        group.setItemVisibilityChecked(entry.group_shown)
+        group.setExpanded(entry.group_shown)
+    earlier = root.findLayer(layer)
+    ranks = [int(node.layer().customProperty(_RANK, 0)) if node.layer() else 0 for node in group.findLayers()]
+    node = group.insertLayer(next((place for place, rank in enumerate(ranks) if rank > entry.rank), -1), layer)
+    node.setItemVisibilityChecked(entry.shown)
+    node.setExpanded(entry.shown)
+    if earlier:
+        earlier.parent().removeChildNode(earlier)
+
+
+def group_of(project: QgsProject, result: Path) -> QgsLayerTreeGroup | None:
+    return next((g for g in project.layerTreeRoot().findGroups() if g.customProperty(_RESULT) == str(result)), None)
+
+
+def source_of(layer: QgsMapLayer) -> tuple[Path, str]:
+    """A layer's file, and its table in that file."""
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    return Path(parts.get("path") or ""), str(parts.get("layerName") or "")
+
+
+def layers_of(project: QgsProject, file: Path) -> Iterator[QgsMapLayer]:
+    return (layer for layer in list(project.mapLayers().values()) if source_of(layer)[0] == file)
+
+
+def unload(project: QgsProject, result: Path) -> None:
+    """Take a result's layers and its group out of the project."""
+    group = group_of(project, result)
+    grouped = [node.layer() for node in group.findLayers() if node.layer()] if group else []
+    ours = [layer for layer in grouped if layer.customProperty(_RANK) is not None]
+    project.removeMapLayers(list({layer.id() for layer in (*ours, *layers_of(project, result))}))
+    if group and not group.children():
+        group.parent().removeChildNode(group)

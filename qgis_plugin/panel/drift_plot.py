@@ -1,0 +1,103 @@
+"""A line's drift plot, painted by hand because QGIS need not have a plotting library."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from qgis.PyQt.QtCore import QPointF, QRectF, Qt
+from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
+from qgis.PyQt.QtWidgets import QWidget
+
+from ..results import Row
+from ..words import tr
+
+_LEAST_SPAN_MGAL = 0.02
+_ALIGN = Qt.AlignmentFlag
+
+
+class DriftPlot(QWidget):
+    """Each set-up less its station's adjusted gravity, against time on the move, with the drift that was taken out."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.line = ""
+        self._sheet: list[Row] = []
+        self._marked: int | None = None
+        self.setMinimumHeight(150)
+
+    def show_line(self, line: str, sheet: list[Row], marked_setup: int | None = None) -> None:
+        """The marked set-up is named; without one, the furthest from the drift line is."""
+        self.line, self._sheet = line, [row for row in sheet if row["residual_mgal"] is not None]
+        furthest = max(self._sheet, key=lambda row: abs(row["residual_mgal"]), default={"setup": None})
+        self._marked = marked_setup or furthest["setup"]
+        self.update()
+
+    def paintEvent(self, _event: Any) -> None:
+        painter = QPainter(self)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.fillRect(self.rect(), QColor("white"))
+        painter.setPen(QColor("#222222"))
+        if self._sheet:
+            self._paint(painter)
+        else:
+            painter.drawText(
+                self.rect(), _ALIGN.AlignCenter, tr("Pick a line to see its drift.", "选择测线以查看零漂图。")
+            )
+        painter.end()
+
+    def _paint(self, painter: QPainter) -> None:
+        hours = [row["moving_h"] for row in self._sheet]
+        fitted = [-row["drift_mgal"] for row in self._sheet]
+        observed = [drift - row["residual_mgal"] for drift, row in zip(fitted, self._sheet)]
+        low, high = min(observed + fitted), max(observed + fitted)
+        margin = max(0.12 * (high - low), _LEAST_SPAN_MGAL / 2)
+        low, high, end = low - margin, high + margin, max(hours[-1], 0.1) * 1.03
+        em = painter.fontMetrics().height()
+        frame = QRectF(3.6 * em, 1.5 * em, self.width() - 4.2 * em, self.height() - 4 * em)
+
+        def at(hour: float, mgal: float) -> QPointF:
+            return QPointF(
+                frame.left() + frame.width() * hour / end, frame.bottom() - frame.height() * (mgal - low) / (high - low)
+            )
+
+        def write(box: QRectF, alignment: Any, text: str) -> None:
+            painter.setPen(QColor("#222222"))
+            painter.drawText(box, alignment | _ALIGN.AlignVCenter, text)
+
+        write(
+            QRectF(frame.left(), 0, frame.width(), 1.5 * em),
+            _ALIGN.AlignLeft,
+            tr(f"Drift of {self.line} (mGal)", f"{self.line} 零漂图（mGal）"),
+        )
+        write(
+            QRectF(frame.left(), frame.bottom() + 1.2 * em, frame.width(), 1.2 * em),
+            _ALIGN.AlignHCenter,
+            tr("Hours on the move", "扣除静置的时间（h）"),
+        )
+        for level in _ticks(low, high):
+            painter.setPen(QColor("#e0e0e0"))
+            painter.drawLine(at(0, level), at(end, level))
+            write(QRectF(0, at(0, level).y() - em, frame.left() - 4, 2 * em), _ALIGN.AlignRight, f"{level:g}")
+        for hour in _ticks(0, end):
+            write(
+                QRectF(at(hour, low).x() - 2 * em, frame.bottom(), 4 * em, 1.2 * em), _ALIGN.AlignHCenter, f"{hour:g}"
+            )
+        painter.drawRect(frame)
+        painter.setPen(QPen(QColor("#888888"), 1.5, Qt.PenStyle.DashLine))
+        painter.drawPolyline(QPolygonF(list(map(at, hours, fitted))))
+        for row, point in zip(self._sheet, map(at, hours, observed)):
+            marked = row["setup"] == self._marked
+            painter.setPen(QColor("white"))
+            painter.setBrush(QColor("#d55e00" if marked else "#0072b2"))
+            painter.drawEllipse(point, 5 if marked else 3.5, 5 if marked else 3.5)
+            if marked:
+                on_left = point.x() > frame.center().x()
+                box = QRectF(point.x() + (-12.5 if on_left else 0.5) * em, point.y() - em, 12 * em, 2 * em)
+                write(box, _ALIGN.AlignRight if on_left else _ALIGN.AlignLeft, row["station"])
+
+
+def _ticks(low: float, high: float) -> list[float]:
+    power = 10.0 ** math.floor(math.log10((high - low) / 5))
+    step = next(factor * power for factor in (1, 2, 5, 10) if (high - low) / (factor * power) <= 6)
+    return [round(place * step, 9) for place in range(math.ceil(low / step), math.floor(high / step) + 1)]

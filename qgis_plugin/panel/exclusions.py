@@ -1,0 +1,89 @@
+"""The switches that the user has thrown since the last adjustment, and the file that they go into."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import hashlib
+import io
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from ..results import Row
+from ..runtime.catalogue import EXCLUSIONS_FILE
+from ..runtime.child import PluginError
+from ..words import tr
+from .network import NetworkResult
+
+_HEADER = ["kind", "meter", "station", "time_utc", "reason", "format_version"]
+_FORMAT_VERSION = "1"
+
+
+class PendingSwitches:
+    """A row is a set-up or a line. Its `exclusion_row` is where the file switches it off, or 0."""
+
+    def __init__(self, network: NetworkResult) -> None:
+        self._network = network
+        self.file = Path(network.options.get("exclusions") or network.path.parent / EXCLUSIONS_FILE)
+        self._off: dict[tuple[bool, int], list[str]] = {}
+        self._on: set[int] = set()
+
+    def __len__(self) -> int:
+        return len(self._off) + len(self._on)
+
+    def is_on(self, row: Row) -> bool:
+        return row["exclusion_row"] in self._on if row["exclusion_row"] else _key(row) not in self._off
+
+    def needs_reason(self, row: Row) -> bool:
+        return not row["exclusion_row"] and self.is_on(row)
+
+    def throw(self, row: Row, reason: str) -> None:
+        if row["exclusion_row"]:
+            self._on ^= {row["exclusion_row"]}
+        elif self._off.pop(_key(row), None) is None:
+            self._off[_key(row)] = [*_identify(row), " ".join(reason.split()), _FORMAT_VERSION]
+
+    def new_contents(self, old: bytes | None) -> bytes:
+        """The file with these switches thrown. Whatever else it holds stays as it is."""
+        if self._on and hashlib.sha256(old or b"").hexdigest() != self._network.input_hashes.get(self.file):
+            self._on.clear()
+            raise PluginError(
+                tr(
+                    f"{self.file} has changed since this adjustment. Re-adjust, then switch on again.",
+                    f"{self.file} 在本次平差后已被修改。请先重新平差，再恢复启用。",
+                )
+            )
+        lines = _decode(old).splitlines() if old else [",".join(_HEADER)]
+        if not any(line.replace('"', "").strip(", ").split(",") == _HEADER for line in lines):
+            header = ",".join(_HEADER)
+            raise PluginError(
+                tr(
+                    f"The panel can edit {self.file} only if its heading is {header}.",
+                    f"{self.file} 的表头须为 {header}，面板才能修改它。",
+                )
+            )
+        text = io.StringIO()
+        text.writelines(f"{line}\n" for number, line in enumerate(lines, 1) if number not in self._on)
+        csv.writer(text, lineterminator="\n").writerows(self._off.values())
+        return text.getvalue().encode("utf-8-sig")  # the mark is for Excel
+
+
+def _key(row: Row) -> tuple[bool, int]:
+    return "setup" in row, row["fid"]
+
+
+def _identify(row: Row) -> list[str]:
+    """Kind, meter, station and time. A line is known by its middle, which no neighbour shares."""
+    if "setup" in row:
+        return ["setup", row["meter"], row["station"], f"{row['time_utc'][:19]}Z"]
+    middle = datetime.fromisoformat(row["start_utc"][:19]) + timedelta(hours=row["duration_h"] / 2)
+    return ["line", row["meter"], "", f"{middle:%Y-%m-%dT%H:%M:%S}Z"]
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("gb18030", errors="replace")

@@ -1,0 +1,93 @@
+"""A network's result file, as the panel asks about it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+from qgis.core import QgsFeatureRequest, QgsGeometry, QgsRectangle, QgsVectorLayer
+
+from ..results import Row, metadata, query
+from ..words import language
+
+MOST_SETUPS = 2000
+
+_SEVERITIES = ("fail", "warning", "pass")
+
+
+class NetworkResult:
+    """Rows are dicts with the file's columns. Each list comes worst first."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        recorded = metadata(path)
+        self.options = json.loads(recorded["gravgis_options"])
+        self.input_hashes = {
+            Path(file): digest for file, digest in json.loads(recorded["gravgis_input_sha256"]).items()
+        }
+        self.loops = self._rows("SELECT * FROM loops ORDER BY passes, misclosure_ratio DESC")
+        self.lines = self._rows("SELECT * FROM lines ORDER BY exclusion_row = 0, greatest_residual_mgal DESC")
+        self.findings = self._rows("SELECT * FROM findings ORDER BY fid")
+        for finding in self.findings:
+            finding.update(message=finding[f"message_{language()}"], rank=_SEVERITIES.index(finding["severity"]))
+
+    def setups(self, stations: Sequence[str] = (), line: str = "") -> list[Row]:
+        """Those on the stations or on the line, or else the worst of all. Those switched off come first."""
+        return self._rows(
+            "SELECT * FROM setups WHERE (?1 = '[]' OR station IN (SELECT value FROM json_each(?1))) "
+            "AND (?2 = '' OR setup IN (SELECT setup FROM line_sheets WHERE line = ?2) OR (exclusion_row > 0 AND "
+            "setup BETWEEN (SELECT min(setup) FROM line_sheets WHERE line = ?2) "
+            "AND (SELECT max(setup) FROM line_sheets WHERE line = ?2))) "
+            "ORDER BY exclusion_row = 0, abs(residual_mgal) DESC LIMIT ?3",
+            (json.dumps(list(stations)), line, MOST_SETUPS),
+        )
+
+    def sheet(self, line: str) -> list[Row]:
+        return self._rows("SELECT * FROM line_sheets WHERE line = ? ORDER BY fid", (line,))
+
+    def shapes(self, table: str, fids: Sequence[int]) -> list[QgsGeometry]:
+        features = self._features(table, QgsFeatureRequest().setFilterFids(list(fids))) if fids else []
+        return [shape for _, shape in features]
+
+    def shapes_named(self, subject: str) -> list[QgsGeometry]:
+        """Whatever a finding's subject names: loops, lines, segments or stations."""
+        names = json.dumps(subject.partition(" … ")[0].split(", "))
+        naming = {
+            "loops": "loop",
+            "lines": "line",
+            "segments": "from_station || ' → ' || to_station",
+            "setups": "station",
+        }
+        for table, name in naming.items():
+            # Only this function's own words go into the statement.
+            named = f"{name} IN (SELECT value FROM json_each(?))"  # nosec B608
+            sql = f"SELECT min(fid) AS fid FROM {table} WHERE {named} GROUP BY {name}"  # nosec B608
+            found = self.shapes(table, [row["fid"] for row in self._rows(sql, (names,))])
+            if found:
+                return found
+        return []
+
+    def nearest(self, table: str, place: QgsGeometry, reach: QgsRectangle) -> int | None:
+        """The feature at a click: the nearest, and of areas that hold it the smallest."""
+        request = QgsFeatureRequest().setFilterRect(reach)
+        touched = [
+            (shape.distance(place), shape.area(), fid)
+            for fid, shape in self._features(table, request)
+            if shape.intersects(reach)
+        ]
+        return int(min(touched)[2]) if touched else None
+
+    def station_of(self, setup_fid: int) -> str:
+        return str(self._rows("SELECT station FROM setups WHERE fid = ?", (setup_fid,))[0]["station"])
+
+    def _features(self, table: str, request: QgsFeatureRequest) -> list[tuple[int, QgsGeometry]]:
+        """From a layer of its own, because the user may have removed or filtered the project's."""
+        layer = QgsVectorLayer(f"{self.path}|layername={table}", table, "ogr", QgsVectorLayer.LayerOptions(False))
+        return [(feature.id(), feature.geometry()) for feature in layer.getFeatures(request) if feature.hasGeometry()]
+
+    def _rows(self, sql: str, parameters: Sequence[object] = ()) -> list[Row]:
+        rows = query(self.path, sql, parameters)
+        for row in rows:
+            row.pop("geom", None)
+        return rows

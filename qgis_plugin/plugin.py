@@ -1,0 +1,121 @@
+"""What the plugin adds to QGIS, and takes away again."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsApplication
+
+from .runtime.catalogue import JOBS, PLUGIN_FOLDER, said
+from .toolbox.provider import GravgisProvider
+from .words import tr
+
+_MENU = "&gravgis"
+_JOBS_IN_MENU = ("plan", "network", "anomalies", "grid", "run")
+
+
+class GravgisPlugin:
+    """Widgets are imported only in the desktop; qgis_process calls just `initProcessing`."""
+
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
+        self.provider: GravgisProvider | None = None
+        self.panel: Any = None
+        self.setup_dialog: Any = None
+        self.actions: dict[str, Any] = {}
+        self._invitation: Any = None
+
+    def initProcessing(self) -> None:
+        if self.provider is None:
+            self.provider = GravgisProvider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:
+        from qgis.PyQt.QtCore import Qt
+
+        from . import actions
+        from .panel.dock import ClosurePanel
+        from .runtime.interpreters import candidates
+
+        self.initProcessing()
+        self.panel = ClosurePanel(self.iface)
+        self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
+        self.panel.setVisible(self.panel.network is not None)
+        for job in _JOBS_IN_MENU:
+            self._add(job, said(JOBS[job]["title"]) + "…", self._once_set_up(partial(self._open_algorithm, job)))
+        self._add("panel", self.panel.windowTitle(), self.panel.reveal)
+        self._add(
+            "recheck",
+            tr("Re-check the edited plan", "复核修改后的布点方案"),
+            self._once_set_up(partial(actions.recheck_plan, self.iface)),
+        )
+        sample = partial(actions.open_sample, self.iface, self.panel.reveal)
+        self._add("sample", tr("Open the sample survey", "打开示例"), self._once_set_up(sample))
+        self._add("setup", tr("Set up…", "安装运行环境…"), self.show_setup)
+        self.iface.addToolBarIcon(self.actions["panel"])
+        if not candidates():
+            self._invite()
+
+    def unload(self) -> None:
+        if self.panel is not None:
+            from qgis.PyQt import sip
+
+            from .runtime.tasks import cancel_all
+
+            cancel_all()
+            self.iface.removeToolBarIcon(self.actions["panel"])
+            for action in self.actions.values():
+                self.iface.removePluginMenu(_MENU, action)
+            self.panel.release()
+            self.iface.removeDockWidget(self.panel)
+            if self._invitation is not None and not sip.isdeleted(self._invitation):
+                self.iface.messageBar().popWidget(self._invitation)
+            for widget in filter(None, (self.panel, self.setup_dialog, *self.actions.values())):
+                widget.setParent(None)
+                widget.deleteLater()
+            self.panel, self.setup_dialog, self.actions = None, None, {}
+        if self.provider is not None:
+            QgsApplication.processingRegistry().removeProvider("gravgis")
+            self.provider = None
+
+    def show_setup(self) -> None:
+        from .setup_dialog import SetupDialog
+
+        self.setup_dialog = self.setup_dialog or SetupDialog(self.iface.mainWindow())
+        self.setup_dialog.show()
+        self.setup_dialog.raise_()
+
+    def _add(self, name: str, title: str, act: Callable[[], Any]) -> None:
+        from qgis.PyQt.QtGui import QIcon
+        from qgis.PyQt.QtWidgets import QAction
+
+        self.actions[name] = QAction(title, self.iface.mainWindow())
+        if name == "panel":
+            self.actions[name].setIcon(QIcon(str(PLUGIN_FOLDER / "icon.svg")))
+        self.actions[name].triggered.connect(lambda _checked: act())
+        self.iface.addPluginToMenu(_MENU, self.actions[name])
+
+    def _once_set_up(self, act: Callable[[], Any]) -> Callable[[], Any]:
+        from .runtime.interpreters import candidates
+
+        return lambda: act() if candidates() else self.show_setup()
+
+    def _open_algorithm(self, job: str) -> None:
+        from qgis import processing
+
+        processing.execAlgorithmDialog(f"gravgis:{job}")
+
+    def _invite(self) -> None:
+        from qgis.PyQt.QtWidgets import QPushButton
+
+        bar = self.iface.messageBar()
+        self._invitation = bar.createMessage(
+            "gravgis", tr("One step is left before first use.", "首次使用前还需安装运行环境。")
+        )
+        button = QPushButton(self.actions["setup"].text())
+        button.clicked.connect(self.show_setup)
+        button.clicked.connect(lambda: bar.popWidget(self._invitation))
+        self._invitation.layout().addWidget(button)
+        bar.pushWidget(self._invitation)

@@ -1,0 +1,71 @@
+"""Running one of the library's jobs, through its command line."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..words import language, tr
+from .catalogue import JOBS, said
+from .child import PluginError, run_python
+from .interpreters import find_python
+
+Report = Callable[[float, str], None]
+
+
+def run_job(
+    name: str, options: Mapping[str, Any], out: Path, report: Report, is_cancelled: Callable[[], bool]
+) -> dict[str, Any]:
+    """The job's `summary` event. `report` is told a percentage and the stage."""
+    ends: dict[str, dict[str, Any]] = {}
+
+    def follow(line: str) -> None:
+        if line.startswith('{"event"'):
+            event = json.loads(line)
+            if event["event"] == "progress":
+                report(100 * event["fraction"], event["stage"])
+            else:
+                ends[event["event"]] = event
+
+    command = ["-m", "gravgis", "--watch-stdin", name, "--json", f"--lang={language()}", f"--out={out}"]
+    finished = run_python(find_python(), command + _arguments(name, options), follow, is_cancelled, watches_stdin=True)
+    if "error" in ends:
+        raise PluginError(in_dialog_words(ends["error"]["message"], name))
+    if "summary" not in ends:
+        cause = tr(
+            f"gravgis stopped unexpectedly (status {finished.status}):", f"gravgis 意外中止（状态 {finished.status}）："
+        )
+        raise PluginError(f"{cause}\n{finished.last_lines}")
+    return ends["summary"]
+
+
+def in_dialog_words(message: str, job: str) -> str:
+    """The library names an option by its flag; a dialog shows its title."""
+    titles = {option["flag"]: said(option["title"]) for option in _options(job)}
+    return re.sub(r"--[a-z-]+", lambda flag: f"“{titles[flag[0]]}”" if flag[0] in titles else flag[0], message)
+
+
+def _options(job: str) -> list[dict[str, Any]]:
+    return list(JOBS[job]["options"]) if job in JOBS else []
+
+
+def _arguments(job: str, values: Mapping[str, Any]) -> list[str]:
+    flags, positional = [], []
+    for option in _options(job):
+        value = values.get(option["name"])
+        if value is None:
+            continue
+        if option["kind"] == "flag":
+            flags += [] if value == option["default"] else [option["flag"] if value else f"--no{option['flag'][1:]}"]
+        elif option["kind"] == "bounds":
+            flags.append(f"{option['flag']}={','.join(map(repr, value))}")
+        else:
+            items = [str(item) for item in (value if isinstance(value, list) else [value])]
+            if option["positional"]:
+                positional += items
+            else:
+                flags += [f"{option['flag']}={item}" for item in items]
+    return flags + (["--", *positional] if positional else [])
