@@ -1,0 +1,215 @@
+"""The sample, from the menu to a network that closes."""
+
+import csv
+import hashlib
+import re
+
+import qgis.utils
+from harness import (
+    answer_next_question,
+    click,
+    click_cell,
+    click_heading,
+    click_map,
+    iface,
+    layer_of,
+    library_processes,
+    messages,
+    picture,
+    plugin,
+    project,
+    settle,
+    wait_for_tasks,
+    wait_until,
+)
+from qgis.core import QgsApplication, QgsExpression, QgsExpressionContext, QgsGeometry, QgsPointXY, QgsRenderContext
+from qgis.PyQt.QtWidgets import QDockWidget
+
+
+def main():
+    for dock in iface.mainWindow().findChildren(QDockWidget):
+        if dock.objectName() in ("Browser", "Browser2", "ProcessingToolbox"):
+            dock.hide()
+    plugin().actions["sample"].trigger()
+    wait_for_tasks()
+    panel = plugin().panel
+    assert panel.network, messages()
+    messages()
+    folder = panel.network.path.parent
+    books = digests(folder / "sample_survey")
+    check_layers(folder)
+    pick_loops(panel)
+    switch_off_and_on(panel, folder)
+    recheck_a_plan(folder)
+    reload_the_plugin()
+    assert digests(folder / "sample_survey") == books
+
+
+def digests(folder):
+    return {file.name: hashlib.sha256(file.read_bytes()).hexdigest() for file in folder.glob("*.csv")}
+
+
+def symbol_labels(layer):
+    """The legend entry that each feature is drawn with."""
+    renderer, context = layer.renderer().clone(), QgsRenderContext()
+    labels = {item.ruleKey(): item.label() for item in renderer.legendSymbolItems()}
+    context.expressionContext().setFields(layer.fields())
+    renderer.startRender(context, layer.fields())
+    drawn = []
+    for feature in layer.getFeatures(renderer.filter(layer.fields()) or "true"):
+        context.expressionContext().setFeature(feature)
+        drawn += [labels[key] for key in renderer.legendKeysForFeature(feature, context)]
+    renderer.stopRender(context)
+    return drawn
+
+
+def check_layers(folder):
+    groups = project.layerTreeRoot().findGroups()
+    assert [len(group.findLayers()) for group in groups] == [5, 2, 6, 3]
+    chinese = QgsApplication.locale().startswith("zh")
+    for node in (node for group in groups for node in group.findLayers()):
+        layer = node.layer()
+        assert layer.isValid() and bool(re.search("[一-鿿]", layer.name())) == chinese, layer.name()
+        if layer.source().endswith(".tif"):
+            assert layer.renderer().type() == "singlebandpseudocolor"
+        elif layer.isSpatial():
+            assert len(symbol_labels(layer)) == layer.featureCount(), f"{layer.name()} leaves features undrawn"
+            assert all(field.alias() for field in layer.fields() if field.name() != "fid")
+    loops = layer_of(folder / "network.gpkg", "loops")
+    assert sum(label.startswith("> 1") for label in symbol_labels(loops)) == 2
+    assert loops.labelsEnabled()
+    context = QgsExpressionContext()
+    context.setFeature(next(loops.getFeatures("loop = 'L43'")))
+    assert "-5.008" in QgsExpression.replaceExpressionText(loops.mapTipTemplate(), context)
+    free_air = next(layer for layer in project.mapLayers().values() if "free_air" in layer.source()).renderer()
+    assert free_air.classificationMin() == -free_air.classificationMax() < 0
+    for group, name in zip(groups, ("grid", "anomalies", "network", "plan")):
+        for other in groups:
+            other.setItemVisibilityChecked(other is group)
+            other.setExpanded(other is group)
+        picture(name)
+    groups[3].setItemVisibilityChecked(False)
+    groups[3].setExpanded(False)
+    groups[2].setItemVisibilityChecked(True)
+    groups[2].setExpanded(True)
+
+
+def pick_loops(panel):
+    table, canvas = panel.form.tables["loops"], iface.mapCanvas()
+    assert panel.isVisible()
+    assert [row["passes"] for row in table.rows[:3]] == [0, 0, 1]
+    loops, whole = layer_of(panel.network.path, "loops"), canvas.extent()
+    click_cell(table, 0)
+    worst = loops.getFeature(table.rows[0]["fid"]).geometry()
+    assert canvas.extent().contains(worst.boundingBox()) and canvas.extent().width() < whole.width() / 2
+    assert panel.highlight.bands[0].asGeometry().boundingBox() == worst.boundingBox()
+    canvas.setExtent(whole)
+    canvas.refresh()
+    picture("closure")
+
+    click_heading(table, 0)
+    assert table.rows[0]["loop"] == "L1" and table.current_row()["loop"] == "L43"
+    click(panel.form.pick_button)
+    click_map(next(loops.getFeatures("loop = 'L7'")).geometry().poleOfInaccessibility(0.001)[0].asPoint())
+    assert table.current_row()["loop"] == "L7"
+    click(panel.form.pick_button)
+    loops.selectByExpression("loop = 'L44'")
+    assert table.current_row()["loop"] == "L44"
+    loops.removeSelection()
+
+    panel.form.tabs.setCurrentIndex(3)
+    click_cell(panel.form.tables["findings"], 0)
+    assert "L43" in panel.form.text.toPlainText() and len(panel.highlight.bands) == 1
+    picture("findings")
+    panel.form.tabs.setCurrentIndex(1)
+    click_cell(panel.form.tables["lines"], 0)
+    assert panel.form.plot.line == "A101-07" and panel.form.plot.isVisible()
+
+
+def failed_loops(panel):
+    return sum(not loop["passes"] for loop in panel.form.tables["loops"].rows)
+
+
+def readjust(panel):
+    click(panel.form.readjust_button)
+    assert panel.task, messages()
+    wait_for_tasks()
+
+
+def switch_off_and_on(panel, folder):
+    file, setups = folder / "exclusions.csv", panel.form.tables["setups"]
+    panel.form.tabs.setCurrentIndex(2)
+    assert setups.rows[0]["station"] == "S167"
+    answer_next_question("读数错误, 10 mGal")
+    click_cell(setups, 0, tick_box=True)
+    assert len(panel.switches) == 1
+    picture("switch")
+
+    before = (folder / "network.gpkg").read_bytes()
+    click(panel.form.readjust_button)
+    wait_until(library_processes)
+    click(panel.form.readjust_button)  # it now says Cancel
+    wait_for_tasks()
+    assert not library_processes() and not file.exists() and not (folder / "readjusted").exists()
+    assert (folder / "network.gpkg").read_bytes() == before and len(panel.switches) == 1
+    messages()
+
+    readjust(panel)
+    assert failed_loops(panel) == 0 and panel.network.path == folder / "network.gpkg"
+    assert not any(not loop["passes"] for loop in layer_of(folder / "network.gpkg", "loops").getFeatures())
+    (row,) = csv.DictReader(file.read_text("utf-8-sig").splitlines())
+    assert (row["kind"], row["station"], row["reason"]) == ("setup", "S167", "读数错误, 10 mGal")
+    assert messages(), "the user must hear that the grid is out of date"
+    assert len(project.layerTreeRoot().findGroups()) == 4
+    picture("readjusted")
+
+    click_cell(setups, 0, tick_box=True)
+    panel.form.tabs.setCurrentIndex(1)
+    lines = panel.form.tables["lines"]
+    answer_next_question("tare")
+    click_cell(lines, next(n for n, line in enumerate(lines.rows) if line["line"] == "B202-10"), tick_box=True)
+    readjust(panel)
+    assert failed_loops(panel) == 2
+    assert [line["line"] for line in lines.rows if line["exclusion_row"]] == ["B202-10"]
+    assert [row["kind"] for row in csv.DictReader(file.read_text("utf-8-sig").splitlines())] == ["line"]
+    messages()
+
+
+def recheck_a_plan(folder):
+    points = layer_of(folder / "plan.gpkg", "points")
+    first, second = list(points.getFeatures())[:2]
+    points.startEditing()
+    points.changeGeometry(first.id(), QgsGeometry.fromPointXY(QgsPointXY(104.45, 30.55)))
+    points.deleteFeature(second.id())
+    plugin().actions["recheck"].trigger()
+    wait_for_tasks()
+    cells = layer_of(folder / "recheck" / "plan.gpkg", "cells")
+    assert {cell["cell_id"] for cell in cells.getFeatures() if not cell["passes"]} == {
+        first["cell_id"],
+        second["cell_id"],
+    }
+    assert points.isModified()
+    points.rollBack()
+    iface.mapCanvas().zoomToFullExtent()
+    picture("recheck")
+    assert first["cell_id"] in messages()
+
+
+def reload_the_plugin():
+    def traces():
+        menus = [action.text() for action in iface.pluginMenu().actions() if "gravgis" in action.text()]
+        docks = iface.mainWindow().findChildren(QDockWidget, "gravgisClosurePanel")
+        return len(menus), len(docks), QgsApplication.processingRegistry().providerById("gravgis") is not None
+
+    click(plugin().panel.form.readjust_button)
+    wait_until(library_processes)
+    assert qgis.utils.unloadPlugin("gravgis_qgis")
+    settle(0.5)
+    assert traces() == (0, 0, False) and not library_processes()
+    assert qgis.utils.loadPlugin("gravgis_qgis") and qgis.utils.startPlugin("gravgis_qgis")
+    settle()
+    assert traces() == (1, 1, True)
+    assert failed_loops(plugin().panel) == 2
+    project.clear()
+    settle()
+    assert plugin().panel.network is None

@@ -1,0 +1,27 @@
+import sys
+
+import pytest
+
+
+@pytest.mark.parametrize("locale", ["en_US", "zh-Hans"])
+def test_the_sample_from_the_menu_to_a_network_that_closes(qgis, locale):
+    qgis(locale=locale).desktop("sample_tour")
+
+
+@pytest.mark.parametrize("locale", ["en_US", "zh-Hans"])
+def test_north_china_through_the_dialog(qgis, reference_data, locale):
+    qgis(locale=locale).desktop("real_survey", data=reference_data / "north_china_2015")
+
+
+def test_any_layer_is_an_input_and_models_chain_the_algorithms(qgis):
+    qgis().desktop("any_layer")
+
+
+def test_a_set_up_that_fails_says_what_to_do(qgis):
+    qgis(python=None).desktop("first_run", way="failures", python=sys.executable)
+
+
+@pytest.mark.install
+@pytest.mark.parametrize("way", ["online", "offline"])
+def test_the_first_run_sets_up_a_private_environment(qgis, way):
+    qgis(python=None).desktop("first_run", seconds=1200, way=way)

@@ -1,0 +1,46 @@
+import pandas as pd
+import pyogrio
+
+from gravgis.jobs.catalogue import JOBS
+from tests.support import SAMPLE
+
+BOOKS = sorted(SAMPLE.glob("book_*.csv"))
+
+
+def test_every_algorithm_runs_in_qgis_process(qgis, tmp_path, sample_survey):
+    out, dem = tmp_path / "成果 1", SAMPLE / "dem.tif"
+    tables = {name.upper(): SAMPLE / f"{name}.csv" for name in ("stations", "control", "meters")}
+    runs = {
+        "plan": ({"DEM": dem, "CELL": 30, "ACCESS": 2, "BOUNDS": "103,104,30.5,31 [EPSG:4490]"}, "plan.gpkg"),
+        "recheck": ({"PLAN": out / "plan.gpkg", "OUTPUT": out / "again"}, "again/plan.gpkg"),
+        "read": ({"FILES": BOOKS, "TIMEZONE": "+08:00"}, "readings.csv"),
+        "network": ({"FILES": out / "readings.csv", **tables}, "network.gpkg"),
+        "anomalies": ({"STATIONS": out / "network.gpkg"}, "anomalies.gpkg"),
+        "grid": ({"STATIONS": f"{out / 'network.gpkg'}|layername=stations", "DEM": dem}, "free_air_5min.tif"),
+        "run": ({"SURVEY": SAMPLE / "survey.toml", "OUTPUT": out / "all"}, "all/grid.gpkg"),
+    }
+    assert runs.keys() == JOBS.keys()
+    program = qgis()
+    for job, (parameters, result) in runs.items():
+        finished = program.process(f"gravgis:{job}", **{"OUTPUT": out} | parameters)
+        assert finished.returncode == 0 and (out / result).is_file(), finished.stdout + finished.stderr
+    assert len(pyogrio.read_dataframe(out / "again" / "plan.gpkg", layer="cells")) == 2
+    pd.testing.assert_series_equal(
+        pyogrio.read_dataframe(out / "grid.gpkg", layer="cells")["free_air_mgal"],
+        sample_survey.grid.cells["free_air_mgal"],
+        atol=1e-3,
+    )
+
+
+def test_the_librarys_error_comes_through_in_the_dialogs_words(qgis, tmp_path):
+    finished = qgis().process("gravgis:network", FILES=BOOKS, OUTPUT=tmp_path / "out")
+    assert "book_A101.csv, row 2, column 'time': the times state no zone. Give “Time zone" in finished.stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_without_the_library_the_error_says_how_to_set_it_up(qgis, tmp_path):
+    finished = qgis(python="/usr/bin/python3").process(
+        "gravgis:run", SURVEY=SAMPLE / "survey.toml", OUTPUT=tmp_path / "out"
+    )
+    assert "Set up" in finished.stderr
+    assert "/usr/bin/python3 has no working gravgis" in finished.stderr
