@@ -68,6 +68,16 @@ def recheck_plan(iface: Any) -> BackgroundTask | None:
             Qgis.MessageLevel.Warning,
         )
         return None
+    if points.subsetString():
+        tell(
+            iface,
+            tr(
+                "Clear the filter on the planned points first: hidden points would count as deleted.",
+                "请先清除设计点位图层的过滤器，否则隐藏的点会被视为已删除。",
+            ),
+            Qgis.MessageLevel.Warning,
+        )
+        return None
     plan = layers.source_of(points)[0]
     home = plan.parent.parent if re.fullmatch(r"recheck(_\d+)?", plan.parent.name) else plan.parent
     out = unused_folder(home / "recheck")

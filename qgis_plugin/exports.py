@@ -7,12 +7,15 @@ import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import quote
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
+    QgsFeature,
     QgsFeatureRequest,
     QgsFeatureSource,
+    QgsFields,
     QgsProcessingFeatureSource,
     QgsRasterFileWriter,
     QgsRasterLayer,
@@ -24,6 +27,8 @@ from qgis.core import (
 from .layers import source_of
 from .runtime.child import Cancelled, PluginError, never
 from .words import tr
+
+COPIES_FOLDER = "inputs"
 
 
 def own_file(layer: QgsRasterLayer | QgsVectorLayer) -> Path | None:
@@ -40,21 +45,40 @@ def own_file(layer: QgsRasterLayer | QgsVectorLayer) -> Path | None:
     return path if plain and path.is_file() and not layer.subsetString() and not layer.isModified() else None
 
 
+def text_of(layer: QgsVectorLayer | None) -> dict[int, list[str]] | None:
+    """A delimited-text layer's values as they stand in its file, where 007 is not yet 7."""
+    if layer is None or layer.providerType() != "delimitedtext":
+        return None
+    source = re.sub(r"&(detectTypes|subset|field)=[^&]*", "", layer.source())
+    twin = QgsVectorLayer(f"{source}&detectTypes=no", "", "delimitedtext")
+    if twin.fields().names() != layer.fields().names():  # joined or computed fields
+        return None
+    return {feature.id(): feature.attributes() for feature in twin.getFeatures()}
+
+
 class Exports:
     """Copies of layers, kept beside the results so that the job can be run again when QGIS has closed."""
 
     def __init__(self, out: Path, is_cancelled: Callable[[], bool] = never) -> None:
-        self._folder, self._is_cancelled = out / "inputs", is_cancelled
+        self._folder, self._is_cancelled = out / COPIES_FOLDER, is_cancelled
         self._created = [folder for folder in (self._folder, out) if not folder.exists()]
         self._files: list[Path] = []
 
-    def features(self, source: QgsFeatureSource, name: str) -> Path:
+    def features(self, source: QgsFeatureSource, name: str, as_typed: dict[int, list[str]] | None = None) -> Path:
+        """`as_typed` gives each feature's values as text, in place of what QGIS made of them."""
         path = self._new_file(name, "gpkg")
+        # A layer's own fid may repeat, or read "Autogenerate" while it is unsaved.
+        kept = [place for place, field in enumerate(source.fields()) if field.name().lower() != "fid"]
+        fields = QgsFields()
+        for place in kept:
+            fields.append(source.fields()[place])
+        if as_typed:
+            definition = "&".join(f"field={quote(field.name())}:string" for field in fields)
+            fields = QgsVectorLayer(f"None?{definition}", name, "memory").fields()
         options = QgsVectorFileWriter.SaveVectorOptions()
         options.driverName, options.layerName, options.fileEncoding = "GPKG", name, "UTF-8"
-        options.layerOptions = ["FID=gravgis_fid"]  # a layer's own fid may repeat or be empty
         writer = QgsVectorFileWriter.create(
-            str(path), source.fields(), source.wkbType(), source.sourceCrs(), QgsCoordinateTransformContext(), options
+            str(path), fields, source.wkbType(), source.sourceCrs(), QgsCoordinateTransformContext(), options
         )
         if isinstance(source, QgsProcessingFeatureSource):  # the library mends a polygon that crosses itself
             features = source.getFeatures(
@@ -66,7 +90,10 @@ class Exports:
             for feature in features:
                 if self._is_cancelled():
                     raise Cancelled
-                if not writer.addFeature(feature):
+                values, copy = as_typed[feature.id()] if as_typed else feature.attributes(), QgsFeature(fields)
+                copy.setGeometry(feature.geometry())
+                copy.setAttributes([values[place] for place in kept])
+                if not writer.addFeature(copy):
                     raise PluginError(_cannot_write(path, writer.errorMessage()))
         finally:
             del writer  # which closes the file

@@ -6,7 +6,16 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from qgis.core import QgsLayerTreeGroup, QgsMapLayer, QgsProject, QgsProviderRegistry, QgsRasterLayer, QgsVectorLayer
+from qgis.core import (
+    QgsDataProvider,
+    QgsLayerTreeGroup,
+    QgsMapLayer,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+    QgsRenderContext,
+    QgsVectorLayer,
+)
 
 from .results import query
 from .words import tr
@@ -127,11 +136,12 @@ def layers_of(project: QgsProject, file: Path) -> Iterator[QgsMapLayer]:
     return (layer for layer in list(project.mapLayers().values()) if source_of(layer)[0] == file)
 
 
-def unload(project: QgsProject, result: Path) -> None:
-    """Take a result's layers and its group out of the project."""
-    group = group_of(project, result)
-    grouped = [node.layer() for node in group.findLayers() if node.layer()] if group else []
-    ours = [layer for layer in grouped if layer.customProperty(_RANK) is not None]
-    project.removeMapLayers(list({layer.id() for layer in (*ours, *layers_of(project, result))}))
-    if group and not group.children():
-        group.parent().removeChildNode(group)
+def repoint(project: QgsProject, old: Path, new: Path) -> None:
+    """Let the layers of one result show another. The classes of residuals are each result's own."""
+    for layer in layers_of(project, old):
+        _, bar, rest = layer.source().partition("|")
+        layer.setDataSource(f"{new}{bar}{rest}", layer.name(), "ogr", QgsDataProvider.ProviderOptions())
+        if source_of(layer)[1] == "segments" and "residual_mgal" in layer.renderer().usedAttributes(QgsRenderContext()):
+            styled = QgsVectorLayer(layer.source(), "", "ogr")  # it must outlive the use of its renderer
+            layer.setRenderer(styled.renderer().clone())
+        layer.triggerRepaint()

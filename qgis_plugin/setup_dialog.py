@@ -94,7 +94,7 @@ class SetupDialog(QDialog):
 
     def reject(self) -> None:
         if self.task:
-            self.task.cancel()
+            self.task.stop()
         else:
             super().reject()
 

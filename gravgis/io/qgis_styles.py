@@ -113,7 +113,7 @@ def _symbol_layers(style: LayerStyle, swatch: Swatch) -> Iterable[tuple[str, dic
     elif style.shape == "line":
         yield "SimpleLine", {"line_color": colour, "line_width": size, "capstyle": "round"}
     else:
-        yield "SimpleFill", {"color": colour, "outline_color": _rgba(INK, 0.25), "outline_width": "0.1"}
+        yield "SimpleFill", {"color": colour, "outline_color": _rgba(INK, 0.45), "outline_width": "0.15"}
         if swatch.alarm:
             red = _rgba(VERMILION)
             yield (

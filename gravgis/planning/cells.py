@@ -76,7 +76,7 @@ def judge_cells(cells: pd.DataFrame, planned: pd.DataFrame, existing: pd.DataFra
         ),
         height_offset_m=offset_m,
         bunched=bunched,
-        passes=(total >= cells["points_required"]) & ~(bound & (offset_m.abs() > MEAN_HEIGHT_TOLERANCE_M)),
+        passes=(total >= cells["points_required"]) & ~bunched & ~(bound & (offset_m.abs() > MEAN_HEIGHT_TOLERANCE_M)),
     )
 
 

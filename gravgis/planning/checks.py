@@ -40,7 +40,7 @@ def check_cells(cells: pd.DataFrame, edition: Edition) -> Iterator[Finding]:
             f"{len(bunched)} 个格网的点位集中在局部：{names}。点数虽已计入，但不能代表其余部分。"
             "请在空白处加点，或按 5′ 格网布点。",
         )
-        yield Finding("point_spread", "warning", names, message, len(bunched), unit="cells", clause=clause)
+        yield Finding("point_spread", "fail", names, message, len(bunched), unit="cells", clause=clause)
 
     offset_m, limit = cells["height_offset_m"].abs(), MEAN_HEIGHT_TOLERANCE_M
     off = cells[offset_m > limit].sort_values("height_offset_m", key=abs, ascending=False)

@@ -49,6 +49,6 @@ EXISTING = LayerStyle(
 FAILING_CELLS = LayerStyle(
     Text("Cells that fall short", "不满足要求的格网"),
     "area",
-    (Swatch(Text("Too few points, or mean height off", "点数不足或平均高程超限"), "", False, alarm=True),),
+    (Swatch(Text("Fails on count, spread or height", "点数、分布或平均高程不合要求"), "", False, alarm=True),),
     field="passes",
 )

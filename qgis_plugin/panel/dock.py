@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 import sqlite3
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsProject
+from qgis.core import Qgis, QgsProcessingUtils, QgsProject
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QInputDialog
@@ -14,6 +15,7 @@ from qgis.PyQt.QtWidgets import QInputDialog
 from .. import layers
 from ..actions import tell, tell_error
 from ..canvas import Highlight
+from ..exports import COPIES_FOLDER
 from ..results import Row, metadata
 from ..runtime.child import PluginError
 from ..runtime.tasks import BackgroundTask
@@ -53,6 +55,7 @@ class ClosurePanel(QgsDockWidget):
             signal.connect(self._on_layers_changed)
         self.closed.connect(self.highlight.clear)
         self._known: list[Path] = []
+        self._pending: dict[tuple[Path, int], PendingSwitches] = {}
         self._open(None)
         self._find_networks()
 
@@ -89,12 +92,15 @@ class ClosurePanel(QgsDockWidget):
     def _open(self, path: Path | str | None) -> None:
         try:
             self.network = NetworkResult(Path(path)) if path else None
-        except (sqlite3.Error, KeyError, ValueError):
+        except (OSError, sqlite3.Error, KeyError, ValueError):
             self.network = None
             tell_error(
                 self.iface, PluginError(tr(f"{path} is not a whole network result.", f"{path} 不是完整的重力网成果。"))
             )
-        self.switches = PendingSwitches(self.network) if self.network else None
+        self.switches = None
+        if self.network:  # switches wait while another network is shown
+            version = self.network.path, self.network.stamp
+            self.switches = self._pending.setdefault(version, PendingSwitches(self.network))
         self.highlight.clear()
         self.link.follow(self.network)
         self.form.show_network(self.network)
@@ -146,11 +152,18 @@ class ClosurePanel(QgsDockWidget):
             if not agreed or not reason.strip():
                 return
         self.switches.throw(row, reason)
+        if reason and Path(QgsProcessingUtils.tempFolder()) in self.switches.file.parents:
+            warning = tr(
+                "This result is temporary: its exclusions go when QGIS closes. "
+                "Run the algorithm with an output folder to keep them.",
+                "该成果是临时的，关闭 QGIS 后停用记录将丢失。如需保留，请在运行算法时指定输出文件夹。",
+            )
+            tell(self.iface, warning, Qgis.MessageLevel.Warning)
         self._show_state()
 
     def _readjust_or_cancel(self) -> None:
         if self.task:
-            self.task.cancel()
+            self.task.stop()
         elif self.network and self.switches is not None:
             try:
                 self.task = readjustment(self.network, self.switches, self._on_readjusted)
@@ -167,20 +180,34 @@ class ClosurePanel(QgsDockWidget):
             tell_error(self.iface, error)
             self._show_state()
             return
-        moved = self.network is not None and path != self.network.path
+        if not any(layers.layers_of(QgsProject.instance(), path)):  # the user has closed it meanwhile
+            self._show_state()
+            return
+        moved = path not in self._known
         self._open(path)
+        self._find_networks()
+        notes = []
         if moved:
-            tell(
-                self.iface,
-                tr(f"The earlier result is in use, so the new one is {path}.", f"原成果正被占用，新成果为 {path}。"),
-                Qgis.MessageLevel.Warning,
+            notes.append(
+                tr(f"The earlier result is in use, so the new one is {path}.", f"原成果正被占用，新成果为 {path}。")
             )
-        elif any((path.parent / name).exists() for name in ("anomalies.gpkg", "grid.gpkg")):
-            stale = tr(
-                "Re-adjusted. The anomalies and the grid are from before: compute them again.",
-                "已重新平差。重力异常和格网仍为此前的结果，请重新计算。",
+        if any((path.parent / name).exists() for name in ("anomalies.gpkg", "grid.gpkg")):
+            notes.append(
+                tr(
+                    "The anomalies and the grid are from before: compute them again.",
+                    "重力异常和格网仍为此前的结果，请重新计算。",
+                )
             )
-            tell(self.iface, stale, Qgis.MessageLevel.Warning)
+        if self.network and COPIES_FOLDER in re.split(r"[\\/]+", str(self.network.options)):
+            notes.append(
+                tr(
+                    "Input layers were taken as they were at the first run: "
+                    "if you have changed them, run the algorithm again.",
+                    "输入图层采用的是首次运行时的内容；如已修改，请重新运行算法。",
+                )
+            )
+        if notes:
+            tell(self.iface, " ".join([tr("Re-adjusted.", "已重新平差。"), *notes]), Qgis.MessageLevel.Warning)
 
     def _show_state(self) -> None:
         self.form.show_state(self.network is not None, len(self.switches or ()), self.task is not None)

@@ -7,15 +7,13 @@ import csv
 import hashlib
 import io
 from datetime import datetime, timedelta
-from pathlib import Path
 
 from ..results import Row
-from ..runtime.catalogue import EXCLUSIONS_FILE
+from ..runtime.catalogue import EXCLUSIONS_HEADER
 from ..runtime.child import PluginError
 from ..words import tr
 from .network import NetworkResult
 
-_HEADER = ["kind", "meter", "station", "time_utc", "reason", "format_version"]
 _FORMAT_VERSION = "1"
 
 
@@ -24,7 +22,7 @@ class PendingSwitches:
 
     def __init__(self, network: NetworkResult) -> None:
         self._network = network
-        self.file = Path(network.options.get("exclusions") or network.path.parent / EXCLUSIONS_FILE)
+        self.file = network.exclusions_file
         self._off: dict[tuple[bool, int], list[str]] = {}
         self._on: set[int] = set()
 
@@ -45,7 +43,7 @@ class PendingSwitches:
 
     def new_contents(self, old: bytes | None) -> bytes:
         """The file with these switches thrown. Whatever else it holds stays as it is."""
-        if self._on and hashlib.sha256(old or b"").hexdigest() != self._network.input_hashes.get(self.file):
+        if self._on and hashlib.sha256(old or b"").hexdigest() != self._network.exclusions_hash:
             self._on.clear()
             raise PluginError(
                 tr(
@@ -53,18 +51,24 @@ class PendingSwitches:
                     f"{self.file} 在本次平差后已被修改。请先重新平差，再恢复启用。",
                 )
             )
-        lines = _decode(old).splitlines() if old else [",".join(_HEADER)]
-        if not any(line.replace('"', "").strip(", ").split(",") == _HEADER for line in lines):
-            header = ",".join(_HEADER)
+        reader = csv.reader(io.StringIO(_decode(old) if old else ",".join(EXCLUSIONS_HEADER), newline=None))
+        records = [(reader.line_num, record) for record in reader]
+        headings = ([word.strip().lower() for word in record] for _, record in records)
+        heading = next((words for words in headings if set(EXCLUSIONS_HEADER[:5]) <= set(words)), None)
+        if heading is None:
+            needed = ",".join(EXCLUSIONS_HEADER)
             raise PluginError(
                 tr(
-                    f"The panel can edit {self.file} only if its heading is {header}.",
-                    f"{self.file} 的表头须为 {header}，面板才能修改它。",
+                    f"The panel can edit {self.file} only if its heading is {needed}.",
+                    f"{self.file} 的表头须为 {needed}，面板才能修改它。",
                 )
             )
         text = io.StringIO()
-        text.writelines(f"{line}\n" for number, line in enumerate(lines, 1) if number not in self._on)
-        csv.writer(text, lineterminator="\n").writerows(self._off.values())
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerows(record for number, record in records if number not in self._on)
+        writer.writerows(
+            [dict(zip(EXCLUSIONS_HEADER, row)).get(word, "") for word in heading] for row in self._off.values()
+        )
         return text.getvalue().encode("utf-8-sig")  # the mark is for Excel
 
 

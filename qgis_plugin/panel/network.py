@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
+from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsGeometry, QgsRectangle, QgsVectorLayer
 
 from ..results import Row, metadata, query
+from ..runtime.catalogue import EXCLUSIONS_FILE
+from ..runtime.jobs import in_dialog_words
 from ..words import language
 
 MOST_SETUPS = 2000
@@ -22,15 +25,39 @@ class NetworkResult:
     def __init__(self, path: Path) -> None:
         self.path = path
         recorded = metadata(path)
-        self.options = json.loads(recorded["gravgis_options"])
-        self.input_hashes = {
-            Path(file): digest for file, digest in json.loads(recorded["gravgis_input_sha256"]).items()
+        self.stamp = path.stat().st_mtime_ns
+        options, hashes = (json.loads(recorded[key]) for key in ("gravgis_options", "gravgis_input_sha256"))
+        self.exclusions_hash: str | None = hashes.get(options["exclusions"])
+        self.exclusions_file = self._own_exclusions(options["exclusions"])
+        self.options = {
+            name: [self._here(item, hashes) for item in value] if isinstance(value, list) else self._here(value, hashes)
+            for name, value in options.items()
         }
         self.loops = self._rows("SELECT * FROM loops ORDER BY passes, misclosure_ratio DESC")
         self.lines = self._rows("SELECT * FROM lines ORDER BY exclusion_row = 0, greatest_residual_mgal DESC")
         self.findings = self._rows("SELECT * FROM findings ORDER BY fid")
         for finding in self.findings:
-            finding.update(message=finding[f"message_{language()}"], rank=_SEVERITIES.index(finding["severity"]))
+            finding.update(
+                message=in_dialog_words(finding[f"message_{language()}"], "network"),
+                rank=_SEVERITIES.index(finding["severity"]),
+            )
+
+    def _own_exclusions(self, recorded: str | None) -> Path:
+        """A results folder that was moved or copied took its list with it."""
+        beside = self.path.parent / EXCLUSIONS_FILE
+        if recorded is None:
+            return beside
+        file = Path(recorded)
+        lay_with_results = file.name == beside.name and (not file.exists() or (file.parent / "network.gpkg").exists())
+        return beside if lay_with_results and beside.exists() else file
+
+    def _here(self, value: Any, inputs: dict[str, str]) -> Any:
+        """An input that lay in the results folder, after that has moved."""
+        if not isinstance(value, str) or value not in inputs or Path(value).exists():
+            return value
+        parts = PureWindowsPath(value).parts  # which splits at either slash
+        moved = (self.path.parent.joinpath(*parts[-depth:]) for depth in (2, 1))
+        return next((str(file) for file in moved if file.is_file()), value)
 
     def setups(self, stations: Sequence[str] = (), line: str = "") -> list[Row]:
         """Those on the stations or on the line, or else the worst of all. Those switched off come first."""

@@ -33,19 +33,24 @@ def readjustment(
                 "该重力网由 Python 中的数据表算得，请在 Python 中重新平差。",
             )
         )
+    if any(layer.isEditable() for layer in layers.layers_of(QgsProject.instance(), result)):
+        raise PluginError(tr("Stop editing the network's layers first.", "请先结束对重力网图层的编辑。"))
     old = file.read_bytes() if file.is_file() else None
-    if len(switches):
-        _write(file, switches.new_contents(old))
-    options["exclusions"] = file if file.is_file() else None
+    new = switches.new_contents(old) if len(switches) else old
+    if new != old:
+        _write(file, new)
+    # A list that the result was made with and that has gone is an error, not an empty list.
+    options["exclusions"] = file if file.is_file() or options["exclusions"] else None
     scratch = unused_folder(result.parent / "readjusted")
 
     def finish(_: Any, error: PluginError | None) -> None:
-        if error:
-            with suppress(OSError):
+        if error is None:
+            done(_swap_in(scratch / "network.gpkg", result), None)
+            return
+        with suppress(OSError):
+            if new != old and file.read_bytes() == new:
                 _write(file, old)
-            done(result, error)
-        else:
-            done(_swap_in(scratch, result), None)
+        done(result, error)
 
     return BackgroundTask(
         tr("Re-adjust", "重新平差"), lambda *hooks: run_job("network", options, scratch, *hooks), finish
@@ -61,18 +66,28 @@ def _write(file: Path, contents: bytes | None) -> None:
         draft.replace(file)
 
 
-def _swap_in(scratch: Path, result: Path) -> Path:
-    """The new result takes the old one's place, unless another program holds that open."""
-    layers.unload(QgsProject.instance(), result)
-    new = scratch / "network.gpkg"
-    if result.name == new.name and not _has_journal(result):
-        with suppress(OSError):
-            new = new.replace(result)
-            (scratch / "network.png").replace(result.with_suffix(".png"))
-    if new == result:
-        shutil.rmtree(scratch, ignore_errors=True)
-    layers.load([str(new)])
-    return new
+def _swap_in(new: Path, result: Path) -> Path:
+    """The new result takes the old one's place, unless another program holds that open.
+
+    The layers stay what they are, with their names, filters and joins. They let go of the old file by
+    pointing at the new one, and the old one is kept in case the user had added to it.
+    """
+    layers.repoint(QgsProject.instance(), result, new)
+    draft, before = result.with_name(".network.new"), result.with_suffix(".before.gpkg")
+    try:
+        if _has_journal(result):
+            return new
+        shutil.copyfile(result, before)
+        shutil.copyfile(new, draft)
+        draft.replace(result)
+    except OSError:
+        draft.unlink(missing_ok=True)
+        return new
+    with suppress(OSError):
+        new.with_suffix(".png").replace(result.with_suffix(".png"))
+    layers.repoint(QgsProject.instance(), new, result)
+    shutil.rmtree(new.parent, ignore_errors=True)
+    return result
 
 
 def _has_journal(file: Path) -> bool:

@@ -15,6 +15,7 @@ _CATALOGUE = json.loads((PLUGIN_FOLDER / "jobs.json").read_text(encoding="utf-8"
 VERSION: str = _CATALOGUE["version"]
 JOBS: dict[str, dict[str, Any]] = _CATALOGUE["jobs"]
 EXCLUSIONS_FILE: str = _CATALOGUE["exclusions_file"]
+EXCLUSIONS_HEADER = ["kind", "meter", "station", "time_utc", "reason", "format_version"]
 
 
 def said(words: dict[str, str]) -> str:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from qgis.core import QgsApplication, QgsTask
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import QTimer, pyqtSignal
 
 from .child import Cancelled, PluginError
 from .jobs import Report
@@ -28,6 +29,10 @@ class BackgroundTask(QgsTask):
         self._result: Any = None
         self._error: PluginError | None = Cancelled()
 
+    def stop(self) -> None:
+        with suppress(RuntimeError):  # it has just ended, and QGIS has deleted it
+            self.cancel()
+
     def start(self) -> None:
         _running.add(self)
         QgsApplication.taskManager().addTask(self)
@@ -44,6 +49,9 @@ class BackgroundTask(QgsTask):
         return True  # otherwise QGIS adds a "task failed" notice of its own
 
     def finished(self, _succeeded: bool) -> None:
+        QTimer.singleShot(50, lambda: self.deliver())  # after QGIS's "task complete", which would cover our message
+
+    def deliver(self) -> None:
         if self in _running:
             _running.discard(self)
             self._done(self._result, self._error)
@@ -56,6 +64,7 @@ class BackgroundTask(QgsTask):
 def cancel_all() -> None:
     """Stop every task and let it tidy up."""
     for task in list(_running):
-        task.cancel()
-        task.waitForFinished(5000)
-        task.finished(False)
+        task.stop()
+        with suppress(RuntimeError):
+            task.waitForFinished(5000)
+        task.deliver()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shutil
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -28,7 +27,7 @@ from qgis.PyQt.QtGui import QIcon
 from .. import layers
 from ..exports import Exports
 from ..results import unused_folder
-from ..runtime.catalogue import EXCLUSIONS_FILE, JOBS, PLUGIN_FOLDER, said
+from ..runtime.catalogue import EXCLUSIONS_FILE, EXCLUSIONS_HEADER, JOBS, PLUGIN_FOLDER, said
 from ..runtime.child import PluginError
 from ..runtime.jobs import in_dialog_words, run_job
 from ..words import tr
@@ -139,7 +138,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         exports = Exports(self._out, feedback.isCanceled)
         try:
             options = {name: deferred(exports) for name, deferred in self._deferred.items()}
-            self._carry_exclusions()
+            self._share_exclusions(options)
             out = self._out / "readings.csv" if self._name == "read" else self._out
             summary = run_job(self._name, options, out, report, feedback.isCanceled)
         except (PluginError, OSError) as error:
@@ -154,10 +153,12 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         files = (layers.source_of(layer)[0] for layer in project.mapLayers().values())
         return any(file.parent == self._asked and file.name.startswith(stems) for file in files)
 
-    def _carry_exclusions(self) -> None:
-        if self._out != self._asked and "network" in self._steps and (self._asked / EXCLUSIONS_FILE).is_file():
-            self._out.mkdir(exist_ok=True)
-            shutil.copyfile(self._asked / EXCLUSIONS_FILE, self._out / EXCLUSIONS_FILE)
+    def _share_exclusions(self, options: dict[str, Any]) -> None:
+        """However many folders its runs spread over, a survey keeps one list, in the folder that was asked for."""
+        if self._out != self._asked and "exclusions" in options and not options["exclusions"]:
+            options["exclusions"] = file = self._asked / EXCLUSIONS_FILE
+            if not file.exists():
+                file.write_text(",".join(EXCLUSIONS_HEADER) + "\n", encoding="utf-8")
 
     def _log(self, summary: dict[str, Any], feedback: QgsProcessingFeedback) -> None:
         for key, value in summary["summary"].items():

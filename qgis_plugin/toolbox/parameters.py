@@ -27,7 +27,7 @@ from qgis.core import (
     QgsRasterPipe,
 )
 
-from ..exports import Exports, own_file
+from ..exports import Exports, own_file, text_of
 from ..runtime.catalogue import said
 from ..runtime.child import PluginError
 from ..words import tr
@@ -137,15 +137,16 @@ def _features(
     raw = parameters[name]
     if names_a_file(raw, context) and not _open_and_changed(raw, context):
         return lambda _: raw
-    if not isinstance(raw, QgsProcessingFeatureSourceDefinition):
-        layer = algorithm.parameterAsVectorLayer(parameters, name, context)
-        file = layer is not None and own_file(layer)
-        if file:
-            return lambda _: file
+    is_part = isinstance(raw, QgsProcessingFeatureSourceDefinition)
+    layer = algorithm.parameterAsVectorLayer({name: raw.source} if is_part else parameters, name, context)
+    file = layer is not None and not is_part and own_file(layer)
+    if file:
+        return lambda _: file
+    as_typed = text_of(layer)
     source = algorithm.parameterAsSource(parameters, name, context)
     if source is None:
         raise _not_found(option, raw)
-    return lambda exports: exports.features(source, option["name"])
+    return lambda exports: exports.features(source, option["name"], as_typed)
 
 
 def _open_and_changed(path: str, context: QgsProcessingContext) -> bool:

@@ -194,4 +194,5 @@ def test_bunched_stations_do_not_pass_for_an_even_spread(mountains):
     plan = gravgis.plan_stations(mountains[1], cell=30, existing=existing)
     assert found(plan, "point_spread")[0].subject == plan.cells["cell_id"][0]
     assert plan.cells["predicted_error_mgal"][0] > 10
+    assert not plan.cells["passes"][0]
     assert found(gravgis.plan_stations(mountains[1], existing=existing.assign(lon=10)), "existing_outside")

@@ -50,7 +50,12 @@ class Qgis:
         self.environment = {
             name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "GRAVGIS_PY"))
         }
-        self.environment |= {"PATH": "/usr/bin:/bin", "LC_ALL": "C.UTF-8", "PYTHONDONTWRITEBYTECODE": "1"}
+        self.environment |= {
+            "PATH": "/usr/bin:/bin",
+            "GDAL_PAM_ENABLED": "NO",
+            "LC_ALL": "C.UTF-8",
+            "PYTHONDONTWRITEBYTECODE": "1",
+        }
         self.environment |= {
             "QGIS_CUSTOM_CONFIG_PATH": str(self.profile.parents[1]),
             "GDAL_DATA": "/not/for/the/library",

@@ -58,6 +58,14 @@ def main():
     selected = QgsProcessingFeatureSourceDefinition(stations.id(), True)
     assert [feature["station"] for feature in run("anomalies", "ANOMALIES_STATIONS", STATIONS=selected)] == ["004"]
 
+    (FOLDER / "typed.csv").write_text(
+        "station,E,N,height_m,gravity_mgal\n007,103,31,500,979300\n08,104,31,1500,979100\n"
+    )
+    source = f"{(FOLDER / 'typed.csv').as_uri()}?type=csv&detectTypes=yes&xField=E&yField=N&crs=EPSG:4490"
+    typed = project.addMapLayer(QgsVectorLayer(source, "typed", "delimitedtext"))
+    typed.setSubsetString("height_m < 1000")
+    assert [feature["station"] for feature in run("anomalies", "ANOMALIES_STATIONS", STATIONS=typed)] == ["007"]
+
     dem = project.addMapLayer(QgsRasterLayer(str(SAMPLE / "dem.tif"), "dem"))
     box = TO_PLANE.transformBoundingBox(QgsRectangle(103.1, 30.6, 103.9, 30.9))
     cells = run("plan", "PLAN_CELLS", DEM=[dem.id()], BOUNDS=QgsReferencedRectangle(box, PLANE), CELL=30)

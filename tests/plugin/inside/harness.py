@@ -70,6 +70,7 @@ def settle(seconds=0.2):
 def wait_for_tasks():
     settle()
     wait_until(lambda: not QgsApplication.taskManager().countActiveTasks(), 900)
+    wait_until(lambda: not getattr(sys.modules.get("gravgis_qgis.runtime.tasks"), "_running", None))
     settle()
 
 

@@ -67,6 +67,7 @@ def main():
         wait_until(lambda folder=folder: plugin().panel.network and plugin().panel.network.path.parent == folder)
         assert layer_of(folder / "network.gpkg", "stations").featureCount() == 112
         assert layer_of(folder / "network.gpkg", "loops").renderer().type() == "graduatedSymbol"
+    assert plugin().panel.switches.file == out / "exclusions.csv"
     picture("log", dialog)
     dialog.close()
     groups = project.layerTreeRoot().children()

@@ -22,7 +22,15 @@ from harness import (
     wait_for_tasks,
     wait_until,
 )
-from qgis.core import QgsApplication, QgsExpression, QgsExpressionContext, QgsGeometry, QgsPointXY, QgsRenderContext
+from qgis.core import (
+    QgsApplication,
+    QgsExpression,
+    QgsExpressionContext,
+    QgsGeometry,
+    QgsPointXY,
+    QgsRenderContext,
+    QgsVectorLayerUtils,
+)
 from qgis.PyQt.QtWidgets import QDockWidget
 
 
@@ -42,7 +50,8 @@ def main():
     switch_off_and_on(panel, folder)
     recheck_a_plan(folder)
     reload_the_plugin()
-    assert digests(folder / "sample_survey") == books
+    work_in_a_moved_folder(folder)
+    assert digests(folder.with_name("moved") / "sample_survey") == books
 
 
 def digests(folder):
@@ -154,7 +163,11 @@ def switch_off_and_on(panel, folder):
     assert (folder / "network.gpkg").read_bytes() == before and len(panel.switches) == 1
     messages()
 
+    loops = layer_of(folder / "network.gpkg", "loops")
+    loops.setName("mine")
     readjust(panel)
+    assert layer_of(folder / "network.gpkg", "loops") is loops and loops.name() == "mine"
+    assert (folder / "network.before.gpkg").read_bytes() == before and not (folder / "readjusted").exists()
     assert failed_loops(panel) == 0 and panel.network.path == folder / "network.gpkg"
     assert not any(not loop["passes"] for loop in layer_of(folder / "network.gpkg", "loops").getFeatures())
     (row,) = csv.DictReader(file.read_text("utf-8-sig").splitlines())
@@ -181,6 +194,8 @@ def recheck_a_plan(folder):
     points.startEditing()
     points.changeGeometry(first.id(), QgsGeometry.fromPointXY(QgsPointXY(104.45, 30.55)))
     points.deleteFeature(second.id())
+    added = QgsVectorLayerUtils.createFeature(points, QgsGeometry.fromPointXY(QgsPointXY(104.3, 30.7)))
+    points.addFeature(added)
     plugin().actions["recheck"].trigger()
     wait_for_tasks()
     cells = layer_of(folder / "recheck" / "plan.gpkg", "cells")
@@ -188,7 +203,7 @@ def recheck_a_plan(folder):
         first["cell_id"],
         second["cell_id"],
     }
-    assert points.isModified()
+    assert points.isModified() and layer_of(folder / "recheck" / "plan.gpkg", "points").featureCount() == 216
     points.rollBack()
     iface.mapCanvas().zoomToFullExtent()
     picture("recheck")
@@ -213,3 +228,13 @@ def reload_the_plugin():
     project.clear()
     settle()
     assert plugin().panel.network is None
+
+
+def work_in_a_moved_folder(folder):
+    moved = folder.rename(folder.with_name("moved"))
+    iface.addVectorLayer(f"{moved / 'network.gpkg'}|layername=loops", "", "ogr")
+    panel = plugin().panel
+    wait_until(lambda: panel.network)
+    readjust(panel)
+    assert [line["line"] for line in panel.network.lines if line["exclusion_row"]] == ["B202-10"], messages()
+    assert panel.switches.file == moved / "exclusions.csv"
