@@ -53,3 +53,8 @@ def name_some(names: Iterable[object], most: int = 8) -> str:
 def counted(count: int, noun: str) -> str:
     """An English count with its noun: 1 cell, 2 cells."""
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def name_all(names: Iterable[object]) -> str:
+    """For a finding's subject, which is a work list and not a sentence: cut only when it is very long."""
+    return name_some(names, 500)

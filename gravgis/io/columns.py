@@ -32,6 +32,8 @@ class Column:
     units: Mapping[str, float] = field(default_factory=dict)
     least: float = -math.inf
     most: float = math.inf
+    book_unit: str = ""  # the standards' forms use it: taken where no unit is stated and nothing else is possible
+    book_range: tuple[float, float] = (0, 0)
 
     def match(self, header: str) -> Match | None:
         """How a header names this column, if it does."""
@@ -97,11 +99,17 @@ TIED_TO_CONTROL = Column("tied_to_control")
 METER = Column("meter", "meter_id gravimeter instrument 仪器号 仪器编号 仪器", "serial")
 SCALE = Column("scale", "scale_factor calibration_factor 比例因子 一次项比例因子 格值", least=1e-3, most=100)
 COUNTER_TABLE = Column("table", "counter_table 格值表")
+CLOCK_OFFSET = Column(
+    "clock_offset_h", "clock_offset 钟差", "", {"h": 1.0, "小时": 1.0, "min": 1 / 60, "s": 1 / 3600}, -9000, 9000
+)
+METER_TYPE = Column("type", "model 型号 仪器型号")
 LINE = Column("line", "loop line_id 测线 测线号")
 READING = Column("reading", "读数 仪器读数 观测值", units=_GRAVITY | {"格": 1.0, "counterunits": 1.0})
 METER_TIDE = Column("meter_tide_mgal", "meter_tide", units=_GRAVITY, least=-0.5, most=0.5)
-INSTRUMENT_HEIGHT = Column("instrument_height_m", "instrument_height meter_height 仪器高", "", _LENGTH, -5, 5)
-PRESSURE = Column("pressure_hpa", "pressure air_pressure 气压", "", _PRESSURE, 300, 1100)
+INSTRUMENT_HEIGHT = Column(
+    "instrument_height_m", "instrument_height meter_height 仪器高", "", _LENGTH, -5, 5, "mm", (100, 2000)
+)
+PRESSURE = Column("pressure_hpa", "pressure air_pressure 气压", "", _PRESSURE, 300, 1100, "pa", (30_000, 110_000))
 AFTER_BREAK = Column("after_break")
 ACTIVE = Column("active")
 

@@ -1,40 +1,77 @@
-"""The table of control stations."""
+"""Control stations, from tables and from absolute meters' reports."""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from gravgis.errors import InputError
 from gravgis.findings import Finding
 from gravgis.io import columns as c
+from gravgis.io.absolute_reports import AbsoluteValue, is_report, read_report
 from gravgis.io.sheets import Source
 from gravgis.io.tables import Table
+from gravgis.standards.orders import STATION_ORDERS, station_order
 from gravgis.text import Text
 
+_COLUMNS = ["station", "gravity_mgal", "gravity_sd_mgal", "order"]
+_REPORTS_AGREE_SD = 4.0
 
-def read_control(source: Source | None, findings: list[Finding]) -> pd.DataFrame:
-    """`gravity_mgal` and `gravity_sd_mgal` (0: held fixed) by station. No source gives no rows."""
-    if source is None:
-        source = pd.DataFrame(columns=["station", "gravity_mgal"])
-    table = Table.open(
-        source, (c.STATION, c.GRAVITY, c.GRAVITY_SD, c.TIED_TO_CONTROL), findings, ("control", "stations")
+
+def read_control(sources: Sequence[Source], findings: list[Finding]) -> pd.DataFrame:
+    """`gravity_mgal`, `gravity_sd_mgal` (0: held fixed) and `order` ("" if unknown), by station."""
+    reports = {Path(source): read_report(Path(source), findings) for source in sources if is_report(source)}
+    known = {row[0]: row for row in _from_reports(reports)}
+    for source in (source for source in sources if not is_report(source)):
+        columns = (c.STATION, c.GRAVITY, c.GRAVITY_SD, c.ORDER, c.TIED_TO_CONTROL)
+        table = Table.open(source, columns, findings, ("control", "stations"))
+        for record, row in enumerate(_from_table(table)):
+            if known.setdefault(row[0], row) != row:
+                cause = Text(
+                    f"station {row[0]} already has another value, {known[row[0]][1]:.3f} mGal. Keep one.",
+                    f"测点 {row[0]} 已有另一个值 {known[row[0]][1]:.3f} mGal，请只保留一个。",
+                )
+                raise table.error(cause, record, c.GRAVITY)
+    return (
+        pd.DataFrame(known.values(), columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[1:3], float)).set_index("station")
     )
+
+
+def _from_table(table: Table) -> list[tuple[str, float, float, str]]:
     if not (tied := table.flags(c.TIED_TO_CONTROL, default=True)).all():
         cause = Text(
             "this station was never tied to a control station, so it cannot be one. Remove it.",
             "该测点未与控制点联测，不能作为控制点，请删除。",
         )
         raise table.error(cause, int(tied.argmin()), c.TIED_TO_CONTROL)
-    control = pd.DataFrame(
-        {
-            "station": table.ids(c.STATION, required=True),
-            "gravity_mgal": table.numbers(c.GRAVITY, required=True),
-            "gravity_sd_mgal": np.nan_to_num(table.numbers(c.GRAVITY_SD)),
-        }
-    ).drop_duplicates()
-    repeated = control[control["station"].duplicated()]
-    if len(repeated):
-        name = repeated["station"].iloc[0]
-        cause = Text(f"station {name} has a different value earlier.", f"测点 {name} 在前文已有不同的值。")
-        raise table.error(cause, int(repeated.index[0]), c.GRAVITY)
-    return control.set_index("station")
+    orders = []
+    for record, word in enumerate(table.ids(c.ORDER)):
+        if word and not station_order(word):
+            known = ", ".join(STATION_ORDERS)
+            raise table.error(
+                Text(f"'{word}' is not one of {known}.", f"“{word}”不是有效的等级，可用：{known}。"), record, c.ORDER
+            )
+        orders.append(station_order(word))
+    stations, gravity = table.ids(c.STATION, required=True), table.numbers(c.GRAVITY, required=True)
+    return list(
+        zip(stations, gravity.tolist(), np.nan_to_num(table.numbers(c.GRAVITY_SD)).tolist(), orders, strict=True)
+    )
+
+
+def _from_reports(reports: dict[Path, AbsoluteValue]) -> list[tuple[str, float, float, str]]:
+    """Several reports of one station give their mean. Its error does not shrink: most of it is the meter's."""
+    rows = []
+    for station in dict.fromkeys(value.station for value in reports.values()):
+        files = [file for file, value in reports.items() if value.station == station]
+        gravity, sd = np.array([reports[file][1:] for file in files]).T
+        if np.ptp(gravity) > _REPORTS_AGREE_SD * np.hypot(sd.max(), sd.min()):
+            cause = Text(
+                f"the reports for {station} differ by {np.ptp(gravity):.3f} mGal. Give only that of this campaign.",
+                f"{station} 的各份报告相差 {np.ptp(gravity):.3f} mGal，请只提供本期的报告。",
+            )
+            raise InputError(cause, file=files[-1])
+        rows.append((station, float(gravity.mean()), float(sd.mean()), ""))
+    return rows

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Literal
-
 import numpy as np
 
 from gravgis.findings import Finding
@@ -11,7 +9,7 @@ from gravgis.io import columns as c
 from gravgis.io.sheets import Source
 from gravgis.io.tables import Table
 from gravgis.io.times import read_times_utc
-from gravgis.reduction.exclusions import Exclusion
+from gravgis.reduction.exclusions import Exclusion, ExclusionKind
 from gravgis.text import Text
 
 FORMAT_VERSION = 1
@@ -19,12 +17,14 @@ FORMAT_VERSION = 1
 _KIND = c.Column("kind", "类型")
 _REASON = c.Column("reason", "原因")
 _VERSION = c.Column("format_version")
-_KINDS: dict[str, Literal["setup", "line"]] = {
+_KINDS: dict[str, ExclusionKind] = {
     "setup": "setup",
     "set-up": "setup",
     "测站": "setup",
     "line": "line",
     "测线": "line",
+    "tare": "tare",
+    "掉格": "tare",
 }
 
 
@@ -39,7 +39,9 @@ def read_exclusions(source: Source | None, findings: list[Finding]) -> list[Excl
     kinds = []
     for record, word in enumerate(table.texts(_KIND, required=True)):
         if word.lower() not in _KINDS:
-            raise table.error(Text(f"'{word}' is not setup or line.", f"“{word}”应为 setup 或 line。"), record, _KIND)
+            raise table.error(
+                Text(f"'{word}' is not setup, line or tare.", f"“{word}”应为 setup、line 或 tare。"), record, _KIND
+            )
         kinds.append(_KINDS[word.lower()])
     stations = table.ids(c.STATION)
     table.refuse_gaps(np.array([k == "setup" and not s for k, s in zip(kinds, stations, strict=True)], bool), c.STATION)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from gravgis.io.sheets import Source
 from gravgis.io.tables import Table
 from gravgis.io.text_files import read_text
 from gravgis.io.values import parse_number, tidy
-from gravgis.reduction.meters import CounterTable, Meter
+from gravgis.reduction.meters import CounterTable, Meter, unrounded_values_mgal
 from gravgis.text import Text, name_some
 
 _COUNTER = c.Column("counter_reading", "counter reading 计数器读数 读数", least=0)
@@ -27,22 +28,29 @@ _SEPARATORS = ("88888", "99999")
 _CONTINUITY_MGAL = 0.05
 
 
-def read_meters(source: Source | None, findings: list[Finding]) -> dict[str, Meter]:
-    """Each meter's scale factor and counter table. A table's path is relative to the meters file."""
+def read_meters(source: Source | None, in_use: Collection[str], findings: list[Finding]) -> dict[str, Meter]:
+    """The meters in use, by their names in the field data. A counter table's path counts from the meters file."""
+    names = {name.lstrip("0"): name for name in in_use}  # serial numbers come with and without leading zeros
     if source is None:
         return {}
-    table = Table.open(source, (c.METER, c.SCALE, c.COUNTER_TABLE), findings, ("meters",))
-    table.require(c.METER, c.SCALE)
+    table = Table.open(source, (c.METER, c.SCALE, c.COUNTER_TABLE, c.CLOCK_OFFSET, c.METER_TYPE), findings, ("meters",))
+    table.require(c.METER, *(() if c.COUNTER_TABLE in table or c.CLOCK_OFFSET in table else (c.SCALE,)))
+    offsets_h, types = np.nan_to_num(table.numbers(c.CLOCK_OFFSET)), table.texts(c.METER_TYPE)
     folder = Path() if isinstance(source, pd.DataFrame) else Path(source).parent
     meters: dict[str, Meter] = {}
     rows = zip(table.ids(c.METER, True), table.numbers(c.SCALE), table.texts(c.COUNTER_TABLE), strict=True)
     for record, (name, scale, counter_file) in enumerate(rows):
+        name = name if name in in_use else names.get(name.lstrip("0"), "")
+        if not name:
+            continue
         if name in meters:
             raise table.error(Text(f"meter {name} is listed twice.", f"仪器 {name} 重复列出。"), record, c.METER)
         counter = None
         if counter_file:
             counter = read_counter_table(folder / counter_file.replace("\\", "/"), name, findings)
-        meters[name] = Meter(None if np.isnan(scale) else float(scale), counter)
+        meters[name] = Meter(
+            None if np.isnan(scale) else float(scale), counter, float(offsets_h[record]), types[record]
+        )
     return meters
 
 
@@ -69,7 +77,7 @@ def read_counter_table(path: Path, meter: str, findings: list[Finding]) -> Count
         raise InputError(cause, file=path)
     steps = np.abs(value[:-1] + np.diff(counter) * factor[:-1] - value[1:])
     doubtful = np.append(~(steps <= _CONTINUITY_MGAL), False)
-    return CounterTable(str(path), counter, value, factor, doubtful)
+    return CounterTable(str(path), counter, unrounded_values_mgal(counter, value, factor), factor, doubtful)
 
 
 def _blocks(path: Path) -> dict[str, list[list[list[float | None]]]]:

@@ -100,7 +100,8 @@ class Table:
             self.require(column)
         if column not in self:
             return np.full(len(self), np.nan)
-        numbers = self._parse(column, hemispheres) * self._unit_factor(column)
+        numbers = self._parse(column, hemispheres)
+        numbers = numbers * self._unit_factor(column, numbers)
         if required:
             self.refuse_gaps(np.isnan(numbers), column)
         impossible = (numbers < column.least) | (numbers > column.most) | np.isinf(numbers)
@@ -171,8 +172,15 @@ class Table:
         cells = self._cells[place]
         return ["" if gap else values.tidy(str(cell)) for cell, gap in zip(cells, cells.isna(), strict=True)]
 
-    def _unit_factor(self, column: Column) -> float:
-        unit = self.unit(column)
+    def _unit_factor(self, column: Column, numbers: Floats) -> float:
+        unit, given = self.unit(column), numbers[~np.isnan(numbers)]
+        if (
+            not unit
+            and column.book_unit
+            and len(given)
+            and column.book_range[0] <= np.median(given) <= column.book_range[1]
+        ):
+            unit = column.book_unit
         if not unit or not column.units:
             return 1.0
         if unit not in column.units:

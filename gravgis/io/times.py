@@ -63,7 +63,7 @@ def parse_moment(text: str) -> datetime:
     if found["half"] and hour <= 12:
         hour = hour % 12 + (12 if found["half"].upper() == "PM" else 0)
     try:
-        moment = datetime(year, month, day, hour, minute, int(seconds), int(seconds % 1 * 1e6))
+        moment = datetime(year, month, day, hour, minute, int(seconds), min(round(seconds % 1 * 1e6), 999_999))
     except ValueError:
         moment = None
     if moment is None or not 1900 <= year <= 2100:
@@ -93,22 +93,24 @@ def to_utc(moment: datetime, zone: tzinfo | None) -> datetime:
     return moment.astimezone(UTC)
 
 
-def read_times_utc(table: Table, zone: tzinfo | None) -> pd.DatetimeIndex:
-    """Each row's time, from one column, a date and a time, or split columns."""
-    column = next((column for column in (c.TIME_UTC, c.TIME, c.HOUR) if column in table), c.TIME)
+def read_times_utc(
+    table: Table, zone: tzinfo | None, column: c.Column | None = None, required: bool = True
+) -> pd.DatetimeIndex:
+    """Each row's time, from one column, a date and a time, or split columns. NaT for an empty cell that may be."""
+    column = column or next((column for column in (c.TIME_UTC, c.TIME, c.HOUR) if column in table), c.TIME)
     if column is c.HOUR:
         hours, minutes = table.numbers(c.HOUR, True), table.numbers(c.MINUTE, True)
         seconds = np.nan_to_num(table.numbers(c.SECOND))
         texts = [f"{h:g}:{m:02g}:{s:06.3f}" for h, m, s in zip(hours, minutes, seconds, strict=True)]
     else:
-        texts = table.texts(column, required=True)
+        texts = table.texts(column, required)
         zone = UTC if column is c.TIME_UTC or table.unit(column) in ("utc", "gmt") else zone
     if (dates := _dates(table)) is not None:
-        texts = [t if re.match(r"\d{4}[^\d]|\d{8}", t) else f"{d} {t}" for d, t in zip(dates, texts, strict=True)]
+        texts = [t if not t or re.match(r"\d{4}\D|\d{8}", t) else f"{d} {t}" for d, t in zip(dates, texts, strict=True)]
     moments = []
     for record, text in enumerate(texts):
         try:
-            moments.append(to_utc(parse_moment(text), zone))
+            moments.append(to_utc(parse_moment(text), zone) if text else None)
         except InputError as error:
             raise table.error(error.message, record, column) from None
     return pd.DatetimeIndex(moments, tz="UTC")

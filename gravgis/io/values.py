@@ -35,7 +35,7 @@ def is_missing(text: str) -> bool:
 
 def plain_id(text: str) -> str:
     """An id with its leading zeros, less the decimals that meters and spreadsheets add to whole numbers."""
-    return re.sub(r"^(\d+)\.0+$", r"\1", tidy(text))
+    return re.sub(r"^(-?\d+)\.0+$|^(-?\d+\.\d*[1-9])0{3,}$", r"\1\2", tidy(text))
 
 
 def decimal_marks(texts: Iterable[str]) -> set[DecimalMark]:

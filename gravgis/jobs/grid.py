@@ -119,7 +119,7 @@ def grid_anomalies(
     """
     options = GridOptions.check(
         stations=stations,
-        dem=dem or None,
+        dem=dem,
         dem_error=dem_error,
         bounds=bounds,
         cell=cell,

@@ -11,6 +11,7 @@ import geopandas as gpd
 import pandas as pd
 
 from gravgis.findings import Finding, worst_first
+from gravgis.io.absolute_reports import is_report
 from gravgis.io.control import read_control
 from gravgis.io.exclusions import read_exclusions
 from gravgis.io.geopackage import Layer, write_geopackage
@@ -20,12 +21,15 @@ from gravgis.io.sheets import Source
 from gravgis.io.stations import read_station_list
 from gravgis.jobs.options import NetworkOptions
 from gravgis.jobs.results import Figure, Provenance, Result
-from gravgis.network.survey import SolvedNetwork, solve_network
+from gravgis.network.methods import Method
+from gravgis.network.survey import Campaign, SolvedNetwork, solve_network
 from gravgis.progress import Progress, share, silent
+from gravgis.reduction.clock import check_meter_tides, with_clock_offsets, without_mended
 from gravgis.reduction.corrections import reduce_readings
+from gravgis.reduction.positions import locate_stations, with_tide_positions
 from gravgis.reduction.setups import form_setups
 from gravgis.standards.editions import EDITIONS
-from gravgis.standards.orders import Limits, Order, limits_for
+from gravgis.standards.orders import Limits, Order
 from gravgis.symbology import network as styles
 from gravgis.text import Language, Text
 
@@ -49,7 +53,7 @@ class Network(Result, SolvedNetwork):
             Figure("loops_failed", Text("Over the limit", "闭合差超限数"), int((~self.loops["passes"]).sum())),
             Figure(
                 "unit_sd_mgal",
-                Text("Error of one difference (mGal)", "单位权中误差（mGal）"),
+                Text("Error of unit weight (mGal)", "单位权中误差（mGal）"),
                 round(adjustment.unit_sd_mgal, 4),
             ),
             Figure(
@@ -72,6 +76,9 @@ class Network(Result, SolvedNetwork):
             Layer("loops", self.loops, "MultiPolygon", styles.LOOPS),
             Layer("setups", self.setups, "Point", styles.SETUPS),
             Layer("line_sheets", self.line_sheets),
+            Layer("observations", self.observations),
+            Layer("meters", self.meters),
+            Layer("terms", self.terms),
         ]
         write_geopackage(folder / "network.gpkg", layers, self.findings, self.provenance.metadata(self.job), language)
         if self.stations.geometry.notna().any():
@@ -82,10 +89,16 @@ def adjust_network(
     files: Source | Sequence[Source],
     *,
     stations: Source | None = None,
-    control: Source | None = None,
+    control: Source | Sequence[Source] | None = None,
     meters: Source | None = None,
     timezone: str | None = None,
     order: Order = "dense",
+    method: Literal["standard", "joint"] = "standard",
+    drift_degree: Literal[1, 2, 3] = 1,
+    scale_degree: Literal[0, 1, 2, 3] = 0,
+    periods: Sequence[float] | str | None = None,
+    control_weight: Literal[1, 2] = 1,
+    weight_meters: bool = False,
     exclusions: Source | None = None,
     tide: bool = True,
     difficult: bool = False,
@@ -96,7 +109,7 @@ def adjust_network(
     """Reduce field data, close every loop and adjust (GB/T 17944-2018 9.1; GB/T 20256-2006 7.7-7.8, 10.3).
 
     The result has the GeoDataFrames `stations`, `segments`, `lines`, `loops` and `setups`, the
-    DataFrame `line_sheets`, `findings`, and `write(out)`.
+    DataFrames `line_sheets`, `observations`, `meters` and `terms`, `findings`, and `write(out)`.
     """
     options = NetworkOptions.check(
         files=files,
@@ -105,28 +118,53 @@ def adjust_network(
         meters=meters,
         timezone=timezone,
         order=order,
+        method=method,
+        drift_degree=drift_degree,
+        scale_degree=scale_degree,
+        periods=periods,
+        control_weight=control_weight,
+        weight_meters=weight_meters,
         exclusions=exclusions,
         tide=tide,
         difficult=difficult,
         crs=crs,
         edition=edition,
     )
-    limits = limits_for(options.order, EDITIONS[options.edition], options.difficult)
+    limits = Limits(options.order, EDITIONS[options.edition], options.difficult)
     findings: list[Finding] = []
-    readings = read_field_files(options.files, options.timezone, findings, share(progress, 0, 0.3))
-    sites = _read_sites(options, readings, findings)
-    known = read_control(options.control, findings)
-    calibrations = read_meters(options.meters, findings)
-    switched_off = read_exclusions(options.exclusions, findings)
-
-    progress(0.3, Text("Reducing readings", "归算观测值"))
-    reduced = reduce_readings(readings, sites, calibrations, limits.edition, options.tide, findings)
-    setups = form_setups(reduced, limits.edition.rest_h)
-    solved = solve_network(setups, sites, known, switched_off, limits, findings, share(progress, 0.5, 1))
-    tables = [Path(meter.counter_table.file) for meter in calibrations.values() if meter.counter_table]
-    return Network(
-        **vars(solved), limits=limits, findings=worst_first(findings), provenance=Provenance.of(options, *tables)
+    campaign = _read_campaign(options, limits, findings, share(progress, 0, 0.4))
+    how = Method(
+        options.method,
+        options.drift_degree,
+        options.scale_degree,
+        tuple(dict.fromkeys(options.periods)),
+        options.control_weight,
+        options.weight_meters,
     )
+    solved = solve_network(campaign, how, limits, findings, share(progress, 0.4, 1))
+    tables = [Path(meter.counter_table.file) for meter in campaign.meters.values() if meter.counter_table]
+    return Network(
+        **vars(solved),
+        limits=limits,
+        findings=worst_first(without_mended(findings, campaign.meters)),
+        provenance=Provenance.of(options, *tables),
+    )
+
+
+def _read_campaign(options: NetworkOptions, limits: Limits, findings: list[Finding], progress: Progress) -> Campaign:
+    """Absolute meters' reports may be dropped in with the field data; they serve as control."""
+    books = [file for file in options.files if not is_report(file)] or options.files
+    readings = read_field_files(books, options.timezone, findings, share(progress, 0, 0.7))
+    control = read_control([*options.control, *filter(is_report, options.files)], findings)
+    meters = read_meters(options.meters, set(readings["meter"]), findings)
+    exclusions = read_exclusions(options.exclusions, findings)
+    sites = locate_stations(_read_sites(options, readings, findings), readings, findings)
+
+    progress(0.7, Text("Reducing readings", "归算观测值"))
+    readings = with_tide_positions(with_clock_offsets(readings, meters), sites)
+    findings += check_meter_tides(readings, meters)
+    reduced = reduce_readings(readings, sites, meters, limits.edition, options.tide, findings)
+    return Campaign(form_setups(reduced, limits.rest_h), sites, control, meters, exclusions, options.tide)
 
 
 def _read_sites(options: NetworkOptions, readings: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:

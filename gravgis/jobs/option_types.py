@@ -10,7 +10,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from gravgis.errors import InputError
 from gravgis.text import Text
@@ -22,6 +22,7 @@ Kind = Literal[
     "file",
     "points",
     "table",
+    "tables",
     "polygons",
     "bounds",
     "crs",
@@ -30,8 +31,8 @@ Kind = Literal[
     "choice",
     "flag",
 ]
-FILE_KINDS = ("rasters", "files", "file", "points", "table", "polygons")
-LIST_KINDS = ("rasters", "files")
+FILE_KINDS = ("rasters", "files", "file", "points", "table", "tables", "polygons")
+LIST_KINDS = ("rasters", "files", "tables")
 
 
 @dataclass(frozen=True)
@@ -76,10 +77,11 @@ class Options(BaseModel):
 
     @classmethod
     def check(cls, **given: Any) -> Self:
-        """Validated options. None means "not given"."""
+        """Validated options. None and an empty list mean "not given"."""
         options = {option.name: option for option in cls.describe()}
         for name in given.keys() - options.keys():
             raise InputError(unknown_name(name, list(options)))
+        given = {name: value for name, value in given.items() if not isinstance(value, list | tuple) or len(value)}
         values = {name: _as_choice(value, options[name]) for name, value in given.items() if value is not None}
         try:
             return cls(**values)
@@ -129,10 +131,7 @@ def _source(value: Any) -> Any:
 
 
 def _several(value: Any) -> tuple[Any, ...]:
-    sources = tuple(map(_source, value if isinstance(value, list | tuple) else [value]))
-    if not sources:
-        raise InputError(Text("no file is named.", "未指定文件。"))
-    return sources
+    return tuple(map(_source, value if isinstance(value, list | tuple) else [value]))
 
 
 def _bounds(value: Any) -> tuple[float, float, float, float]:
@@ -148,7 +147,14 @@ def _bounds(value: Any) -> tuple[float, float, float, float]:
     return (west - 360, south, east - 360, north) if west >= 180 else (west, south, east, north)
 
 
+def _numbers(value: Any) -> Any:
+    if isinstance(value, str):
+        return re.split(r"[,，;\s]+", value.strip())
+    return [value] if isinstance(value, int | float) else value
+
+
 OneSource = Annotated[Any, BeforeValidator(_source)]
 SeveralSources = Annotated[Any, BeforeValidator(_several)]
 SeveralPaths = Annotated[tuple[Path, ...], BeforeValidator(_several)]
+Periods = Annotated[tuple[Annotated[float, Field(gt=0)], ...], BeforeValidator(_numbers)]
 Box = Annotated[tuple[float, float, float, float] | None, BeforeValidator(_bounds)]

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from gravgis.errors import InputError
-from gravgis.jobs.option_types import About, Box, OneSource, Options, SeveralPaths, SeveralSources
+from gravgis.jobs.option_types import About, Box, OneSource, Options, Periods, SeveralPaths, SeveralSources
 from gravgis.standards.orders import Order
 from gravgis.text import Text
 
@@ -223,25 +223,26 @@ class NetworkOptions(Options):
         ),
     ] = None
     control: Annotated[
-        OneSource,
+        SeveralSources,
         About(
-            "table",
+            "tables",
             Text("Control stations", "重力控制点"),
             Text(
-                "Known gravity: station, gravity_mgal, and gravity_sd_mgal unless it is held fixed. Without "
-                "it the first station is 0.",
-                "已知重力值：点号、重力值及中误差（不填则视为固定值）。未给出时，第一个测点取为 0。",
+                "Known gravity: station, gravity_mgal, and gravity_sd_mgal unless it is held fixed; or an A10 or "
+                "FG5 report. Without it the first station is 0.",
+                "已知重力值：点号、重力值及中误差（不填则视为固定值），或 A10、FG5 的处理报告。未给出时，"
+                "第一个测点取为 0。",
             ),
         ),
-    ] = None
+    ] = ()
     meters: Annotated[
         OneSource,
         About(
             "table",
             Text("Meters", "仪器表"),
             Text(
-                "Each meter's scale factor, and the counter table of a LaCoste & Romberg.",
-                "各仪器的比例因子；LCR 型仪器还需格值表。",
+                "Each meter's scale factor and clock offset, and the counter table of a LaCoste & Romberg.",
+                "各仪器的比例因子和钟差；LCR 型仪器还需格值表。",
             ),
         ),
     ] = None
@@ -257,6 +258,75 @@ class NetworkOptions(Options):
             ),
         ),
     ] = "dense"
+    method: Annotated[
+        Literal["standard", "joint"],
+        About(
+            "choice",
+            Text("Adjustment method", "平差方法（standard 段差平差，joint 联合平差）"),
+            Text(
+                "standard adjusts drift-corrected differences, as GB/T 20256 does; joint estimates the drift together "
+                "with the stations.",
+                "standard 按 GB/T 20256 对经零漂改正的段差平差；joint 将零漂与重力值一并解算。",
+            ),
+        ),
+    ] = "standard"
+    drift_degree: Annotated[
+        Literal[1, 2, 3],
+        About(
+            "choice",
+            Text("Degree of the drift", "零漂多项式次数"),
+            Text("The degree of the drift polynomial, for the joint method.", "零漂多项式的次数，用于联合平差。"),
+            advanced=True,
+        ),
+    ] = 1
+    scale_degree: Annotated[
+        Literal[0, 1, 2, 3],
+        About(
+            "choice",
+            Text("Degree of the scale to estimate", "待估格值函数次数"),
+            Text(
+                "0 holds each meter's scale as given; 1 estimates its factor; 2 and 3 a polynomial.",
+                "0 为采用给定的比例因子；1 为估计比例因子；2、3 为估计多项式格值函数。",
+            ),
+            advanced=True,
+        ),
+    ] = 0
+    periods: Annotated[
+        Periods,
+        About(
+            "text",
+            Text("Periods of the screw error", "周期误差的周期"),
+            Text(
+                "Periods to estimate periodic errors for, in the units of the readings, such as 7.88,70.94.",
+                "要估计的周期误差的周期，单位同读数，如 7.88,70.94。",
+            ),
+            advanced=True,
+        ),
+    ] = ()
+    control_weight: Annotated[
+        Literal[1, 2],
+        About(
+            "choice",
+            Text("Factor of the control's weight", "控制点权的系数"),
+            Text(
+                "1 weights control values by their variance; 2 doubles that, as GB/T 20256 eq. 23 is printed.",
+                "1 为按方差定权；2 为按 GB/T 20256 式（23）原文加倍。",
+            ),
+            advanced=True,
+        ),
+    ] = 1
+    weight_meters: Annotated[
+        bool,
+        About(
+            "flag",
+            Text("Weight each meter by its variance", "按方差分量对各仪器定权"),
+            Text(
+                "Weight each meter by its estimated variance instead of equally.",
+                "按估计的方差分量对各仪器定权，而非等权。",
+            ),
+            advanced=True,
+        ),
+    ] = False
     exclusions: Exclusions = None
     tide: Annotated[
         bool,
@@ -264,7 +334,7 @@ class NetworkOptions(Options):
             "flag",
             Text("Apply the Earth tide", "加固体潮改正"),
             Text(
-                "Switch this off only for books whose readings are already corrected for the tide.",
+                "Switch this off only for readings that are already corrected for the tide.",
                 "仅当手簿读数已作固体潮改正时才关闭。",
             ),
             advanced=True,
@@ -273,6 +343,17 @@ class NetworkOptions(Options):
     difficult: Difficult = False
     crs: Crs = None
     edition: EditionYear = 2018
+
+    @model_validator(mode="after")
+    def _drift_needs_joint(self) -> Self:
+        if self.drift_degree > 1 and self.method != "joint":
+            raise InputError(
+                Text(
+                    "the standards' drift is linear: --drift-degree needs --method joint.",
+                    "规范的零漂改正是线性的，--drift-degree 需与 --method joint 同用。",
+                )
+            )
+        return self
 
 
 class AnomaliesOptions(Options):

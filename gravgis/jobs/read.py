@@ -16,6 +16,7 @@ from gravgis.io.staging import publish
 from gravgis.jobs.options import ReadOptions
 from gravgis.jobs.results import Figure, Provenance, Result
 from gravgis.progress import Progress, silent
+from gravgis.reduction.clock import check_meter_tides
 from gravgis.text import Language, Text, name_some
 
 
@@ -46,7 +47,7 @@ class Readings(Result):
         self._write_table(folder / "readings.csv")
 
     def _write_table(self, path: Path) -> None:
-        write_csv(path, self.readings.astype({"after_break": int}))
+        write_csv(path, self.readings.astype({"after_break": int, "rough_position": int}))
 
 
 def read_readings(
@@ -59,6 +60,7 @@ def read_readings(
     options = ReadOptions.check(files=files, timezone=timezone)
     findings: list[Finding] = []
     readings = read_field_files(options.files, options.timezone, findings, progress)
+    findings += check_meter_tides(readings, {})
     return Readings(
         readings=readings.drop(columns=["file", "row"]),
         findings=worst_first(findings),

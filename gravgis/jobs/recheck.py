@@ -34,7 +34,7 @@ def recheck_plan(
 
     The result is a plan like that of `plan_stations`.
     """
-    options = RecheckOptions.check(plan=plan, points=points, dem=dem or None, crs=crs)
+    options = RecheckOptions.check(plan=plan, points=points, dem=dem, crs=crs)
     metadata = read_metadata(options.plan)
     if SETTINGS_KEY not in metadata:
         raise InputError(

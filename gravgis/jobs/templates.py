@@ -17,8 +17,8 @@ from gravgis.text import Language, Text, say
 _TABLES = {
     "book.csv": "meter,station,time,reading,line,instrument_height_m,pressure_hpa",
     "stations.csv": "station,name,lon,lat,height_m",
-    "control.csv": "station,gravity_mgal,gravity_sd_mgal",
-    "meters.csv": "meter,scale,table",
+    "control.csv": "station,gravity_mgal,gravity_sd_mgal,order",
+    "meters.csv": "meter,scale,table,clock_offset_h",
 }
 _FILLED_IN: dict[str, dict[str, object]] = {
     "plan": {"dem": ["dem.tif"]},
@@ -35,6 +35,7 @@ _EXAMPLES = {
     "bounds": [103.0, 30.0, 104.0, 31.0],
     "area": "area.gpkg",
     "timezone": "+08:00",
+    "periods": [7.88, 70.94],
 }
 _INTRODUCTION = Text(
     "Run this with: gravgis run survey.toml --out results\n"

@@ -2,81 +2,75 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
+from scipy.sparse.linalg import splu
 
-from gravgis.arrays import Floats
+from gravgis.arrays import Flags, Floats
+from gravgis.network.selected_inverse import SelectedInverse
+
+_MOST_SPARSE_TERMS = 48  # a longer row is cheaper to solve for than to look up
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """X = N⁻¹ AᵀPL and V = AX − L."""
+class LeastSquares:
+    """Error equations V = AX − L whose normal matrix is regular, factored once for any number of L.
 
-    unknowns: Floats
-    residuals: Floats
-    weighted_squares: float  # VᵀPV
-    factor: SuperLU | None
+    `cofactors_of` works for combinations of unknowns that meet in a row of the design or of `also`.
+    """
+
+    def __init__(self, design: sparse.csr_array, weights: Floats, also: sparse.csr_array | None = None) -> None:
+        self.design, self.weights = design, weights
+        self._weighted = (design.T @ sparse.diags_array(weights)).tocsr()
+        rows = design if also is None else sparse.vstack([design, also[_is_short(also != 0)]])
+        rows = (rows != 0).astype(float)
+        links, normal = (rows.T @ rows).tocoo(), (self._weighted @ design).tocoo()
+        # Explicit zeros make the ordering allow for the entries of the inverse that will be asked for.
+        entries = np.concatenate([normal.data, np.zeros(links.nnz)])
+        places = np.concatenate([normal.row, links.row]), np.concatenate([normal.col, links.col])
+        self._normal = sparse.csc_array((entries, places), shape=normal.shape)
+        # Symmetric ordering without pivoting makes SuperLU's factors L and D Lᵀ.
+        options = {"SymmetricMode": True}
+        self._factor = splu(self._normal, "MMD_AT_PLUS_A", 0.0, options=options) if design.shape[1] else None
+
+    def unknowns(self, observed: Floats) -> Floats:
+        """X = N⁻¹ AᵀPL, with a column for each column of L."""
+        unknowns = self._times_inverse(self._weighted @ observed)
+        return unknowns + self._times_inverse(self._weighted @ (observed - self.design @ unknowns))  # digits lost in N
+
+    def residuals(self, observed: Floats) -> Floats:
+        return np.asarray(self.design @ self.unknowns(observed) - observed)
 
     @cached_property
     def cofactors(self) -> Floats:
         """The diagonal of Q = N⁻¹ (eq. 28)."""
-        return np.zeros(0) if self.factor is None else _inverse_diagonal(self.factor)
+        return self.cofactors_of(sparse.eye_array(self.design.shape[1], format="csr"))
+
+    @cached_property
+    def redundancy_numbers(self) -> Floats:
+        """The share of each observation's own error that shows in its residual."""
+        return np.clip(1 - self.weights * self.cofactors_of(self.design), 0, 1)
+
+    def cofactors_of(self, rows: sparse.csr_array) -> Floats:
+        """f Q fᵀ for each row f."""
+        rows = rows.copy()
+        rows.eliminate_zeros()
+        cofactors, short = np.zeros(rows.shape[0]), _is_short(rows)
+        if self._factor is not None:
+            cofactors[short] = self._inverse.quadratic_forms(rows[short])
+            for row in np.flatnonzero(~short):
+                dense = rows[[row]].toarray()[0]
+                cofactors[row] = dense @ self._times_inverse(dense)
+        return cofactors
+
+    @cached_property
+    def _inverse(self) -> SelectedInverse:
+        return SelectedInverse(self._factor, self._normal)
+
+    def _times_inverse(self, sides: Floats) -> Floats:
+        return sides if self._factor is None else np.asarray(self._factor.solve(sides))
 
 
-def solve(design: sparse.csr_array, observed: Floats, weights: Floats) -> Solution:
-    """Solve error equations whose normal matrix is regular."""
-    if design.shape[1] == 0:
-        return Solution(np.zeros(0), -observed, float(weights @ observed**2), None)
-    weighted = (design.T @ sparse.diags_array(weights)).tocsr()
-    # Symmetric ordering without pivoting makes SuperLU's factors L and D Lᵀ.
-    factor = splu((weighted @ design).tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-    unknowns = factor.solve(weighted @ observed)
-    unknowns += factor.solve(weighted @ (observed - design @ unknowns))  # recovers digits lost in N
-    residuals = design @ unknowns - observed
-    return Solution(unknowns, residuals, float(weights @ residuals**2), factor)
-
-
-def _inverse_diagonal(factor: SuperLU) -> Floats:
-    """Takahashi's recurrence, which needs the inverse only where the factor is not zero.
-
-    Each column needs a dense block of the inverse, and that block lies within its parent's in the
-    elimination tree. A block is dropped once its last child is done.
-    """
-    lower = sparse.tril(factor.L, k=-1, format="csc")
-    lower.sort_indices()
-    pivots = factor.U.diagonal()
-    size = len(pivots)
-    stored = np.split(lower.indices, lower.indptr[1:-1])
-    patterns = list(stored)
-    children = np.zeros(size, dtype=int)
-    for pattern in patterns:  # entries that cancelled to zero are missing from the stored factor
-        if len(pattern):
-            children[pattern[0]] += 1
-        if len(pattern) > 1:
-            patterns[pattern[0]] = np.union1d(patterns[pattern[0]], pattern[1:])
-
-    diagonal = 1 / pivots
-    blocks: dict[int, Floats] = {}
-    for column in reversed(range(size)):
-        pattern = patterns[column]
-        block = np.empty((len(pattern) + 1, len(pattern) + 1))
-        if len(pattern):
-            parent = int(pattern[0])
-            places = np.searchsorted(patterns[parent], pattern, side="right")
-            block[1:, 1:] = blocks[parent][places[:, None], places]
-            multipliers = np.zeros(len(pattern))
-            values = lower.data[lower.indptr[column] : lower.indptr[column + 1]]
-            multipliers[np.searchsorted(pattern, stored[column])] = values
-            block[0, 1:] = block[1:, 0] = -block[1:, 1:] @ multipliers
-            diagonal[column] -= block[0, 1:] @ multipliers
-            children[parent] -= 1
-            if not children[parent]:
-                del blocks[parent]
-        block[0, 0] = diagonal[column]
-        if children[column]:
-            blocks[column] = block
-    return np.asarray(diagonal[factor.perm_c])
+def _is_short(rows: sparse.csr_array) -> Flags:
+    return np.asarray(np.diff(rows.indptr) <= _MOST_SPARSE_TERMS)

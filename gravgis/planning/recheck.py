@@ -35,7 +35,7 @@ def judge_again(
     points = points.assign(
         cell_id=cell_ids.where((numbers >= 0) & cell_ids.isin(cells["cell_id"])),
         height_m=np.where(samples.at_sea, np.nan, samples.pixel_m),
-        order=points.reindex(columns=["order"])["order"].replace("", None).fillna("dense").astype("string"),
+        order=points.reindex(columns=["order"])["order"].astype("string").fillna("").replace("", "dense"),
     )
     points["station"] = _unique_ids(points, set(existing["station"]), findings)
     places = pd.concat([existing[["lon", "lat"]], points[["lon", "lat"]]])

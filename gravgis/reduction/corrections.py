@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -44,13 +43,13 @@ def reduce_readings(
     apply_tide: bool,
     findings: list[Finding],
 ) -> pd.DataFrame:
-    """The readings with a column for each of `TERMS`, and their sum in `reduced_mgal`."""
-    sites = stations.reindex(index=readings["station"], columns=["lon", "lat", "height_m", "gradient_mgal_m"])
-    sites = sites.set_axis(readings.index).astype(float)
+    """The readings, which have `lon` and `lat`, with a column for each of `TERMS`, and their sum in `reduced_mgal`."""
+    sites = stations.reindex(index=readings["station"], columns=["height_m", "gradient_mgal_m"])
+    sites = sites.set_axis(readings.index).astype(float).fillna({"height_m": readings["elevation_m"]})
     _check_calibration(readings, meters, edition, findings)
     reduced = readings.assign(
         scaled_mgal=scaled_readings_mgal(readings, meters),
-        tide_mgal=_tide_mgal(readings, sites, edition, findings) if apply_tide else 0.0,
+        tide_mgal=_tide_mgal(readings, edition, findings) if apply_tide else readings["meter_tide_mgal"].fillna(0.0),
         pressure_mgal=_pressure_mgal(readings, sites, findings),
         instrument_height_mgal=instrument_height_correction_mgal(
             _instrument_heights_m(readings, edition, findings), sites["gradient_mgal_m"].to_numpy()
@@ -70,10 +69,9 @@ def _check_calibration(
                 f"仪器 {name} 没有比例因子，已按 1 计算。请在仪器表中给出。",
             )
             findings.append(Finding("meter_uncalibrated", "warning", name, message, clause=edition.cite("scale")))
-        named_like_lcr = re.fullmatch(r"(LCR)?-?[GD]-?\d+", name, re.IGNORECASE)
-        if named_like_lcr and meter.counter_table is None and abs((meter.scale or 1) - 1) < 0.003:
+        if meter.is_lacoste(name) and meter.counter_table is None and abs((meter.scale or 1) - 1) < 0.003:
             message = Text(
-                f"Meter {name} is named like a LaCoste & Romberg but has no counter table. If its readings "
+                f"Meter {name} seems to be a LaCoste & Romberg but has no counter table. If its readings "
                 "are counter units, differences are a few per cent wrong: name the table in the meters table.",
                 f"仪器 {name} 似为 LCR 型，但没有格值表。若读数为计数器读数，段差将有百分之几的误差；"
                 "请在仪器表中指定格值表。",
@@ -83,12 +81,11 @@ def _check_calibration(
             )
 
 
-def _tide_mgal(readings: pd.DataFrame, sites: pd.DataFrame, edition: Edition, findings: list[Finding]) -> Floats:
-    """A station without a position borrows the one before it: 50 km changes the tide by 2 µGal at most."""
-    nearby = sites[["lon", "lat"]].groupby(readings["meter"]).ffill().groupby(readings["meter"]).bfill()
-    placed = nearby["lon"].notna().to_numpy()
+def _tide_mgal(readings: pd.DataFrame, edition: Edition, findings: list[Finding]) -> Floats:
+    """Without a position, the meter's own tide is better than none."""
+    placed = readings["lon"].notna().to_numpy()
     tide = readings["meter_tide_mgal"].to_numpy(copy=True)
-    lon, lat = nearby[placed].to_numpy().T
+    lon, lat = readings.loc[placed, ["lon", "lat"]].to_numpy().T
     tide[placed] = tide_correction_mgal(lon, lat, readings["time_utc"][placed])
     if np.isnan(tide).any():
         names = name_some(readings["meter"][np.isnan(tide)])

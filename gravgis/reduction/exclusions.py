@@ -13,6 +13,8 @@ from gravgis.findings import Finding
 from gravgis.reduction.lines import Line
 from gravgis.text import Text
 
+ExclusionKind = Literal["setup", "line", "tare"]
+
 _SLACK = pd.Timedelta(minutes=5)  # for a time copied by hand
 
 
@@ -20,12 +22,26 @@ _SLACK = pd.Timedelta(minutes=5)  # for a time copied by hand
 class Exclusion:
     """Known by meter and time, which stay the same as a survey grows; numbers and line names do not."""
 
-    kind: Literal["setup", "line"]
+    kind: ExclusionKind
     meter: str
     station: str
     time_utc: pd.Timestamp
     reason: str
     row: int
+
+
+def mark_tares(setups: pd.DataFrame, exclusions: Sequence[Exclusion], findings: list[Finding]) -> pd.DataFrame:
+    """A tare switches off the step to the meter's first set-up from its time on."""
+    after_break = setups["after_break"].copy()
+    for exclusion in (exclusion for exclusion in exclusions if exclusion.kind == "tare"):
+        own = setups["time_utc"][setups["meter"] == exclusion.meter]
+        later = own.index[own >= exclusion.time_utc]
+        matched = 0 < len(later) < len(own)
+        station = setups["station"][later[0]] if matched else exclusion.meter
+        what = Text(f"The step of {exclusion.meter} over a tare", f"{exclusion.meter} 跨越掉格的段差")
+        findings.append(_finding(exclusion, station, what, matched))
+        after_break[later[:1]] = True
+    return setups.assign(after_break=after_break)
 
 
 def mark_setups(setups: pd.DataFrame, exclusions: Sequence[Exclusion], findings: list[Finding]) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -31,10 +32,33 @@ class CounterTable:
         return np.where(usable, self.value_mgal[row] + (reading - self.counter[row]) * self.factor[row], np.nan)
 
 
+def unrounded_values_mgal(counter: Floats, printed_mgal: Floats, factor: Floats) -> Floats:
+    """A table's values with the digits that the maker rounded away, recovered by summing its factors.
+
+    Values printed to 0.01 mGal would put a step of up to that into every difference across a row.
+    A value that is further from the sum than rounding explains is kept as printed.
+    """
+    last_digit_mgal = 0.01 if np.allclose(printed_mgal, printed_mgal.round(2), rtol=0, atol=1e-7) else 0.001
+    values_mgal = printed_mgal.copy()
+    for row in range(1, len(counter)):
+        summed_mgal = values_mgal[row - 1] + (counter[row] - counter[row - 1]) * factor[row - 1]
+        if abs(summed_mgal - printed_mgal[row]) <= last_digit_mgal + 1e-7:
+            values_mgal[row] = summed_mgal
+    return values_mgal
+
+
 @dataclass(frozen=True)
 class Meter:
     scale: float | None = None  # None: not calibrated
     counter_table: CounterTable | None = None
+    clock_offset_h: float = 0.0  # added to its times
+    type: str = ""
+
+    def is_lacoste(self, name: str) -> bool:
+        """By its stated type, else by its counter table or a name such as G570."""
+        if self.type:
+            return bool(re.match(r"lcr|lacoste|l&r|[gd]$", self.type, re.IGNORECASE))
+        return self.counter_table is not None or bool(re.fullmatch(r"(LCR)?-?[GD]-?\d+", name, re.IGNORECASE))
 
 
 def scaled_readings_mgal(readings: pd.DataFrame, meters: Mapping[str, Meter]) -> Floats:

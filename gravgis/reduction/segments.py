@@ -15,7 +15,8 @@ def connection_error_mgal(differences_mgal: SeriesGroupBy) -> pd.Series:
 def observed_differences(sheets: pd.DataFrame) -> pd.DataFrame:
     """A row for each move between stations on each line.
 
-    `segment` numbers the pairs of stations; each keeps the direction in which it was first observed.
+    `segment` numbers the pairs of stations; each keeps the direction in which it was first observed,
+    and `direction` is −1 for a move against it.
     A move that two lines share, as in the three-leg method, has half its `weight` in each.
     """
     before, after = sheets.iloc[:-1].reset_index(drop=True), sheets.iloc[1:].reset_index(drop=True)
@@ -39,29 +40,41 @@ def observed_differences(sheets: pd.DataFrame) -> pd.DataFrame:
             "from_setup": start["setup"],
             "to_setup": end["setup"],
             "difference_mgal": end["corrected_mgal"] - start["corrected_mgal"],
+            "direction": np.where(forward, 1, -1),
             "moving_h": end["moving_h"] - start["moving_h"],
             "weight": 1 / before.groupby("setup")["setup"].transform("size"),
         }
     )
 
 
-def mean_segments(differences: pd.DataFrame) -> pd.DataFrame:
-    """Each segment's mean difference and its error (GB/T 20256-2006 7.8.1, C.15).
+def line_results(differences: pd.DataFrame, lines: pd.DataFrame) -> pd.DataFrame:
+    """A line gives one result for a segment (GB/T 20256-2006 7.5.1 h), as out and back share their drift.
 
-    A line gives one result (7.5.1 h): out and back share their drift, so they are not independent.
-    `repeat_error_mgal` is the same formula over the passes of one line, for the line where it is greatest.
+    `repeat_error_mgal` is eq. 10 over those passes.
     """
-    passes = differences.groupby(["segment", "line"])["difference_mgal"]
-    results = passes.mean().groupby("segment")
-    grouped = differences.groupby("segment")
+    passes = differences.groupby(["segment", "line"], sort=False)
+    results = (
+        passes[["meter", "from_station", "to_station"]]
+        .first()
+        .assign(
+            difference_mgal=passes["difference_mgal"].mean(),
+            repeat_error_mgal=connection_error_mgal(passes["difference_mgal"]),
+        )
+    )
+    return results.reset_index().join(lines.set_index("line")["start_utc"], on="line")
+
+
+def mean_segments(results: pd.DataFrame) -> pd.DataFrame:
+    """Each segment's mean difference and its error (GB/T 20256-2006 7.8.1, C.15)."""
+    grouped = results.groupby("segment")
     return (
         grouped[["from_station", "to_station"]]
         .first()
         .assign(
-            difference_mgal=results.mean(),
-            error_mgal=connection_error_mgal(results),
-            repeat_error_mgal=connection_error_mgal(passes).groupby("segment").max(),
-            differences=results.size(),
+            difference_mgal=grouped["difference_mgal"].mean(),
+            error_mgal=connection_error_mgal(grouped["difference_mgal"]),
+            repeat_error_mgal=grouped["repeat_error_mgal"].max(),
+            differences=grouped.size(),
             meters=grouped["meter"].nunique(),
         )
     )

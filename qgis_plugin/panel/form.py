@@ -40,7 +40,7 @@ class PanelForm(QWidget):
         self.tables = {
             "loops": RowTable(columns.loop_columns(), lambda row: not row["passes"]),
             "lines": RowTable(columns.line_columns(), lambda row: row["kind"] == "open", is_on),
-            "setups": RowTable(columns.setup_columns(), lambda row: False, is_on),
+            "setups": RowTable(columns.setup_columns(), lambda row: row["suspect_rank"] is not None, is_on),
             "findings": RowTable(columns.finding_columns(), lambda row: row["severity"] == "fail"),
         }
         setups_page = QWidget()

@@ -66,7 +66,7 @@ class NetworkResult:
             "AND (?2 = '' OR setup IN (SELECT setup FROM line_sheets WHERE line = ?2) OR (exclusion_row > 0 AND "
             "setup BETWEEN (SELECT min(setup) FROM line_sheets WHERE line = ?2) "
             "AND (SELECT max(setup) FROM line_sheets WHERE line = ?2))) "
-            "ORDER BY exclusion_row = 0, abs(residual_mgal) DESC LIMIT ?3",
+            "ORDER BY exclusion_row = 0, suspect_rank IS NULL, suspect_rank, abs(residual_mgal) DESC LIMIT ?3",
             (json.dumps(list(stations)), line, MOST_SETUPS),
         )
 

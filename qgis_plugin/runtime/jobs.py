@@ -56,11 +56,11 @@ def _arguments(job: str, values: Mapping[str, Any]) -> list[str]:
     flags, positional = [], []
     for option in _options(job):
         value = values.get(option["name"])
-        if value is None:
+        if value is None or value == []:
             continue
         if option["kind"] == "flag":
             flags += [] if value == option["default"] else [option["flag"] if value else f"--no{option['flag'][1:]}"]
-        elif option["kind"] == "bounds":
+        elif option["kind"] in ("bounds", "text") and isinstance(value, list):
             flags.append(f"{option['flag']}={','.join(map(repr, value))}")
         else:
             items = [str(item) for item in (value if isinstance(value, list) else [value])]

@@ -36,7 +36,7 @@ Option = dict[str, Any]
 # Layers are looked up in the main thread, and copied out by one of these in the background.
 Deferred = Callable[[Exports], Any]
 
-LAYER_KINDS = ("rasters", "points", "table", "polygons")
+LAYER_KINDS = ("rasters", "points", "table", "tables", "polygons")
 
 
 def parameter_for(option: Option) -> QgsProcessingParameterDefinition:

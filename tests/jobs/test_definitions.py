@@ -33,7 +33,7 @@ def test_every_column_has_a_readable_name(sample_survey):
 
 def test_every_finding_code_is_documented():
     source = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "gravgis").rglob("*.py"))
-    codes = set(re.findall(r'Finding\(\s*"(\w+)"', source))
+    codes = set(re.findall(r'(?:Finding|Rule)\(\s*"(\w+)"', source))
     documented = set(
         re.findall(r"^\|.*\| `(\w+)` \|$", (ROOT / "docs" / "findings.md").read_text(encoding="utf-8"), re.MULTILINE)
     )

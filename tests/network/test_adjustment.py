@@ -142,7 +142,7 @@ def test_a_connected_line_does_not_confirm_the_control_value_that_gave_its_drift
 @pytest.mark.parametrize(("misreading", "fails"), [(1.19, False), (1.21, True)])
 def test_out_and_back_must_agree_even_on_a_spur(misreading, fails):
     network = adjust(book("ABCDCBA", errors={4: misreading}))
-    assert {f.subject for f in found(network, "repeat_error")} == ({"B → C", "C → D"} if fails else set())
+    assert [f.subject for f in found(network, "repeat_error")] == (["B → C, C → D"] if fails else [])
 
 
 def test_stations_that_were_never_tied_cannot_be_control():

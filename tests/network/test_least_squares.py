@@ -2,16 +2,28 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from gravgis.network.least_squares import solve
+from gravgis.network.least_squares import LeastSquares
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_solution_and_cofactors_agree_with_dense_algebra(seed):
+def test_solution_cofactors_and_redundancy_agree_with_dense_algebra(seed):
     random = np.random.default_rng(seed)
-    # Whole numbers make entries of the factor cancel exactly.
-    design = np.vstack([random.integers(-1, 2, (90, 60)) * (random.random((90, 60)) < 0.06), np.eye(60)])
-    observed, weights = random.normal(size=150), random.integers(1, 3, 150).astype(float)
-    solution = solve(sparse.csr_array(design), observed, weights)
+
+    def whole_numbers(rows, density):  # they make entries of the factor cancel exactly
+        return (random.integers(-1, 2, (rows, 90)) * (random.random((rows, 90)) < density)).astype(float)
+
+    design, others = (
+        np.vstack([whole_numbers(110, 0.04), np.eye(90)]),
+        np.vstack([whole_numbers(9, 0.05), whole_numbers(2, 1)]),
+    )
+    observed, weights = random.normal(size=200), random.integers(1, 3, 200).astype(float)
+    system = LeastSquares(sparse.csr_array(design), weights, also=sparse.csr_array(others))
     inverse = np.linalg.inv(design.T @ (weights[:, None] * design))
-    np.testing.assert_allclose(solution.unknowns, inverse @ design.T @ (weights * observed), atol=1e-12)
-    np.testing.assert_allclose(solution.cofactors, inverse.diagonal(), rtol=1e-10)
+    np.testing.assert_allclose(system.unknowns(observed), inverse @ design.T @ (weights * observed), atol=1e-12)
+    np.testing.assert_allclose(system.cofactors, inverse.diagonal(), rtol=1e-10)
+    np.testing.assert_allclose(
+        system.redundancy_numbers, 1 - weights * np.diag(design @ inverse @ design.T), atol=1e-12
+    )
+    np.testing.assert_allclose(
+        system.cofactors_of(sparse.csr_array(others)), np.diag(others @ inverse @ others.T), atol=1e-10
+    )

@@ -89,3 +89,10 @@ def test_counter_tables_round_down_to_their_row(tmp_path, layout):
     with pytest.raises(gravgis.InputError, match=r"row 2.*3600\.5 is outside the counter table"):
         adjust(readings.assign(reading=[3490.0, 3600.5, 3490.0]), meters=tmp_path / "meters.csv")
     assert found(adjust(readings), "counter_table_missing")
+
+
+def test_a_counter_tables_rounding_puts_no_step_into_a_difference(tmp_path):
+    (tmp_path / "table.csv").write_text("counter,value,factor\n3300,3449.72,1.04675\n3400,3554.40,1.04685\n")
+    meters = pd.DataFrame({"meter": ["G7"], "scale": 1.0, "table": str(tmp_path / "table.csv")})
+    network = adjust(book("ABA", meter="G7").assign(reading=[3399.99, 3400.01, 3399.99]), meters=meters)
+    assert network.segments["difference_mgal"][0] == pytest.approx(0.02 * 1.0468)

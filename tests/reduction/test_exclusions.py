@@ -47,7 +47,7 @@ def test_an_exclusion_that_finds_nothing_is_reported(exclusion):
     [
         (off("setup", 1, "B", reason=""), "column 'reason': the value is missing"),
         (off("setup", 1), "column 'station': the value is missing"),
-        (off("loop", 1), "not setup or line"),
+        (off("loop", 1), "not setup, line or tare"),
         (off("line", 1, format_version=2), "Upgrade"),
         (off("line", 1), "no network"),
     ],

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import tzinfo
 from pathlib import Path
 
 import pandas as pd
 
 from gravgis.errors import InputError
 from gravgis.findings import Finding
-from gravgis.io.meters import field_book, hand_book
+from gravgis.io.absolute_reports import is_report
+from gravgis.io.meters import burris, cg5, cg6, cg6_tablet, field_book, hand_book
+from gravgis.io.meters.duplicates import without_copies
 from gravgis.io.meters.readings import Reading
 from gravgis.io.sheets import Source, is_binary_table
 from gravgis.io.text_files import read_text
 from gravgis.io.times import parse_zone
 from gravgis.progress import Progress
-from gravgis.text import Text, name_some
+from gravgis.text import Text
 
 # Each has `recognises(lines)` and `read(path, lines, zone, findings)`. Anything else is a table.
-_TEXT_FORMATS = (hand_book,)
+_TEXT_FORMATS = (cg5, cg6_tablet, cg6, burris, hand_book)
 
 
 def read_field_files(
@@ -26,35 +29,28 @@ def read_field_files(
 ) -> pd.DataFrame:
     """All readings, with the columns of `Reading`, in order of meter and time."""
     zone = parse_zone(timezone) if timezone else None
-    readings: list[Reading] = []
+    readings: list[tuple[object, ...]] = []
     for number, source in enumerate(sources):
         progress(number / len(sources), Text("Reading field data", "读取外业数据"))
-        found = None
-        if not isinstance(source, pd.DataFrame) and not is_binary_table(Path(source)):
-            lines = read_text(Path(source)).split("\n")
-            if text_format := next((f for f in _TEXT_FORMATS if f.recognises(lines)), None):
-                found = text_format.read(Path(source), lines, zone, findings)
-        if found is None:
-            found = field_book.read(source, zone, findings)
+        found = _read_one(source, zone, findings)
         if not found:
             name = None if isinstance(source, pd.DataFrame) else source
             raise InputError(Text("it holds no readings.", "其中没有读数。"), file=name)
-        readings += found
-    frame = pd.DataFrame(readings, columns=Reading._fields)
-    frame = frame.sort_values(["meter", "time_utc"], kind="stable")
-    return _without_copies(frame, findings).reset_index(drop=True)
+        readings += [(*reading, number) for reading in found]
+    frame = without_copies(pd.DataFrame(readings, columns=[*Reading._fields, "given"]), findings)
+    return frame.sort_values(["meter", "time_utc"], kind="stable", ignore_index=True)
 
 
-def _without_copies(readings: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
-    """Drop what a second file repeats. Within one book, equal readings in the same minute are real."""
-    identity = ["meter", "station", "time_utc", "reading", "line"]
-    numbered = readings.assign(nth=readings.groupby([*identity, "file"])["row"].rank(method="dense"))
-    copies = numbered.duplicated([*identity, "nth"])
-    if copies.any():
-        count, files = int(copies.sum()), name_some(Path(file).name for file in readings["file"][copies])
-        message = Text(
-            f"Readings in {files} that repeat earlier ones were counted once: {count} in all.",
-            f"{files} 中有 {count} 个读数与前面的重复，只计一次。",
+def _read_one(source: Source, zone: tzinfo | None, findings: list[Finding]) -> list[Reading]:
+    if is_report(source):
+        cause = Text(
+            "it holds no readings: it is an absolute meter's report, which serves a network as control.",
+            "其中没有读数：这是绝对重力仪的报告，应在平差中用作控制点。",
         )
-        findings.append(Finding("duplicate_readings", "warning", files, message, count))
-    return readings[~copies]
+        raise InputError(cause, file=source)
+    if not isinstance(source, pd.DataFrame) and not is_binary_table(Path(source)):
+        lines = read_text(Path(source)).split("\n")
+        for text_format in _TEXT_FORMATS:
+            if text_format.recognises(lines):
+                return list(text_format.read(Path(source), lines, zone, findings))
+    return field_book.read(source, zone, findings)

@@ -10,9 +10,10 @@ from pathlib import Path
 from gravgis.errors import InputError
 from gravgis.findings import Finding
 from gravgis.io.columns import PRESSURE
+from gravgis.io.meters.fields import at_row, number_from, possible
 from gravgis.io.meters.readings import Reading
 from gravgis.io.times import parse_moment, to_utc
-from gravgis.io.values import parse_number, plain_id, tidy
+from gravgis.io.values import plain_id, tidy
 from gravgis.text import Text
 
 _ENTRY = re.compile(r"\s*\S+\s+\S+\s+\d{10}\s+\S+\s+[+-]?\d+\.\d+(\s|$)")
@@ -36,10 +37,8 @@ def read(path: Path, lines: list[str], zone: tzinfo | None, findings: list[Findi
         if words == [_END] or (len(words) == 1 and words[0] in _BREAKS):
             after_break = True  # books get joined end to end, so an end mark ends only the run
             continue
-        try:
+        with at_row(path, row):
             readings.append(_entry(words, zone)._replace(after_break=after_break, file=str(path), row=row))
-        except InputError as error:
-            raise InputError(error.message, file=path, row=row) from None
         after_break = False
     return readings
 
@@ -54,15 +53,6 @@ def _entry(words: list[str], zone: tzinfo | None) -> Reading:
         )
     century = "19" if int(words[2][:2]) >= _CENTURY_PIVOT else "20"
     time_utc = to_utc(parse_moment(century + words[2]), zone)
-    reading = _number(words[4], "reading")
-    pressure_hpa = (_number(words[5], "pressure") or nan) if len(words) > 5 else nan
-    if pressure_hpa < PRESSURE.least or pressure_hpa > PRESSURE.most:
-        raise InputError(Text(f"{words[5]} is not a pressure in hPa.", f"{words[5]} 不是以 hPa 为单位的气压。"))
+    reading = number_from(words[4], "reading")
+    pressure_hpa = possible(number_from(words[5], "pressure") or nan, PRESSURE) if len(words) > 5 else nan
     return Reading(plain_id(words[0]), plain_id(words[3]), time_utc, reading, pressure_hpa=pressure_hpa)
-
-
-def _number(word: str, column: str) -> float:
-    value = None if "," in word else parse_number(word, ".")
-    if value is None:
-        raise InputError(Text(f"'{word[:40]}' is not a number.", f"“{word[:40]}”不是数值。"), column=column)
-    return value

@@ -18,6 +18,10 @@ class Reading(NamedTuple):
     line: str = ""
     instrument_height_m: float = nan
     pressure_hpa: float = nan
-    after_break: bool = False  # the book marks a rest or a tare just before it
+    after_break: bool = False  # a rest or a tare is marked just before it
+    lon: float = nan
+    lat: float = nan
+    elevation_m: float = nan  # as the meter has it: good enough for the pressure, never for an anomaly
+    rough_position: bool = False  # the survey's, not the station's: good enough for the tide only
     file: str = ""
     row: int = 0

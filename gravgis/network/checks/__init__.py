@@ -1,0 +1,1 @@
+"""Findings on a network, one module for each thing that is judged."""

@@ -1,0 +1,59 @@
+"""Findings on control stations, and on what hangs from them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from gravgis.findings import Finding
+from gravgis.network.checks.verdicts import Rule
+from gravgis.standards.orders import STATION_ORDERS, Limits
+from gravgis.text import Text, name_all, name_some
+
+
+def check_datum(stations: pd.DataFrame, control: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+    untied = stations[~stations["tied_to_control"]]
+    for part, members in untied.groupby("part", sort=False):
+        first, names = members.index[0], name_some(members.index)
+        if control.empty and part == untied["part"].iloc[0]:
+            message = Text(
+                f"There is no control station, so gravity is relative to {first}, which is 0.",
+                f"没有控制点，重力值均相对于 {first}（取为 0）。",
+            )
+            yield Finding("free_network", "warning", first, message)
+        else:
+            message = Text(
+                f"{len(members)} stations are joined neither to a control station nor to the rest: {names}. "
+                f"Their gravity is relative to {first}, which is 0. Observe a tie, or check their ids.",
+                f"{len(members)} 个测点未与控制点及其余测点相连：{names}。其重力值相对于 {first}（取为 0）。"
+                "请补测联测边或核对点号。",
+            )
+            yield Finding("no_control", "fail", name_all(members.index), message, len(members))
+    if len(unseen := control.index.difference(stations.index)):
+        names = name_some(unseen)
+        message = Text(
+            f"These control stations were not observed: {names}. If they were, check their ids.",
+            f"以下控制点未被观测：{names}。若实际已观测，请核对点号。",
+        )
+        yield Finding("control_unused", "warning", names, message, len(unseen))
+    if len(unplaced := stations.index[stations["lon"].isna()]):
+        names = name_some(unplaced)
+        message = Text(
+            f"No coordinates for {names}. They are adjusted but not on the map, and their tide is that of "
+            "the station observed before. Add them to the station list.",
+            f"测点 {names} 没有坐标。它们已参与平差，但不在图上显示，固体潮按前一测点的位置计算。请在测点表中补充。",
+        )
+        clause = limits.edition.cite("position")
+        yield Finding("position_missing", "warning", name_all(unplaced), message, len(unplaced), clause=clause)
+    orders = control["order"][control.index.isin(stations.index) & (control["order"] != "")]
+    permitted, chinese = (
+        ", ".join(limits.permitted_control),
+        "、".join(STATION_ORDERS[o] for o in limits.permitted_control),
+    )
+    yield from Rule(
+        "control_order",
+        limits.cite("control_order"),
+        Text(f"Control stations are of a higher order: {permitted}.", f"起算点应为更高等级的重力点：{chinese}。"),
+        Text("Tie the network to such stations instead.", "请改与上述等级的点联测。"),
+    ).never(~orders.isin(limits.permitted_control))

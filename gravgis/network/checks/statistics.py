@@ -1,0 +1,110 @@
+"""Findings on the adjustment itself."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from scipy import stats
+
+from gravgis.findings import Finding, Severity
+from gravgis.network.adjustment import Adjustment
+from gravgis.standards.orders import CONTROL_STANDARD, Limits
+from gravgis.text import Text, counted, name_some
+
+_FEW_DEGREES_OF_FREEDOM = 5  # below this, m0 is itself uncertain by a third or more
+_CONFIDENCE = 0.95
+_NOISY_METER_RATIO = 2.0
+
+
+def check_adjustment(adjustment: Adjustment, limits: Limits) -> Iterator[Finding]:
+    yield from _check_redundancy(adjustment.redundancy)
+    yield from _check_terms(adjustment)
+    if adjustment.redundancy:
+        yield _global_test(adjustment)
+    error, limit = adjustment.mean_sd_mgal, limits.connection_error_mgal
+    severity: Severity = "fail" if error > limit + 1e-9 else "pass"
+    message = Text(
+        f"The new stations' mean error is {error:.3f} mGal, and the limit is {limit:g}."
+        + (" Remove any blunder, then add lines or control stations." if severity == "fail" else ""),
+        f"待定点重力值的平均中误差为 {error:.3f} mGal，限差 {limit:g} mGal。"
+        + ("请先剔除粗差，再增加测线或控制点。" if severity == "fail" else ""),
+    )
+    yield Finding("mean_error", severity, "network", message, error, limit, "mGal", limits.cite("mean_error"))
+    sd_mgal = adjustment.meters["sd_mgal"].dropna()
+    for meter, own in sd_mgal.items():
+        others = sd_mgal.drop(meter).median()
+        if own > max(_NOISY_METER_RATIO * others, adjustment.nominal_sd_mgal / 2) and len(sd_mgal) > 1:
+            message = Text(
+                f"Meter {meter} scatters by {own:.3f} mGal and the others by {others:.3f}. Check it for a blunder or a "
+                "wrong scale, or give it less weight with --weight-meters.",
+                f"仪器 {meter} 的中误差为 {own:.3f} mGal，其余仪器为 {others:.3f} mGal。"
+                "请检查其是否有粗差或比例因子有误，"
+                "或用 --weight-meters 降低其权。",
+            )
+            yield Finding("meter_variance", "warning", meter, message, own, _NOISY_METER_RATIO * others, "mGal")
+
+
+def _global_test(adjustment: Adjustment) -> Finding:
+    """One-sided χ²: scatter below the nominal precision is no fault."""
+    unit_sd, freedom = adjustment.unit_sd_mgal, adjustment.redundancy
+    limit = adjustment.nominal_sd_mgal * math.sqrt(stats.chi2.ppf(_CONFIDENCE, freedom) / freedom)
+    severity: Severity = "warning" if unit_sd > limit else "pass"
+    message = Text(
+        f"The error of unit weight is {unit_sd:.3f} mGal; meters of the nominal precision would give up to {limit:.3f}."
+        + (" Look for blunders, a wrong scale factor or a wrong clock." if unit_sd > limit else ""),
+        f"单位权中误差为 {unit_sd:.3f} mGal，按仪器标称精度应不大于 {limit:.3f} mGal。"
+        + ("请检查粗差、比例因子和时钟。" if unit_sd > limit else ""),
+    )
+    return Finding("global_test", severity, "network", message, unit_sd, limit, "mGal", f"{CONTROL_STANDARD} 10.3.5")
+
+
+def _check_redundancy(count: int) -> Iterator[Finding]:
+    if count == 0:
+        message = Text(
+            "Nothing was observed twice, so the standard errors rest on the meters' nominal 0.02 mGal, not "
+            "on the data. Repeat some stations.",
+            "没有多余观测，中误差系按仪器标称精度 0.02 mGal 估算，并非来自数据。请重复观测部分测点。",
+        )
+    else:
+        message = Text(
+            f"The standard errors rest on only {counted(count, 'redundant observation')} and are rough. Repeat "
+            "more stations.",
+            f"多余观测仅 {count} 个，中误差的估计较粗略。请增加重复观测。",
+        )
+    if count < _FEW_DEGREES_OF_FREEDOM:
+        clause = f"{CONTROL_STANDARD} 10.3.5"
+        yield Finding("redundancy", "warning", "network", message, count, _FEW_DEGREES_OF_FREEDOM, "", clause)
+
+
+def _check_terms(adjustment: Adjustment) -> Iterator[Finding]:
+    loose: dict[Text, list[str]] = {}
+    for term in adjustment.undetermined:
+        if term.kind in ("cosine", "sine"):
+            what = Text(f"periodic term of {term.period:g}", f"周期 {term.period:g} 的周期项")
+        else:
+            what = Text(
+                f"{term.kind} term of degree {term.degree}",
+                f"{term.degree} 次{'零漂' if term.kind == 'drift' else '格值'}项",
+            )
+        loose.setdefault(what, []).append(term.meter)
+    for what, meters in loose.items():
+        names = name_some(meters)
+        message = Text(
+            f"The data cannot determine a {what} for {names}. It was held at zero and the rest was solved. "
+            "Repeat more stations, or ask for fewer terms.",
+            f"数据不足以确定 {names} 的{what.zh}，已取为零，其余照常解算。请增加重复观测或减少待估项。",
+        )
+        yield Finding("term_undetermined", "warning", names, message, clause=f"{CONTROL_STANDARD} 10.3.2")
+
+
+def check_scale_datum(held_meters: set[str]) -> Iterator[Finding]:
+    if held_meters:
+        names = name_some(sorted(held_meters))
+        message = Text(
+            "A scale factor cannot be determined without two control stations well apart in gravity. That of "
+            f"{names} was held as given, and any other meter's is relative to it.",
+            f"缺少两个重力差足够大的控制点，无法确定比例因子。{names} 的比例因子保持给定值，"
+            "其余仪器的比例因子均相对于它。",
+        )
+        yield Finding("scale_undetermined", "warning", names, message, clause=f"{CONTROL_STANDARD} 10.3.2")
