@@ -117,7 +117,7 @@ def _book(
     felt_mgal = book["gravity_mgal"] + book["drift_mgal"] - 0.3086 * book["instrument_height_m"] - 0.0003 * weather_hpa
     book = book.assign(felt_mgal=felt_mgal + random.normal(0, 0.004, len(book))).loc[book.index.repeat(3)]
     book = book.reset_index(drop=True)
-    book["time"] += pd.to_timedelta(book.index % 3 * 2, unit="min")
+    book["time"] += pd.to_timedelta(book.index % 3, unit="min")
     book["felt_mgal"] -= tide_correction_mgal(book["lon"].to_numpy(), book["lat"].to_numpy(), book["time"])
     book["reading"] = (book["felt_mgal"] - meter.zero_mgal) / meter.scale + random.uniform(-0.0015, 0.0015, len(book))
     book = book.assign(meter=meter.name, time=book["time"].dt.strftime("%Y-%m-%d %H:%M"))
