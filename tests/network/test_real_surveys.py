@@ -1,0 +1,74 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import gravgis
+from tests.support import found
+from tests.support.real import misfit_ugal, north_china
+
+
+def test_okataina_agrees_with_gsolve(reference_data):
+    folder = reference_data / "okataina_lcr"
+    tables = {name: folder / f"{name}.csv" for name in ("stations", "control", "meters")}
+    network = gravgis.adjust_network(folder / "book.csv", **tables, timezone="UTC", method="joint")
+    assert misfit_ugal(network, folder / "expected.csv")[0] <= 3
+
+
+def test_burris_agrees_with_gsolve(reference_data, tmp_path):
+    folder = reference_data / "usgs_burris"
+    network = gravgis.adjust_network(
+        sorted(folder.glob("B*")), control=folder / "control.csv", timezone="UTC", method="joint"
+    )
+    assert misfit_ugal(network, folder / "expected.csv")[0] <= 3
+    assert (network.terms["term"] == "drift").sum() == 4, "one drift for each meter and day"
+    assert network.write(tmp_path)
+
+
+def test_absolute_reports_dropped_in_with_the_files_are_control(reference_data):
+    network = gravgis.adjust_network(
+        sorted((reference_data / "usgs_burris").glob("*.txt")), timezone="UTC", method="joint"
+    )
+    stations = network.stations.set_index("station")
+    assert sorted(stations.index[stations["is_control"]]) == ["rg26", "rg36", "rg37", "rg57"]
+    assert stations["gravity_mgal"]["rg37"] == pytest.approx(979_197.987 + 0.300, abs=0.01)
+
+
+@pytest.mark.parametrize("method", ["standard", "joint"])
+def test_the_cg6_triangle(reference_data, method):
+    folder = reference_data / "scintrex" / "cg6_triangle"
+    network = gravgis.adjust_network(sorted(folder.glob("*.dat")), meters=folder / "meters.csv", method=method)
+    gravity = network.stations.set_index("station")["gravity_mgal"]
+    assert gravity[["1089", "1253", "1327"]].tolist() == pytest.approx([0, -151.16, -2.75], abs=0.02)
+    assert "43.305759" in found(network, "position_mismatch")[0].message
+    assert [finding.subject for finding in found(network, "meter_uncalibrated")] == ["22090447"]
+    assert found(network, "suspect_scale")[0].subject == "22090447"
+    assert found(network, "duplicate_readings")[0].measured == 150
+
+
+def test_the_lcr_book_agrees_with_the_cg5s_of_the_year_before(reference_data):
+    folder = reference_data / "north_china_2015"
+    meters = pd.DataFrame({"meter": ["G570"], "scale": 1.0, "table": str(folder / "table.dat")})
+    network = north_china(reference_data, [folder / "QSCW201604.570"], meters=meters)
+    expected = pd.read_csv(folder / "expected.csv", dtype={"station": str}, index_col="station")["gravity_mgal"]
+    change = (network.stations.set_index("station")["gravity_mgal"] - expected).dropna()
+    assert len(change) > 25
+    assert change.std() < 0.1, "without its counter table the meter is 2 mGal out"
+
+
+@pytest.mark.parametrize("order", ["dense", "first"])
+def test_findings_on_a_real_campaign_fit_on_a_page(reference_data, order):
+    assert len(north_china(reference_data, order=order).findings) < 30
+
+
+def test_a_planted_misreading_is_the_top_suspect(reference_data):
+    readings = gravgis.read_readings(
+        sorted((reference_data / "north_china_2015").glob("*.09?")), timezone="+08:00"
+    ).readings
+    assert readings["station"].value_counts().min() > 1
+    random, hits = np.random.default_rng(2015), []
+    for row in random.choice(len(readings), 100, replace=False):
+        planted = readings.copy()
+        planted.loc[row, "reading"] += random.choice([-0.1, 0.1])
+        suspects = found(north_china(reference_data, planted), "suspect_setup")
+        hits.append(suspects[0].subject.split(", ")[0] == readings["station"][row])
+    assert np.mean(hits) >= 0.95
