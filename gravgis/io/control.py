@@ -73,5 +73,5 @@ def _from_reports(reports: dict[Path, AbsoluteValue]) -> list[tuple[str, float, 
                 f"{station} 的各份报告相差 {np.ptp(gravity):.3f} mGal，请只提供本期的报告。",
             )
             raise InputError(cause, file=files[-1])
-        rows.append((station, float(gravity.mean()), float(sd.mean()), ""))
+        rows.append((station, float(gravity.mean()), float(sd.mean()), "datum"))
     return rows

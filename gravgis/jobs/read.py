@@ -16,7 +16,7 @@ from gravgis.io.staging import publish
 from gravgis.jobs.options import ReadOptions
 from gravgis.jobs.results import Figure, Provenance, Result
 from gravgis.progress import Progress, silent
-from gravgis.reduction.clock import check_meter_tides
+from gravgis.reduction.clock import check_meter_tides, without_mended
 from gravgis.text import Language, Text, name_some
 
 
@@ -63,6 +63,6 @@ def read_readings(
     findings += check_meter_tides(readings, {})
     return Readings(
         readings=readings.drop(columns=["file", "row"]),
-        findings=worst_first(findings),
+        findings=worst_first(without_mended(findings, {})),
         provenance=Provenance.of(options),
     )

@@ -26,7 +26,12 @@ def with_clock_offsets(readings: pd.DataFrame, meters: Mapping[str, Meter]) -> p
 
 
 def without_mended(findings: list[Finding], meters: Mapping[str, Meter]) -> list[Finding]:
-    """A wrong GMT DIFF is no longer a fault once its meter has the offset that makes up for it."""
+    """A wrong GMT DIFF is no longer a fault once its meter has the offset that makes up for it.
+
+    Nor is it named beside a shift that the tide shows, which is the better evidence.
+    """
+    shifted = {finding.subject for finding in findings if finding.code == "clock_error"}
+    findings = [f for f in findings if not (f.code == "gmt_diff_sign" and f.subject in shifted)]
     mended = {(name, round(meter.clock_offset_h)) for name, meter in meters.items()}
     return [f for f in findings if not (f.code == "gmt_diff_sign" and (f.subject, round(f.measured or 0)) in mended)]
 

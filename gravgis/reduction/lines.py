@@ -115,7 +115,7 @@ class _Run:
         while row < stop - 1:
             if row == closed_at and self.after_night[row + 1] and row + 2 < stop:
                 row = self._after_rests(row + 1, stop)
-            elif line := self._line_from(row, stop):
+            elif line := (self._third_leg(row, stop) if row == closed_at else None) or self._line_from(row, stop):
                 if open_from is not None:
                     yield self._leftover(open_from, row)
                 yield line
@@ -131,6 +131,13 @@ class _Run:
         while row + 1 < stop and self.stations[row + 1] == self.stations[row]:
             row += 1
         return row
+
+    def _third_leg(self, row: int, stop: int) -> _Stretch | None:
+        """B-A-B, at the second A of A-B-A-B-C-B-C: a longer line from there would swallow the next legs."""
+        if row < 2 or row + 4 >= stop:
+            return None
+        a, b, _, _, c, _, _ = path = self.stations[row - 2 : row + 5]
+        return ("closed", row - 1, row + 1) if path == [a, b, a, b, c, b, c] and len({a, b, c}) == 3 else None
 
     def _line_from(self, row: int, stop: int) -> _Stretch | None:
         """The line that returns to this station or, from a control station, reaches another."""

@@ -11,6 +11,9 @@ from gravgis.arrays import Flags, Floats, Integers
 from gravgis.reduction.corrections import TERMS
 from gravgis.standards.orders import READING_SPREAD, READINGS_IN_A_SET
 
+STEP_MGAL = 0.1  # no meter that stays on one mark changes so much between two readings
+
+_SHORTEST_MOVE = pd.Timedelta(minutes=3)
 _READINGS_TO_SHOW_A_STEP = 20
 _WILD_MGAL, _WILD_DEVIATIONS = 0.02, 8.0  # from the median of a long series, in median deviations
 
@@ -19,7 +22,9 @@ def form_setups(readings: pd.DataFrame, rest_h: float) -> pd.DataFrame:
     """The mean of each set-up, from reduced readings in order of meter and time.
 
     A pause of `rest_h` or a break in the book starts a new set-up on the same station: the two
-    then frame a rest. `hours` counts from the survey's first reading. `spread` and `set_min` are
+    then frame a rest. So does a step after a pause, as the meter may have moved under a stale id.
+
+    `hours` counts from the survey's first reading. `spread` and `set_min` are
     those of the set of three readings that the set-up is judged by.
     """
     start = readings["time_utc"].min()
@@ -29,6 +34,7 @@ def form_setups(readings: pd.DataFrame, rest_h: float) -> pd.DataFrame:
         (identity != identity.shift()).any(axis="columns")
         | (readings["time_utc"].diff() >= pd.Timedelta(hours=rest_h))
         | readings["after_break"]
+        | _steps_after_pause(readings)
     )
     number = begins.cumsum().to_numpy()
     shown = (readings["reading"] + readings["meter_tide_mgal"].fillna(0)).to_numpy()  # as the crew saw it
@@ -40,6 +46,7 @@ def form_setups(readings: pd.DataFrame, rest_h: float) -> pd.DataFrame:
     everything, kept = readings.assign(shown=shown).groupby(number), readings[used].groupby(number[used])
     setups = everything[["meter", "station", "line", "after_break", "lon", "lat", "file", "row"]].first()
     means = kept[["hours", "reading", "instrument_height_m", *TERMS, "reduced_mgal"]].mean()
+    greatest_step_mgal = kept["reduced_mgal"].diff().abs().groupby(number[used]).max().round(6)
     duration_min = (60 * (everything["hours"].max() - everything["hours"].min())).round(3)
     setups = (
         setups.rename(columns={"line": "book_line"})
@@ -51,12 +58,21 @@ def form_setups(readings: pd.DataFrame, rest_h: float) -> pd.DataFrame:
             duration_min=duration_min,
             spread=sets["spread"]
             .reindex(means.index)
-            .fillna((everything["shown"].max() - everything["shown"].min()).round(6)),
+            .fillna((everything["shown"].max() - everything["shown"].min()).round(6))
+            .mask(greatest_step_mgal > STEP_MGAL, greatest_step_mgal),
             set_min=sets["minutes"].reindex(means.index).fillna(duration_min),
         )
     )
     setups.insert(0, "setup", np.arange(1, len(setups) + 1))
     return setups.reset_index(drop=True)
+
+
+def _steps_after_pause(readings: pd.DataFrame) -> pd.Series:
+    """One wild reading between two that agree is no step."""
+    reduced, pause = readings["reduced_mgal"], readings["time_utc"].diff()
+    lasting = (reduced.diff(2).abs() > STEP_MGAL) & ((reduced.shift(-1) - reduced.shift()).abs() > STEP_MGAL)
+    is_far = (reduced.diff().abs() > STEP_MGAL) & (pause > _SHORTEST_MOVE)
+    return is_far & (lasting | (pause > 3 * _SHORTEST_MOVE))
 
 
 def _best_sets(shown: Floats, hours: Floats, number: Integers) -> pd.DataFrame:

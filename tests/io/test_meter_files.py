@@ -189,7 +189,7 @@ def test_an_edited_file_beside_its_original_is_refused(read, old, new):
 @pytest.mark.parametrize("encoding", ["latin-1", "utf-8", "utf-16"])
 def test_a_report_is_reduced_to_the_mark(tmp_path, encoding):
     (tmp_path / "k1.txt").write_text(REPORT, encoding)
-    assert read_control([tmp_path / "k1.txt"], []).loc["K1"].tolist() == pytest.approx([979_000.325, 0.0021, ""])
+    assert read_control([tmp_path / "k1.txt"], []).loc["K1"].tolist() == pytest.approx([979_000.325, 0.0021, "datum"])
 
 
 def test_reports_that_disagree_or_lack_a_value_are_refused(tmp_path):
@@ -203,3 +203,20 @@ def test_reports_that_disagree_or_lack_a_value_are_refused(tmp_path):
         read_control([tmp_path / "a", tmp_path / "c"], [])
     with pytest.raises(gravgis.InputError, match="Transfer Height"):
         read_control([tmp_path / "d"], [])
+
+
+def test_an_unknown_word_for_the_tide_switch_is_never_taken_for_off(read):
+    assert read(CG5.replace("YES", "ON")).readings["reading"][0] == pytest.approx(4000.05)
+    with pytest.raises(gravgis.InputError, match="neither on nor off"):
+        read(CG5.replace("YES", "JA"))
+
+
+def test_a_lone_word_in_a_note_is_judged_by_how_stations_are_noted(read):
+    def dump(*notes):
+        rows = (f"/\tNote:\t{note}\n" + cg5_row("34.2", "108.9", f"08:0{n}:00") for n, note in enumerate(notes))
+        return CG5_HEADER + CG5_POSITIONS + "".join(rows)
+
+    assert read(dump("1000", "1001")).readings["station"].tolist() == ["1000", "1001"]
+    assert read(dump("1000 40 41", "1001")).readings["pressure_hpa"].tolist() == [1001, 1001]
+    with pytest.raises(gravgis.InputError, match="Put # before a remark"):
+        read(dump("P1 40 41", "windy"))

@@ -1,5 +1,6 @@
 """Each rule, on either side of its limit."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -217,3 +218,28 @@ def test_a_rule_that_hundreds_break_is_one_finding_that_lists_them():
     )
     assert len(finding.subject.split(", ")) == 301
     assert len(finding.message) < 250
+
+
+@pytest.mark.parametrize("each", [1, 3])
+def test_an_id_that_was_not_changed_fails_and_can_be_switched_off(each):
+    hours = np.repeat(np.arange(5) / 2, each) + np.tile(np.arange(each) / 60, 5)
+    readings = book(np.repeat(list("ABCDA"), each), hours=hours).replace({"station": {"C": "B"}})
+    (step,) = found(adjust(readings), "reading_step", "fail")
+    assert (step.subject, step.measured) == ("B", pytest.approx(GRAVITY["C"] - GRAVITY["B"]))
+    stale = {"kind": "setup", "meter": "M1", "station": "B", "time_utc": [readings["time"][2 * each]], "reason": "id"}
+    mended = adjust(readings, exclusions=pd.DataFrame(stale))
+    assert not found(mended, "reading_step")
+    assert errors_mgal(mended).abs().max() < 1e-6
+
+
+@pytest.mark.parametrize(("step", "fails"), [(0.09, False), (0.11, True)])
+def test_a_step_inside_a_series_of_readings(step, fails):
+    hours = [0, *(1 + np.arange(6) / 60), 2]
+    network = adjust(book("ABBBBBBA", hours=hours, errors=dict.fromkeys((4, 5, 6), step)))
+    assert bool(found(network, "reading_spread", "fail")) == fails
+
+
+@pytest.mark.parametrize(("hours", "fails"), [(60, False), (61, True)])
+def test_an_open_line_fails_once_past_the_closing_time(hours, fails):
+    network = adjust(book("ABACD", hours=[0, 1, 2, 5, 2 + hours]))
+    assert bool(found(network, "closing_time", "fail")) == fails

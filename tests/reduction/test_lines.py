@@ -29,6 +29,8 @@ def test_a_line_with_a_rest_closes():
         ("BCADB", "A", [("closed", "BCADB")]),
         ("ABCDCB", "A", [("open", "AB"), ("closed", "BCDCB")]),
         ("ABAB", "A", [("closed", "ABA"), ("closed", "BAB")]),
+        ("ABABCBCDCD", "AD", [("closed", leg) for leg in ("ABA", "BAB", "BCB", "CBC", "CDC", "DCD")]),
+        ("ABABCBCACA", "A", [("closed", leg) for leg in ("ABA", "BAB", "BCB", "CBC", "CAC", "ACA")]),
         ("ABACD", "A", [("closed", "ABA"), ("open", "ACD")]),
     ],
 )

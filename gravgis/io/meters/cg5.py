@@ -14,6 +14,7 @@ from gravgis.io.meters.fields import (
     Fields,
     at_row,
     header_entry,
+    is_on,
     key_of,
     missing_header,
     note_commented_rows,
@@ -93,11 +94,14 @@ class _Dump:
     def _take_note(self, words: list[str]) -> None:
         """A pressure in hPa; or a station, then the meter's top above the ground and above the mark, in cm."""
         numbers = [parse_number(word.replace(",", "."), ".") for word in words]
-        if len(words) == 1 and self.station and numbers[0] and PRESSURE.least <= numbers[0] <= PRESSURE.most:
+        # Where stations come with heights, a lone word is none; where they are bare numbers, it is no pressure.
+        has_heights = not isnan(self.height_m)
+        may_be_pressure = len(words) == 1 and self.station and (has_heights or not self.station.isdigit())
+        if may_be_pressure and numbers[0] and PRESSURE.least <= numbers[0] <= PRESSURE.most:
             self.pressure_hpa = numbers[0]
             setup = self.readings[self.setup_start :]
             self.readings[self.setup_start :] = [reading._replace(pressure_hpa=numbers[0]) for reading in setup]
-        elif 1 <= len(words) <= 3 and None not in numbers[1:]:
+        elif 1 + has_heights <= len(words) <= 3 and None not in numbers[1:]:
             self.station, self.pressure_hpa, self.setup_start = plain_id(words[0]), nan, len(self.readings)
             self.height_m = nan if len(words) == 1 else (numbers[-1] or 0.0) / 100
         elif words and "lat" in self.columns:
@@ -115,8 +119,8 @@ class _Dump:
             if not self.header.get(key):
                 raise missing_header(name)
         tide_mgal = possible(fields.number("tide", required=True), METER_TIDE)
-        applied_mgal = tide_mgal if self.header["tidecorrection"].upper() == "YES" else 0.0
-        if self.header.get("terraincorr", "").upper() == "YES":
+        applied_mgal = tide_mgal if is_on(self.header["tidecorrection"], "Tide Correction") else 0.0
+        if is_on(self.header.get("terraincorr", ""), "Terrain Corr."):
             applied_mgal += fields.number("terrain", required=True)
         lon, lat = position(fields.number("long"), fields.number("lat")) if noted else self._survey_position()
         # Some crews type the station's name where the altitude belongs.

@@ -80,7 +80,7 @@ def _reading(fields: Fields, header: dict[str, str], flag_names: list[str]) -> R
             fields.number("corrgrav", required=True) - (fields.number("tidecorr", required=True) if applied else 0), 6
         ),
         tide_mgal,
-        instrument_height_m=possible(fields.number("instrheight"), INSTRUMENT_HEIGHT),
+        instrument_height_m=possible(fields.number("instrheight", "instheight", "instrumentheight"), INSTRUMENT_HEIGHT),
         lon=lon,
         lat=lat,
         elevation_m=fields.number("elevuser"),

@@ -12,6 +12,7 @@ from gravgis.io.meters.fields import (
     Fields,
     at_row,
     header_entry,
+    is_on,
     key_of,
     missing_header,
     note_commented_rows,
@@ -62,7 +63,7 @@ def _reading(fields: Fields, header: dict[str, str]) -> Reading:
         if not header.get(key_of(name)):
             raise missing_header(name)
     tide_mgal = possible(fields.number("tidalcorr", required=True), METER_TIDE)
-    applied_mgal = tide_mgal if header["tidalcorrection"].lower() == "enabled" else 0.0
+    applied_mgal = tide_mgal if is_on(header["tidalcorrection"], "Tidal Correction") else 0.0
     year, month, day, hour, minute, second = (fields.text(name, required=True) for name in _TIME)
     moment = parse_moment(f"{year}-{month}-{day} {hour}:{minute}:{second}.{fields.text('millisec'):0>3}")
     lon, lat = position(fields.number("longitude"), fields.number("latitude"))

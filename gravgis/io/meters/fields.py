@@ -83,6 +83,18 @@ def header_entry(line: str) -> tuple[str, str]:
     return key_of(key), value.strip()
 
 
+def is_on(setting: str, name: str) -> bool:
+    """A switch in a header. An unknown word is refused: taken for "off", it would apply a correction twice."""
+    word = setting.lower()
+    if word in ("yes", "y", "on", "enabled", "true", "1"):
+        return True
+    if word in ("no", "n", "off", "disabled", "false", "0", ""):
+        return False
+    raise InputError(
+        Text(f"{name} is '{setting}', which is neither on nor off.", f"{name} 为“{setting}”，无法判断是否开启。")
+    )
+
+
 @contextmanager
 def at_row(path: Path, row: int) -> Iterator[None]:
     try:

@@ -41,8 +41,9 @@ def check_datum(stations: pd.DataFrame, control: pd.DataFrame, limits: Limits) -
         names = name_some(unplaced)
         message = Text(
             f"No coordinates for {names}. They are adjusted but not on the map, and their tide is that of "
-            "the station observed before. Add them to the station list.",
-            f"测点 {names} 没有坐标。它们已参与平差，但不在图上显示，固体潮按前一测点的位置计算。请在测点表中补充。",
+            "the station observed before. Add them to the station list, or correct them if they are mistyped ids.",
+            f"测点 {names} 没有坐标。它们已参与平差，但不在图上显示，固体潮按前一测点的位置计算。请在测点表中补充；"
+            "若系点号误记，请改正。",
         )
         clause = limits.edition.cite("position")
         yield Finding("position_missing", "warning", name_all(unplaced), message, len(unplaced), clause=clause)

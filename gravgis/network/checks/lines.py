@@ -30,7 +30,7 @@ def check_lines(lines: pd.DataFrame, sheets: pd.DataFrame, stations: pd.DataFram
         Text("Re-observe them as shorter lines.", "请分为较短的测线重测。"),
         limits.closing_time_h,
         "h",
-    ).at_most(closing["duration_h"])
+    ).at_most(lines["duration_h"][(lines["kind"] != "open") | (lines["duration_h"] > limits.closing_time_h)])
     yield from _check_rests(sheets, limits)
     yield from _check_drifts(closing, limits)
     if limits.is_national or limits.most_new_points:

@@ -8,11 +8,13 @@ import pandas as pd
 
 from gravgis.findings import Finding
 from gravgis.network.checks.verdicts import Rule
+from gravgis.reduction.setups import STEP_MGAL
 from gravgis.standards.orders import READING_SPREAD, READINGS_IN_A_SET, Limits
 from gravgis.text import Text, counted, name_all, name_some
 
 
 def check_readings(setups: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+    yield from _check_steps(setups, limits)
     clause, setups = limits.cite("readings"), setups.set_index("station")
     yield from Rule(
         "reading_count",
@@ -34,7 +36,7 @@ def check_readings(setups: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
         READING_SPREAD,
         "mGal",
     ).at_most(setups["spread"][setups["readings"] > 1])
-    sets_min = setups["set_min"][setups["readings"] >= READINGS_IN_A_SET]
+    sets_min = setups["set_min"][setups["readings"] > 1]
     if limits.longest_set_min:
         demand = Text(
             f"A set of readings takes at most {limits.longest_set_min:g} min.",
@@ -59,6 +61,28 @@ def check_readings(setups: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
             f"测点 {name_some(stations)} 共有 {count} 个读数与其余读数不符，未计入中数。",
         )
         yield Finding("reading_left_out", "warning", name_all(stations), message, count, unit="readings", clause=clause)
+
+
+def _check_steps(setups: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+    identity = setups[["meter", "station", "book_line"]]
+    stays = (identity == identity.shift()).all(axis="columns") & ~setups["after_break"]
+    step_mgal = setups["reduced_mgal"].diff().abs()[stays & (setups["hours"].diff() < limits.rest_h)]
+    if len(stepped := setups.loc[step_mgal.index[step_mgal > STEP_MGAL]]):
+        listed = name_some(
+            (
+                f"{s.station} ({s.meter}, {s.time_utc:%Y-%m-%d %H:%M} UTC, {step_mgal[s.Index]:.3f} mGal)"
+                for s in stepped.itertuples()
+            ),
+            5,
+        )
+        message = Text(
+            f"The readings jump while the station id stays the same: {listed}. The set-up there, or the one before "
+            "it, probably has another station's id. Correct the id or switch the set-up off; if the meter was "
+            "knocked, record a tare.",
+            f"点号未变而读数突变：{listed}。该测站或其前一测站很可能误记了点号。请改正点号或停用该测站；若仪器受过碰撞，请登记掉格。",
+        )
+        subject, clause = name_all(stepped["station"]), limits.cite("readings")
+        yield Finding("reading_step", "fail", subject, message, step_mgal.max(), STEP_MGAL, "mGal", clause)
 
 
 def check_unused(setups: pd.DataFrame, sheets: pd.DataFrame) -> Iterator[Finding]:
