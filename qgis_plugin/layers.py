@@ -22,13 +22,14 @@ from .words import tr
 
 # From the top of each group down. Those with False are loaded but not shown.
 TABLES = {
-    "plan": {"points": True, "existing": True, "cells": True},
+    "plan": {"control": True, "points": True, "existing": True, "routes": True, "roads": False, "cells": True},
     "network": {"stations": True, "setups": False, "segments": True, "lines": False, "loops": True},
     "anomalies": {"stations": True},
-    "grid": {"predictions": True, "cells": True},
+    "grid": {"predictions": True, "stations": True, "contours": False, "cells": True},
 }
-RASTERS = {"free_air": True, "bouguer": False, "error": False}
+RASTERS = {"free_air": True, "bouguer": False, "error": False, "surface_free_air": False, "surface_bouguer": False}
 
+_LOADED_UNLESS_EMPTY = {"existing": "SELECT fid FROM existing LIMIT 1", "routes": "SELECT fid FROM routes LIMIT 1"}
 _RANK, _RESULT = "gravgis/rank", "gravgis/result"
 
 
@@ -54,13 +55,16 @@ def describe(files: Iterable[str]) -> list[ResultLayer]:
         "free_air": tr("Mean free-air anomaly (mGal)", "平均空间异常（mGal）"),
         "bouguer": tr("Mean Bouguer anomaly (mGal)", "平均布格异常（mGal）"),
         "error": tr("Standard error (mGal)", "中误差（mGal）"),
+        "surface_free_air": tr("Free-air surface (mGal)", "空间异常曲面（mGal）"),
+        "surface_bouguer": tr("Bouguer surface (mGal)", "布格异常曲面（mGal）"),
     }
     described = []
     for step in steps:
         file = paths[step]
         titles = {row["table_name"]: row["description"] for row in query(file, "SELECT * FROM gpkg_contents")}
-        if "existing" in titles and not query(file, "SELECT fid FROM existing LIMIT 1"):
-            del titles["existing"]
+        for name, first_row in _LOADED_UNLESS_EMPTY.items():
+            if name in titles and not query(file, first_row):
+                del titles[name]
         titles["findings"] = tr("Findings", "检查结果")
         members = [
             (name, f"{file}|layername={name}", titles[name], shown)
@@ -71,8 +75,14 @@ def describe(files: Iterable[str]) -> list[ResultLayer]:
             members += [
                 (name, str(path), raster_titles[name], shown)
                 for stem, path in paths.items()
-                if stem.startswith(f"{name}_")
+                if stem == name or stem.startswith(f"{name}_")
             ]
+        if step == "plan":
+            tables = {
+                "classes": tr("Points by terrain class", "分地形类别统计"),
+                "curve": tr("Points against accuracy", "点数与精度"),
+            }
+            members += [(name, f"{file}|layername={name}", title, True) for name, title in tables.items()]
         members.append(("findings", f"{file}|layername=findings", titles["findings"], True))
         group_shown = step == ("network" if "network" in steps else steps[-1])
         described += [

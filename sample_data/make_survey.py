@@ -56,7 +56,12 @@ def make_survey(folder: Path) -> None:
 
     _write_dem(survey / "dem.tif", height_m)
     _write(survey / "stations.csv", stations[["station", "lon", "lat", "height_m"]])
-    _write(survey / "control.csv", stations.loc[list(CONTROL), ["station", "gravity_mgal"]].round(3))
+    _write(
+        survey / "control.csv",
+        stations.loc[list(CONTROL), ["station", "gravity_mgal", "lon", "lat"]].round(
+            {"gravity_mgal": 3, "lon": 6, "lat": 6}
+        ),
+    )
     _write(survey / "meters.csv", pd.DataFrame({"meter": m.name, "scale": m.scale} for m in METERS))
     east_west = [[(row, column) for column in reversed(range(ROAD_COLUMNS))] for row in range(0, ROAD_ROWS, 2)]
     north_south = [[(row, column) for row in range(ROAD_ROWS)] for column in range(0, ROAD_COLUMNS, 2)]

@@ -25,16 +25,24 @@ _MOST_PARTS = 12
 def block_means(
     observations: Observations, model: Covariance, grid: CellGrid, cells: Integers, progress: Progress
 ) -> Estimate:
-    """The mean over each of `cells`.
+    """The mean over each of `cells`."""
+    merged, weights = block_weights(observations, model, grid, cells, progress)
+    return Estimate.joined([part.apply(merged) for part in weights])
+
+
+def block_weights(
+    observations: Observations, model: Covariance, grid: CellGrid, cells: Integers, progress: Progress
+) -> tuple[Observations, list[Weights]]:
+    """The observations after binning, and their weights for one run of the cells after another.
 
     A cell larger than 5′ is the mean of its 5′ parts, each from its own neighbours. Their errors are
     correlated, so the variance is that of the combined weights, not a sum over the parts.
     """
     parts = min(math.ceil(grid.cell_arcmin / BASIC_CELL_ARCMIN), _MOST_PARTS)
     part_deg = grid.cell_deg / parts
-    observations = observations.merged(_bins(observations.points_km, part_deg / _BINS_A_SIDE))
+    observations = observations.merged(bins_of(observations.points_km, part_deg / _BINS_A_SIDE))
     west, south = (corner[cells] for corner in grid.corners_deg())
-    estimates = []
+    runs = []
     step = CHUNK if parts == 1 else 1
     for start in range(0, len(cells), step):
         progress(start / len(cells), Text("Predicting cell means", "推估格网平均值"))
@@ -43,11 +51,11 @@ def block_means(
             weights = _small_cell_weights(observations, model, west[some], south[some], part_deg)
         else:
             weights = _large_cell_weights(observations, model, west[some], south[some], grid.cell_deg, parts)
-        estimates.append(weights.apply(observations))
-    return Estimate.joined(estimates)
+        runs.append(weights)
+    return observations, runs
 
 
-def _bins(points_km: Floats, size_deg: float) -> Integers:
+def bins_of(points_km: Floats, size_deg: float) -> Integers:
     """Crowded stations are averaged in small bins, so that a cell's neighbours reach all around it."""
     x, y, z = points_km.T
     column = np.floor(np.degrees(np.arctan2(y, x)) % 360 / size_deg + 1e-6).astype(np.int64)
@@ -55,7 +63,7 @@ def _bins(points_km: Floats, size_deg: float) -> Integers:
     return np.asarray(row * (column.max() + 1) + column)
 
 
-def _nodes(west: Floats, south: Floats, size_deg: float, side: int) -> tuple[Floats, Floats]:
+def cell_nodes(west: Floats, south: Floats, size_deg: float, side: int) -> tuple[Floats, Floats]:
     """Evenly spaced points in each cell, and the share of its area that each stands for."""
     along = (np.arange(side) + 0.5) / side * size_deg
     lon, lat = west[:, None] + np.tile(along, side), south[:, None] + np.repeat(along, side)
@@ -66,14 +74,14 @@ def _nodes(west: Floats, south: Floats, size_deg: float, side: int) -> tuple[Flo
 def _own_variance_mgal2(model: Covariance, south: Floats, size_deg: float, side: int) -> Floats:
     """The variance of a cell's true mean, which depends on its latitude alone."""
     latitudes, which = np.unique(south, return_inverse=True)
-    nodes, shares = _nodes(np.zeros(len(latitudes)), latitudes, size_deg, side)
+    nodes, shares = cell_nodes(np.zeros(len(latitudes)), latitudes, size_deg, side)
     return np.asarray((shares[:, None] @ model(distances_km(nodes, nodes)) @ shares[..., None])[which, 0, 0])
 
 
 def _small_cell_weights(
     observations: Observations, model: Covariance, west: Floats, south: Floats, size_deg: float
 ) -> Weights:
-    nodes, shares = _nodes(west, south, size_deg, _NODES_A_SIDE)
+    nodes, shares = cell_nodes(west, south, size_deg, _NODES_A_SIDE)
     members = observations.nearest(nodes.mean(axis=1))
     towards = (shares[:, None] @ model(distances_km(nodes, observations.points_km[members])))[:, 0]
     own_mgal2 = _own_variance_mgal2(model, south, size_deg, _NODES_A_SIDE)
@@ -88,11 +96,11 @@ def _large_cell_weights(
     small = _small_cell_weights(
         observations, model, west + np.tile(along, parts), south + np.repeat(along, parts), size_deg / parts
     )
-    part_shares = _nodes(west, south, size_deg, parts)[1][0]
+    part_shares = cell_nodes(west, south, size_deg, parts)[1][0]
     members, which = np.unique(small.members, return_inverse=True)
     weights = np.bincount(which.ravel(), (small.weights * part_shares[:, None]).ravel()).astype(float)
     side = min(parts * _NODES_A_SIDE, _MOST_NODES_A_SIDE)
-    nodes, shares = _nodes(west, south, size_deg, side)
+    nodes, shares = cell_nodes(west, south, size_deg, side)
     towards = shares[0] @ model(distances_km(nodes[0], observations.points_km[members]))
     own_mgal2 = _cached_own_variance_mgal2(model, float(south[0]), size_deg, side)
     variance = own_mgal2 - 2 * weights @ towards + weights @ observations.covariances(model, members) @ weights

@@ -33,13 +33,13 @@ def check_cells(cells: pd.DataFrame, limit_mgal: float, edition: Edition) -> Ite
             f"有结果的 {errors.count()} 个格网，中误差均不超过 {limit_mgal:g} mGal。",
         )
         yield Finding("cell_error", "pass", "grid", message, errors.max(), limit_mgal, "mGal", clause)
-    if len(far := cells["cell_id"][cells["bouguer_mgal"].isna()]):
+    if len(far := cells["cell_id"][cells["station_height_m"].isna()]):
         message = Text(
             f"No answer for {counted(len(far), 'cell')} too far from any station: {name_some(far)}.",
             f"{len(far)} 个格网距测点过远，没有结果：{name_some(far)}。",
         )
         yield Finding("too_far", "warning", name_some(far), message, len(far), unit="cells")
-    if len(bare := cells["cell_id"][cells["bouguer_mgal"].notna() & errors.isna()]):
+    if len(bare := cells["cell_id"][cells["station_height_m"].notna() & errors.isna()]):
         message = Text(
             f"No free-air mean for {counted(len(bare), 'cell')} that the DEM covers less than half of: "
             f"{name_some(bare)}. Add the missing tiles.",
@@ -99,8 +99,9 @@ def check_predictions(predictions: pd.DataFrame) -> Iterator[Finding]:
     answered = predictions["free_air_mgal"].notna()
     if len(far := predictions["station"][~answered]):
         message = Text(
-            f"No answer for {counted(len(far), 'point')} too far from any station: {name_some(far)}.",
-            f"{len(far)} 个推估点距测点过远，没有结果：{name_some(far)}。",
+            f"No answer for {counted(len(far), 'point')} too far from any station, or off the DEM of a terrain "
+            f"correction: {name_some(far)}.",
+            f"{len(far)} 个推估点距测点过远或在地形改正所用 DEM 之外，没有结果：{name_some(far)}。",
         )
         yield Finding("too_far", "warning", name_some(far), message, len(far), unit="points")
     if len(flat := predictions["station"][answered & predictions["height_m"].isna()]):

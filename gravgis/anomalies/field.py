@@ -39,6 +39,14 @@ class Field:
         return (self.height_trend_mgal_m * (height_m - estimate.height_m)) ** 2
 
 
+def observations_of(stations: pd.DataFrame, column: str) -> Observations:
+    points_km = sphere_points_km(stations["lon"].to_numpy(), stations["lat"].to_numpy())
+    noise = np.nan_to_num(stations.reindex(columns=["gravity_sd_mgal"]).to_numpy(dtype=float)[:, 0]) ** 2
+    return Observations(
+        points_km, stations[column].to_numpy(), stations["height_m"].to_numpy(), noise, np.ones(len(noise))
+    )
+
+
 def fit_field(stations: pd.DataFrame, column: str) -> Field:
     """Fit the covariance of one column, then try it by leaving stations out one at a time."""
     stations = stations.sort_values(["lat", "lon", column])  # the file's order must not matter
@@ -50,10 +58,8 @@ def fit_field(stations: pd.DataFrame, column: str) -> Field:
                 f"格网化至少需要 {_LEAST_PLACES} 个不同位置的测点，现仅有 {places} 个。",
             )
         )
-    points_km = sphere_points_km(stations["lon"].to_numpy(), stations["lat"].to_numpy())
-    values, height_m = stations[column].to_numpy(), stations["height_m"].to_numpy()
-    noise = np.nan_to_num(stations.reindex(columns=["gravity_sd_mgal"]).to_numpy(dtype=float)[:, 0]) ** 2
-    observations = Observations(points_km, values, height_m, noise, np.ones(len(values)))
+    observations = observations_of(stations, column)
+    points_km, values, height_m = observations.points_km, observations.values_mgal, observations.height_m
     model = fit_covariance(points_km, values)
 
     tried = np.random.default_rng(0).permutation(len(values))[:_MOST_TRIALS]

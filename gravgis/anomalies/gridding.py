@@ -16,12 +16,16 @@ from gravgis.anomalies.block_means import block_means
 from gravgis.anomalies.collocation import predict_points
 from gravgis.anomalies.dem_error import judge_dem
 from gravgis.anomalies.field import Field, fit_field
+from gravgis.anomalies.screening import screen
+from gravgis.anomalies.surface import surface_mgal
+from gravgis.anomalies.terrain import mean_terrain_mgal, plate_mgal_m
 from gravgis.arrays import Flags, Floats
 from gravgis.errors import InputError
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000, sphere_points_km
-from gravgis.progress import Progress, share
+from gravgis.progress import Progress, share, silent
 from gravgis.standards.editions import Edition
+from gravgis.terrain.corrections import TerrainModel
 from gravgis.terrain.dem import HIGHEST_SHORE_M, Dem
 from gravgis.terrain.relief import Relief, measure_relief
 from gravgis.terrain.sampling import sample_heights
@@ -34,13 +38,27 @@ _VOID_OFFSET_SHARE = 0.25  # of a cell's relief: how far a void's mean height ma
 
 
 class Gridder:
-    """`stations` has positions, heights and both anomalies."""
+    """`stations` has positions, heights and anomalies. With `terrain`, that is removed and restored as well."""
 
-    def __init__(self, stations: pd.DataFrame, dem: Dem | None, stated_dem_error_m: float, edition: Edition) -> None:
-        self.stations, self.dem, self.plate_mgal_m = stations, dem, edition.plate_mgal_m
-        self.stated_dem_error_m = stated_dem_error_m
-        self.bouguer = fit_field(stations, "bouguer_mgal")
-        self.dem_error = judge_dem(dem, *stations[["lon", "lat", "height_m"]].to_numpy().T) if dem else None
+    def __init__(
+        self,
+        stations: pd.DataFrame,
+        dem: Dem | None,
+        stated_dem_error_m: float,
+        edition: Edition,
+        terrain: TerrainModel | None,
+        drop_suspects: bool,
+    ) -> None:
+        self.dem, self.terrain, self.stated_dem_error_m = dem, terrain, stated_dem_error_m
+        self.plate_mgal_m, self._standard_plate_mgal_m = plate_mgal_m(edition, terrain), edition.plate_mgal_m
+        self.column = "complete_bouguer_mgal" if terrain else "bouguer_mgal"
+        self.stations = stations.dropna(subset=self.column)
+        self.bouguer = fit_field(self.stations, self.column)
+        self.screened = screen(self.stations, self.column, self.bouguer.model, dem, self.plate_mgal_m)
+        if drop_suspects and (suspect := self.screened["suspect_kind"] != "").any():
+            self.stations = self.stations[~suspect]
+            self.bouguer = fit_field(self.stations, self.column)
+        self.dem_error = judge_dem(dem, *self.stations[["lon", "lat", "height_m"]].to_numpy().T) if dem else None
 
     @property
     def has_enough_stations(self) -> bool:
@@ -68,27 +86,32 @@ class Gridder:
                 )
             )
         cells = np.flatnonzero(near)
-        bouguer = block_means(self.bouguer.observations, self.bouguer.model, grid, cells, share(progress, 0, 0.6))
+        bouguer = block_means(self.bouguer.observations, self.bouguer.model, grid, cells, share(progress, 0, 0.3))
+        answers = {self.column: bouguer.value_mgal}
         if self.dem is None or self.dem_error is None:
             relief = Relief.unknown(len(grid))
             direct = block_means(
-                self._free_air.observations, self._free_air.model, grid, cells, share(progress, 0.6, 1)
+                self._free_air.observations, self._free_air.model, grid, cells, share(progress, 0.3, 1)
             )
             free_air_mgal, variance = direct.value_mgal, direct.variance_mgal2
         else:
-            relief = self._relief(self.dem, grid, near, share(progress, 0.6, 1))
+            relief = self._relief(self.dem, grid, near, share(progress, 0.3, 0.5))
             height_m = np.where(relief.coverage >= LEAST_DEM_COVERAGE, relief.mean_surface_m, np.nan)[cells]
             void_m = _void_error_m(relief)[cells]
             free_air_mgal = bouguer.value_mgal + self.plate_mgal_m * height_m
             variance = bouguer.variance_mgal2 + self.bouguer.extrapolation_variance_mgal2(bouguer, height_m)
             variance += self.plate_mgal_m**2 * (max(self.dem_error.mean_m, self.stated_dem_error_m) ** 2 + void_m**2)
+            if self.terrain:
+                terrain_mgal, sampling_mgal2 = mean_terrain_mgal(self.terrain, grid, cells, share(progress, 0.5, 1))
+                free_air_mgal, variance = free_air_mgal - terrain_mgal, variance + sampling_mgal2
+                answers |= self._simple_parts(free_air_mgal, height_m, terrain_mgal)
         held = grid.locate(self.stations["lon"].to_numpy(), self.stations["lat"].to_numpy())
         answers = {
             "free_air_mgal": free_air_mgal,
-            "bouguer_mgal": bouguer.value_mgal,
+            "bouguer_mgal": answers["bouguer_mgal"],
             "error_mgal": np.sqrt(variance),
             "station_height_m": bouguer.height_m,
-        }
+        } | answers
         table = pd.DataFrame({"cell_id": grid.ids(), "stations": np.bincount(held[held >= 0], minlength=len(grid))})
         table = table.join(pd.DataFrame(answers, index=cells))
         table = table.assign(mean_height_m=relief.mean_surface_m, dem_coverage=np.where(near, relief.coverage, np.nan))
@@ -106,6 +129,12 @@ class Gridder:
         free_air_mgal = bouguer.value_mgal + self.plate_mgal_m * height_m
         variance = bouguer.variance_mgal2 + self.bouguer.extrapolation_variance_mgal2(bouguer, height_m)
         variance += self.plate_mgal_m**2 * height_variance_m2
+        answers = {self.column: bouguer.value_mgal}
+        if self.terrain:
+            terrain_mgal = self.terrain.corrections(lon, lat, silent)["terrain_mgal"].to_numpy()
+            free_air_mgal -= terrain_mgal
+            variance[np.isnan(terrain_mgal)] = np.nan
+            answers |= self._simple_parts(free_air_mgal, height_m, terrain_mgal)
         if (unknown := np.isnan(height_m)).any():
             direct = predict_points(self._free_air.observations, self._free_air.model, points_km[unknown])
             free_air_mgal[unknown], variance[unknown] = direct.value_mgal, direct.variance_mgal2
@@ -113,9 +142,25 @@ class Gridder:
         return points.assign(
             height_m=height_m,
             free_air_mgal=free_air_mgal * answered,
-            bouguer_mgal=bouguer.value_mgal * answered,
+            **{name: values * answered for name, values in answers.items()},
             error_mgal=np.sqrt(variance) * answered,
         )
+
+    def surfaces(self, fine: CellGrid, progress: Progress) -> dict[str, Floats]:
+        """For display: the anomaly that was gridded, and the free-air anomaly at the DEM's heights."""
+        reduced_mgal = surface_mgal(self.bouguer, fine, share(progress, 0, 0.5))
+        rest = share(progress, 0.5, 1)
+        if self.dem is None:
+            return {"bouguer": reduced_mgal, "free_air": surface_mgal(self._free_air, fine, rest)}
+        simple_mgal = (
+            surface_mgal(fit_field(self.stations, "bouguer_mgal"), fine, rest) if self.terrain else reduced_mgal
+        )
+        samples = sample_heights(self.dem, *fine.centres_deg())
+        height_m = np.where(samples.at_sea, 0, samples.bilinear_m).reshape(reduced_mgal.shape)
+        return {"bouguer": reduced_mgal, "free_air": simple_mgal + self._standard_plate_mgal_m * height_m}
+
+    def _simple_parts(self, free_air_mgal: Floats, height_m: Floats, terrain_mgal: Floats) -> dict[str, Floats]:
+        return {"bouguer_mgal": free_air_mgal - self._standard_plate_mgal_m * height_m, "terrain_mgal": terrain_mgal}
 
     def _within_reach(self, lon_deg: Floats, lat_deg: Floats, radius_km: Floats | float) -> Flags:
         distance_km, _ = self.bouguer.observations.tree.query(sphere_points_km(lon_deg, lat_deg))

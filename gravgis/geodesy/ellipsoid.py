@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from gravgis.arrays import Floats
@@ -25,6 +27,13 @@ def quadrangle_area_km2(south_deg: Floats, north_deg: Floats, width_deg: float) 
 
     factor = SEMI_MAJOR_KM**2 * (1 - ECCENTRICITY_SQUARED) * float(np.radians(width_deg)) / 2
     return factor * (from_equator(north_deg) - from_equator(south_deg))
+
+
+def metres_per_degree(lat_deg: float) -> tuple[float, float]:
+    """Of longitude and of latitude."""
+    curvature = 1 - ECCENTRICITY_SQUARED * math.sin(math.radians(lat_deg)) ** 2
+    across_m = math.radians(1000 * SEMI_MAJOR_KM) / math.sqrt(curvature)
+    return across_m * math.cos(math.radians(lat_deg)), across_m * (1 - ECCENTRICITY_SQUARED) / curvature
 
 
 def sphere_points_km(lon_deg: Floats, lat_deg: Floats) -> Floats:

@@ -75,6 +75,10 @@ def read_metadata(path: Path) -> dict[str, str]:
     return metadata
 
 
+def layer_names(path: Path) -> list[str]:
+    return [str(name) for name, _ in pyogrio.list_layers(path)]
+
+
 def _findings_table(findings: Sequence[Finding], language: Language) -> pd.DataFrame:
     rows = [
         vars(f) | {"message": say(f.message, language), "message_en": f.message.en, "message_zh": f.message.zh}

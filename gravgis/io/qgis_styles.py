@@ -24,6 +24,7 @@ def layer_qml(style: LayerStyle | None, layer: pd.DataFrame, language: Language)
         if style.label_field:
             _add_labels(root, style)
         SubElement(root, "mapTip").text = _map_tip(style, layer, language)
+    if style and style.tip_fields:
         SubElement(root, "previewExpression").text = f'"{style.tip_fields[0]}"'
     aliases = SubElement(root, "aliases")
     for name in layer.columns:

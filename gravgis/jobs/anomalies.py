@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -10,17 +11,22 @@ import geopandas as gpd
 import pandas as pd
 
 from gravgis.anomalies.stations import NormalFormula, add_anomalies
+from gravgis.anomalies.terrain import add_terrain
 from gravgis.findings import Finding, worst_first
 from gravgis.io.geopackage import Layer, write_geopackage
 from gravgis.io.sheets import Source
 from gravgis.io.stations import read_gravity_stations
-from gravgis.jobs.options import AnomaliesOptions, GridOptions
+from gravgis.jobs.options import AnomaliesOptions, GridOptions, StationOptions
 from gravgis.jobs.results import Figure, Provenance, Result
 from gravgis.progress import Progress, silent
 from gravgis.standards.editions import EDITIONS
 from gravgis.symbology.anomalies import point_style
 from gravgis.symbology.fields import FIELD_TITLES
+from gravgis.terrain.corrections import TerrainModel
+from gravgis.terrain.dem import Dem
 from gravgis.text import Language, Text
+
+_DERIVED_COLUMNS = ["terrain_mgal", "complete_bouguer_mgal", "dem_height_m"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -55,6 +61,9 @@ class Anomalies(Result):
 def compute_anomalies(
     stations: Source,
     *,
+    dem: Path | str | Sequence[Path | str] | None = None,
+    terrain_radius: float | None = None,
+    density: float = 2670,
     normal_gravity: NormalFormula = "series",
     crs: str | None = None,
     edition: Literal[2018, 2000] = 2018,
@@ -62,27 +71,45 @@ def compute_anomalies(
 ) -> Anomalies:
     """Normal gravity and the free-air and Bouguer anomaly of each station (GB/T 17944-2018 eq. 11-13).
 
+    With `dem` and `terrain_radius` in km, the terrain correction and the complete Bouguer anomaly too.
     The result has the GeoDataFrame `stations`, `findings`, and `write(out)`.
     """
-    options = AnomaliesOptions.check(stations=stations, normal_gravity=normal_gravity, crs=crs, edition=edition)
-    findings: list[Finding] = []
+    options = AnomaliesOptions.check(
+        stations=stations,
+        dem=dem,
+        terrain_radius=terrain_radius,
+        density=density,
+        normal_gravity=normal_gravity,
+        crs=crs,
+        edition=edition,
+    )
+    surface = Dem(options.dem, options.crs) if options.dem else None
+    findings: list[Finding] = surface.check_datums() if surface else []
     return Anomalies(
-        stations=read_anomalies(options, findings, progress),
+        stations=read_anomalies(options, terrain_model(options, surface), findings, progress),
         findings=worst_first(findings),
-        provenance=Provenance.of(options),
+        provenance=Provenance.of(options, *(surface.files if surface else ())),
     )
 
 
+def terrain_model(options: StationOptions, dem: Dem | None) -> TerrainModel | None:
+    return TerrainModel(dem, options.terrain_radius, options.density) if dem and options.terrain_radius else None
+
+
 def read_anomalies(
-    options: AnomaliesOptions | GridOptions, findings: list[Finding], progress: Progress
+    options: AnomaliesOptions | GridOptions, terrain: TerrainModel | None, findings: list[Finding], progress: Progress
 ) -> gpd.GeoDataFrame:
     progress(0.0, Text("Reading stations", "读取重力点"))
     stations = read_gravity_stations(options.stations, options.crs, findings)
-    return add_anomalies(stations, EDITIONS[options.edition], options.normal_gravity, findings)
+    # An earlier result's columns would be stale beside the new anomalies.
+    stations = stations.drop(columns=_DERIVED_COLUMNS, errors="ignore")
+    stations = add_anomalies(stations, EDITIONS[options.edition], options.normal_gravity, findings)
+    return add_terrain(stations, terrain, EDITIONS[options.edition], findings, progress) if terrain else stations
 
 
 def anomaly_ranges(table: pd.DataFrame) -> list[Figure]:
     return [
         Figure(name, FIELD_TITLES[name], f"{table[name].min():.1f} … {table[name].max():.1f}")
-        for name in ("free_air_mgal", "bouguer_mgal")
+        for name in ("free_air_mgal", "bouguer_mgal", "terrain_mgal", "complete_bouguer_mgal")
+        if name in table
     ]

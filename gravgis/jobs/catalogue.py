@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gravgis.jobs import options
+from gravgis.jobs import options, plan_options
 from gravgis.jobs.option_types import Options
 from gravgis.progress import Progress, share
 from gravgis.text import Language, Text
@@ -52,7 +52,7 @@ _JOBS = (
     Job(
         "plan",
         "plan_stations",
-        options.PlanOptions,
+        plan_options.PlanOptions,
         Text("Plan stations", "布点设计"),
         Text(
             "Class each cell's terrain from a DEM, and place the stations that it needs.",
@@ -62,7 +62,7 @@ _JOBS = (
     Job(
         "recheck",
         "recheck_plan",
-        options.RecheckOptions,
+        plan_options.RecheckOptions,
         Text("Re-check a plan", "复核布点方案"),
         Text(
             "Judge each cell's count and mean height again after the points were edited.",

@@ -8,17 +8,21 @@ from pathlib import Path
 from typing import Literal
 
 import geopandas as gpd
+import numpy as np
 
 from gravgis.anomalies import checks
 from gravgis.anomalies.gridding import Gridder
+from gravgis.anomalies.screening import check_screening
 from gravgis.anomalies.stations import NormalFormula
+from gravgis.anomalies.surface import contours, fine_grid
+from gravgis.arrays import Floats
 from gravgis.findings import Finding, worst_first
 from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.io.geopackage import Layer, write_geopackage
 from gravgis.io.geotiff import write_geotiff
 from gravgis.io.sheets import Source
 from gravgis.io.stations import read_points
-from gravgis.jobs.anomalies import anomaly_ranges, read_anomalies
+from gravgis.jobs.anomalies import anomaly_ranges, read_anomalies, terrain_model
 from gravgis.jobs.options import GridOptions
 from gravgis.jobs.results import Figure, Provenance, Result
 from gravgis.progress import Progress, share, silent
@@ -37,12 +41,16 @@ class Grid(Result):
         "grid.gpkg",
         "grid.png",
         *(f"{name}_*min.{kind}" for name in _RASTERS for kind in ("tif", "qml")),
+        *(f"surface_{name}.{kind}" for name in ("free_air", "bouguer") for kind in ("tif", "qml")),
     )
 
     cells: gpd.GeoDataFrame
     predictions: gpd.GeoDataFrame | None
     stations: gpd.GeoDataFrame
+    contours: gpd.GeoDataFrame
+    surfaces: dict[str, Floats]
     grid: CellGrid
+    fine: CellGrid
     limit_mgal: float
     trial_rms_mgal: float
 
@@ -50,6 +58,9 @@ class Grid(Result):
         errors, limit = self.cells["error_mgal"], f"{self.limit_mgal:g} mGal"
         return [
             Figure("stations", Text("Stations", "测点数"), len(self.stations)),
+            Figure(
+                "suspects", Text("Suspect stations", "可疑测点数"), int((self.stations["suspect_kind"] != "").sum())
+            ),
             Figure("cells", Text("Cells with an answer", "有结果的格网数"), int(errors.count())),
             Figure("cells_failed", Text(f"Over {limit}", f"超过 {limit}"), int((errors > self.limit_mgal).sum())),
             *anomaly_ranges(self.cells),
@@ -75,6 +86,10 @@ class Grid(Result):
 
         metadata = self.provenance.metadata(self.job)
         layers = [Layer("cells", self.cells, "Polygon", styles.cells_style(self.limit_mgal))]
+        layers.append(Layer("stations", self.stations, "Point", styles.SCREENED))
+        complete = "terrain_mgal" in self.cells
+        if self.surfaces:
+            layers.append(Layer("contours", self.contours, "LineString", styles.contours_style(complete)))
         if self.predictions is not None:
             title = Text("Predictions: free-air anomaly (mGal)", "推估点：空间异常（mGal）")
             style = styles.point_style(title, self.predictions["free_air_mgal"].to_numpy())
@@ -95,6 +110,9 @@ class Grid(Result):
                 metadata,
                 language,
             )
+        for name, values in self.surfaces.items():
+            ramp = styles.bouguer_ramp(values, complete) if name == "bouguer" else styles.free_air_ramp(values)
+            write_geotiff(folder / f"surface_{name}.tif", self.fine, values, ramp, metadata, language)
         draw_grid(folder / "grid.png", self.grid, self.cells, self.stations, self.limit_mgal, language)
 
 
@@ -102,10 +120,15 @@ def grid_anomalies(
     stations: Source,
     *,
     dem: Path | str | Sequence[Path | str] | None = None,
+    terrain_radius: float | None = None,
+    density: float = 2670,
     dem_error: float = 0,
     bounds: Sequence[float] | str | None = None,
     cell: float = 5,
     at: Source | None = None,
+    drop_suspects: bool = False,
+    surface_pixel: float | None = None,
+    contour_interval: float | None = None,
     normal_gravity: NormalFormula = "series",
     difficult: bool = False,
     crs: str | None = None,
@@ -114,16 +137,21 @@ def grid_anomalies(
 ) -> Grid:
     """Each cell's mean anomalies, with the standard error of the free-air mean (GB/T 17944-2018 4.2.2).
 
-    The result has the GeoDataFrames `cells` and `predictions` (None without `at`), `findings`, and
-    `write(out)`.
+    The result has the GeoDataFrames `cells`, `stations` (screened), `predictions` (None without `at`) and
+    `contours`, `findings`, and `write(out)`.
     """
     options = GridOptions.check(
         stations=stations,
         dem=dem,
+        terrain_radius=terrain_radius,
+        density=density,
         dem_error=dem_error,
         bounds=bounds,
         cell=cell,
         at=at,
+        drop_suspects=drop_suspects,
+        surface_pixel=surface_pixel,
+        contour_interval=contour_interval,
         normal_gravity=normal_gravity,
         difficult=difficult,
         crs=crs,
@@ -131,28 +159,38 @@ def grid_anomalies(
     )
     surface = Dem(options.dem, options.crs) if options.dem else None
     findings: list[Finding] = surface.check_datums() if surface else []
-    observed = read_anomalies(options, findings, progress)
+    terrain = terrain_model(options, surface)
+    observed = read_anomalies(options, terrain, findings, share(progress, 0, 0.1))
     points = None if options.at is None else read_points(options.at, options.crs, findings)
     if options.bounds:
         grid = CellGrid.covering(Bounds(*options.bounds), options.cell)
     else:
         grid = CellGrid.holding(observed["lon"].to_numpy(), observed["lat"].to_numpy(), options.cell)
+    fine = None if options.surface_pixel == 0 else fine_grid(grid, options.surface_pixel)
 
     progress(0.1, Text("Fitting the covariance", "拟合协方差函数"))
     standard = EDITIONS[options.edition]
-    gridder = Gridder(observed, surface, options.dem_error, standard)
+    gridder = Gridder(observed, surface, options.dem_error, standard, terrain, options.drop_suspects)
     limit_mgal = cell_error_limit_mgal(options.cell, options.difficult)
-    cells = gridder.cell_means(grid, share(progress, 0.25, 1))
+    cells = gridder.cell_means(grid, share(progress, 0.25, 0.8))
     cells.insert(5, "passes", gridder.verdicts(cells["error_mgal"], limit_mgal))
     findings += checks.check_inputs(gridder)
+    findings += check_screening(gridder.screened, options.drop_suspects)
     findings += checks.check_cells(cells, limit_mgal, standard)
     if points is not None:
         points = gridder.predictions(points)
         findings += checks.check_predictions(points)
+    surfaces = gridder.surfaces(fine, share(progress, 0.8, 1)) if fine else {}
+    bouguer_mgal = surfaces.get("bouguer", np.zeros((1, 1)))
     return Grid(
+        contours=contours(
+            fine or grid, bouguer_mgal, options.contour_interval or styles.contour_interval_mgal(bouguer_mgal)
+        ),
+        surfaces=surfaces,
+        fine=fine or grid,
         cells=cells,
         predictions=points,
-        stations=observed,
+        stations=gridder.screened,
         grid=grid,
         limit_mgal=limit_mgal,
         trial_rms_mgal=gridder.bouguer.trial_rms_mgal,

@@ -24,6 +24,7 @@ Kind = Literal[
     "table",
     "tables",
     "polygons",
+    "lines",
     "bounds",
     "crs",
     "text",
@@ -31,7 +32,7 @@ Kind = Literal[
     "choice",
     "flag",
 ]
-FILE_KINDS = ("rasters", "files", "file", "points", "table", "tables", "polygons")
+FILE_KINDS = ("rasters", "files", "file", "points", "table", "tables", "polygons", "lines")
 LIST_KINDS = ("rasters", "files", "tables")
 
 

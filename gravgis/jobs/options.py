@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from gravgis.errors import InputError
 from gravgis.jobs.option_types import About, Box, OneSource, Options, Periods, SeveralPaths, SeveralSources
 from gravgis.standards.orders import Order
+from gravgis.standards.terrain import STANDARD_DENSITY_KG_M3
 from gravgis.text import Text
 
 Dems = Annotated[
@@ -127,81 +128,33 @@ NormalGravity = Annotated[
     ),
 ]
 
-
-class PlanOptions(Options):
-    dem: Dems
-    bounds: Bounds = None
-    area: Annotated[
-        OneSource,
-        About(
-            "polygons",
-            Text("Survey area", "测区范围面"),
-            Text(
-                "Polygons to plan in, instead of bounds. With neither, the whole DEM is planned.",
-                "测区范围面，可代替范围。两者均未给出时，对整个 DEM 布点。",
-            ),
+TerrainRadius = Annotated[
+    float | None,
+    Field(gt=0, le=166.735),
+    About(
+        "number",
+        Text("Radius of the terrain correction (km)", "地形改正半径（km）"),
+        Text(
+            "Correct for the terrain out to this many km, at most 166.7. It needs a DEM; a fine and a coarse one "
+            "work together.",
+            "计算至该半径（km，最大 166.7）的地形改正。需要 DEM，可同时给出精细和粗略的 DEM。",
         ),
-    ] = None
-    cell: Annotated[
-        Literal[5, 30],
-        About(
-            "choice",
-            Text("Cell size (′)", "格网大小（′）"),
-            Text("The side of a cell in arc-minutes.", "格网边长，以角分为单位。"),
+    ),
+]
+Density = Annotated[
+    float,
+    Field(ge=900, le=3500),
+    About(
+        "number",
+        Text("Density (kg/m³)", "密度（kg/m³）"),
+        Text(
+            "The rock's density in kg/m³, from 900 to 3500, for the terrain correction and the complete Bouguer "
+            "anomaly.",
+            "岩石密度，以 kg/m³ 为单位，范围 900 至 3500，用于地形改正和完全布格异常。",
         ),
-    ] = 5
-    access: Annotated[
-        Literal[1, 2, 3],
-        About(
-            "choice",
-            Text("Access category", "地区类别"),
-            Text(
-                "Table 2's row, for 30′ cells: 1 good transport, 2 hard to reach, 3 especially difficult.",
-                "表 2 的类别，用于 30′ 格网：1 交通方便，2 交通困难，3 特殊困难。",
-            ),
-        ),
-    ] = 1
-    existing: Annotated[
-        OneSource,
-        About(
-            "points",
-            Text("Existing stations", "已有重力点"),
-            Text(
-                "Stations already observed, which count towards their cells.",
-                "已测重力点，计入所在格网的点数。",
-            ),
-        ),
-    ] = None
-    crs: Crs = None
-    edition: EditionYear = 2018
-
-    @model_validator(mode="after")
-    def _one_extent(self) -> Self:
-        if self.bounds is not None and self.area is not None:
-            raise InputError(Text("give --bounds or --area, not both.", "--bounds 和 --area 只能给出一个。"))
-        return self
-
-
-class RecheckOptions(Options):
-    plan: Annotated[
-        Path,
-        About(
-            "file",
-            Text("Plan", "布点方案"),
-            Text("A plan.gpkg whose points were moved, added or deleted.", "点位经过移动、增删的 plan.gpkg。"),
-            positional=True,
-        ),
-    ]
-    points: Annotated[
-        OneSource,
-        About(
-            "points",
-            Text("Edited points", "修改后的点位"),
-            Text("Points to judge in place of the plan's own.", "用以代替方案中原有点位的点。"),
-        ),
-    ] = None
-    dem: Dems = ()
-    crs: Crs = None
+        advanced=True,
+    ),
+]
 
 
 class ReadOptions(Options):
@@ -356,16 +309,44 @@ class NetworkOptions(Options):
         return self
 
 
-class AnomaliesOptions(Options):
+class StationOptions(Options):
     stations: GravityStations
+    dem: Dems = ()
+    terrain_radius: TerrainRadius = None
+    density: Density = 2670
+
+    @model_validator(mode="after")
+    def _terrain_is_whole(self) -> Self:
+        if self.terrain_radius and not self.dem:
+            raise InputError(Text("--terrain-radius needs --dem.", "--terrain-radius 需与 --dem 同用。"))
+        if self.density != STANDARD_DENSITY_KG_M3 and not self.terrain_radius:
+            raise InputError(
+                Text(
+                    "--density needs --terrain-radius: the standard fixes the simple Bouguer anomaly's density.",
+                    "--density 需与 --terrain-radius 同用：简单布格异常的密度由规范规定。",
+                )
+            )
+        return self
+
+
+class AnomaliesOptions(StationOptions):
     normal_gravity: NormalGravity = "series"
     crs: Crs = None
     edition: EditionYear = 2018
 
+    @model_validator(mode="after")
+    def _dem_has_a_use(self) -> Self:
+        if self.dem and not self.terrain_radius:
+            raise InputError(
+                Text(
+                    "--dem serves the terrain correction: give --terrain-radius too, such as 20 or 166.7.",
+                    "--dem 用于地形改正，请同时给出 --terrain-radius，如 20 或 166.7。",
+                )
+            )
+        return self
 
-class GridOptions(Options):
-    stations: GravityStations
-    dem: Dems = ()
+
+class GridOptions(StationOptions):
     dem_error: Annotated[
         float,
         Field(ge=0, le=1000),
@@ -402,6 +383,43 @@ class GridOptions(Options):
                 "Points at which to predict the anomaly too, at their own heights or else the DEM's.",
                 "另需推估异常的点；采用其自身高程，缺少时取 DEM 高程。",
             ),
+        ),
+    ] = None
+    drop_suspects: Annotated[
+        bool,
+        About(
+            "flag",
+            Text("Leave out suspect stations", "剔除可疑测点"),
+            Text(
+                "Grid without the stations that disagree with their neighbours.", "格网化时不采用与周围测点不符的测点。"
+            ),
+        ),
+    ] = False
+    surface_pixel: Annotated[
+        float | None,
+        Field(ge=0, le=120),
+        About(
+            "number",
+            Text("Pixel of the display surface (′)", "显示曲面的像元大小（′）"),
+            Text(
+                "The pixel of the continuous rasters in arc-minutes; 0 for none. By default an eighth of a cell, "
+                "or more in a large grid.",
+                "连续栅格的像元大小，以角分为单位；0 为不生成。默认为格网的八分之一，格网很多时自动加大。",
+            ),
+            advanced=True,
+        ),
+    ] = None
+    contour_interval: Annotated[
+        float | None,
+        Field(ge=0.01),
+        About(
+            "number",
+            Text("Contour interval (mGal)", "等值线间距（mGal）"),
+            Text(
+                "Between contours of the Bouguer anomaly. By default it suits the range.",
+                "布格异常等值线的间距，默认按异常范围选取。",
+            ),
+            advanced=True,
         ),
     ] = None
     normal_gravity: NormalGravity = "series"

@@ -2,81 +2,26 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-import geopandas as gpd
 import pandas as pd
 
-from gravgis.findings import Finding, worst_first
+from gravgis.findings import Finding
 from gravgis.geodesy.cells import Bounds, CellGrid
-from gravgis.io.areas import read_area
-from gravgis.io.geopackage import Layer, write_geopackage
+from gravgis.io.shapes import read_area, read_lines
 from gravgis.io.sheets import Source
 from gravgis.io.stations import read_points
-from gravgis.jobs.options import PlanOptions
-from gravgis.jobs.results import Figure, Provenance, Result
-from gravgis.planning.layout import lay_out
-from gravgis.progress import Progress, silent
-from gravgis.standards.editions import EDITIONS
-from gravgis.standards.terrain import TERRAIN_CLASSES
-from gravgis.symbology import plan as styles
+from gravgis.jobs.plan_options import PlanOptions
+from gravgis.jobs.plan_result import Draft, Plan, PlanSettings
+from gravgis.jobs.results import Provenance
+from gravgis.planning.layout import Brief, Layout
+from gravgis.planning.levelling_route import points_along
+from gravgis.planning.reach import Reach
+from gravgis.progress import Progress, share, silent
+from gravgis.standards.editions import EDITIONS, cell_error_limit_mgal
 from gravgis.terrain.dem import Dem
-from gravgis.text import Language, Text, joined
-
-SETTINGS_KEY = "gravgis_plan"  # what a re-check needs to know
-
-_BACKDROP_PIXELS = 800_000
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Plan(Result):
-    job = "plan"
-    file_patterns = ("plan.gpkg", "plan.png")
-
-    cells: gpd.GeoDataFrame
-    points: gpd.GeoDataFrame
-    existing: gpd.GeoDataFrame
-    grid: CellGrid
-    dem: Dem
-    edition: int
-
-    def summary(self) -> list[Figure]:
-        counts = self.cells["terrain_class"].value_counts()
-        classes = [
-            Figure(f"cells_{t.name}", joined("  ", t.title, en=""), int(counts[t.name]))
-            for t in TERRAIN_CLASSES
-            if t.name in counts
-        ]
-        return [
-            Figure("cells", Text("Cells with land", "陆地格网数"), len(self.cells)),
-            *classes,
-            Figure(
-                "points_required",
-                Text("Points required", "应布点数"),
-                int(self.cells["points_required"].sum()),
-            ),
-            Figure("points_existing", Text("Existing stations", "已有点数"), len(self.existing)),
-            Figure("points_planned", Text("New points", "新布点数"), len(self.points)),
-        ]
-
-    def write_files(self, folder: Path, language: Language) -> None:
-        from gravgis.report.maps import draw_plan
-
-        layers = [
-            Layer("cells", self.cells, "Polygon", styles.CELLS),
-            Layer("points", self.points, "Point", styles.POINTS),
-            Layer("existing", self.existing, "Point", styles.EXISTING),
-        ]
-        files = [str(file.absolute()) for file in self.dem.files]
-        settings = {"cell": self.grid.cell_arcmin, "edition": self.edition, "dem": files, "crs": self.dem.stated_crs}
-        metadata = self.provenance.metadata(self.job) | {SETTINGS_KEY: json.dumps(settings)}
-        write_geopackage(folder / "plan.gpkg", layers, self.findings, metadata, language)
-        terrain = self.dem.read(self.grid.bounds, most_pixels=_BACKDROP_PIXELS)
-        draw_plan(folder / "plan.png", self.grid, self.cells, self.points, self.existing, terrain, language)
 
 
 def plan_stations(
@@ -87,13 +32,28 @@ def plan_stations(
     cell: Literal[5, 30] = 5,
     access: Literal[1, 2, 3] = 1,
     existing: Source | None = None,
+    target_error: float | None = None,
+    roads: Source | None = None,
+    walk: float = 1,
+    exclude: Source | None = None,
+    max_slope: float | None = None,
+    preferred: Source | None = None,
+    levelling_route: Source | None = None,
+    levelling_spacing: float = 5,
+    control: Source | None = None,
+    speed: float = 30,
+    station_time: float = 20,
+    working_day: float = 8,
+    detour: float = 1.5,
+    difficult: bool = False,
     crs: str | None = None,
     edition: Literal[2018, 2000] = 2018,
     progress: Progress = silent,
 ) -> Plan:
     """Class each cell's terrain and place the stations that it needs (GB/T 17944-2018 5.1).
 
-    The result has the GeoDataFrames `cells`, `points` and `existing`, `findings`, and `write(out)`.
+    The result has the GeoDataFrames `cells`, `points`, `existing`, `routes` and `control`, the tables
+    `field_sheet`, `curve` and `classes`, `findings`, and `write(out)`.
     """
     options = PlanOptions.check(
         dem=dem,
@@ -102,27 +62,77 @@ def plan_stations(
         cell=cell,
         access=access,
         existing=existing,
+        target_error=target_error,
+        roads=roads,
+        walk=walk,
+        exclude=exclude,
+        max_slope=max_slope,
+        preferred=preferred,
+        levelling_route=levelling_route,
+        levelling_spacing=levelling_spacing,
+        control=control,
+        speed=speed,
+        station_time=station_time,
+        working_day=working_day,
+        detour=detour,
+        difficult=difficult,
         crs=crs,
         edition=edition,
     )
     surface = Dem(options.dem, options.crs)
     findings: list[Finding] = surface.check_datums()
-    outline = None if options.area is None else read_area(options.area, options.crs, findings)
-    extent = Bounds(*(outline.bounds if outline is not None else options.bounds or surface.bounds))
-    grid = CellGrid.covering(extent, options.cell)
-    stations = pd.DataFrame(columns=["station", "lon", "lat", "height_m"])
-    if options.existing is not None:
-        stations = read_points(options.existing, options.crs, findings)
-    cells, points, present = lay_out(
-        surface, grid, outline, stations, options.access, EDITIONS[options.edition], findings, progress
+    brief, stations = _read_brief(options, findings)
+    outline = brief.reach.area
+    grid = CellGrid.covering(
+        Bounds(*(outline.bounds if outline is not None else options.bounds or surface.bounds)), options.cell
     )
-    return Plan(
-        cells=cells,
-        points=points,
-        existing=present,
-        grid=grid,
-        dem=surface,
+    control_points = _points(options.control, options.crs, findings)
+    cells, points, known = Layout(surface, grid, brief, stations, findings).plan(share(progress, 0, 0.7))
+    settings = PlanSettings(
+        cell=options.cell,
         edition=options.edition,
-        findings=worst_first(findings),
-        provenance=Provenance.of(options, *surface.files),
+        dem=[str(file.absolute()) for file in surface.files],
+        crs=options.crs,
+        target_mgal=brief.target_mgal,
+        forecast=known.forecast.to_json() if known.forecast else None,
+        speed_kmh=options.speed,
+        station_min=options.station_time,
+        day_h=options.working_day,
+        detour=options.detour,
+        difficult=options.difficult,
     )
+    return Plan.complete(
+        Draft(cells, points, points, known, control_points, brief.reach.roads, grid, surface, settings),
+        findings,
+        Provenance.of(options, *surface.files),
+        share(progress, 0.7, 1),
+    )
+
+
+def _read_brief(options: PlanOptions, findings: list[Finding]) -> tuple[Brief, pd.DataFrame]:
+    """And the existing stations."""
+    crs = options.crs
+    area, excluded = (
+        None if given is None else read_area(given, crs, findings) for given in (options.area, options.exclude)
+    )
+    roads, route = (
+        None if given is None else read_lines(given, crs, findings)
+        for given in (options.roads, options.levelling_route)
+    )
+    stations, preferred = (_points(given, crs, findings) for given in (options.existing, options.preferred))
+    brief = Brief(
+        options.access,
+        EDITIONS[options.edition],
+        options.target_error or cell_error_limit_mgal(options.cell, options.difficult),
+        options.target_error is not None,
+        Reach(area, excluded, roads, options.walk, options.max_slope),
+        preferred,
+        preferred[:0] if route is None else points_along(route, options.levelling_spacing, preferred, stations),
+    )
+    return brief, stations
+
+
+def _points(source: Source | None, crs: str | None, findings: list[Finding]) -> pd.DataFrame:
+    if source is None:
+        return pd.DataFrame(columns=["lon", "lat", "height_m"], dtype=float).assign(station="")
+    return read_points(source, crs, findings)

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from gravgis.errors import InputError
-from gravgis.findings import Finding, worst_first
+from gravgis.findings import Finding
 from gravgis.geodesy.cells import Bounds, CellGrid
-from gravgis.io.geopackage import read_metadata
+from gravgis.io.geopackage import layer_names, read_metadata
+from gravgis.io.shapes import read_lines
 from gravgis.io.sheets import Source, read_layer
 from gravgis.io.stations import read_edited_points
-from gravgis.jobs.options import RecheckOptions
-from gravgis.jobs.plan import SETTINGS_KEY, Plan
+from gravgis.jobs.plan_options import RecheckOptions
+from gravgis.jobs.plan_result import SETTINGS_KEY, Draft, Plan, PlanSettings
 from gravgis.jobs.results import Provenance
+from gravgis.planning.cells import Known
+from gravgis.planning.checks import check_target
+from gravgis.planning.forecast import Forecast
 from gravgis.planning.recheck import judge_again
-from gravgis.progress import Progress, silent
+from gravgis.progress import Progress, share, silent
 from gravgis.standards.editions import EDITIONS
 from gravgis.terrain.dem import Dem
 from gravgis.text import Text, joined
@@ -30,7 +35,7 @@ def recheck_plan(
     crs: str | None = None,
     progress: Progress = silent,
 ) -> Plan:
-    """Judge the counts and the 200 m rule again for a plan.gpkg whose points were edited.
+    """Judge a plan.gpkg again after its points were edited, and find its routes anew.
 
     The result is a plan like that of `plan_stations`.
     """
@@ -40,26 +45,29 @@ def recheck_plan(
         raise InputError(
             Text("it is not a plan made by gravgis.", "它不是 gravgis 生成的布点方案。"), file=options.plan
         )
-    settings = json.loads(metadata[SETTINGS_KEY])
+    settings = PlanSettings(**json.loads(metadata[SETTINGS_KEY]))
     try:
-        surface = Dem(options.dem or [Path(file) for file in settings["dem"]], options.crs or settings["crs"])
+        surface = Dem(options.dem or [Path(file) for file in settings.dem], options.crs or settings.crs)
     except InputError as error:
         raise InputError(
             joined(error.message, Text("Name the plan's DEM with --dem.", "请用 --dem 指定该方案的 DEM。"))
         ) from None
     progress(0.1, Text("Judging the points", "检查点位"))
     findings: list[Finding] = []
-    cells, existing = (read_layer(options.plan, (name,)) for name in ("cells", "existing"))
-    edited = read_edited_points(options.plan if options.points is None else options.points, options.crs, findings)
-    grid = CellGrid.covering(Bounds(*cells.total_bounds), settings["cell"])
-    cells, placed = judge_again(cells, edited, existing, grid, surface, EDITIONS[settings["edition"]], findings)
-    return Plan(
-        cells=cells,
-        points=placed,
-        existing=existing,
-        grid=grid,
-        dem=surface,
-        edition=settings["edition"],
-        findings=worst_first(findings),
-        provenance=Provenance.of(options, *surface.files),
+    cells = read_layer(options.plan, ("cells",))
+    surrounding, control, roads = (
+        read_layer(options.plan, (name,)) if name in layer_names(options.plan) else None
+        for name in ("surrounding", "control", "roads")
     )
+    forecast = Forecast.from_json(settings.forecast) if settings.forecast else None
+    existing = read_layer(options.plan, ("existing",))
+    known = Known(existing, existing[:0] if surrounding is None else surrounding, forecast)
+    edited = read_edited_points(options.plan if options.points is None else options.points, options.crs, findings)
+    grid, edition = CellGrid.covering(Bounds(*cells.total_bounds), settings.cell), EDITIONS[settings.edition]
+    cells, placed, counted = judge_again(cells, edited, known, grid, surface, edition, findings)
+    findings += check_target(cells, settings.target_mgal, edition)
+    given = existing[:0] if control is None else control[~control["is_proposed"].astype(bool)]
+    lines = None if roads is None else read_lines(roads, None, findings)
+    settings = replace(settings, dem=[str(file.absolute()) for file in surface.files], crs=surface.stated_crs)
+    draft = Draft(cells, placed, counted, known, given, lines, grid, surface, settings)
+    return Plan.complete(draft, findings, Provenance.of(options, *surface.files), share(progress, 0.3, 1))

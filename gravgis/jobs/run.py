@@ -14,7 +14,7 @@ from gravgis.jobs.catalogue import JOBS
 from gravgis.jobs.grid import Grid
 from gravgis.jobs.network import Network
 from gravgis.jobs.options import RunOptions
-from gravgis.jobs.plan import Plan
+from gravgis.jobs.plan_result import Plan
 from gravgis.jobs.results import Figure, Provenance, Result
 from gravgis.jobs.survey_file import read_survey, with_keys
 from gravgis.progress import Progress, share, silent

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
+from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
@@ -12,10 +13,12 @@ from gravgis.arrays import Floats, Integers
 from gravgis.geodesy.cells import CellGrid
 from gravgis.planning.density import (
     classify,
+    points_for_error,
     points_required,
     representation_coefficient,
     representation_error_mgal,
 )
+from gravgis.planning.forecast import Forecast, places_of
 from gravgis.standards.terrain import BASIC_CELL_ARCMIN, MEAN_HEIGHT_TOLERANCE_M, TERRAIN_CLASSES
 from gravgis.terrain.dem import Patch
 from gravgis.terrain.relief import relief_in_patch
@@ -23,6 +26,7 @@ from gravgis.terrain.relief import relief_in_patch
 # The rim of a neighbouring tile covers a hundredth of a cell, and says nothing of its terrain.
 LEAST_COVERAGE = 0.02
 
+_MOST_POINTS = 200  # in a cell
 _CLASS_NAMES = pd.Index([terrain.name for terrain in TERRAIN_CLASSES])
 
 
@@ -52,32 +56,82 @@ def describe_cells(patch: Patch, land_m: Floats, tile: CellGrid, access: int) ->
     )
 
 
-def judge_cells(cells: pd.DataFrame, planned: pd.DataFrame, existing: pd.DataFrame, cell_arcmin: float) -> pd.DataFrame:
-    """The cells with their counts, their points' mean height less their own, and a verdict on both.
+@dataclass(frozen=True, eq=False)
+class Known:
+    """The stations in the plan's cells, those around it, and what they all tell of the field."""
 
-    `planned` and `existing` have `cell_id` and positions. The 200 m rule is written for 30′ cells;
-    in a 5′ cell it is held against new points only, since an existing station breaks no rule there.
+    existing: pd.DataFrame
+    surrounding: pd.DataFrame
+    forecast: Forecast | None
+
+
+def class_numbers(cells: pd.DataFrame) -> Integers:
+    return np.asarray(_CLASS_NAMES.get_indexer(cells["terrain_class"]))
+
+
+def points_needed(cells: pd.DataFrame) -> Integers:
+    """The standard's minimum, or more where the terrain class is all that tells how to meet the target."""
+    counts = points_for_error(class_numbers(cells), np.sqrt(cells["area_km2"]), cells["target_error_mgal"])
+    counts = np.where(cells["roughness"].isna(), np.minimum(counts, _MOST_POINTS), 0)
+    return np.asarray(np.fmax(counts, cells["points_required"]), dtype=int)
+
+
+def judge_cells(cells: pd.DataFrame, planned: pd.DataFrame, known: Known, grid: CellGrid) -> pd.DataFrame:
+    """The cells with their counts, their errors, their points' mean height less their own, and a verdict on all.
+
+    The 200 m rule is written for 30′ cells. In a 5′ cell it is held only against points that were placed
+    for the cell, since an existing station or a levelling route breaks no rule there.
     """
-    ids = cells["cell_id"]
-    counts = [points["cell_id"].value_counts().reindex(ids, fill_value=0).to_numpy() for points in (existing, planned)]
-    points = pd.concat([some[["cell_id", "lon", "lat", "height_m"]] for some in (existing, planned)], ignore_index=True)
-    mean_m = points.groupby("cell_id")["height_m"].mean().reindex(ids)
-    occupied = _occupied_blocks(cells, points, cell_arcmin)
-    offset_m = mean_m.to_numpy() - cells["mean_height_m"]
-    classes = _CLASS_NAMES.get_indexer(cells["terrain_class"])
-    total = counts[0] + counts[1]
-    bunched = occupied < 0.5 * np.minimum(total, cells["points_required"]) * cells["land_fraction"]
-    bound = (counts[1] > 0) | (cell_arcmin > BASIC_CELL_ARCMIN)
+    points = _together(known.existing, planned)
+    offset_m = (
+        points.groupby("cell_id")["height_m"].mean().reindex(cells["cell_id"]).to_numpy() - cells["mean_height_m"]
+    )
+    bunched = evenly_spread(cells, points, grid.cell_arcmin) < _counts(cells, points)
+    bound = (_counts(cells, planned[planned["purpose"] != "levelling"]) > 0) | (grid.cell_arcmin > BASIC_CELL_ARCMIN)
+    error_mgal = predicted_errors_mgal(cells, planned, known, grid)
     return cells.assign(
-        points_existing=counts[0],
-        points_planned=counts[1],
-        predicted_error_mgal=representation_error_mgal(
-            classes, np.sqrt(cells["area_km2"].to_numpy()), np.where(bunched, occupied, total)
-        ),
+        points_existing=_counts(cells, known.existing),
+        points_planned=_counts(cells, planned),
+        error_before_mgal=predicted_errors_mgal(cells, planned[:0], known, grid),
+        predicted_error_mgal=error_mgal,
         height_offset_m=offset_m,
         bunched=bunched,
-        passes=(total >= cells["points_required"]) & ~bunched & ~(bound & (offset_m.abs() > MEAN_HEIGHT_TOLERANCE_M)),
+        passes=(_counts(cells, points) >= cells["points_required"])
+        & ~bunched
+        & ~(bound & (offset_m.abs() > MEAN_HEIGHT_TOLERANCE_M))
+        & ~(error_mgal > cells["target_error_mgal"]),
     )
+
+
+def predicted_errors_mgal(cells: pd.DataFrame, planned: pd.DataFrame, known: Known, grid: CellGrid) -> Floats:
+    """From the covariance where a cell has a `roughness`, else from its terrain class."""
+    points = _together(known.existing, planned)
+    spread = evenly_spread(cells, points, grid.cell_arcmin)
+    errors = representation_error_mgal(class_numbers(cells), np.sqrt(cells["area_km2"].to_numpy()), spread)
+    if known.forecast and (fitted := cells["roughness"].notna().to_numpy()).any():
+        places = places_of(*_together(points, known.surrounding)[["lon", "lat", "height_m"]].to_numpy(dtype=float).T)
+        numbers = pd.Index(grid.ids()).get_indexer(cells["cell_id"][fitted])
+        roughness, mean_height_m = cells[["roughness", "mean_height_m"]].to_numpy()[fitted].T
+        errors[fitted] = np.sqrt(known.forecast.variances_mgal2(places, grid, numbers, roughness, mean_height_m))
+    return errors
+
+
+def _together(*tables: pd.DataFrame) -> pd.DataFrame:
+    columns = {"cell_id": "string", "lon": float, "lat": float, "height_m": float}
+    return pd.concat(
+        [pd.DataFrame(table).reindex(columns=list(columns)).astype(columns) for table in tables], ignore_index=True
+    )
+
+
+def _counts(cells: pd.DataFrame, points: pd.DataFrame) -> Integers:
+    return np.asarray(points["cell_id"].value_counts().reindex(cells["cell_id"], fill_value=0), dtype=int)
+
+
+def evenly_spread(cells: pd.DataFrame, points: pd.DataFrame, cell_arcmin: float) -> Integers:
+    """Each cell's points; or, where they are bunched, only the parts of the cell that they occupy."""
+    total, occupied = _counts(cells, points), _occupied_blocks(cells, points, cell_arcmin)
+    bunched = occupied < 0.5 * np.minimum(total, points_needed(cells)) * cells["land_fraction"]
+    return np.where(bunched, occupied, total)
 
 
 def free_ids(cell_id: str, used_ids: Collection[str]) -> Iterator[str]:
@@ -87,7 +141,6 @@ def free_ids(cell_id: str, used_ids: Collection[str]) -> Iterator[str]:
 
 def _occupied_blocks(cells: pd.DataFrame, points: pd.DataFrame, cell_arcmin: float) -> Integers:
     """Cut each cell into about as many blocks as it needs points, and count those that hold one."""
-    side = np.ceil(np.sqrt(points["cell_id"].map(cells.set_index("cell_id")["points_required"]).astype(float)))
+    side = np.ceil(np.sqrt(points["cell_id"].map(pd.Series(points_needed(cells), cells["cell_id"])).astype(float)))
     blocks = points.assign(**{axis: np.floor(points[axis] * 60 / cell_arcmin * side) for axis in ("lon", "lat")})
-    counts = blocks.drop_duplicates(["cell_id", "lon", "lat"])["cell_id"].value_counts()
-    return np.asarray(counts.reindex(cells["cell_id"], fill_value=0))
+    return _counts(cells, blocks.drop_duplicates(["cell_id", "lon", "lat"]))

@@ -10,7 +10,7 @@ from gravgis.arrays import Floats
 from gravgis.findings import Finding, Severity
 from gravgis.standards.editions import Edition
 from gravgis.standards.terrain import BASIC_CELL_ARCMIN, MEAN_HEIGHT_TOLERANCE_M
-from gravgis.text import Text, counted, name_some
+from gravgis.text import Text, counted, joined, name_all, name_some
 
 _LEAST_PIXELS_A_SIDE = 5
 _FULL_COVERAGE = 0.95
@@ -62,6 +62,64 @@ def check_cells(cells: pd.DataFrame, edition: Edition) -> Iterator[Finding]:
             f"各格网内点位平均高程与格网平均高程之差均不超过 {limit:g} m。",
         )
         yield Finding("mean_height", "pass", "plan", message, offset_m.max(), limit, "m", clause)
+
+
+def check_target(cells: pd.DataFrame, target_mgal: float, edition: Edition) -> Iterator[Finding]:
+    clause, errors = edition.cite("cell_error"), cells["predicted_error_mgal"]
+    over = cells[errors > target_mgal].sort_values("predicted_error_mgal", ascending=False)
+    for by_table, group in over.groupby(over["target_error_mgal"].isna()):
+        listed = name_some(f"{cell.cell_id} ({cell.predicted_error_mgal:.2f})" for cell in group.itertuples())
+        lead = Text(
+            f"The predicted error is over {target_mgal:g} mGal in {counted(len(group), 'cell')}: {listed}.",
+            f"{len(group)} 个格网的预估误差超过 {target_mgal:g} mGal：{listed}。",
+        )
+        advice = Text(
+            "Add points where the crew can go, use a DEM that agrees better with the stations, or relax "
+            "--target-error.",
+            "请在可到达处加点、改用与测点高程更吻合的 DEM，或放宽 --target-error。",
+        )
+        if by_table:
+            advice = Text(
+                "They have table 2's points. Give --target-error to add more.",
+                "其点数按表 2 确定；如需加点，请给出 --target-error。",
+            )
+        severity: Severity = "warning" if by_table else "fail"
+        worst = group["predicted_error_mgal"].max()
+        yield Finding(
+            "target_error",
+            severity,
+            name_all(group["cell_id"]),
+            joined(lead, advice),
+            worst,
+            target_mgal,
+            "mGal",
+            clause,
+        )
+    if over.empty and errors.notna().all():
+        message = Text(
+            f"Every cell's predicted error is within {target_mgal:g} mGal.",
+            f"各格网的预估误差均不超过 {target_mgal:g} mGal。",
+        )
+        yield Finding("target_error", "pass", "plan", message, errors.max(), target_mgal, "mGal", clause)
+
+
+def check_reach(confined: list[str], levelling_left_out: int) -> Iterator[Finding]:
+    if confined:
+        message = Text(
+            f"Too little ground is within reach in {counted(len(confined), 'cell')}: {name_some(confined)}. Allow "
+            "a longer "
+            "walk or a steeper slope, or check the roads, the area and the excluded areas.",
+            f"{len(confined)} 个格网内可到达的地点不足：{name_some(confined)}。请放宽步行距离或坡度，"
+            "或检查道路、测区和禁入区。",
+        )
+        yield Finding("cell_unreachable", "fail", name_all(confined), message, len(confined), unit="cells")
+    if levelling_left_out:
+        message = Text(
+            "Left out of the levelling route, being outside the plan, in an excluded area or on a void: "
+            f"{counted(levelling_left_out, 'point')}.",
+            f"水准路线上有 {levelling_left_out} 个点位于设计范围之外、禁入区内或 DEM 空值处，未予布设。",
+        )
+        yield Finding("levelling_left_out", "warning", "levelling route", message, levelling_left_out, unit="points")
 
 
 def check_dem(cells: pd.DataFrame, uncovered: list[str], step_deg: Floats, edition: Edition) -> Iterator[Finding]:

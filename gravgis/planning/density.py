@@ -34,11 +34,16 @@ def representation_error_mgal(classes: Integers, side_km: Floats, points: Intege
     return error
 
 
+def points_for_error(classes: Integers, side_km: Floats, error_mgal: Floats | float) -> Floats:
+    """The fewest points for which `representation_error_mgal` is within this."""
+    with_one = representation_error_mgal(classes, side_km, np.ones_like(classes))
+    return np.asarray(np.ceil((with_one / error_mgal) ** (4 / 3)))
+
+
 def points_required(classes: Integers, side_km: Floats, cell_arcmin: float, access: int) -> Integers:
     """One point in a 5′ cell. In a 30′ cell, table 2; on plains and hills, enough to meet 4.2.2."""
     if cell_arcmin == BASIC_CELL_ARCMIN:
         return np.full(len(classes), POINTS_PER_BASIC_CELL)
-    with_one = representation_error_mgal(classes, side_km, np.ones_like(classes))
-    by_error = np.ceil((with_one / cell_error_limit_mgal(cell_arcmin, difficult=False)) ** (4 / 3))
+    by_error = points_for_error(classes, side_km, cell_error_limit_mgal(cell_arcmin, difficult=False))
     by_table = np.array([t.points_by_access[access - 1] if t.points_by_access else 0 for t in TERRAIN_CLASSES])
     return np.where(by_table[classes] > 0, by_table[classes], by_error).astype(int)

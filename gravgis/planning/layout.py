@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import islice
+from dataclasses import dataclass, replace
 from typing import Any
 
 import geopandas as gpd
@@ -11,91 +10,219 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gravgis.arrays import Flags
+from gravgis.arrays import Flags, Floats, Integers
 from gravgis.errors import InputError
 from gravgis.findings import Finding
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000, KM_PER_DEGREE
 from gravgis.geodesy.points import with_points
 from gravgis.planning import checks
-from gravgis.planning.cells import LEAST_COVERAGE, describe_cells, free_ids, judge_cells
+from gravgis.planning.cells import (
+    LEAST_COVERAGE,
+    Known,
+    class_numbers,
+    describe_cells,
+    evenly_spread,
+    free_ids,
+    judge_cells,
+    points_needed,
+)
+from gravgis.planning.density import representation_error_mgal
+from gravgis.planning.forecast import fit_forecast
+from gravgis.planning.infill import Infill
 from gravgis.planning.placement import place_points
+from gravgis.planning.reach import Reach
 from gravgis.planning.sites import Sites, candidate_sites
-from gravgis.progress import Progress
+from gravgis.progress import Progress, share
 from gravgis.standards.editions import Edition
-from gravgis.terrain.dem import Dem
+from gravgis.standards.terrain import BASIC_CELL_ARCMIN
+from gravgis.terrain.dem import Dem, Patch
 from gravgis.terrain.relief import land_heights_m
 from gravgis.terrain.sampling import sample_heights
 from gravgis.text import Text
 
-_SITES_PER_POINT = 400
+_SITES_PER_POINT, _MOST_SITES = 400, 20_000
+_OFFERS = {5: 36, 30: 144}  # sites that the infill chooses among, by cell size
 _POINT_COLUMNS = ["station", "cell_id", "lon", "lat", "height_m"]
+_SURROUNDINGS_DEG = 2.0
 
 
-def lay_out(
-    dem: Dem,
-    grid: CellGrid,
-    area: Any,
-    existing: pd.DataFrame,
-    access: int,
-    edition: Edition,
-    findings: list[Finding],
-    progress: Progress,
-) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame, gpd.GeoDataFrame]:
-    """The cells that have land, the new points, and the existing stations in those cells.
+@dataclass(frozen=True, eq=False)
+class Brief:
+    """What is asked for. Without a stated target, table 2 is taken as the standard's own answer to 4.2.2."""
 
-    With an `area` (a polygon in degrees), only the cells that it reaches into, and only points inside it.
-    """
-    polygons = grid.polygons()
-    wanted = _reached(polygons, area, grid)
-    used_ids = set(existing["station"])
-    existing = locate_stations(existing, grid, dem)
-    existing_sites = Sites(
-        grid.bounds.unwrap(existing["lon"].to_numpy()),
-        existing["lat"].to_numpy(),
-        existing["height_m"].to_numpy(),
-    )
-    existing_in = existing.groupby("cell_id").indices
-    described = []
-    points: list[tuple[Any, ...]] = []
-    for tile, numbers, patch in dem.tiles(grid, wanted):
-        progress(numbers[0] / len(grid), Text("Placing points", "布设点位"))
-        land_m = land_heights_m(patch)
-        described.append(describe_cells(patch, land_m, tile, access).set_axis(numbers)[wanted[numbers]])
-        for cell in described[-1].dropna(subset="coefficient").itertuples():
-            present = existing_sites[existing_in.get(cell.cell_id, np.zeros(0, dtype=int))]
-            if (lacking := cell.points_required - len(present)) > 0:
-                bounds = grid.block(*divmod(cell.Index, grid.columns)).bounds
-                most = _SITES_PER_POINT * cell.points_required
-                sites = candidate_sites(patch, land_m, bounds, area, cell.mean_height_m, most)
-                placed = place_points(sites, lacking, cell.mean_height_m, present)
-                points += _numbered(placed, cell.cell_id, cell.Index, used_ids)
+    access: int
+    edition: Edition
+    target_mgal: float
+    target_is_stated: bool
+    reach: Reach
+    preferred: pd.DataFrame
+    levelling: pd.DataFrame
 
-    cells = pd.concat(described).sort_index() if described else pd.DataFrame(columns=["coefficient", "coverage"])
-    uncovered = wanted.copy()
-    uncovered[cells.index[cells["coefficient"].notna() | (cells["coverage"] > 1 - LEAST_COVERAGE)]] = False
-    cells = cells.dropna(subset="coefficient")
-    if cells.empty:
-        raise InputError(
-            Text(
-                f"the DEM, which covers {dem.bounds}, shows no land in {grid.bounds} (west, south, east, north).",
-                f"DEM 的范围为 {dem.bounds}，在 {grid.bounds}（西、南、东、北）内没有陆地。",
+
+class Layout:
+    """With an area, only the cells that it reaches into, and only points inside it."""
+
+    def __init__(self, dem: Dem, grid: CellGrid, brief: Brief, stations: pd.DataFrame, findings: list[Finding]) -> None:
+        self.dem, self.grid, self.brief, self.stations, self.findings = dem, grid, brief, stations, findings
+        self.forecast, self.roughness = fit_forecast(stations, dem, grid, brief.edition, findings)
+        self.existing, self.preferred, self.levelling = (
+            locate_stations(table, grid, dem) for table in (stations, brief.preferred, brief.levelling)
+        )
+        self._rows = [table.groupby("cell_id").indices for table in (self.existing, self.preferred, self.levelling)]
+        self._placed: list[tuple[str, Sites]] = []
+        self._offers: dict[int, Sites] = {}
+        self._confined: list[str] = []
+
+    def plan(self, progress: Progress) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame, Known]:
+        """The cells that have land, the new points, and the stations that were there."""
+        grid, polygons = self.grid, self.grid.polygons()
+        wanted = _reached(polygons, self.brief.reach.area, grid)
+        cells = self._place_in_cells(wanted, share(progress, 0, 0.5))
+        uncovered = wanted.copy()
+        uncovered[cells.index[cells["coefficient"].notna() | (cells["coverage"] > 1 - LEAST_COVERAGE)]] = False
+        cells = cells.dropna(subset="coefficient")
+        if cells.empty:
+            raise InputError(
+                Text(
+                    f"the DEM, which covers {self.dem.bounds}, shows no land in {grid.bounds} (west, south, east, "
+                    "north).",
+                    f"DEM 的范围为 {self.dem.bounds}，在 {grid.bounds}（西、南、东、北）内没有陆地。",
+                )
+            )
+        known = self._known(cells)
+        if self.forecast and self._offers:
+            stations = (Sites.of(table, grid.bounds) for table in (known.existing, known.surrounding))
+            settled = Sites.joined(*stations, *(sites for _, sites in self._placed))
+            infill = Infill(self.forecast, grid, cells, settled, self._offers)
+            self._placed.append(("infill", infill.choose(share(progress, 0.5, 1))))
+        planned = self._numbered()
+        steps_deg = self.dem.steps_deg(*(centres[cells.index] for centres in grid.centres_deg()))
+        cells = judge_cells(cells, planned, known, grid).assign(dem_resolution_m=steps_deg[:, 1] * KM_PER_DEGREE * 1000)
+        planned["priority"] = _priorities(planned, cells)
+        planned = planned.sort_values("cell", kind="stable", ignore_index=True).drop(columns="cell")
+
+        edition = self.brief.edition
+        self.findings += checks.check_dem(
+            cells, np.array(grid.ids())[uncovered].tolist(), steps_deg.max(axis=1), edition
+        )
+        self.findings += checks.check_cells(cells, edition)
+        self.findings += checks.check_target(cells, self.brief.target_mgal, edition)
+        self.findings += checks.check_reach(
+            self._confined, len(self.brief.levelling) - int((planned["purpose"] == "levelling").sum())
+        )
+        self.findings += checks.check_existing(len(self.stations), len(known.existing))
+        self.findings += checks.check_below_sea(planned)
+        layer = gpd.GeoDataFrame(cells.reset_index(drop=True), geometry=polygons[cells.index], crs=CGCS2000)
+        return layer, with_points(planned), known
+
+    def _place_in_cells(self, wanted: Flags, progress: Progress) -> pd.DataFrame:
+        described = []
+        for tile, numbers, patch in self.dem.tiles(self.grid, wanted):
+            progress(numbers[0] / len(self.grid), Text("Placing points", "布设点位"))
+            land_m = land_heights_m(patch)
+            cells = describe_cells(patch, land_m, tile, self.brief.access).set_axis(numbers)[wanted[numbers]]
+            described.append(cells := self._with_targets(cells))
+            # Where a target is to be met, stations that stand bunched count only for the parts that they occupy.
+            spread = np.where(
+                cells["target_error_mgal"].isna(), np.inf, evenly_spread(cells, self.existing, self.grid.cell_arcmin)
+            )
+            gentle_m = self.brief.reach.gentle_heights_m(patch, land_m)
+            for cell in (
+                cells.assign(needed=points_needed(cells), spread=spread).dropna(subset="coefficient").itertuples()
+            ):
+                self._place_in(cell, patch, gentle_m)
+        return pd.concat(described).sort_index() if described else pd.DataFrame(columns=["coefficient", "coverage"])
+
+    def _with_targets(self, cells: pd.DataFrame) -> pd.DataFrame:
+        roughness = self.roughness[cells.index]
+        by_table = np.isnan(roughness) & (self.grid.cell_arcmin > BASIC_CELL_ARCMIN and not self.brief.target_is_stated)
+        return cells.assign(roughness=roughness, target_error_mgal=np.where(by_table, np.nan, self.brief.target_mgal))
+
+    def _place_in(self, cell: Any, patch: Patch, gentle_m: Floats) -> None:
+        bounds, reach = self.grid.block(*divmod(cell.Index, self.grid.columns)).bounds, self.brief.reach
+        existing, preferred, levelling = (
+            Sites.of(table.iloc[rows.get(cell.cell_id, [])], bounds, table is self.preferred)
+            for table, rows in zip((self.existing, self.preferred, self.levelling), self._rows, strict=True)
+        )
+        # A levelling route is its own road.
+        levelling = levelling[
+            replace(reach, roads=None).allows(levelling.lon_deg, levelling.lat_deg) & ~np.isnan(levelling.height_m)
+        ]
+        self._placed.append(("levelling", levelling))
+        present, is_fitted = Sites.joined(existing, levelling), not np.isnan(cell.roughness)
+        if (
+            lacking := max(cell.needed - int(min(len(existing), cell.spread)) - len(levelling), 0)
+        ) == 0 and not is_fitted:
+            return
+        most = min(_SITES_PER_POINT * cell.needed, _MOST_SITES)
+        preferred = preferred[reach.allows(preferred.lon_deg, preferred.lat_deg) & ~np.isnan(preferred.height_m)]
+        preferred = preferred.apart_from(present)
+        open_ground = candidate_sites(patch, gentle_m, bounds, reach, cell.mean_height_m, most)
+        open_ground = open_ground.apart_from(Sites.joined(present, preferred))
+        placed = open_ground[np.zeros(0, dtype=int)]
+        if lacking:
+            placed = place_points(Sites.joined(open_ground, preferred), lacking, cell.mean_height_m, present)
+            self._placed.append(("cell", placed))
+        if len(placed) < lacking:
+            self._confined.append(cell.cell_id)
+        if is_fitted:
+            offers = Sites.joined(open_ground.thinned(_OFFERS[round(self.grid.cell_arcmin)]), preferred)
+            self._offers[cell.Index] = offers.apart_from(placed)
+
+    def _known(self, cells: pd.DataFrame) -> Known:
+        existing = self.existing[self.existing["cell_id"].isin(cells["cell_id"])].reset_index(drop=True)
+        others = pd.DataFrame(self.stations[["station", "lon", "lat", "height_m"]]).drop_duplicates(["lon", "lat"])
+        lon, lat = others[["lon", "lat"]].to_numpy(dtype=float).T
+        wide = np.add(self.grid.bounds, np.multiply([-1, -1, 1, 1], _SURROUNDINGS_DEG))
+        near = shapely.intersects_xy(shapely.box(*wide), self.grid.bounds.unwrap(lon), lat)
+        outside = ~np.isin(self.grid.locate(lon, lat), cells.index) & (self.forecast is not None)
+        return Known(with_points(existing), with_points(others[near & outside].reset_index(drop=True)), self.forecast)
+
+    def _numbered(self) -> pd.DataFrame:
+        """In the order that they were placed."""
+        sites = Sites.joined(*(sites for _, sites in self._placed))
+        cell = self.grid.locate(sites.lon_deg, sites.lat_deg)
+        cell_ids, used_ids = np.array(self.grid.ids())[cell].tolist(), set(self.stations["station"])
+        serials = {cell_id: free_ids(cell_id, used_ids) for cell_id in cell_ids}
+        marks = Sites.of(self.preferred, self.grid.bounds)
+        mark_at = dict(
+            zip(
+                zip(marks.lon_deg.round(7), marks.lat_deg.round(7), strict=True), self.preferred["station"], strict=True
             )
         )
-    planned = pd.DataFrame(points, columns=["cell", *_POINT_COLUMNS]).astype(dict.fromkeys(_POINT_COLUMNS[2:], float))
-    planned = planned.sort_values("cell", kind="stable", ignore_index=True)[_POINT_COLUMNS].assign(order="dense")
-    existing = existing[existing["cell_id"].isin(cells["cell_id"])].reset_index(drop=True)
-    steps_deg = dem.steps_deg(*(centres[cells.index] for centres in grid.centres_deg()))
-    cells = judge_cells(cells, planned, existing, grid.cell_arcmin).assign(
-        dem_resolution_m=steps_deg[:, 1] * KM_PER_DEGREE * 1000
-    )
+        purposes = [purpose for purpose, some in self._placed for _ in range(len(some))]
+        return pd.DataFrame(
+            {
+                "station": pd.array([next(serials[cell_id]) for cell_id in cell_ids], dtype=str),
+                "cell_id": pd.array(cell_ids, dtype=str),
+                "lon": (sites.lon_deg - 360 * (sites.lon_deg > 180)).round(8),
+                "lat": sites.lat_deg.round(8),
+                "height_m": sites.height_m,
+                "order": "dense",
+                "purpose": pd.array(purposes, dtype=str),
+                "site": pd.array(
+                    [
+                        mark_at.get(place, "")
+                        for place in zip(sites.lon_deg.round(7), sites.lat_deg.round(7), strict=True)
+                    ],
+                    dtype=str,
+                ),
+                "cell": cell,
+            }
+        )
 
-    findings += checks.check_dem(cells, np.array(grid.ids())[uncovered].tolist(), steps_deg.max(axis=1), edition)
-    findings += checks.check_cells(cells, edition)
-    findings += checks.check_existing(len(used_ids), len(existing))
-    findings += checks.check_below_sea(planned)
-    layer = gpd.GeoDataFrame(cells.reset_index(drop=True), geometry=polygons[cells.index], crs=CGCS2000)
-    return layer, with_points(planned), with_points(existing)
+
+def _priorities(planned: pd.DataFrame, cells: pd.DataFrame) -> Integers:
+    """From 1: the cells' own points by the error that each meets, then the infill as it was chosen."""
+    own = cells.loc[planned["cell"]]
+    earlier = planned.groupby("cell").cumcount().to_numpy()
+    by_class = representation_error_mgal(
+        class_numbers(own), np.sqrt(own["area_km2"].to_numpy()), own["points_existing"].to_numpy() + earlier
+    )
+    met_mgal = np.where(own["roughness"].isna(), by_class, own["error_before_mgal"] / (1 + earlier) ** 0.75)
+    need = np.where(planned["purpose"] == "infill", 0, np.nan_to_num(met_mgal, nan=np.inf))
+    return np.argsort(np.argsort(-need, kind="stable")) + 1
 
 
 def locate_stations(stations: pd.DataFrame, grid: CellGrid, dem: Dem) -> pd.DataFrame:
@@ -116,11 +243,3 @@ def _reached(polygons: Any, area: Any, grid: CellGrid) -> Flags:
         return np.ones(len(grid), dtype=bool)
     shapely.prepare(area)
     return np.asarray(shapely.intersects(area, shapely.buffer(polygons, -1e-4, join_style="mitre")))
-
-
-def _numbered(sites: Sites, cell_id: str, cell: int, used_ids: set[str]) -> Iterator[tuple[Any, ...]]:
-    rows = zip(
-        islice(free_ids(cell_id, used_ids), len(sites)), sites.lon_deg, sites.lat_deg, sites.height_m, strict=True
-    )
-    for name, lon, lat, height_m in rows:
-        yield cell, name, cell_id, round(lon - 360 * (lon > 180), 8), round(lat, 8), height_m

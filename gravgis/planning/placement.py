@@ -14,6 +14,7 @@ from gravgis.standards.terrain import MEAN_HEIGHT_TOLERANCE_M
 _AIMED_OFFSET_M = MEAN_HEIGHT_TOLERANCE_M / 2
 _LEAST_HEIGHT_SCALE_M = 30.0  # smaller differences are not worth a detour
 _RELAXATIONS = 25
+_PREFERRED_REACH = 0.75  # of the points' spacing, which takes in the corners of a cell with one point
 
 
 def place_points(sites: Sites, count: int, mean_height_m: float, existing: Sites) -> Sites:
@@ -40,7 +41,29 @@ def place_points(sites: Sites, count: int, mean_height_m: float, existing: Sites
     costs = away + off[paired]
     _, chosen = linear_sum_assignment(costs)
     chosen = _balance(chosen, costs, sites.height_m, aim_m)
+    reach_deg = _PREFERRED_REACH * np.sqrt(12 * plan.var(axis=0).mean() / total)
+    chosen = _move_to_preferred(chosen, sites, plan, reach_deg, known_m, mean_height_m)
     return sites[np.sort(chosen)]
+
+
+def _move_to_preferred(
+    chosen: Integers, sites: Sites, plan: Floats, reach_deg: float, existing_m: Floats, mean_height_m: float
+) -> Integers:
+    """Nearest first, wherever the 200 m rule allows (5.1.4)."""
+
+    def offset_m(points: Integers) -> float:
+        return abs(float(np.r_[sites.height_m[points], existing_m].mean()) - mean_height_m)
+
+    preferred = np.flatnonzero(sites.preferred)
+    away_deg = cdist(plan[chosen], plan[preferred])
+    pairs = np.argwhere(away_deg <= reach_deg)
+    for point, site in pairs[np.argsort(away_deg[tuple(pairs.T)], kind="stable")]:
+        moved = chosen.copy()
+        moved[point] = preferred[site]
+        is_free = not sites.preferred[chosen[point]] and preferred[site] not in chosen
+        if is_free and offset_m(moved) <= max(MEAN_HEIGHT_TOLERANCE_M, offset_m(chosen)):
+            chosen = moved
+    return chosen
 
 
 def _aim_m(count: int, mean_height_m: float, existing_m: Floats) -> float:

@@ -10,7 +10,7 @@ from gravgis.findings import Finding
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.points import with_points
 from gravgis.planning import checks
-from gravgis.planning.cells import free_ids, judge_cells
+from gravgis.planning.cells import Known, free_ids, judge_cells
 from gravgis.standards.editions import Edition
 from gravgis.terrain.dem import Dem
 from gravgis.terrain.sampling import sample_heights
@@ -20,14 +20,18 @@ from gravgis.text import Text, name_some
 def judge_again(
     cells: gpd.GeoDataFrame,
     points: pd.DataFrame,
-    existing: pd.DataFrame,
+    known: Known,
     grid: CellGrid,
     dem: Dem,
     edition: Edition,
     findings: list[Finding],
-) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
-    """The cells and the points. A moved point keeps its old attributes, so cell and height are found anew."""
-    points = pd.DataFrame(points).drop(columns="geometry")
+) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame, pd.DataFrame]:
+    """The cells, the points, and those of them that count.
+
+    A moved point keeps its old attributes, so cell and height are found anew.
+    """
+    points, existing = pd.DataFrame(points).drop(columns="geometry"), known.existing
+    words = points.reindex(columns=["order", "purpose", "site"]).astype("string").fillna("")
     lon, lat = points["lon"].to_numpy(), points["lat"].to_numpy()
     samples = sample_heights(dem, lon, lat)
     numbers = grid.locate(lon, lat)
@@ -35,7 +39,12 @@ def judge_again(
     points = points.assign(
         cell_id=cell_ids.where((numbers >= 0) & cell_ids.isin(cells["cell_id"])),
         height_m=np.where(samples.at_sea, np.nan, samples.pixel_m),
-        order=points.reindex(columns=["order"])["order"].astype("string").fillna("").replace("", "dense"),
+        order=words["order"].replace("", "dense"),
+        purpose=words["purpose"].replace("", "cell"),
+        site=words["site"],
+        priority=pd.to_numeric(points.reindex(columns=["priority"])["priority"], errors="coerce")
+        .rank(method="first", na_option="bottom")
+        .astype(int),
     )
     points["station"] = _unique_ids(points, set(existing["station"]), findings)
     places = pd.concat([existing[["lon", "lat"]], points[["lon", "lat"]]])
@@ -47,10 +56,10 @@ def judge_again(
             f"以下点位在设计范围之外、海上、DEM 空值处或与其他点重合，未予计入：{names}。",
         )
         findings.append(Finding("point_unusable", "warning", names, message, int((~usable).sum()), unit="points"))
-    judged = judge_cells(cells, points[usable], existing, grid.cell_arcmin)
+    judged = judge_cells(cells, points[usable], known, grid)
     findings += checks.check_cells(judged, edition)
     findings += checks.check_below_sea(points)
-    return judged, with_points(points)
+    return judged, with_points(points), points[usable]
 
 
 def _unique_ids(points: pd.DataFrame, used_ids: set[str], findings: list[Finding]) -> pd.Series:

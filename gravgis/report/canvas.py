@@ -180,19 +180,21 @@ class MapPanel:
 
 
 @contextmanager
-def map_sheet(path: Path, title: str, bounds: Bounds, language: Language, panels: int = 1) -> Iterator[list[MapPanel]]:
-    """Panels to draw on, saved as a PNG at the end. Without a Chinese font the words stay English."""
+def lettering(language: Language) -> Iterator[Language]:
+    """Set the fonts, and give the language to use: without a Chinese font the words stay English."""
     font = chinese_font()
-    language = language if font else "en"
+    settings: Any = {"font.family": ["DejaVu Sans", *filter(None, [font])], "font.size": 9, "hatch.linewidth": 0.6}
+    with matplotlib.rc_context(settings):
+        yield language if font else "en"
+
+
+@contextmanager
+def map_sheet(path: Path, title: str, bounds: Bounds, language: Language, panels: int = 1) -> Iterator[list[MapPanel]]:
+    """Panels to draw on, saved as a PNG at the end."""
     shape = float(np.clip((bounds.east - bounds.west) * _shrink(bounds) / (bounds.north - bounds.south), 0.4, 3))
     width, height = 5.6 * math.sqrt(shape), 5.6 / math.sqrt(shape)
     rows, columns = (panels, 1) if shape > 1.15 else (1, panels)
-    settings: Any = {
-        "font.family": ["DejaVu Sans", *filter(None, [font])],
-        "font.size": 9,
-        "hatch.linewidth": 0.6,
-    }
-    with matplotlib.rc_context(settings):
+    with lettering(language) as language:
         figure = Figure(((width + 1.6) * columns, (height + 0.6) * rows), dpi=150)
         axes = figure.subplots(rows, columns, squeeze=False, gridspec_kw={"wspace": 0.42, "hspace": 0.14}).ravel()
         axes[0].set_title(say(title, language), loc="left", fontsize=12, pad=8)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,23 +11,28 @@ import geopandas as gpd
 from gravgis.geodesy.cells import CellGrid
 from gravgis.report.canvas import bounds_with_margin, map_sheet
 from gravgis.symbology import anomalies, network, plan
-from gravgis.symbology.legend import INK, LayerStyle, Swatch
+from gravgis.symbology.legend import LayerStyle
 from gravgis.terrain.dem import Patch
 from gravgis.text import Language, Text
 
 _MOST_LABELS = 40
-_STATION_DOTS = LayerStyle(Text("Stations", "重力点"), "point", (Swatch(Text("Station", "重力点"), INK, size_mm=0.7),))
+_PLAN_LAYERS = {
+    "points": plan.POINTS,
+    "existing": plan.EXISTING,
+    "control": plan.CONTROL,
+    "roads": plan.ROADS,
+    "routes": plan.ROUTES,
+}
 
 
 def draw_plan(
     path: Path,
     grid: CellGrid,
-    cells: gpd.GeoDataFrame,
-    points: gpd.GeoDataFrame,
-    existing: gpd.GeoDataFrame,
+    layers: Mapping[str, gpd.GeoDataFrame],
     terrain: Patch | None,
     language: Language,
 ) -> None:
+    cells, points = layers["cells"], layers["points"]
     title = Text(
         f"Plan: {len(points):,} new points in {len(cells):,} cells of {grid.cell_arcmin:g}′",
         f"布点方案：{len(cells):,} 个 {grid.cell_arcmin:g}′ 格网，新布 {len(points):,} 点",
@@ -34,8 +40,9 @@ def draw_plan(
     with map_sheet(path, title, grid.bounds, language) as (panel,):
         panel.shade(terrain)
         panel.layer(cells, plan.CELLS)
-        panel.layer(points, plan.POINTS)
-        panel.layer(existing, plan.EXISTING, heading=False)
+        for name, style in _PLAN_LAYERS.items():
+            if name in layers:
+                panel.layer(layers[name], style, heading=name == "points")
         panel.layer(cells[~cells["passes"]], plan.FAILING_CELLS, heading=False)
         panel.legend()
 
@@ -118,5 +125,5 @@ def draw_grid(
         quality.raster(grid, errors, anomalies.error_ramp(limit_mgal))
         verdicts = anomalies.cells_style(limit_mgal)
         quality.layer(cells[~(errors <= limit_mgal)], replace(verdicts, swatches=verdicts.swatches[1:]), heading=False)
-        quality.layer(stations, _STATION_DOTS, heading=False)
+        quality.layer(stations, anomalies.SCREENED, heading=False)
         quality.legend(loc="upper left", bbox_to_anchor=(0, -0.08), ncols=3)

@@ -11,6 +11,9 @@ RELIEF_DIVISOR = 90.0  # eq. 1
 MEAN_HEIGHT_TOLERANCE_M = 200.0  # 5.1.9
 POINTS_PER_BASIC_CELL = 1  # GB/T 17944-2000 3.4.7
 
+STANDARD_DENSITY_KG_M3 = 2670.0  # what the plate of eq. 13 stands for
+GRAVITATIONAL_CONSTANT_MGAL = 6.6743e-6  # per metre and kg/m³; CODATA 2018
+
 
 @dataclass(frozen=True)
 class TerrainClass:

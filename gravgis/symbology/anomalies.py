@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from gravgis.arrays import Floats
-from gravgis.symbology.legend import GREY, HUGE, LayerStyle, Ramp, Swatch, round_up
-from gravgis.text import Text
+from gravgis.symbology.fields import FIELD_TITLES
+from gravgis.symbology.legend import GREY, HUGE, INK, ORANGE, VERMILION, LayerStyle, Ramp, Swatch, round_up
+from gravgis.text import Text, joined
 
 # ColorBrewer's RdBu and Blues (Cynthia Brewer), and viridis: all safe for colour blindness.
 _DIVERGING = (
@@ -36,6 +37,20 @@ _SEQUENTIAL = (
 )
 _ERRORS = ("#f7fbff", "#c6dbef", "#6baed6", "#2171b5", "#08306b")
 
+SCREENED = LayerStyle(
+    Text("Stations: screening", "重力点：粗差检查"),
+    "point",
+    (
+        Swatch(Text("Station", "重力点"), INK, "", size_mm=0.8),
+        Swatch(Text("Suspect height", "高程可疑"), ORANGE, "height", size_mm=3.2, marker="triangle"),
+        Swatch(Text("Suspect value", "异常值可疑"), VERMILION, "value", size_mm=2.8, marker="square"),
+    ),
+    field="suspect_kind",
+    label_field="station",
+    label_within_scale=200_000,
+    tip_fields=("station", "height_m", "residual_mgal", "standardised_residual"),
+)
+
 
 def free_air_ramp(values_mgal: Floats) -> Ramp:
     """Centred on zero, so that the colour gives the sign."""
@@ -43,12 +58,12 @@ def free_air_ramp(values_mgal: Floats) -> Ramp:
     return Ramp(Text("Free-air anomaly (mGal)", "空间异常（mGal）"), _DIVERGING, -reach, reach)
 
 
-def bouguer_ramp(values_mgal: Floats) -> Ramp:
+def bouguer_ramp(values_mgal: Floats, complete: bool = False) -> Ramp:
     least, most = _quantile(values_mgal, 0.01), _quantile(values_mgal, 0.99)
     step = round_up(max(most - least, 1.0) / 25)
     low = math.floor(least / step) * step
     high = low + 8 * step * max(math.ceil((most - low) / step / 8), 1)
-    return Ramp(Text("Bouguer anomaly (mGal)", "布格异常（mGal）"), _SEQUENTIAL, low, high)
+    return Ramp(_bouguer_title(complete), _SEQUENTIAL, low, high)
 
 
 def error_ramp(limit_mgal: float) -> Ramp:
@@ -88,6 +103,28 @@ def cells_style(limit_mgal: float) -> LayerStyle:
         opacity=0.4,
         tip_fields=("cell_id", "stations", "free_air_mgal", "bouguer_mgal", "error_mgal"),
     )
+
+
+def contour_interval_mgal(values_mgal: Floats) -> float:
+    return round_up(max(_quantile(values_mgal, 0.99) - _quantile(values_mgal, 0.01), 1.0) / 25)
+
+
+def contours_style(complete: bool) -> LayerStyle:
+    return LayerStyle(
+        joined(Text("Contours:", "等值线："), _bouguer_title(complete)),
+        "line",
+        (
+            Swatch(Text("Every fifth", "计曲线"), INK, True, size_mm=0.35),
+            Swatch(Text("Contour", "首曲线"), INK, False, size_mm=0.12),
+        ),
+        field="is_major",
+        label_field="value_mgal",
+        tip_fields=("value_mgal",),
+    )
+
+
+def _bouguer_title(complete: bool) -> Text:
+    return FIELD_TITLES["complete_bouguer_mgal" if complete else "bouguer_mgal"]
 
 
 def _quantile(values: Floats, share: float) -> float:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,15 @@ HIGHEST_SHORE_M = 300.0
 _LEAST_LOW_SHORE = 0.1  # of a real sea's shore
 _SEA_MARGIN_DEG = 0.02
 _LOWEST_LAND_M = -450.0  # the Dead Sea's shore; anything lower is sea bed
+
+
+class Lattice(NamedTuple):
+    """A corner of any one pixel, and the pixel's size, in degrees."""
+
+    west: float
+    north: float
+    step_lon: float
+    step_lat: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,17 +135,38 @@ class Dem:
         columns = _span(bounds.west - origin_lon, bounds.east - origin_lon, step_lon, margin_pixels)
         rows = _span(origin_lat - bounds.north, origin_lat - bounds.south, step_lat, margin_pixels)
         lon, lat = origin_lon + (columns + 0.5) * step_lon, origin_lat - (rows + 0.5) * step_lat
+        return self.at_crossings(lon, lat, step_lon, step_lat)
 
-        def patch_of(raster: Raster) -> Patch:
-            patch = Patch(raster.heights_m(lon, lat), lon[0] - step_lon / 2, lat[0] + step_lat / 2, step_lon, step_lat)
-            patch.void_zero_fill()
-            return patch
-
-        mosaic = patch_of(rasters[0])
-        for raster in rasters[1:]:
-            if (void := np.isnan(mosaic.height_m)).any():
-                mosaic.height_m[void] = patch_of(raster).height_m[void]
+    def at_crossings(self, lon_deg: Floats, lat_deg: Floats, step_lon: float, step_lat: float) -> Patch:
+        """The patch whose pixels are centred on these meridians and parallels."""
+        west, north = lon_deg[0] - step_lon / 2, lat_deg[0] + step_lat / 2
+        bounds = Bounds(west, lat_deg[-1] - step_lat / 2, lon_deg[-1] + step_lon / 2, north)
+        empty = np.full((len(lat_deg), len(lon_deg)), np.nan, dtype=np.float32)
+        mosaic = Patch(empty, west, north, step_lon, step_lat)
+        for raster in self._rasters:
+            if _overlap(raster.bounds, bounds) and (void := np.isnan(mosaic.height_m)).any():
+                patch = replace(mosaic, height_m=raster.heights_m(lon_deg, lat_deg))
+                patch.void_zero_fill()
+                np.copyto(mosaic.height_m, patch.height_m, where=void)
         return mosaic
+
+    def spans(self, lon_deg: Floats, lat_deg: Floats) -> Flags:
+        """Whether each crossing of these meridians and parallels lies within any file's bounds."""
+        inside = np.zeros((len(lat_deg), len(lon_deg)), dtype=bool)
+        for raster in self._rasters:
+            (west, south, east, north), lon = raster.bounds, raster.bounds.unwrap(lon_deg)
+            inside[np.ix_((south <= lat_deg) & (lat_deg <= north), (west <= lon) & (lon <= east))] = True
+        return inside
+
+    def lattice_at(self, lon_deg: float, lat_deg: float) -> Lattice | None:
+        """That of the finest file at a point. Tiles of one series give the same."""
+        spot = Bounds(lon_deg - 1e-9, lat_deg - 1e-9, lon_deg + 1e-9, lat_deg + 1e-9)
+        for raster in self._rasters:
+            if _overlap(raster.bounds, spot):
+                west, north, step_lon, step_lat = _lattice(raster, spot)
+                phase_lon, phase_lat = round(west / step_lon, 4) % 1, round(north / step_lat, 4) % 1
+                return Lattice(phase_lon * step_lon, phase_lat * step_lat, step_lon, step_lat)
+        return None
 
     def tiles(self, grid: CellGrid, wanted: Flags) -> Iterator[tuple[CellGrid, Integers, Patch]]:
         """Blocks that hold a wanted cell: each with its cells' numbers and a patch a little larger than it."""

@@ -36,7 +36,7 @@ Option = dict[str, Any]
 # Layers are looked up in the main thread, and copied out by one of these in the background.
 Deferred = Callable[[Exports], Any]
 
-LAYER_KINDS = ("rasters", "points", "table", "tables", "polygons")
+LAYER_KINDS = ("rasters", "points", "table", "tables", "polygons", "lines")
 
 
 def parameter_for(option: Option) -> QgsProcessingParameterDefinition:
@@ -46,7 +46,7 @@ def parameter_for(option: Option) -> QgsProcessingParameterDefinition:
         layer_type = types.TypeRaster if kind == "rasters" else types.TypeFile
         parameter = QgsProcessingParameterMultipleLayers(name, title, layer_type, optional=optional)
     elif kind in LAYER_KINDS:
-        layer_type = types.TypeVectorPolygon if kind == "polygons" else types.TypeVector
+        layer_type = {"polygons": types.TypeVectorPolygon, "lines": types.TypeVectorLine}.get(kind, types.TypeVector)
         parameter = QgsProcessingParameterFeatureSource(name, title, [layer_type], optional=optional)
     elif kind == "choice":
         # Values and not positions, so that CELL=30 means 30 and saved models outlive a longer list.

@@ -1,0 +1,1 @@
+"""Lines to drive, from control station to control station."""

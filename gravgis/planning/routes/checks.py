@@ -1,0 +1,52 @@
+"""Findings on routes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from gravgis.findings import Finding
+from gravgis.standards.orders import Limits
+from gravgis.text import Text, counted, joined, name_all, name_some
+
+
+def check_routes(
+    routes: pd.DataFrame, left: pd.Series, proposed: pd.Series, planned: pd.Series, limits: Limits
+) -> Iterator[Finding]:
+    clause = limits.cite("closing_time")
+    if len(left):
+        message = Text(
+            f"No line reaches {counted(len(left), 'point')} and closes in time, even by way of a new second-order "
+            "station: "
+            f"{name_some(left)}. Check that the roads join up and that the control is of a higher order, or add "
+            "control.",
+            f"即使增设二等点，仍有 {len(left)} 个点无法在闭合时间内联测：{name_some(left)}。"
+            "请检查道路是否连通、控制点等级是否足够，或增加控制点。",
+        )
+        yield Finding("route_reach", "fail", name_all(left), message, len(left), 0, "points", clause)
+    elif len(routes):
+        message = Text(
+            "Every point is on a line that closes in time.", f"全部点位已编入 {len(routes)} 条测线，均可按时闭合。"
+        )
+        yield Finding("route_reach", "pass", "plan", message, 0, 0, "points", clause)
+    if len(proposed):
+        message = Text(
+            "Control is too far for some points, so these are proposed as second-order stations: "
+            f"{name_some(proposed)}. "
+            "Observe their lines first, with two meters or twice.",
+            f"部分点位距控制点过远，建议增设二等点：{name_some(proposed)}。请先观测其测线，用两台仪器或观测两次。",
+        )
+        if len(new := proposed[~proposed.isin(planned)]):
+            remark = Text(f"The ground at {name_some(new)} was not checked.", f"{name_some(new)} 的实地条件未经检查。")
+            message = joined(message, remark)
+        clause = limits.cite("control_order")
+        yield Finding(
+            "second_order_proposed",
+            "warning",
+            name_all(proposed),
+            message,
+            len(proposed),
+            unit="stations",
+            clause=clause,
+        )
