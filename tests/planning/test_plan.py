@@ -83,11 +83,13 @@ def test_plans_on_srtm_meet_the_standard(reference_data, tile, west, north, cell
         assert row.relief_m == np.nanmax(zone) - np.nanmin(zone)
         assert row.coefficient == pytest.approx(np.nanmean([coefficient(part) for part in parts]), rel=1e-5)
         assert abs(heights[inside].mean() - np.nanmean(zone)) <= 200
-        assert inside.sum() == row.points_planned == row.points_required
+        assert inside.sum() == row.points_planned >= row.points_required
         if cell == 5:
             assert row.points_required == 1
+            by_class = {"medium_mountain": 2, "high_mountain": 2, "extreme_mountain": 3}
+            assert row.points_planned == by_class.get(row.terrain_class, 1)
         elif row.terrain_class in TABLE_2:
-            assert row.points_required == TABLE_2[row.terrain_class][access - 1]
+            assert row.points_planned == row.points_required == TABLE_2[row.terrain_class][access - 1]
         else:
             assert row.predicted_error_mgal <= 3.0
     assert not [finding for finding in plan.findings if finding.severity == "fail"]
@@ -178,9 +180,8 @@ def test_sea_gets_no_points_but_a_depression_does(tmp_path):
 
 def test_a_cliff_with_no_ground_near_its_mean_height_is_a_finding(tmp_path):
     heights = np.repeat([[100] * 5 + [1100] * 5], 10, axis=0).astype("int16")
-    assert found(gravgis.plan_stations(write_dem(tmp_path / "dem.tif", heights)), "mean_height", "fail")[
-        0
-    ].measured == pytest.approx(500)
+    one_point = gravgis.plan_stations(write_dem(tmp_path / "dem.tif", heights), difficult=True)
+    assert found(one_point, "mean_height", "fail")[0].measured == pytest.approx(500)
 
 
 def test_cells_beyond_the_dem_are_reported(mountains):
