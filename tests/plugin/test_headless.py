@@ -1,5 +1,7 @@
+import geopandas as gpd
 import pandas as pd
 import pyogrio
+import shapely
 
 from gravgis.jobs.catalogue import JOBS
 from tests.support import SAMPLE
@@ -10,12 +12,16 @@ BOOKS = sorted(SAMPLE.glob("book_*.csv"))
 def test_every_algorithm_runs_in_qgis_process(qgis, tmp_path, sample_survey):
     out, dem = tmp_path / "成果 1", SAMPLE / "dem.tif"
     tables = {name.upper(): SAMPLE / f"{name}.csv" for name in ("stations", "control", "meters")}
+    roads = gpd.GeoSeries([shapely.LineString([(103, lat), (104, lat)]) for lat in (30.6, 30.9)], crs=4490)
+    roads.to_crs(4544).to_file(tmp_path / "roads.gpkg", layer="道路")
+    plan = {"DEM": dem, "CELL": 30, "ACCESS": 2, "BOUNDS": "103,104,30.5,31 [EPSG:4490]", "TARGET_ERROR": 2.5}
+    plan |= {"ROADS": f"{tmp_path / 'roads.gpkg'}|layername=道路", "WALK": 12, "CONTROL": tables["CONTROL"]}
     runs = {
-        "plan": ({"DEM": dem, "CELL": 30, "ACCESS": 2, "BOUNDS": "103,104,30.5,31 [EPSG:4490]"}, "plan.gpkg"),
+        "plan": (plan, "plan.gpx"),
         "recheck": ({"PLAN": out / "plan.gpkg", "OUTPUT": out / "again"}, "again/plan.gpkg"),
         "read": ({"FILES": BOOKS, "TIMEZONE": "+08:00"}, "readings.csv"),
         "network": ({"FILES": out / "readings.csv", **tables}, "network.gpkg"),
-        "anomalies": ({"STATIONS": out / "network.gpkg"}, "anomalies.gpkg"),
+        "anomalies": ({"STATIONS": out / "network.gpkg", "DEM": dem, "TERRAIN_RADIUS": 5}, "anomalies.gpkg"),
         "grid": ({"STATIONS": f"{out / 'network.gpkg'}|layername=stations", "DEM": dem}, "free_air_5min.tif"),
         "run": ({"SURVEY": SAMPLE / "survey.toml", "OUTPUT": out / "all"}, "all/grid.gpkg"),
     }
@@ -25,6 +31,10 @@ def test_every_algorithm_runs_in_qgis_process(qgis, tmp_path, sample_survey):
         finished = program.process(f"gravgis:{job}", **{"OUTPUT": out} | parameters)
         assert finished.returncode == 0 and (out / result).is_file(), finished.stdout + finished.stderr
     assert len(pyogrio.read_dataframe(out / "again" / "plan.gpkg", layer="cells")) == 2
+    assert pyogrio.read_dataframe(out / "again" / "plan.gpkg", layer="cells")["target_error_mgal"].tolist() == [2.5] * 2
+    assert len(pyogrio.read_dataframe(out / "again" / "plan.gpkg", layer="roads")) == 2
+    assert len(pyogrio.read_dataframe(out / "plan.gpkg", layer="routes"))
+    assert pyogrio.read_dataframe(out / "anomalies.gpkg", layer="stations")["terrain_mgal"].max() > 1
     pd.testing.assert_series_equal(
         pyogrio.read_dataframe(out / "grid.gpkg", layer="cells")["free_air_mgal"],
         sample_survey.grid.cells["free_air_mgal"],

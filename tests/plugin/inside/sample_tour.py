@@ -74,7 +74,7 @@ def symbol_labels(layer):
 
 def check_layers(folder):
     groups = project.layerTreeRoot().findGroups()
-    assert [len(group.findLayers()) for group in groups] == [5, 2, 6, 3]
+    assert [len(group.findLayers()) for group in groups] == [9, 2, 6, 7]
     chinese = QgsApplication.locale().startswith("zh")
     for node in (node for group in groups for node in group.findLayers()):
         layer = node.layer()
@@ -90,13 +90,18 @@ def check_layers(folder):
     context = QgsExpressionContext()
     context.setFeature(next(loops.getFeatures("loop = 'L43'")))
     assert "-5.008" in QgsExpression.replaceExpressionText(loops.mapTipTemplate(), context)
-    free_air = next(layer for layer in project.mapLayers().values() if "free_air" in layer.source()).renderer()
+    free_air = next(layer for layer in project.mapLayers().values() if "free_air_5min" in layer.source()).renderer()
     assert free_air.classificationMin() == -free_air.classificationMax() < 0
     for group, name in zip(groups, ("grid", "anomalies", "network", "plan")):
         for other in groups:
             other.setItemVisibilityChecked(other is group)
             other.setExpanded(other is group)
         picture(name)
+    for node in groups[0].findLayers():
+        node.setItemVisibilityChecked(bool(re.search("contours|surface_bouguer", node.layer().source())))
+    groups[0].setItemVisibilityChecked(True)
+    picture("surface")
+    groups[0].setItemVisibilityChecked(False)
     groups[3].setItemVisibilityChecked(False)
     groups[3].setExpanded(False)
     groups[2].setItemVisibilityChecked(True)
@@ -190,7 +195,7 @@ def switch_off_and_on(panel, folder):
 
 def recheck_a_plan(folder):
     points = layer_of(folder / "plan.gpkg", "points")
-    first, second = list(points.getFeatures())[:2]
+    first, second = list(points.getFeatures())[:6:5]
     points.startEditing()
     points.changeGeometry(first.id(), QgsGeometry.fromPointXY(QgsPointXY(104.45, 30.55)))
     points.deleteFeature(second.id())
@@ -203,7 +208,7 @@ def recheck_a_plan(folder):
         first["cell_id"],
         second["cell_id"],
     }
-    assert points.isModified() and layer_of(folder / "recheck" / "plan.gpkg", "points").featureCount() == 216
+    assert points.isModified() and layer_of(folder / "recheck" / "plan.gpkg", "points").featureCount() == 341
     points.rollBack()
     iface.mapCanvas().zoomToFullExtent()
     picture("recheck")
