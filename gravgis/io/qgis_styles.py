@@ -14,6 +14,7 @@ from gravgis.symbology.legend import INK, VERMILION, LayerStyle, Ramp, Swatch
 from gravgis.text import Language, say
 
 _NO_VALUE = -1e12  # a graduated renderer skips NULL, so NULL is given a range of its own
+_PLACEMENTS = {"point": "0", "line": "2", "area": "4"}  # around the point, along the line, level
 
 
 def layer_qml(style: LayerStyle | None, layer: pd.DataFrame, language: Language) -> str:
@@ -146,7 +147,8 @@ def _add_labels(root: Element, style: LayerStyle) -> None:
         bufferColor="255,255,255,255",
         bufferOpacity="0.9",
     )
-    SubElement(settings, "placement", placement="4" if is_area else "0", dist="1", priority="9" if is_area else "4")
+    placement = SubElement(settings, "placement", placement=_PLACEMENTS[style.shape], priority="9" if is_area else "4")
+    placement.attrib |= {"placementFlags": "1"} if style.shape == "line" else {"dist": "1"}  # 1: on the line
     rendering = SubElement(settings, "rendering", drawLabels="1", obstacle="0")
     if style.label_within_scale:
         rendering.attrib |= {

@@ -16,34 +16,42 @@ from gravgis.geodesy.cells import Bounds
 from gravgis.geodesy.ellipsoid import CGCS2000
 from gravgis.geodesy.systems import check_datum, parse_crs, to_lonlat
 from gravgis.io.sheets import Source, read_layer
-from gravgis.text import Text
+from gravgis.text import Text, name_some
 
 
 def read_area(source: Source, crs: str | None, findings: list[Finding]) -> Any:
     """The union of a layer's polygons, in degrees."""
-    layer, name, parts = _open(source, ("area", "cells"))
-    polygons = parts[shapely.area(parts) > 0]
-    if not len(polygons):
-        raise InputError(Text("it holds no polygon.", "其中没有面要素。"), file=name)
+    layer, name, polygons = _open(source, ("area", "cells"), 2, findings)
     return _in_degrees(shapely.union_all(polygons), layer, name, crs, findings)
 
 
 def read_lines(source: Source, crs: str | None, findings: list[Finding]) -> Any:
     """A layer's lines as one shape, in degrees."""
-    layer, name, parts = _open(source, ("roads", "routes", "lines", "tracks"))
-    lines = parts[(shapely.get_dimensions(parts) == 1) & (shapely.length(parts) > 0)]
-    if not len(lines):
-        raise InputError(Text("it holds no line.", "其中没有线要素。"), file=name)
+    layer, name, lines = _open(source, ("roads", "routes", "lines", "tracks"), 1, findings)
     return _in_degrees(shapely.multilinestrings(shapely.get_parts(lines)), layer, name, crs, findings)
 
 
-def _open(source: Source, layers: tuple[str, ...]) -> tuple[Any, str, Any]:
+def _open(source: Source, layers: tuple[str, ...], dimensions: int, findings: list[Finding]) -> tuple[Any, str, Any]:
+    """The layer, its name, and its parts that are lines (1) or polygons (2)."""
     layer: Any = source
     name = "<data frame>"
     if isinstance(source, Path | str):
         layer, name = read_layer(Path(source), layers), str(source)
-    shapes = layer.geometry.dropna().to_numpy() if isinstance(layer, gpd.GeoDataFrame) else []
-    return layer, name, shapely.get_parts(shapely.make_valid(shapely.force_2d(shapes)))
+    shapes = layer.geometry.to_numpy() if isinstance(layer, gpd.GeoDataFrame) else np.array([], dtype=object)
+    with np.errstate(invalid="ignore"):
+        parts, features = shapely.get_parts(shapely.make_valid(shapely.force_2d(shapes)), return_index=True)
+    usable = (shapely.get_dimensions(parts) == dimensions) & (shapely.length(parts) > 0)
+    kind = Text("line", "线") if dimensions == 1 else Text("polygon", "面")
+    if not usable.any():
+        raise InputError(Text(f"it holds no {kind}.", f"其中没有{kind.zh}要素。"), file=name)
+    if len(unused := np.setdiff1d(np.arange(len(shapes)), features[usable]) + 1):
+        file, listed = Path(name).name, name_some(unused.tolist())
+        message = Text(
+            f"{file}: features that are no {kind} were left out: number {listed}.",
+            f"{file}：第 {listed} 个要素不是{kind.zh}要素，已略去。",
+        )
+        findings.append(Finding("rows_ignored", "warning", file, message, len(unused)))
+    return layer, name, parts[usable]
 
 
 def _in_degrees(shape: Any, layer: Any, name: str, crs: str | None, findings: list[Finding]) -> Any:

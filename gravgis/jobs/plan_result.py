@@ -14,6 +14,7 @@ import shapely
 from gravgis.findings import Finding, worst_first
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000
+from gravgis.io.csv_files import write_csv
 from gravgis.io.geopackage import Layer, write_geopackage
 from gravgis.io.waypoints import write_gpx, write_kml
 from gravgis.jobs.results import Figure, Provenance, Result
@@ -174,9 +175,7 @@ class Plan(Result):
         write_geopackage(folder / "plan.gpkg", layers, self.findings, metadata, language)
         write_gpx(folder / "plan.gpx", self.field_sheet)
         write_kml(folder / "plan.kml", self.field_sheet, self.routes)
-        self.field_sheet.to_csv(
-            folder / "plan_field_sheet.csv", index=False, encoding="utf-8-sig"
-        )  # the mark is for Excel
+        write_csv(folder / "plan_field_sheet.csv", self.field_sheet)
         terrain = draft.dem.read(draft.grid.bounds, most_pixels=_BACKDROP_PIXELS)
         draw_plan(folder / "plan.png", draft.grid, {layer.name: layer.frame for layer in layers}, terrain, language)
         draw_curve(folder / "plan_curve.png", self.curve, len(self.cells), draft.settings.target_mgal, language)

@@ -44,6 +44,14 @@ def test_points_stay_near_roads_and_out_of_excluded_areas(plain, tmp_path):
     assert set(found(plan, "cell_unreachable", "fail")[0].subject.split(", ")) == set(short)
 
 
+def test_a_road_without_a_shape_is_reported(plain):
+    roads = gpd.GeoSeries([None, comb().geometry[0], shapely.Point(100, 30)], crs=4490)
+    plan = gravgis.plan_stations(plain, bounds=(100, 30, 100.08, 30.08), roads=roads)
+    assert "number 1, 3" in found(plan, "rows_ignored")[0].message
+    with pytest.raises(gravgis.InputError, match="holds no polygon"):
+        gravgis.plan_stations(plain, exclude=roads)
+
+
 def test_points_confined_to_a_corner_do_not_promise_the_error_of_even_ones(plain):
     options = {"bounds": (100, 30, 100.08, 30.08), "target_error": 1.2}
     free = gravgis.plan_stations(plain, **options)
