@@ -69,6 +69,13 @@ def check_cells(cells: pd.DataFrame, limit_mgal: float, edition: Edition) -> Ite
 
 
 def check_inputs(gridder: Gridder) -> Iterator[Finding]:
+    if len(gridder.copies):
+        names = name_some(gridder.copies)
+        message = Text(
+            f"These repeat another station's position, height and gravity exactly, and count only once: {names}.",
+            f"以下测点的位置、高程和重力值与其他测点完全相同，只计一次：{names}。",
+        )
+        yield Finding("station_listed_twice", "warning", names, message, len(gridder.copies))
     if not gridder.has_enough_stations:
         count = len(gridder.stations)
         message = Text(

@@ -52,7 +52,9 @@ class Gridder:
         self.dem, self.terrain, self.stated_dem_error_m = dem, terrain, stated_dem_error_m
         self.plate_mgal_m, self._standard_plate_mgal_m = plate_mgal_m(edition, terrain), edition.plate_mgal_m
         self.column = "complete_bouguer_mgal" if terrain else "bouguer_mgal"
-        self.stations = stations.dropna(subset=self.column)
+        is_copy = stations.duplicated(["lon", "lat", "height_m", "gravity_mgal"])  # would pass for a perfect repeat
+        self.copies = stations["station"][is_copy]
+        self.stations = stations[~is_copy].dropna(subset=self.column)
         self.bouguer = fit_field(self.stations, self.column)
         self.screened = screen(self.stations, self.column, self.bouguer.model, dem, self.plate_mgal_m)
         if drop_suspects and (suspect := self.screened["suspect_kind"] != "").any():

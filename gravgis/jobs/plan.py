@@ -8,6 +8,7 @@ from typing import Literal
 
 import pandas as pd
 
+from gravgis.errors import InputError
 from gravgis.findings import Finding
 from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.io.shapes import read_area, read_lines
@@ -22,6 +23,7 @@ from gravgis.planning.reach import Reach
 from gravgis.progress import Progress, share, silent
 from gravgis.standards.editions import EDITIONS, cell_error_limit_mgal
 from gravgis.terrain.dem import Dem
+from gravgis.text import Text, name_some
 
 
 def plan_stations(
@@ -86,7 +88,6 @@ def plan_stations(
     grid = CellGrid.covering(
         Bounds(*(outline.bounds if outline is not None else options.bounds or surface.bounds)), options.cell
     )
-    control_points = _points(options.control, options.crs, findings)
     cells, points, known = Layout(surface, grid, brief, stations, findings).plan(share(progress, 0, 0.7))
     settings = PlanSettings(
         cell=options.cell,
@@ -102,7 +103,7 @@ def plan_stations(
         difficult=options.difficult,
     )
     return Plan.complete(
-        Draft(cells, points, points, known, control_points, brief.reach.roads, grid, surface, settings),
+        Draft(cells, points, points, known, brief.control, brief.reach.roads, grid, surface, settings),
         findings,
         Provenance.of(options, *surface.files),
         share(progress, 0.7, 1),
@@ -128,8 +129,20 @@ def _read_brief(options: PlanOptions, findings: list[Finding]) -> tuple[Brief, p
         Reach(area, excluded, roads, options.walk, options.max_slope),
         preferred,
         preferred[:0] if route is None else points_along(route, options.levelling_spacing, preferred, stations),
+        _read_control(options, findings),
     )
     return brief, stations
+
+
+def _read_control(options: PlanOptions, findings: list[Finding]) -> pd.DataFrame:
+    control = _points(options.control, options.crs, findings).drop_duplicates(["station", "lon", "lat"])
+    if len(twice := control["station"][control["station"].duplicated()]):
+        names = name_some(twice)
+        cause = Text(
+            f"{names} is listed at two places. Correct one of them.", f"{names} 有两个不同的位置，请改正其中之一。"
+        )
+        raise InputError(cause, file="--control")
+    return control
 
 
 def _points(source: Source | None, crs: str | None, findings: list[Finding]) -> pd.DataFrame:

@@ -64,9 +64,9 @@ def recheck_plan(
     known = Known(existing, existing[:0] if surrounding is None else surrounding, forecast)
     edited = read_edited_points(options.plan if options.points is None else options.points, options.crs, findings)
     grid, edition = CellGrid.covering(Bounds(*cells.total_bounds), settings.cell), EDITIONS[settings.edition]
-    cells, placed, counted = judge_again(cells, edited, known, grid, surface, edition, findings)
-    findings += check_target(cells, settings.target_mgal, edition)
     given = existing[:0] if control is None else control[~control["is_proposed"].astype(bool)]
+    cells, placed, counted = judge_again(cells, edited, known, given["station"], grid, surface, edition, findings)
+    findings += check_target(cells, settings.target_mgal, edition)
     lines = None if roads is None else read_lines(roads, None, findings)
     settings = replace(settings, dem=[str(file.absolute()) for file in surface.files], crs=surface.stated_crs)
     draft = Draft(cells, placed, counted, known, given, lines, grid, surface, settings)

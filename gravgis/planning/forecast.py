@@ -66,6 +66,7 @@ def fit_forecast(
 ) -> tuple[Forecast | None, Floats]:
     """The forecast, and each cell's roughness: NaN where the stations are too few or too far to tell."""
     observed = stations.dropna(subset=["height_m", "gravity_mgal"]) if "gravity_mgal" in stations else stations[:0]
+    observed = observed.drop_duplicates(["lon", "lat"])  # a copy would pass for a perfect repeat
     if len(observed) < LEAST_STATIONS_FOR_VERDICT:
         if len(stations):
             count, least = len(observed), LEAST_STATIONS_FOR_VERDICT

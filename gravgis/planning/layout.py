@@ -58,6 +58,7 @@ class Brief:
     reach: Reach
     preferred: pd.DataFrame
     levelling: pd.DataFrame
+    control: pd.DataFrame
 
 
 class Layout:
@@ -183,7 +184,10 @@ class Layout:
         """In the order that they were placed."""
         sites = Sites.joined(*(sites for _, sites in self._placed))
         cell = self.grid.locate(sites.lon_deg, sites.lat_deg)
-        cell_ids, used_ids = np.array(self.grid.ids())[cell].tolist(), set(self.stations["station"])
+        cell_ids, used_ids = (
+            np.array(self.grid.ids())[cell].tolist(),
+            {*self.stations["station"], *self.brief.control["station"]},
+        )
         serials = {cell_id: free_ids(cell_id, used_ids) for cell_id in cell_ids}
         marks = Sites.of(self.preferred, self.grid.bounds)
         mark_at = dict(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -21,6 +23,7 @@ def judge_again(
     cells: gpd.GeoDataFrame,
     points: pd.DataFrame,
     known: Known,
+    control_ids: Collection[str],
     grid: CellGrid,
     dem: Dem,
     edition: Edition,
@@ -46,7 +49,7 @@ def judge_again(
         .rank(method="first", na_option="bottom")
         .astype(int),
     )
-    points["station"] = _unique_ids(points, set(existing["station"]), findings)
+    points["station"] = _unique_ids(points, {*existing["station"], *control_ids}, findings)
     places = pd.concat([existing[["lon", "lat"]], points[["lon", "lat"]]])
     usable = points["cell_id"].notna() & points["height_m"].notna() & ~places.duplicated().to_numpy()[len(existing) :]
     if not usable.all():

@@ -87,7 +87,7 @@ class Patch:
 
 
 class Dem:
-    """Where files overlap the finest wins, and the others fill its voids. No height is ever interpolated."""
+    """Where files overlap the finest wins, and the others fill its voids."""
 
     def __init__(self, paths: Sequence[Path], crs: str | None = None) -> None:
         self.stated_crs = crs
@@ -137,7 +137,9 @@ class Dem:
         lon, lat = origin_lon + (columns + 0.5) * step_lon, origin_lat - (rows + 0.5) * step_lat
         return self.at_crossings(lon, lat, step_lon, step_lat)
 
-    def at_crossings(self, lon_deg: Floats, lat_deg: Floats, step_lon: float, step_lat: float) -> Patch:
+    def at_crossings(
+        self, lon_deg: Floats, lat_deg: Floats, step_lon: float, step_lat: float, interpolated: bool = False
+    ) -> Patch:
         """The patch whose pixels are centred on these meridians and parallels."""
         west, north = lon_deg[0] - step_lon / 2, lat_deg[0] + step_lat / 2
         bounds = Bounds(west, lat_deg[-1] - step_lat / 2, lon_deg[-1] + step_lon / 2, north)
@@ -145,7 +147,7 @@ class Dem:
         mosaic = Patch(empty, west, north, step_lon, step_lat)
         for raster in self._rasters:
             if _overlap(raster.bounds, bounds) and (void := np.isnan(mosaic.height_m)).any():
-                patch = replace(mosaic, height_m=raster.heights_m(lon_deg, lat_deg))
+                patch = replace(mosaic, height_m=raster.heights_m(lon_deg, lat_deg, interpolated))
                 patch.void_zero_fill()
                 np.copyto(mosaic.height_m, patch.height_m, where=void)
         return mosaic

@@ -49,7 +49,8 @@ class Pyramid:
         stride = 2**level // samples
         lon = lattice.west + ((across * side + np.arange(side)) * stride + stride // 2 + 0.5) * lattice.step_lon
         lat = lattice.north - ((down * side + np.arange(side)) * stride + stride // 2 + 0.5) * lattice.step_lat
-        patch = self._dem.at_crossings(lon, lat, lattice.step_lon * stride, lattice.step_lat * stride)
+        # A projected or coarser file's pixels would make terraces on this lattice, which matter only close by.
+        patch = self._dem.at_crossings(lon, lat, lattice.step_lon * stride, lattice.step_lat * stride, level == 0)
         height_m = np.where(patch.sea(), np.float32(0), patch.height_m)
         outside = np.isnan(height_m) & ~self._dem.spans(lon, lat)
         void = np.isnan(height_m) & ~outside

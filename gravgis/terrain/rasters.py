@@ -71,16 +71,30 @@ class Raster:
         step_deg = _central_step_deg(bounds.unwrap(lon), lat, width / 20, height / 20)
         return cls(path, system, transform, width, height, bounds, step_deg, False)
 
-    def heights_m(self, lon_deg: Floats, lat_deg: Floats) -> Floats:
-        """The pixel at each crossing of these meridians (columns) and parallels (rows); NaN for none."""
+    def heights_m(self, lon_deg: Floats, lat_deg: Floats, interpolated: bool = False) -> Floats:
+        """The pixel at each crossing of these meridians (columns) and parallels (rows); NaN for none.
+
+        `interpolated` gives bilinear heights instead, except beside a void.
+        """
         if self.on_graticule:
             columns = (self.bounds.unwrap(lon_deg)[None, :] - self.transform.c) / self.transform.a
             rows = (lat_deg[:, None] - self.transform.f) / self.transform.e
         else:
             columns, rows = _apply(~self.transform, *from_lonlat(*np.meshgrid(lon_deg, lat_deg), self.crs))
-        columns, rows = _pixel_numbers(columns, self.width), _pixel_numbers(rows, self.height)
         with _opened(self.path) as dataset:
-            return _pick(dataset, rows, columns)
+
+            def pixels(down: float, across: float) -> Floats:
+                return _pick(
+                    dataset, _pixel_numbers(rows + down, self.height), _pixel_numbers(columns + across, self.width)
+                )
+
+            if not interpolated:
+                return pixels(0, 0)
+            with np.errstate(invalid="ignore"):
+                south, east = (rows - 0.5) % 1, (columns - 0.5) % 1
+            upper, lower = (pixels(down, -0.5) * (1 - east) + pixels(down, 0.5) * east for down in (-0.5, 0.5))
+            smooth = upper * (1 - south) + lower * south
+            return np.where(np.isnan(smooth), pixels(0, 0), smooth).astype(np.float32)
 
 
 def _apply(transform: Affine, first: Floats, second: Floats) -> tuple[Floats, Floats]:

@@ -165,6 +165,14 @@ def test_second_order_lines_take_four_points_and_only_higher_control(plain, tmp_
     pd.testing.assert_frame_equal(gravgis.recheck_plan(tmp_path / "plan.gpkg").routes, plan.routes)
 
 
+def test_control_ids_are_unique_and_no_point_takes_one(plain):
+    bounds = (100, 30, 100.08, 30.08)
+    plan = gravgis.plan_stations(plain, bounds=bounds, control=CONTROL.assign(station=["N3000E10000-01", "K"]))
+    assert plan.points["station"].tolist() == ["N3000E10000-02"]
+    with pytest.raises(gravgis.InputError, match="K is listed at two places"):
+        gravgis.plan_stations(plain, bounds=bounds, control=CONTROL.assign(station="K"))
+
+
 def test_gdal_reads_the_gpx_and_kml(plain, tmp_path):
     plan = gravgis.plan_stations(plain, bounds=(100, 30, 100.5, 30.5), control=CONTROL[:1].assign(station="甲<&1"))
     plan.write(tmp_path)

@@ -159,3 +159,13 @@ def test_table_2_stands_unless_a_target_is_stated(small):
     assert (plan.cells["points_planned"] + plan.cells["points_existing"] == plan.cells["points_required"]).all()
     assert found(plan, "target_error", "warning")
     assert found(plan, "forecast_by_class")
+
+
+def test_a_station_file_joined_to_itself_changes_no_error(small):
+    _, existing, dem = small
+    options, twice = {"dem": dem, "bounds": (100.25, 30.25, 100.5, 30.5)}, pd.concat([existing, existing])
+    plans = [gravgis.plan_stations(existing=stations, **options).cells for stations in (existing, twice)]
+    grids = [gravgis.grid_anomalies(stations, **options) for stations in (existing, twice)]
+    pd.testing.assert_frame_equal(*plans)
+    pd.testing.assert_frame_equal(grids[0].cells, grids[1].cells)
+    assert found(grids[1], "station_listed_twice")[0].measured == len(existing)

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from affine import Affine
 from pyproj import Geod
 from scipy.integrate import quad
 
@@ -99,6 +100,14 @@ def test_a_station_near_a_pixels_edge_meets_no_step(tmp_path):
     slope = np.broadcast_to(3000 + 40.0 * np.arange(-60, 60), (120, 120)).astype("float32")
     dem = write_dem(tmp_path / "slope.tif", slope, LON - 0.05, LAT + 0.05, 1 / 1200)
     values = correct(dem, 1.2, 3000.0, LON + np.linspace(0, 1 / 1200, 9)).stations["terrain_mgal"]
+    assert np.ptp(values) < 0.01 * values.mean()
+
+
+def test_a_projected_dem_makes_no_terraces(tmp_path):
+    slope = np.broadcast_to(3000 + 30.0 * np.arange(-60, 60), (120, 120)).astype("float32")
+    corner = Affine(60, 0, 500_000 - 3600, 0, -60, 3_320_000 + 3600)
+    dem = write_dem(tmp_path / "slope.tif", slope, crs="EPSG:4542", transform=corner)
+    values = correct(dem, 1.2, 3000.0, 99 + np.linspace(0, 0.003, 25)).stations["terrain_mgal"]
     assert np.ptp(values) < 0.01 * values.mean()
 
 
