@@ -18,9 +18,10 @@ from gravgis.anomalies.dem_error import judge_dem
 from gravgis.anomalies.field import Field, fit_field
 from gravgis.anomalies.screening import screen
 from gravgis.anomalies.surface import surface_mgal
-from gravgis.anomalies.terrain import mean_terrain_mgal, plate_mgal_m
+from gravgis.anomalies.terrain import check_restored, mean_terrain, plate_mgal_m
 from gravgis.arrays import Flags, Floats
 from gravgis.errors import InputError
+from gravgis.findings import Finding
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000, sphere_points_km
 from gravgis.progress import Progress, share, silent
@@ -77,7 +78,7 @@ class Gridder:
         """The last resort, where no height is known to restore the plate at."""
         return fit_field(self.stations, "free_air_mgal")
 
-    def cell_means(self, grid: CellGrid, progress: Progress) -> gpd.GeoDataFrame:
+    def cell_means(self, grid: CellGrid, findings: list[Finding], progress: Progress) -> gpd.GeoDataFrame:
         """A row for each cell of the grid, with NaN far from the stations and off the DEM."""
         near = self._within_reach(*grid.centres_deg(), np.sqrt(grid.areas_km2() / 2))
         if not near.any():
@@ -104,7 +105,9 @@ class Gridder:
             variance = bouguer.variance_mgal2 + self.bouguer.extrapolation_variance_mgal2(bouguer, height_m)
             variance += self.plate_mgal_m**2 * (max(self.dem_error.mean_m, self.stated_dem_error_m) ** 2 + void_m**2)
             if self.terrain:
-                terrain_mgal, sampling_mgal2 = mean_terrain_mgal(self.terrain, grid, cells, share(progress, 0.5, 1))
+                found = mean_terrain(self.terrain, grid, cells, share(progress, 0.5, 1))
+                findings += check_restored(np.array(grid.ids())[cells].tolist(), found, self.terrain)
+                terrain_mgal, sampling_mgal2 = found[["terrain_mgal", "sampling_mgal2"]].to_numpy().T
                 free_air_mgal, variance = free_air_mgal - terrain_mgal, variance + sampling_mgal2
                 answers |= self._simple_parts(free_air_mgal, height_m, terrain_mgal)
         held = grid.locate(self.stations["lon"].to_numpy(), self.stations["lat"].to_numpy())
@@ -119,7 +122,7 @@ class Gridder:
         table = table.assign(mean_height_m=relief.mean_surface_m, dem_coverage=np.where(near, relief.coverage, np.nan))
         return gpd.GeoDataFrame(table, geometry=grid.polygons(), crs=CGCS2000)
 
-    def predictions(self, points: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    def predictions(self, points: gpd.GeoDataFrame, findings: list[Finding]) -> gpd.GeoDataFrame:
         """What a station at each point would give, at its own height or else the DEM's."""
         lon, lat, height_m = points[["lon", "lat", "height_m"]].to_numpy(copy=True).T
         height_variance_m2 = np.zeros(len(points))
@@ -133,7 +136,9 @@ class Gridder:
         variance += self.plate_mgal_m**2 * height_variance_m2
         answers = {self.column: bouguer.value_mgal}
         if self.terrain:
-            terrain_mgal = self.terrain.corrections(lon, lat, silent)["terrain_mgal"].to_numpy()
+            found = self.terrain.corrections(lon, lat, silent)
+            findings += check_restored(points["station"].tolist(), found, self.terrain)
+            terrain_mgal = found["terrain_mgal"].to_numpy()
             free_air_mgal -= terrain_mgal
             variance[np.isnan(terrain_mgal)] = np.nan
             answers |= self._simple_parts(free_air_mgal, height_m, terrain_mgal)

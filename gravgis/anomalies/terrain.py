@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Floats, Integers
+from gravgis.arrays import Integers
 from gravgis.errors import InputError
 from gravgis.findings import Finding
 from gravgis.geodesy.cells import CellGrid
@@ -22,6 +22,7 @@ from gravgis.text import Text, counted, name_all, name_some
 
 _LEAST_MISFIT_M, _MISFIT_STEPS = 50.0, 2.0  # and in steps between neighbouring pixels
 _COARSEST_PIXEL_M = 250.0
+_LEAST_GAP = 1e-4  # of the circle
 _SAMPLES_PER_ARCMIN, _FEWEST_A_SIDE, _MOST_A_SIDE = 1.2, 2, 12
 
 
@@ -52,17 +53,35 @@ def add_terrain(
     )
 
 
-def mean_terrain_mgal(
-    terrain: TerrainModel, grid: CellGrid, cells: Integers, progress: Progress
-) -> tuple[Floats, Floats]:
-    """Each cell's mean correction from evenly spaced points, and the variance that so few points leave."""
+def mean_terrain(terrain: TerrainModel, grid: CellGrid, cells: Integers, progress: Progress) -> pd.DataFrame:
+    """Each cell's mean correction from evenly spaced points, and in `sampling_mgal2` the variance that so few leave."""
     side = int(np.clip(math.ceil(grid.cell_arcmin * _SAMPLES_PER_ARCMIN), _FEWEST_A_SIDE, _MOST_A_SIDE))
     along = (np.arange(side) + 0.5) / side * grid.cell_deg
     west, south = (corner[cells, None] for corner in grid.corners_deg())
     lon, lat = west + np.tile(along, side), south + np.repeat(along, side)
-    values = terrain.corrections(lon.ravel(), lat.ravel(), progress)["terrain_mgal"].to_numpy().reshape(lon.shape)
-    samples = pd.DataFrame(values)
-    return samples.mean(axis="columns").to_numpy(), (samples.sem(axis="columns") ** 2).to_numpy()
+    samples = terrain.corrections(lon.ravel(), lat.ravel(), progress).groupby(np.repeat(cells, side**2))
+    return samples.mean().assign(sampling_mgal2=samples["terrain_mgal"].sem() ** 2)
+
+
+def check_restored(names: Sequence[str], found: pd.DataFrame, terrain: TerrainModel) -> Iterator[Finding]:
+    """For the cells or points at which the correction is put back."""
+    for code, column, fault in (
+        ("terrain_dem_ends", "outside_share", Text("The DEM ends", "DEM 的边界位于")),
+        ("terrain_voids", "void_share", Text("The DEM has voids", "DEM 有空值位于")),
+    ):
+        shares = found[column].set_axis(names).sort_values(ascending=False)
+        if len(shares := shares[shares > _LEAST_GAP]):
+            listed, radius = (
+                name_some(f"{name} ({share:.1%})" for name, share in shares.items()),
+                f"{terrain.radius_km:g} km",
+            )
+            message = Text(
+                f"{fault} within {radius} of {listed}. The terrain correction restored there lacks that share of "
+                "its circle, and the error does not include this. Add a wider DEM.",
+                f"{fault.zh}以下位置的 {radius} 范围内：{listed}。该处恢复的地形改正缺少相应面积，且未计入中误差。"
+                "请补充 DEM。",
+            )
+            yield Finding(code, "warning", name_all(shares.index), message, float(shares.max()))
 
 
 def _check_coverage(names: pd.Series, found: pd.DataFrame, terrain: TerrainModel) -> Iterator[Finding]:
@@ -76,7 +95,7 @@ def _check_coverage(names: pd.Series, found: pd.DataFrame, terrain: TerrainModel
         yield Finding("terrain_missing", "fail", name_all(off), message, len(off), unit="stations")
     radius = f"{terrain.radius_km:g} km"
     short, holed = (
-        found[name][found[name] > 1e-4].sort_values(ascending=False) for name in ("outside_share", "void_share")
+        found[name][found[name] > _LEAST_GAP].sort_values(ascending=False) for name in ("outside_share", "void_share")
     )
     if len(short):
         listed = name_some(f"{names[row]} ({share:.1%})" for row, share in short.items())

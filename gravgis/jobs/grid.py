@@ -172,13 +172,13 @@ def grid_anomalies(
     standard = EDITIONS[options.edition]
     gridder = Gridder(observed, surface, options.dem_error, standard, terrain, options.drop_suspects)
     limit_mgal = cell_error_limit_mgal(options.cell, options.difficult)
-    cells = gridder.cell_means(grid, share(progress, 0.25, 0.8))
+    cells = gridder.cell_means(grid, findings, share(progress, 0.25, 0.8))
     cells.insert(5, "passes", gridder.verdicts(cells["error_mgal"], limit_mgal))
     findings += checks.check_inputs(gridder)
     findings += check_screening(gridder.screened, options.drop_suspects)
     findings += checks.check_cells(cells, limit_mgal, standard)
     if points is not None:
-        points = gridder.predictions(points)
+        points = gridder.predictions(points, findings)
         findings += checks.check_predictions(points)
     surfaces = gridder.surfaces(fine, share(progress, 0.8, 1)) if fine else {}
     bouguer_mgal = surfaces.get("bouguer", np.zeros((1, 1)))

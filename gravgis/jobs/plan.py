@@ -22,6 +22,7 @@ from gravgis.planning.levelling_route import points_along
 from gravgis.planning.reach import Reach
 from gravgis.progress import Progress, share, silent
 from gravgis.standards.editions import EDITIONS, cell_error_limit_mgal
+from gravgis.standards.orders import STATION_ORDERS, station_order
 from gravgis.terrain.dem import Dem
 from gravgis.text import Text, name_some
 
@@ -101,6 +102,7 @@ def plan_stations(
         day_h=options.working_day,
         detour=options.detour,
         difficult=options.difficult,
+        sites={point.site: (point.lon, point.lat) for point in points.itertuples() if point.site},
     )
     return Plan.complete(
         Draft(cells, points, points, known, brief.control, brief.reach.roads, grid, surface, settings),
@@ -140,6 +142,14 @@ def _read_control(options: PlanOptions, findings: list[Finding]) -> pd.DataFrame
         names = name_some(twice)
         cause = Text(
             f"{names} is listed at two places. Correct one of them.", f"{names} 有两个不同的位置，请改正其中之一。"
+        )
+        raise InputError(cause, file="--control")
+    words = control.reindex(columns=["order"])["order"].astype("string").fillna("")
+    if len(unknown := words[(words != "") & (words.map(station_order) == "")]):
+        word, orders = unknown.iloc[0], ", ".join(STATION_ORDERS)
+        cause = Text(
+            f"the order '{word}' is not one of {orders}.",
+            f"等级“{word}”无效，可选：{'、'.join(STATION_ORDERS.values())}。",
         )
         raise InputError(cause, file="--control")
     return control

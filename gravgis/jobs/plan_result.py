@@ -55,6 +55,7 @@ class PlanSettings:
     day_h: float
     detour: float
     difficult: bool
+    sites: dict[str, tuple[float, float]]  # the preferred sites in use
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +82,10 @@ class Draft:
         router = Router(
             travel, Timetable(given.station_min / 60, given.day_h), EDITIONS[given.edition], given.difficult
         )
-        return router.route(self.counted, self.control, findings, progress)
+        # Stations proposed earlier stay where they are: a crew may have been there.
+        kept = self.control.reindex(columns=["is_proposed"])["is_proposed"].eq(True)
+        points = pd.concat([self.counted, self.control[kept]], ignore_index=True) if kept.any() else self.counted
+        return router.route(points, self.control[~kept], findings, progress)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -103,8 +107,9 @@ class Plan(Result):
     def complete(cls, draft: Draft, findings: list[Finding], provenance: Provenance, progress: Progress) -> Plan:
         routing, points = draft.routing(findings, progress), draft.points
         promoted = points["station"].isin(routing.control["station"][routing.control["is_proposed"].astype(bool)])
+        stranded = draft.counted[~draft.counted["station"].isin(routing.stops["station"]) & (not draft.control.empty)]
         return cls(
-            cells=draft.cells,
+            cells=draft.cells.assign(passes=draft.cells["passes"] & ~draft.cells["cell_id"].isin(stranded["cell_id"])),
             points=points.assign(order=points["order"].mask(promoted, "second")),
             existing=draft.known.existing,
             routes=routing.routes,
@@ -133,7 +138,7 @@ class Plan(Result):
                 int(self.cells["points_required"].sum()),
             ),
             Figure("points_existing", Text("Existing stations", "已有点数"), len(self.existing)),
-            Figure("points_planned", Text("New points", "新布点数"), len(self.points)),
+            Figure("points_planned", Text("New points", "新布点数"), int(self.cells["points_planned"].sum())),
             *(
                 Figure(f"worst_{name}", label, round(float(self.cells[name].max()), 2))
                 for name, label in _ERROR_FIGURES.items()

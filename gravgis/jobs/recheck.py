@@ -20,7 +20,8 @@ from gravgis.jobs.results import Provenance
 from gravgis.planning.cells import Known
 from gravgis.planning.checks import check_target
 from gravgis.planning.forecast import Forecast
-from gravgis.planning.recheck import judge_again
+from gravgis.planning.recheck import judge_again, sites_still_held
+from gravgis.planning.routes.lines import PROPOSED_PREFIX
 from gravgis.progress import Progress, share, silent
 from gravgis.standards.editions import EDITIONS
 from gravgis.terrain.dem import Dem
@@ -64,8 +65,13 @@ def recheck_plan(
     known = Known(existing, existing[:0] if surrounding is None else surrounding, forecast)
     edited = read_edited_points(options.plan if options.points is None else options.points, options.crs, findings)
     grid, edition = CellGrid.covering(Bounds(*cells.total_bounds), settings.cell), EDITIONS[settings.edition]
-    given = existing[:0] if control is None else control[~control["is_proposed"].astype(bool)]
+    given = (
+        existing[:0]
+        if control is None
+        else control[~control["is_proposed"] | control["station"].str.startswith(PROPOSED_PREFIX)]
+    )
     cells, placed, counted = judge_again(cells, edited, known, given["station"], grid, surface, edition, findings)
+    placed["site"] = sites_still_held(placed, settings.sites)
     findings += check_target(cells, settings.target_mgal, edition)
     lines = None if roads is None else read_lines(roads, None, findings)
     settings = replace(settings, dem=[str(file.absolute()) for file in surface.files], crs=surface.stated_crs)

@@ -9,7 +9,7 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Floats, Integers
+from gravgis.arrays import Flags, Floats, Integers
 from gravgis.geodesy.cells import CellGrid
 from gravgis.planning.density import (
     classify,
@@ -26,6 +26,7 @@ from gravgis.terrain.relief import relief_in_patch
 # The rim of a neighbouring tile covers a hundredth of a cell, and says nothing of its terrain.
 LEAST_COVERAGE = 0.02
 
+_PLACES_A_BLOCK = 12  # along its side: points closer together than that are one place
 _MOST_POINTS = 200  # in a cell
 _CLASS_NAMES = pd.Index([terrain.name for terrain in TERRAIN_CLASSES])
 
@@ -86,7 +87,7 @@ def judge_cells(cells: pd.DataFrame, planned: pd.DataFrame, known: Known, grid: 
     offset_m = (
         points.groupby("cell_id")["height_m"].mean().reindex(cells["cell_id"]).to_numpy() - cells["mean_height_m"]
     )
-    bunched = evenly_spread(cells, points, grid.cell_arcmin) < _counts(cells, points)
+    bunched = _bunched(cells, points, grid.cell_arcmin)
     bound = (_counts(cells, planned[planned["purpose"] != "levelling"]) > 0) | (grid.cell_arcmin > BASIC_CELL_ARCMIN)
     error_mgal = predicted_errors_mgal(cells, planned, known, grid)
     return cells.assign(
@@ -106,7 +107,12 @@ def judge_cells(cells: pd.DataFrame, planned: pd.DataFrame, known: Known, grid: 
 def predicted_errors_mgal(cells: pd.DataFrame, planned: pd.DataFrame, known: Known, grid: CellGrid) -> Floats:
     """From the covariance where a cell has a `roughness`, else from its terrain class."""
     points = _together(known.existing, planned)
-    spread = evenly_spread(cells, points, grid.cell_arcmin)
+    on_route = planned.reindex(columns=["purpose"])["purpose"] == "levelling"
+    given, placed = _together(known.existing, planned[on_route]), _together(planned[~on_route])
+    spread = np.minimum(
+        evenly_spread(cells, given, grid.cell_arcmin) + evenly_spread(cells, placed, grid.cell_arcmin),
+        _occupied_blocks(cells, points, grid.cell_arcmin, _PLACES_A_BLOCK),
+    )
     errors = representation_error_mgal(class_numbers(cells), np.sqrt(cells["area_km2"].to_numpy()), spread)
     if known.forecast and (fitted := cells["roughness"].notna().to_numpy()).any():
         places = places_of(*_together(points, known.surrounding)[["lon", "lat", "height_m"]].to_numpy(dtype=float).T)
@@ -127,11 +133,19 @@ def _counts(cells: pd.DataFrame, points: pd.DataFrame) -> Integers:
     return np.asarray(points["cell_id"].value_counts().reindex(cells["cell_id"], fill_value=0), dtype=int)
 
 
+def _bunched(cells: pd.DataFrame, points: pd.DataFrame, cell_arcmin: float) -> Flags:
+    enough = 0.5 * np.minimum(_counts(cells, points), points_needed(cells)) * cells["land_fraction"]
+    return np.asarray(_occupied_blocks(cells, points, cell_arcmin) < enough)
+
+
 def evenly_spread(cells: pd.DataFrame, points: pd.DataFrame, cell_arcmin: float) -> Integers:
-    """Each cell's points; or, where they are bunched, only the parts of the cell that they occupy."""
-    total, occupied = _counts(cells, points), _occupied_blocks(cells, points, cell_arcmin)
-    bunched = occupied < 0.5 * np.minimum(total, points_needed(cells)) * cells["land_fraction"]
-    return np.where(bunched, occupied, total)
+    """How many evenly spread points each cell's are worth.
+
+    Points that stand bunched, or outnumber those needed, count only for the parts of the cell that they occupy.
+    """
+    by_parts = _bunched(cells, points, cell_arcmin) | (_counts(cells, points) > points_needed(cells))
+    parts, places = (_occupied_blocks(cells, points, cell_arcmin, finer) for finer in (1, _PLACES_A_BLOCK))
+    return np.where(by_parts, parts, places)
 
 
 def free_ids(cell_id: str, used_ids: Collection[str]) -> Iterator[str]:
@@ -139,8 +153,10 @@ def free_ids(cell_id: str, used_ids: Collection[str]) -> Iterator[str]:
     return (name for serial in count(1) if (name := f"{cell_id}-{serial:02d}") not in used_ids)
 
 
-def _occupied_blocks(cells: pd.DataFrame, points: pd.DataFrame, cell_arcmin: float) -> Integers:
-    """Cut each cell into about as many blocks as it needs points, and count those that hold one."""
-    side = np.ceil(np.sqrt(points["cell_id"].map(pd.Series(points_needed(cells), cells["cell_id"])).astype(float)))
+def _occupied_blocks(cells: pd.DataFrame, points: pd.DataFrame, cell_arcmin: float, finer: int = 1) -> Integers:
+    """How many of each cell's blocks hold a point. It has `finer`² blocks for each point that it needs."""
+    side = finer * np.ceil(
+        np.sqrt(points["cell_id"].map(pd.Series(points_needed(cells), cells["cell_id"])).astype(float))
+    )
     blocks = points.assign(**{axis: np.floor(points[axis] * 60 / cell_arcmin * side) for axis in ("lon", "lat")})
     return _counts(cells, blocks.drop_duplicates(["cell_id", "lon", "lat"]))

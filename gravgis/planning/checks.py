@@ -80,8 +80,8 @@ def check_target(cells: pd.DataFrame, target_mgal: float, edition: Edition) -> I
         )
         if by_table:
             advice = Text(
-                "They have table 2's points. Give --target-error to add more.",
-                "其点数按表 2 确定；如需加点，请给出 --target-error。",
+                "They have the least count for their class. Give --target-error to add more.",
+                "其点数已达该地形类别的最低要求；如需加点，请给出 --target-error。",
             )
         severity: Severity = "warning" if by_table else "fail"
         worst = group["predicted_error_mgal"].max()

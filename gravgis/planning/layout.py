@@ -118,7 +118,7 @@ class Layout:
         return layer, with_points(planned), known
 
     def _place_in_cells(self, wanted: Flags, progress: Progress) -> pd.DataFrame:
-        described = []
+        described, given = [], pd.concat([self.existing, self.levelling], ignore_index=True)
         for tile, numbers, patch in self.dem.tiles(self.grid, wanted):
             progress(numbers[0] / len(self.grid), Text("Placing points", "布设点位"))
             land_m = land_heights_m(patch)
@@ -126,7 +126,7 @@ class Layout:
             described.append(cells := self._with_targets(cells))
             # Where a target is to be met, stations that stand bunched count only for the parts that they occupy.
             spread = np.where(
-                cells["target_error_mgal"].isna(), np.inf, evenly_spread(cells, self.existing, self.grid.cell_arcmin)
+                cells["target_error_mgal"].isna(), np.inf, evenly_spread(cells, given, self.grid.cell_arcmin)
             )
             gentle_m = self.brief.reach.gentle_heights_m(patch, land_m)
             for cell in (
@@ -152,9 +152,7 @@ class Layout:
         ]
         self._placed.append(("levelling", levelling))
         present, is_fitted = Sites.joined(existing, levelling), not np.isnan(cell.roughness)
-        if (
-            lacking := max(cell.needed - int(min(len(existing), cell.spread)) - len(levelling), 0)
-        ) == 0 and not is_fitted:
+        if (lacking := max(cell.needed - int(min(len(present), cell.spread)), 0)) == 0 and not is_fitted:
             return
         most = min(_SITES_PER_POINT * cell.needed, _MOST_SITES)
         preferred = preferred[reach.allows(preferred.lon_deg, preferred.lat_deg) & ~np.isnan(preferred.height_m)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import geopandas as gpd
 import numpy as np
@@ -10,9 +10,11 @@ import pandas as pd
 
 from gravgis.findings import Finding
 from gravgis.geodesy.cells import CellGrid
+from gravgis.geodesy.ellipsoid import distance_km
 from gravgis.geodesy.points import with_points
 from gravgis.planning import checks
 from gravgis.planning.cells import Known, free_ids, judge_cells
+from gravgis.planning.sites import SAME_PLACE_KM
 from gravgis.standards.editions import Edition
 from gravgis.terrain.dem import Dem
 from gravgis.terrain.sampling import sample_heights
@@ -63,6 +65,14 @@ def judge_again(
     findings += checks.check_cells(judged, edition)
     findings += checks.check_below_sea(points)
     return judged, with_points(points), points[usable]
+
+
+def sites_still_held(points: pd.DataFrame, sites: Mapping[str, tuple[float, float]]) -> pd.Series:
+    """A point that has left its preferred site must not keep that site's name."""
+    lon, lat = np.reshape([sites.get(name, (np.nan, np.nan)) for name in points["site"]], (-1, 2)).T
+    return points["site"].where(
+        distance_km(lon, lat, points["lon"].to_numpy(), points["lat"].to_numpy()) < SAME_PLACE_KM, ""
+    )
 
 
 def _unique_ids(points: pd.DataFrame, used_ids: set[str], findings: list[Finding]) -> pd.Series:

@@ -17,7 +17,7 @@ from gravgis.terrain.dem import Patch
 from gravgis.terrain.relief import overlaps
 
 _LEAST_SIDE = 12  # a coarse pixel offers several places, so that points need not coincide
-_SAME_PLACE_KM = 0.03
+SAME_PLACE_KM = 0.03
 _GOLDEN_RATIO = (np.sqrt(5) - 1) / 2
 
 
@@ -46,7 +46,7 @@ class Sites:
     def apart_from(self, others: Sites) -> Sites:
         """Those that are not at the same place as one of the others."""
         distance = distance_km(self.lon_deg[:, None], self.lat_deg[:, None], others.lon_deg, others.lat_deg)
-        return self[np.flatnonzero((distance > _SAME_PLACE_KM).all(axis=1))]
+        return self[np.flatnonzero((distance > SAME_PLACE_KM).all(axis=1))]
 
     def thinned(self, most: int) -> Sites:
         """The one nearest to each node of an even lattice over them."""

@@ -39,7 +39,15 @@ _NATIONAL_CLAUSES = {
 def station_order(word: str) -> str:
     """The key in `STATION_ORDERS` that a table's word stands for, or ""."""
     word = re.sub(r"[\W_]|order|reference|point|station|[引点]", "", word.lower())
-    word = {"absolute": "datum", "1": "first", "1st": "first", "2": "second", "2nd": "second"}.get(word, word)
+    word = {
+        "absolute": "datum",
+        "1": "first",
+        "1st": "first",
+        "2": "second",
+        "2nd": "second",
+        "i": "first",
+        "ii": "second",
+    }.get(word, word)
     return next((name for name, chinese in STATION_ORDERS.items() if word in (name, chinese)), "")
 
 

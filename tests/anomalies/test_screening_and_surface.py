@@ -72,6 +72,7 @@ def test_removing_and_restoring_the_terrain_improves_the_samples_mountains(sampl
     ]
     assert np.mean(misses[1] ** 2) < np.mean(misses[0] ** 2)
     assert np.mean(misses[1].abs() <= 1.96 * grid.cells["error_mgal"]) >= 0.9
+    assert any("N3030E10300" in finding.subject for finding in found(grid, "terrain_dem_ends"))
     cells = grid.cells
     np.testing.assert_allclose(cells["complete_bouguer_mgal"], cells["bouguer_mgal"] + cells["terrain_mgal"])
     np.testing.assert_allclose(grid.predictions["free_air_mgal"], stations["free_air_mgal"][:5], atol=1)

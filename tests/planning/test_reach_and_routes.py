@@ -139,6 +139,7 @@ def test_routes_follow_the_roads_and_an_island_is_reported(plain):
         plan.points["station"][plan.points["lat"].between(30.95, 30.97) & (plan.points["lon"] > 100.09)]
     )
     assert set(plan.field_sheet["station"][plan.field_sheet["route"] == ""]) == set(left)
+    assert set(plan.cells["cell_id"][~plan.cells["passes"]]) == {name[:-3] for name in left}
 
 
 @pytest.mark.parametrize(("lat", "planned"), [(29.9, True), (28.9, False)])
@@ -171,6 +172,29 @@ def test_control_ids_are_unique_and_no_point_takes_one(plain):
     assert plan.points["station"].tolist() == ["N3000E10000-02"]
     with pytest.raises(gravgis.InputError, match="K is listed at two places"):
         gravgis.plan_stations(plain, bounds=bounds, control=CONTROL.assign(station="K"))
+    with pytest.raises(gravgis.InputError, match="'third' is not one of"):
+        gravgis.plan_stations(plain, bounds=bounds, control=CONTROL.assign(order=["II", "third"]))
+
+
+def test_a_recheck_keeps_proposed_stations_and_forgets_a_site_that_was_left(plain, tmp_path):
+    marks = pd.DataFrame({"station": ["BM1", "BM2"], "lon": [100.02, 100.12], "lat": 30.97})
+    control = pd.DataFrame({"station": ["K"], "lon": 100.1, "lat": [29.0]})
+    plan = gravgis.plan_stations(plain, bounds=(100, 30.92, 100.16, 31), preferred=marks, control=control, speed=22)
+    plan.write(tmp_path)
+    moved = plan.points.set_geometry(gpd.points_from_xy([100.06, 100.12], [30.93, 30.97], crs=4490))
+    again = gravgis.recheck_plan(tmp_path / "plan.gpkg", points=moved.drop(columns=["lon", "lat"]))
+    assert (plan.points["site"].tolist(), again.points["site"].tolist()) == (["BM1", "BM2"], ["", "BM2"])
+    assert again.control["station"].tolist() == ["K", "II-01"]
+    assert again.control.geometry.equals(plan.control.geometry)
+
+
+@pytest.mark.parametrize(("target", "wide", "added"), [(2.0, 0.001, 1), (0.38, 0.04, 8)])
+def test_many_stations_in_one_part_do_not_stand_for_the_rest(plain, target, wide, added):
+    lon, lat = np.meshgrid(np.linspace(0.001, wide, 10), np.linspace(0.001, 2 * wide, 10))
+    existing = pd.DataFrame({"lon": 100 + lon.ravel(), "lat": 30 + lat.ravel()})
+    plan = gravgis.plan_stations(plain, bounds=(100, 30, 100.08, 30.08), existing=existing, target_error=target)
+    assert len(plan.points) == added
+    assert 0.85 * target < plan.cells["predicted_error_mgal"][0] <= target
 
 
 def test_gdal_reads_the_gpx_and_kml(plain, tmp_path):

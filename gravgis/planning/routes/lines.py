@@ -26,6 +26,8 @@ from gravgis.standards.editions import Edition
 from gravgis.standards.orders import Limits, Order, station_order
 from gravgis.text import Text
 
+PROPOSED_PREFIX = "II"  # of second-order stations that are no planned point
+
 _PLACE = ["station", "lon", "lat", "height_m"]
 _ROUTE_TYPES = dict.fromkeys(("route", "order", "from_station", "to_station", "stations"), "string")
 _ROUTE_TYPES |= {"points": "int", "length_km": "float", "days": "int", "duration_h": "float", "limit_h": "float"}
@@ -117,7 +119,7 @@ class Router:
                 far, serves = far[~serves[best]], serves[:, ~serves[best]]
         proposed = pd.concat(chosen, ignore_index=True)
         unnamed = proposed["station"] == ""
-        proposed.loc[unnamed, "station"] = list(islice(free_ids("II", used_ids), int(unnamed.sum())))
+        proposed.loc[unnamed, "station"] = list(islice(free_ids(PROPOSED_PREFIX, used_ids), int(unnamed.sum())))
         return proposed
 
     def _on_the_way(self, upper: pd.DataFrame, far: pd.DataFrame) -> pd.DataFrame:
