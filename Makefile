@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo plugin test test-install lint sample
+.PHONY: demo fuzz plugin test test-install lint sample
 
 demo: $(VENV)/.installed
 	$(BIN)/gravgis demo --out demo
@@ -16,6 +16,12 @@ test: $(VENV)/.installed
 # Installs into new environments, so it needs a package index and a few minutes.
 test-install: $(VENV)/.installed
 	$(BIN)/pytest -n 2 -m install
+
+# Coverage-guided, on Linux or macOS: make fuzz SECONDS=600 TARGETS="cg5 book"
+SECONDS ?= 60
+fuzz: $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet atheris
+	$(BIN)/python -m tests.fuzz.run $(SECONDS) $(TARGETS)
 
 lint: $(VENV)/.installed
 	$(BIN)/ruff check .

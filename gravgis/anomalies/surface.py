@@ -16,11 +16,12 @@ from gravgis.arrays import Floats
 from gravgis.errors import InputError
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000, KM_PER_DEGREE, sphere_points_km
+from gravgis.limits import MOST_CONTOUR_LEVELS, MOST_PIXELS, refuse_beyond
 from gravgis.progress import Progress
 from gravgis.text import Text
 
 _PIXELS_PER_CELL = 8
-_USUAL_MOST_PIXELS, _MOST_PIXELS = 250_000, 25_000_000
+_USUAL_MOST_PIXELS = 250_000
 _LEAST_STEP_PIXELS, _MOST_STEP_PIXELS = 6, 64
 _BINS_PER_STEP = 4
 _NEIGHBOURS = 80  # more than the bins that one neighbourhood can hold
@@ -30,11 +31,11 @@ def fine_grid(grid: CellGrid, pixel_arcmin: float | None) -> CellGrid:
     """Pixels that divide the cells evenly, no larger than asked for."""
     if pixel_arcmin is None:
         return grid.split(int(np.clip(math.isqrt(_USUAL_MOST_PIXELS // len(grid)), 1, _PIXELS_PER_CELL)))
-    parts = math.ceil(grid.cell_arcmin / pixel_arcmin - 1e-9)
-    if (pixels := len(grid) * parts**2) > _MOST_PIXELS:
+    parts = math.ceil(grid.cell_arcmin / max(pixel_arcmin, 1e-9) - 1e-9)
+    if (pixels := len(grid) * parts**2) > MOST_PIXELS:
         cause = Text(
-            f"that makes {pixels:,} pixels, and the most is {_MOST_PIXELS:,}.",
-            f"像元数将达 {pixels:,}，上限为 {_MOST_PIXELS:,}。",
+            f"that makes {pixels:,} pixels, and the most is {MOST_PIXELS:,}.",
+            f"像元数将达 {pixels:,}，上限为 {MOST_PIXELS:,}。",
         )
         raise InputError(cause, file="--surface-pixel")
     return grid.split(parts)
@@ -90,6 +91,7 @@ def contours(fine: CellGrid, values_mgal: Floats, interval_mgal: float) -> gpd.G
         lon, lat = (axis.reshape(values_mgal.shape) for axis in fine.centres_deg())
         tracer = contour_generator(lon, lat, np.ma.masked_invalid(values_mgal), line_type="Separate")
         lowest, highest = np.nanmin(values_mgal) / interval_mgal, np.nanmax(values_mgal) / interval_mgal
+        refuse_beyond(int(highest - lowest), MOST_CONTOUR_LEVELS, Text("levels", "级"), "--contour-interval")
         for level in range(math.ceil(lowest), math.floor(highest) + 1):
             traced = [shapely.LineString(line) for line in tracer.lines(level * interval_mgal)]
             lines += traced

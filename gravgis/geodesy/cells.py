@@ -13,9 +13,8 @@ import shapely
 from gravgis.arrays import Floats, Integers
 from gravgis.errors import InputError
 from gravgis.geodesy.ellipsoid import quadrangle_area_km2
+from gravgis.limits import MOST_GRID_CELLS
 from gravgis.text import Text
-
-MOST_CELLS = 10_000_000  # the whole Earth has 9.3 million 5′ cells
 
 # Bounds typed as 103.0833 mean 103°05′: an overhang this small (about 10 m) adds no row of cells.
 _SNAP_DEG = 1e-4
@@ -66,12 +65,12 @@ class CellGrid:
         south = math.floor((bounds.south + slack_deg) * per_degree)
         columns = max(1, math.ceil((bounds.east - slack_deg) * per_degree) - west)
         rows = max(1, math.ceil((bounds.north - slack_deg) * per_degree) - south)
-        if columns * rows > MOST_CELLS:
+        if columns * rows > MOST_GRID_CELLS:
             raise InputError(
                 Text(
                     f"the area holds {columns * rows:,} cells of {cell_arcmin:g}′, and the most is "
-                    f"{MOST_CELLS:,}. Check --cell and --bounds.",
-                    f"测区含 {columns * rows:,} 个 {cell_arcmin:g}′ 格网，上限为 {MOST_CELLS:,}。"
+                    f"{MOST_GRID_CELLS:,}. Check --cell and --bounds.",
+                    f"测区含 {columns * rows:,} 个 {cell_arcmin:g}′ 格网，上限为 {MOST_GRID_CELLS:,}。"
                     "请检查 --cell 和 --bounds。",
                 )
             )

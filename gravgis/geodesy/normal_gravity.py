@@ -16,6 +16,8 @@ from gravgis.standards.editions import (
 
 _SOMIGLIANA_K = 0.001_931_852_619
 
+ABSOLUTE_MGAL = (975_000, 984_000)  # on land, from the Andes' summits to the poles, with a margin
+
 
 def normal_gravity_mgal(lat_deg: Floats, edition: Edition) -> Floats:
     """γ0 = γe (1 + a sin²B − b sin²2B), GB/T 17944-2018 eq. 11."""

@@ -69,12 +69,12 @@ def from_lonlat(lon_deg: Floats, lat_deg: Floats, crs: CRS) -> tuple[Floats, Flo
 
 def check_datum(crs: CRS, subject: str) -> list[Finding]:
     """Warn of an old datum, whose shift to CGCS2000 is either unknown or a coarse regional one."""
-    if _on_modern_ellipsoid(crs):
+    if _on_modern_ellipsoid(crs) or crs.is_bound:  # a bound system brings its own shift
         return []
     message = Text(
         f"{subject} is in {crs.name}, whose exact shift to CGCS2000 is not known here. Positions may be "
-        "100 m out; convert them with your local parameters if that matters.",
+        "100 m out; if that matters, give your local parameters as +towgs84 in --crs.",
         f"{subject} 采用 {crs.name}，缺少其到 CGCS2000 的精确转换参数，点位可能偏差约 100 m；"
-        "如有必要，请先用当地参数转换。",
+        "如有必要，请在 --crs 中用 +towgs84 给出当地参数。",
     )
     return [Finding("datum_shift", "warning", subject, message)]

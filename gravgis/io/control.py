@@ -8,10 +8,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from gravgis.arrays import Floats
 from gravgis.errors import InputError
 from gravgis.findings import Finding
+from gravgis.geodesy.normal_gravity import ABSOLUTE_MGAL
 from gravgis.io import columns as c
 from gravgis.io.absolute_reports import AbsoluteValue, is_report, read_report
+from gravgis.io.intake import Intake
 from gravgis.io.sheets import Source
 from gravgis.io.tables import Table
 from gravgis.standards.orders import STATION_ORDERS, station_order
@@ -19,15 +22,16 @@ from gravgis.text import Text
 
 _COLUMNS = ["station", "gravity_mgal", "gravity_sd_mgal", "order"]
 _REPORTS_AGREE_SD = 4.0
+_GREATEST_LIKELY_SD_MGAL = 1.0
 
 
-def read_control(sources: Sequence[Source], findings: list[Finding]) -> pd.DataFrame:
+def read_control(sources: Sequence[Source], intake: Intake) -> pd.DataFrame:
     """`gravity_mgal`, `gravity_sd_mgal` (0: held fixed) and `order` ("" if unknown), by station."""
-    reports = {Path(source): read_report(Path(source), findings) for source in sources if is_report(source)}
+    reports = {Path(source): read_report(Path(source), intake.findings) for source in sources if is_report(source)}
     known = {row[0]: row for row in _from_reports(reports)}
     for source in (source for source in sources if not is_report(source)):
         columns = (c.STATION, c.GRAVITY, c.GRAVITY_SD, c.ORDER, c.TIED_TO_CONTROL)
-        table = Table.open(source, columns, findings, ("control", "stations"))
+        table = Table.open(source, columns, intake, ("control", "stations"))
         for record, row in enumerate(_from_table(table)):
             if known.setdefault(row[0], row) != row:
                 cause = Text(
@@ -56,9 +60,29 @@ def _from_table(table: Table) -> list[tuple[str, float, float, str]]:
             )
         orders.append(station_order(word))
     stations, gravity = table.ids(c.STATION, required=True), table.numbers(c.GRAVITY, required=True)
-    return list(
-        zip(stations, gravity.tolist(), np.nan_to_num(table.numbers(c.GRAVITY_SD)).tolist(), orders, strict=True)
-    )
+    sd_mgal = np.nan_to_num(table.numbers(c.GRAVITY_SD))
+    _check_units(table, gravity, sd_mgal)
+    return list(zip(stations, gravity.tolist(), sd_mgal.tolist(), orders, strict=True))
+
+
+def _check_units(table: Table, gravity_mgal: Floats, sd_mgal: Floats) -> None:
+    """Control may be relative, so small values are possible; those of whole gravity in Gal or m/s² are suspect."""
+    if (beyond := np.abs(gravity_mgal) > ABSOLUTE_MGAL[1]).any():
+        cause = Text(
+            "this is more than gravity in mGal can be. Give the unit in the heading, as in gravity (µGal).",
+            "该值超出以 mGal 为单位的重力值范围。请在表头注明单位，如“重力值(µGal)”。",
+        )
+        raise table.error(cause, int(beyond.argmax()), c.GRAVITY)
+    doubtful = [c.GRAVITY_SD] * bool((sd_mgal >= _GREATEST_LIKELY_SD_MGAL).any())
+    for factor in (1e3, 1e5) if len(table) else ():
+        doubtful += [c.GRAVITY] * bool((np.clip(gravity_mgal * factor, *ABSOLUTE_MGAL) == gravity_mgal * factor).all())
+    for header in (table.header(column) for column in doubtful if not table.unit(column)):
+        message = Text(
+            f"{table.name}: '{header}' was read as mGal, but its values suggest another unit. State the unit in "
+            "brackets in the heading.",
+            f"{table.name}：“{header}”列已按 mGal 读取，但其数值疑为其他单位。请在表头的括号中注明单位。",
+        )
+        table.findings.append(Finding("unit_doubtful", "warning", header, message))
 
 
 def _from_reports(reports: dict[Path, AbsoluteValue]) -> list[tuple[str, float, float, str]]:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from gravgis.errors import InputError
-from gravgis.io.sheets import Sheet
+from gravgis.io.sheets.sheet import Sheet
 from gravgis.io.text_files import read_text
 from gravgis.text import Text
 
@@ -29,7 +29,7 @@ def load_dzj(path: Path) -> Sheet:
     for row, line in enumerate(map(str.strip, read_text(path).split("\n")), 1):
         if line in ("", _END_MARK):
             continue
-        if not (found := _ENTRY.fullmatch(line)):
+        if len(line) > 500 or not (found := _ENTRY.fullmatch(line)):
             cause = Text(
                 "expected an id, a name, latitude, longitude and height.",
                 "应为点号、点名、纬度、经度和高程。",

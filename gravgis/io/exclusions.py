@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from gravgis.findings import Finding
 from gravgis.io import columns as c
+from gravgis.io.intake import Intake
 from gravgis.io.sheets import Source
 from gravgis.io.tables import Table
 from gravgis.io.times import read_times_utc
@@ -28,10 +28,10 @@ _KINDS: dict[str, ExclusionKind] = {
 }
 
 
-def read_exclusions(source: Source | None, findings: list[Finding]) -> list[Exclusion]:
+def read_exclusions(source: Source | None, intake: Intake) -> list[Exclusion]:
     if source is None:
         return []
-    table = Table.open(source, (_KIND, c.METER, c.STATION, c.TIME_UTC, _REASON, _VERSION), findings, ("exclusions",))
+    table = Table.open(source, (_KIND, c.METER, c.STATION, c.TIME_UTC, _REASON, _VERSION), intake, ("exclusions",))
     if (later := table.numbers(_VERSION) > FORMAT_VERSION).any():
         cause = Text("it was written by a later gravgis. Upgrade gravgis.", "该文件由更新版本的 gravgis 写出，请升级。")
         raise table.error(cause, int(later.argmax()), _VERSION)

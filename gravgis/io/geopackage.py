@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import closing
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
 import pyogrio
+import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from gravgis.errors import InputError
@@ -44,10 +47,12 @@ def write_geopackage(
     metadata: Mapping[str, str],
     language: Language,
 ) -> None:
-    layers = [*layers, Layer("findings", _findings_table(findings, language))]
+    layers = [replace(layer, frame=_with_distinct_names(layer.frame)) for layer in layers]
+    layers.append(Layer("findings", _findings_table(findings, language)))
+    layers.append(Layer("layer_styles", _styles_table(layers, language)))
     metadata = {"gravgis_format_version": str(FORMAT_VERSION), **metadata}
     try:
-        for layer in (*layers, Layer("layer_styles", _styles_table(layers, language))):
+        for layer in layers:
             is_first = not path.exists()
             pyogrio.write_dataframe(
                 layer.frame,
@@ -60,7 +65,35 @@ def write_geopackage(
                 layer_options={"DESCRIPTION": say(layer.style.title, language)} if layer.style else None,
             )
     except (DataSourceError, DataLayerError) as error:
-        raise OSError(str(error)) from error
+        raise OSError(_short_reason(str(error))) from error
+    _confirm(path, layers)
+
+
+def _with_distinct_names(frame: pd.DataFrame) -> pd.DataFrame:
+    """A user's Line beside our line would be one column to SQLite."""
+    ours = {name for name in frame.columns if name == name.lower()}
+    return frame.rename(columns=lambda name: f"{name}_" if name not in ours and name.lower() in ours else name)
+
+
+def _short_reason(message: str) -> str:
+    return message.rpartition("failed: ")[2][:120]
+
+
+def _confirm(path: Path, layers: Sequence[Layer]) -> None:
+    """GDAL only logs what goes wrong while it closes a file, such as a disk that fills up."""
+    try:
+        with closing(sqlite3.connect(path)) as database:
+            for layer in layers:
+                counted = {layer.name: len(layer.frame)}
+                if isinstance(layer.frame, gpd.GeoDataFrame):
+                    counted[f"rtree_{layer.name}_geom_rowid"] = int(
+                        (shapely.get_num_coordinates(layer.frame.geometry) > 0).sum()
+                    )
+                for table, rows in counted.items():
+                    if database.execute(f'SELECT count(*) FROM "{table}"').fetchone() != (rows,):  # nosec B608
+                        raise OSError(f"{path.name} is incomplete")
+    except sqlite3.Error as error:
+        raise OSError(f"{path.name} is incomplete") from error
 
 
 def read_metadata(path: Path) -> dict[str, str]:

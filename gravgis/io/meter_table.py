@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from gravgis.errors import InputError
-from gravgis.findings import Finding
 from gravgis.io import columns as c
-from gravgis.io.sheets import Source
+from gravgis.io.intake import Intake
+from gravgis.io.sheets import Source, is_binary_table
 from gravgis.io.tables import Table
 from gravgis.io.text_files import read_text
 from gravgis.io.values import parse_number, tidy
@@ -28,12 +28,12 @@ _SEPARATORS = ("88888", "99999")
 _CONTINUITY_MGAL = 0.05
 
 
-def read_meters(source: Source | None, in_use: Collection[str], findings: list[Finding]) -> dict[str, Meter]:
+def read_meters(source: Source | None, in_use: Collection[str], intake: Intake) -> dict[str, Meter]:
     """The meters in use, by their names in the field data. A counter table's path counts from the meters file."""
     names = {name.lstrip("0"): name for name in in_use}  # serial numbers come with and without leading zeros
     if source is None:
         return {}
-    table = Table.open(source, (c.METER, c.SCALE, c.COUNTER_TABLE, c.CLOCK_OFFSET, c.METER_TYPE), findings, ("meters",))
+    table = Table.open(source, (c.METER, c.SCALE, c.COUNTER_TABLE, c.CLOCK_OFFSET, c.METER_TYPE), intake, ("meters",))
     table.require(c.METER, *(() if c.COUNTER_TABLE in table or c.CLOCK_OFFSET in table else (c.SCALE,)))
     offsets_h, types = np.nan_to_num(table.numbers(c.CLOCK_OFFSET)), table.texts(c.METER_TYPE)
     folder = Path() if isinstance(source, pd.DataFrame) else Path(source).parent
@@ -47,16 +47,16 @@ def read_meters(source: Source | None, in_use: Collection[str], findings: list[F
             raise table.error(Text(f"meter {name} is listed twice.", f"仪器 {name} 重复列出。"), record, c.METER)
         counter = None
         if counter_file:
-            counter = read_counter_table(folder / counter_file.replace("\\", "/"), name, findings)
+            counter = read_counter_table(folder / counter_file.replace("\\", "/"), name, intake)
         meters[name] = Meter(
             None if np.isnan(scale) else float(scale), counter, float(offsets_h[record]), types[record]
         )
     return meters
 
 
-def read_counter_table(path: Path, meter: str, findings: list[Finding]) -> CounterTable:
+def read_counter_table(path: Path, meter: str, intake: Intake) -> CounterTable:
     """A table with a header, or one block of a file that holds many meters' tables."""
-    blocks = {} if path.suffix.lower() == ".xlsx" else _blocks(path)
+    blocks = {} if is_binary_table(path) else _blocks(path)
     if blocks:
         if meter not in blocks:
             known = name_some(blocks, 20)
@@ -67,7 +67,7 @@ def read_counter_table(path: Path, meter: str, findings: list[Finding]) -> Count
             raise InputError(cause, file=path)
         counter, value, factor = np.array(blocks[meter][0]).T
     else:
-        table = Table.open(path, (_COUNTER, _VALUE, _FACTOR), findings, ("table",))
+        table = Table.open(path, (_COUNTER, _VALUE, _FACTOR), intake, ("table",))
         table.require_rows()
         table.require(_FACTOR)
         counter, value = table.numbers(_COUNTER, True), table.numbers(_VALUE, True)

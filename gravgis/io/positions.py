@@ -7,45 +7,71 @@ import shapely
 from pyproj import CRS
 
 from gravgis.arrays import Floats
+from gravgis.findings import Finding
 from gravgis.geodesy.ellipsoid import CGCS2000
+from gravgis.geodesy.gauss_krueger import zone_of
 from gravgis.geodesy.systems import check_datum, parse_crs, to_lonlat
 from gravgis.io import columns as c
+from gravgis.io.packed_angles import look_packed, unpacked_deg
+from gravgis.io.plane_positions import plane_to_lonlat
 from gravgis.io.tables import Table
 from gravgis.text import Text
 
 POSITION_COLUMNS = (c.LON, c.LAT, c.EASTING, c.NORTHING, c.X, c.Y)
 
-_AREA_MARGIN_DEG = 3.0  # zones are used somewhat beyond their edges
+_LEAST_PLANE_M = 1000.0
+_FAR_DEG = 3.0
 
 
-def read_positions(table: Table, crs: str | None, required: bool) -> tuple[Floats, Floats]:
+def read_positions(table: Table, required: bool, is_our_own: bool = False) -> tuple[Floats, Floats]:
     """Longitudes from -180 to 180 and latitudes; NaN for a row without them, unless they are required.
 
     Geometry wins over columns, because a point that is moved in a GIS keeps its old attributes.
+    What the user says of the coordinates does not apply to a table that `is_our_own`.
     """
-    stated = parse_crs(crs) if crs else None
+    system = parse_crs(table.intake.crs) if table.intake.crs and not is_our_own else None
     if table.geometry is not None and (table.geometry.notna().any() or not len(table)):
-        system = table.geometry.crs or stated or CRS(CGCS2000)
-        easting, northing = _from_geometry(table)
-    elif stated is not None and stated.is_projected and c.LON not in table:
-        system = stated
-        easting, northing = _from_plane_columns(table, stated)
+        first, second = _from_geometry(table)
+        system = table.geometry.crs or system
+        is_plane = system.is_projected if system else _is_plane(first)
+        if table.geometry.crs and not zone_of(table.geometry.crs):
+            lon, lat = to_lonlat(first, second, table.geometry.crs)
+        else:
+            lon, lat = (
+                plane_to_lonlat(table, [(first, second)], system) if is_plane else _on_datum(first, second, system)
+            )
+    elif c.LON not in table and (c.EASTING in table or (c.X in table and _is_plane(table.numbers(c.X)))):
+        columns = (c.EASTING, c.NORTHING) if c.EASTING in table else (c.X, c.Y)
+        table.require(*columns)
+        first, second = map(table.numbers, columns)
+        lon, lat = plane_to_lonlat(table, [(first, second), (second, first)][: 1 + (c.X in columns)], system)
     else:
-        system = (stated and stated.geodetic_crs) or CRS(CGCS2000)
-        easting, northing = _from_angle_columns(table)
-    placed = ~(np.isnan(easting) | np.isnan(northing))
-    if required and not placed.all():
-        raise table.error(Text("the position is missing.", "缺少坐标。"), int(placed.argmin()))
-    lon, lat = to_lonlat(easting, northing, system)
-    astray = placed & ~((np.abs(lat) <= 90) & (np.abs(lon) <= 360))
-    if astray.any():
+        first, second = _from_angle_columns(table, is_our_own)
+        lon, lat = _on_datum(first, second, system)
+    placed, name = ~np.isnan(first + second), system.name if system else "CGCS2000"
+    if (gaps := ~placed if required else np.isnan(first) != np.isnan(second)).any():
+        raise table.error(Text("the position is missing.", "缺少坐标。"), int(gaps.argmax()))
+    if (astray := placed & ~((np.abs(lat) <= 90) & (np.abs(lon) <= 360))).any():
         cause = Text(
-            f"the position is not possible in {system.name}. Name the coordinate system with --crs.",
-            f"该坐标在 {system.name} 中不可能存在，请用 --crs 指定坐标系。",
+            f"the position is not possible in {name}. Check it, or name the coordinate system with --crs.",
+            f"该坐标在 {name} 中不可能存在。请核对，或用 --crs 指定坐标系。",
         )
         raise table.error(cause, int(astray.argmax()))
-    table.findings.extend(check_datum(system, table.name))
-    return np.where(placed, np.where(lon > 180, lon - 360, lon), np.nan), np.where(placed, lat, np.nan)
+    table.findings.extend(check_datum(system or CRS(CGCS2000), table.name))
+    lon, lat = np.where(placed, np.where(lon > 180, lon - 360, lon), np.nan), np.where(placed, lat, np.nan)
+    _refuse_swapped_row(table, lon, lat)
+    return lon, lat
+
+
+def _is_plane(coordinates: Floats) -> bool:
+    return bool((np.abs(coordinates) > _LEAST_PLANE_M).sum() > (~np.isnan(coordinates)).sum() / 2)
+
+
+def _on_datum(lon: Floats, lat: Floats, system: CRS | None) -> tuple[Floats, Floats]:
+    """Angles are on the datum of the stated system, even of a projected one."""
+    if system is None or system.geodetic_crs is None:
+        return lon, lat
+    return to_lonlat(lon, lat, system if system.is_geographic else system.geodetic_crs)
 
 
 def _from_geometry(table: Table) -> tuple[Floats, Floats]:
@@ -58,53 +84,56 @@ def _from_geometry(table: Table) -> tuple[Floats, Floats]:
     return coordinates[:, 0], coordinates[:, 1]
 
 
-def _from_angle_columns(table: Table) -> tuple[Floats, Floats]:
-    if c.LON not in table and c.X in table and c.Y in table:
-        return table.numbers(c.X), table.numbers(c.Y)
-    if c.LON not in table and c.EASTING in table:
+def _from_angle_columns(table: Table, is_our_own: bool) -> tuple[Floats, Floats]:
+    columns = (c.X, c.Y) if c.LON not in table and c.X in table and c.Y in table else (c.LON, c.LAT)
+    table.require(*columns)
+    lon, lat = (
+        _angles_deg(table, column, sides, is_our_own) for column, sides in zip(columns, ("EW", "NS"), strict=True)
+    )
+    if (beyond := np.abs(lat) > 90).any():
+        record = int(beyond.argmax())
         cause = Text(
-            "it has plane coordinates. Name their coordinate system with --crs.",
-            "表中为平面坐标，请用 --crs 指定其坐标系。",
+            f"{lat[record]:.10g} is outside the range of latitudes. Are latitude and longitude swapped, or is it "
+            "packed as DDMMSS (--packed-dms)?",
+            f"{lat[record]:.10g} 超出纬度的范围。经纬度是否颠倒，或为 DDMMSS 格式（--packed-dms）？",
         )
-        raise table.error(cause)
-    table.require(c.LON, c.LAT)
-    return table.numbers(c.LON, hemispheres="EW"), table.numbers(c.LAT, hemispheres="NS")
+        raise table.error(cause, record, columns[1])
+    unstated = not (is_our_own or table.intake.packed_dms or any(map(table.unit, columns)))
+    if unstated and look_packed(lon, lat) and all(map(table.holds_plain_numbers, columns)):
+        message = Text(
+            f"{table.name}: the coordinates look packed as DDD.MMSS, but were read as decimal degrees. If they are "
+            "packed, give --packed-dms: they may be 40 km out. If not, add (deg) to the headings.",
+            f"{table.name}：坐标疑为“度.分秒”（DDD.MMSS）格式，但已按十进制度读取。若确为该格式，请用 --packed-dms，"
+            "否则点位可偏差 40 km；若不是，请在表头注明“(度)”。",
+        )
+        table.findings.append(Finding("looks_packed", "warning", table.name, message))
+    return lon, lat
 
 
-def _from_plane_columns(table: Table, crs: CRS) -> tuple[Floats, Floats]:
-    """X is northing to a surveyor and easting to a GIS: only one reading can lie in the system's zone."""
-    if c.X in table and c.EASTING not in table:
-        table.require(c.Y)
-        x, y = table.numbers(c.X), table.numbers(c.Y)
-        readings = [(x, y), (y, x)]
-    else:
-        table.require(c.EASTING, c.NORTHING)
-        readings = [(table.numbers(c.EASTING), table.numbers(c.NORTHING))]
-    fitting = [reading for reading in readings if _lies_in_zone(*reading, crs)]
-    if len(fitting) > 1:
+def _angles_deg(table: Table, column: c.Column, hemispheres: str, is_our_own: bool) -> Floats:
+    numbers, unit = table.numbers(column, hemispheres=hemispheres), table.unit(column)
+    is_packed = unit in c.PACKED or (table.intake.packed_dms and not is_our_own and unit not in c.DECIMAL_DEGREES)
+    if not (is_packed and table.holds_plain_numbers(column)):
+        return numbers
+    angles = unpacked_deg(numbers)
+    if (faulty := np.isnan(angles) & ~np.isnan(numbers)).any():
+        record = int(faulty.argmax())
         cause = Text(
-            "it is unclear whether x is easting or northing. Name the columns easting and northing.",
-            "无法判断 x 是东坐标还是北坐标，请将列名改为 easting 和 northing。",
+            f"{numbers[record]:.10g} is not DDD.MMSS: its minutes or seconds reach 60. If this table is in "
+            "decimal degrees, add (deg) to its headings.",
+            f"{numbers[record]:.10g} 不是“度.分秒”格式：分或秒达到 60。若该表为十进制度，请在表头注明“(度)”。",
         )
-        raise table.error(cause)
-    if not fitting:
-        cause = Text(
-            f"the positions lie outside the zone of {crs.name}. Check --crs, and whether the eastings "
-            "carry the zone number.",
-            f"坐标不在 {crs.name} 的范围内。请检查 --crs，以及横坐标是否带有带号。",
-        )
-        raise table.error(cause)
-    return fitting[0]
+        raise table.error(cause, record, column)
+    return angles
 
 
-def _lies_in_zone(easting: Floats, northing: Floats, crs: CRS) -> bool:
-    placed = ~(np.isnan(easting) | np.isnan(northing))
-    if crs.area_of_use is None or not placed.any():
-        return True
-    lon, lat = to_lonlat(np.median(easting[placed], keepdims=True), np.median(northing[placed], keepdims=True), crs)
-    if not np.isfinite(lon[0]):
-        return False
-    west, south, east, north = crs.area_of_use.bounds
-    width = (east - west) % 360 or 360
-    in_longitude = (lon[0] - west + _AREA_MARGIN_DEG) % 360 <= width + 2 * _AREA_MARGIN_DEG
-    return bool(in_longitude and south - _AREA_MARGIN_DEG <= lat[0] <= north + _AREA_MARGIN_DEG)
+def _refuse_swapped_row(table: Table, lon: Floats, lat: Floats) -> None:
+    """One that lies far from all the others, and among them once turned round."""
+    if (~np.isnan(lon)).sum() < 3:
+        return
+    middle_lon, middle_lat = np.nanmedian(lon), np.nanmedian(lat)
+    away, turned = np.hypot(lon - middle_lon, lat - middle_lat), np.hypot(lat - middle_lon, lon - middle_lat)
+    reach = max(3 * np.nanmedian(away), _FAR_DEG / 3)
+    if (swapped := (away > 3 * reach) & (turned < reach)).any():
+        cause = Text("latitude and longitude seem to be swapped in this row.", "该行的经度和纬度似已颠倒。")
+        raise table.error(cause, int(swapped.argmax()))

@@ -8,27 +8,28 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import shapely
-from pyproj import CRS
 
 from gravgis.errors import InputError
 from gravgis.findings import Finding
 from gravgis.geodesy.cells import Bounds
 from gravgis.geodesy.ellipsoid import CGCS2000
 from gravgis.geodesy.systems import check_datum, parse_crs, to_lonlat
-from gravgis.io.sheets import Source, read_layer
+from gravgis.io.intake import Intake
+from gravgis.io.sheets import Source
+from gravgis.io.sheets.layers import read_layer
 from gravgis.text import Text, name_some
 
 
-def read_area(source: Source, crs: str | None, findings: list[Finding]) -> Any:
+def read_area(source: Source, intake: Intake) -> Any:
     """The union of a layer's polygons, in degrees."""
-    layer, name, polygons = _open(source, ("area", "cells"), 2, findings)
-    return _in_degrees(shapely.union_all(polygons), layer, name, crs, findings)
+    layer, name, polygons = _open(source, ("area", "cells"), 2, intake.findings)
+    return _in_degrees(shapely.union_all(polygons), layer, name, intake)
 
 
-def read_lines(source: Source, crs: str | None, findings: list[Finding]) -> Any:
+def read_lines(source: Source, intake: Intake) -> Any:
     """A layer's lines as one shape, in degrees."""
-    layer, name, lines = _open(source, ("roads", "routes", "lines", "tracks"), 1, findings)
-    return _in_degrees(shapely.multilinestrings(shapely.get_parts(lines)), layer, name, crs, findings)
+    layer, name, lines = _open(source, ("roads", "routes", "lines", "tracks"), 1, intake.findings)
+    return _in_degrees(shapely.multilinestrings(shapely.get_parts(lines)), layer, name, intake)
 
 
 def _open(source: Source, layers: tuple[str, ...], dimensions: int, findings: list[Finding]) -> tuple[Any, str, Any]:
@@ -54,9 +55,9 @@ def _open(source: Source, layers: tuple[str, ...], dimensions: int, findings: li
     return layer, name, parts[usable]
 
 
-def _in_degrees(shape: Any, layer: Any, name: str, crs: str | None, findings: list[Finding]) -> Any:
-    system = layer.crs or (parse_crs(crs) if crs else CRS(CGCS2000))
-    findings += check_datum(system, name)
+def _in_degrees(shape: Any, layer: Any, name: str, intake: Intake) -> Any:
+    system = layer.crs or (parse_crs(intake.crs or CGCS2000))
+    intake.findings += check_datum(system, name)
     if system.is_projected:  # straight edges bend on the graticule
         shape = shapely.segmentize(shape, np.ptp(shapely.get_coordinates(shape), axis=0).max() / 100)
     easting, northing = shapely.get_coordinates(shape).T

@@ -11,52 +11,48 @@ import pandas as pd
 
 from gravgis.findings import Finding
 from gravgis.geodesy.ellipsoid import distance_km
+from gravgis.geodesy.normal_gravity import ABSOLUTE_MGAL
 from gravgis.geodesy.points import with_points
 from gravgis.io import columns as c
 from gravgis.io.dzj import is_dzj, load_dzj
+from gravgis.io.heights import check_kind_of_height, normal_heights_m
+from gravgis.io.intake import Intake
 from gravgis.io.positions import POSITION_COLUMNS, read_positions
 from gravgis.io.sheets import Source
 from gravgis.io.tables import Table
 from gravgis.text import Text, name_some
 
 _TEXTS = (c.NAME, c.ORDER)
-_NUMBERS = (c.GRAVITY, c.GRAVITY_SD, c.GRADIENT)
+_NUMBERS = (c.ELLIPSOIDAL_HEIGHT, c.GRAVITY, c.GRAVITY_SD, c.GRADIENT)
 _COLUMNS = (c.STATION, *POSITION_COLUMNS, c.HEIGHT, c.TIED_TO_CONTROL, *_TEXTS, *_NUMBERS)
-
-# Gravity on land, from the Andes' summits to the poles, with a margin.
-_ABSOLUTE_MGAL = (975_000, 984_000)
 
 # Lists repeat a station with coordinates cut to 0.01°, which moves it by up to 1.5 km.
 _SAME_STATION_KM = 1.5
 _POSITION_TOLERANCE_KM, _HEIGHT_TOLERANCE_M = 0.15, 1.0
 
 
-def read_points(source: Source, crs: str | None, findings: list[Finding]) -> gpd.GeoDataFrame:
+def read_points(source: Source, intake: Intake) -> gpd.GeoDataFrame:
     """Places, in the order given. Each needs a position; heights may be missing."""
-    table = _open(source, findings)
-    return _station_frame(table, crs, positions_required=True)
+    table = _open(source, intake)
+    points = _station_frame(table, positions_required=True)
+    check_kind_of_height(table, points["height_m"].to_numpy(), required=False)
+    return points
 
 
-def read_edited_points(source: Source, crs: str | None, findings: list[Finding]) -> gpd.GeoDataFrame:
+def read_edited_points(source: Source, intake: Intake) -> gpd.GeoDataFrame:
     """A plan's points as a GIS leaves them: perhaps none at all, and new ones without an id."""
-    table = Table.open(source, _COLUMNS, findings, layers=("points",))
-    return _station_frame(table, crs, positions_required=True, ids=table.ids(c.STATION))
+    table = Table.open(source, _COLUMNS, intake, layers=("points",))
+    return _station_frame(table, positions_required=True, ids=table.ids(c.STATION))
 
 
-def read_gravity_stations(source: Source, crs: str | None, findings: list[Finding]) -> gpd.GeoDataFrame:
+def read_gravity_stations(source: Source, intake: Intake) -> gpd.GeoDataFrame:
     """Stations with a position, a normal height and absolute gravity."""
-    table = _open(source, findings)
-    if c.HEIGHT not in table and any(map(c.ELLIPSOIDAL_HEIGHT.match, table.other_columns())):
-        raise table.error(
-            Text(
-                "its heights are ellipsoidal. Anomalies need normal heights, in a column 'height_m'.",
-                "表中为大地高。计算重力异常需要正常高，请放在“height_m”列。",
-            )
-        )
-    table.require(c.GRAVITY, c.HEIGHT)
+    table = _open(source, intake)
+    table.require(c.GRAVITY, *[c.HEIGHT] * (c.ELLIPSOIDAL_HEIGHT not in table))
     # A network's result may hold stations that it could not tie or place; it has said so already.
     from_network = c.TIED_TO_CONTROL in table
-    stations = _station_frame(table, crs, positions_required=not from_network)
+    stations = _station_frame(table, positions_required=not from_network)
+    check_kind_of_height(table, stations["height_m"].to_numpy(), required=True)
     usable = table.flags(c.TIED_TO_CONTROL, default=True)
     usable |= not usable.any()
     table.refuse_gaps(stations["gravity_mgal"].isna().to_numpy(), c.GRAVITY)
@@ -71,16 +67,16 @@ def read_gravity_stations(source: Source, crs: str | None, findings: list[Findin
             f"Left out, for want of a position, a height or a tie to a control station: {names}.",
             f"以下测点缺少坐标、高程或未与控制点联测，已略去：{names}。",
         )
-        findings.append(Finding("station_left_out", "warning", names, message, int((~usable).sum())))
-    return _without_repeats(stations[usable], findings).reset_index(drop=True)
+        intake.findings.append(Finding("station_left_out", "warning", names, message, int((~usable).sum())))
+    return _without_repeats(stations[usable], intake.findings).reset_index(drop=True)
 
 
-def read_station_list(
-    source: Source, crs: str | None, in_use: Collection[str], findings: list[Finding]
-) -> gpd.GeoDataFrame:
+def read_station_list(source: Source, in_use: Collection[str], intake: Intake) -> gpd.GeoDataFrame:
     """The stations of a network, once each. Entries for other stations are not judged."""
-    table = _open(source, findings)
-    stations = _station_frame(table, crs, positions_required=False)
+    table = _open(source, intake)
+    stations = _station_frame(table, positions_required=False)
+    if c.HEIGHT in table and table.is_vague(c.HEIGHT):
+        check_kind_of_height(table, np.zeros(len(table)), required=False)
     stations = stations[stations["station"].isin(in_use)]
     placed = stations[stations["lon"].notna()]
     first = placed.groupby("station")[["lon", "lat", "height_m"]].transform("first")
@@ -104,40 +100,33 @@ def read_station_list(
             f"以下测点重复列出且高程或位置不一致：{names}。已采用第一条记录。重力值不受影响，"
             "但高程每差 1 m，重力异常相差 0.3 mGal。",
         )
-        findings.append(Finding("station_listed_twice", "warning", names, message))
+        intake.findings.append(Finding("station_listed_twice", "warning", names, message))
     placed_first = stations.sort_values("lon", key=pd.isna, kind="stable")
     return placed_first.drop_duplicates("station").reset_index(drop=True)
 
 
-def _open(source: Source, findings: list[Finding]) -> Table:
+def _open(source: Source, intake: Intake) -> Table:
     if not isinstance(source, pd.DataFrame) and is_dzj(Path(source)):
-        table = Table(load_dzj(Path(source)), _COLUMNS, findings)
+        table = Table(load_dzj(Path(source)), _COLUMNS, intake)
     else:
-        table = Table.open(source, _COLUMNS, findings, layers=("stations", "points"))
+        table = Table.open(source, _COLUMNS, intake, layers=("stations", "points"))
     table.require_rows()
     return table
 
 
-def _station_frame(
-    table: Table, crs: str | None, positions_required: bool, ids: list[str] | None = None
-) -> gpd.GeoDataFrame:
-    lon, lat = read_positions(table, crs, positions_required)
+def _station_frame(table: Table, positions_required: bool, ids: list[str] | None = None) -> gpd.GeoDataFrame:
+    lon, lat = read_positions(table, positions_required)
     frame = pd.DataFrame(
         {
             "station": pd.array(_station_ids(table) if ids is None else ids, dtype=str),
             "lon": lon,
             "lat": lat,
-            "height_m": table.numbers(c.HEIGHT),
+            "height_m": normal_heights_m(table, lon, lat),
         }
         | {column.name: table.texts(column) for column in _TEXTS if column in table}
         | {column.name: table.numbers(column) for column in _NUMBERS if column in table}
     )
-    others = table.other_columns()
-    # A GeoPackage keeps these names for itself, and takes no notice of letter case.
-    taken = {"fid", "geom", "geometry", *frame.columns}
-    folded = others.columns.astype(str).str.lower()
-    others = others.loc[:, ~(folded.isin(taken) | folded.duplicated())]
-    return with_points(pd.concat([frame, others], axis="columns"))
+    return with_points(pd.concat([frame, table.other_columns(frame.columns)], axis="columns"))
 
 
 def _station_ids(table: Table) -> list[str]:
@@ -150,7 +139,7 @@ def _station_ids(table: Table) -> list[str]:
 
 
 def _refuse_relative(table: Table, gravity_mgal: pd.Series) -> None:
-    relative = ((gravity_mgal < _ABSOLUTE_MGAL[0]) | (gravity_mgal > _ABSOLUTE_MGAL[1])).to_numpy()
+    relative = ((gravity_mgal < ABSOLUTE_MGAL[0]) | (gravity_mgal > ABSOLUTE_MGAL[1])).to_numpy()
     if relative.any():
         record = int(np.argmax(relative))
         value = f"{gravity_mgal.iloc[record]:.3f}"

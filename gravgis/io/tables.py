@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -13,33 +13,65 @@ from gravgis.arrays import Flags, Floats
 from gravgis.errors import InputError
 from gravgis.findings import Finding
 from gravgis.io import values
-from gravgis.io.columns import Column
-from gravgis.io.sheets import Sheet, Source, load_sheet
+from gravgis.io.columns import Column, squeeze
+from gravgis.io.footers import data_rows
+from gravgis.io.headings import LOOSE, note_near_misses, place_columns, rate_header
+from gravgis.io.intake import Intake
+from gravgis.io.sheets import Source, load_sheets
+from gravgis.io.sheets.sheet import Sheet
 from gravgis.text import Text, name_some
 
 _FLAGS = dict.fromkeys(("1", "true", "yes", "是"), True) | dict.fromkeys(("0", "false", "no", "否"), False)
+_GREATEST_NUMBER = 1e12
+_SHEET_TITLES = {"stations": "测点 测点表 点位", "control": "控制点 已知点", "meters": "仪器 仪器表"}
+# What a spreadsheet makes of ids such as 3-12 and 120300000001.
+_MANGLED_ID = re.compile(r"\d{4}-\d\d-\d\d 00:00:00|\d\d?月\d\d?日|\d\d?-[A-Z][a-z]{2}|\d(\.\d+)?E\+\d\d")
 
 
 class Table:
-    """A table whose known columns can be asked for by meaning. Remarks go to `findings`."""
+    """A table whose known columns can be asked for by meaning."""
 
-    def __init__(self, sheet: Sheet, columns: Sequence[Column], findings: list[Finding]) -> None:
-        self.name = sheet.name
-        self.geometry = sheet.geometry
-        self.findings = findings
-        self._headers = sheet.headers
-        self._cells = sheet.cells
-        self._places = {c: place for c in columns if (place := self._find(c)) is not None}
+    def __init__(self, sheet: Sheet, columns: Sequence[Column], intake: Intake) -> None:
+        self.name, self.geometry = sheet.name, sheet.geometry
+        self.intake, self.findings = intake, intake.findings
+        self._headers, self._cells = sheet.headers, sheet.cells
+        self._matches = place_columns(sheet, columns, intake)
+        self._places = {column: place.position for column, place in self._matches.items()}
+        note_near_misses(sheet, columns, self._matches, intake)
         if sheet.typed_by_hand:
             self._drop_footer()
+        self._ragged = {row: count for row, count in sheet.ragged.items() if row in self._cells.index}
 
     @classmethod
-    def open(cls, source: Source, columns: Sequence[Column], findings: list[Finding], layers: Sequence[str]) -> Table:
-        def score(row: Sequence[str]) -> int:
-            short = [cell for cell in row[:200] if 0 < len(cell) < 60]
-            return sum(any(column.match(cell) for cell in short) for column in columns)
+    def open(cls, source: Source, columns: Sequence[Column], intake: Intake, layers: Sequence[str]) -> Table:
+        """In a workbook, the sheet that is called as the first of `layers`, or else that has most of the columns."""
+        sheets = load_sheets(source, lambda row: rate_header(row, columns, intake), layers)
+        titles = [layers[0], *_SHEET_TITLES.get(layers[0], "").split()]
+        if named := [sheet for sheet in sheets if squeeze(sheet.title) in titles]:
+            return cls(named[0], columns, intake)
+        ratings = [rate_header(sheet.headers, columns, intake) for sheet in sheets]
+        best = [sheet for sheet, rating in zip(sheets, ratings, strict=True) if rating == max(ratings)]
+        if len(best) > 1 and max(ratings):
+            listed = name_some(sheet.title for sheet in best)
+            cause = Text(
+                f"several sheets could be the table ({listed}). Join them, or call the one you mean '{layers[0]}'.",
+                f"多个工作表都可能是所需表格（{listed}）。请合并，或将所需的一个命名为“{layers[0]}”。",
+            )
+            raise InputError(cause, file=source)
+        _note_unread(source, [sheet for sheet in sheets if sheet is not best[0]], intake)
+        return cls(best[0], columns, intake)
 
-        return cls(load_sheet(source, score, layers), columns, findings)
+    @classmethod
+    def open_all(
+        cls, source: Source, columns: Sequence[Column], keys: Sequence[Column], intake: Intake, layers: Sequence[str]
+    ) -> list[Table]:
+        """Every sheet of a workbook that has one of `keys`, as a book with a sheet for each day."""
+        sheets = load_sheets(source, lambda row: rate_header(row, columns, intake), layers)
+        wanted = [sheet for sheet in sheets if rate_header(sheet.headers, keys, intake)] or sheets[:1]
+        others = " ".join(f"{name} {titles}" for name, titles in _SHEET_TITLES.items()).split()
+        unread = [s for s in sheets if all(s is not other for other in wanted) and squeeze(s.title) not in others]
+        _note_unread(source, unread, intake)
+        return [cls(sheet, columns, intake) for sheet in wanted]
 
     def __len__(self) -> int:
         return len(self._cells)
@@ -62,8 +94,19 @@ class Table:
 
     def unit(self, column: Column) -> str:
         """What the header says beside the column's name."""
-        match = column.match(self.header(column))
-        return match.unit if match else ""
+        return self._matches[column].unit
+
+    def is_vague(self, column: Column) -> bool:
+        """Whether its heading, such as H, may mean something else."""
+        return self._matches[column].rank == LOOSE
+
+    def is_certain(self, column: Column) -> bool:
+        return self._matches[column].rank <= 0
+
+    def holds_plain_numbers(self, column: Column) -> bool:
+        """As against angles that spell out their minutes."""
+        cells = self._cells[self._places[column]]
+        return pd.api.types.is_numeric_dtype(cells) or not any(map(values.has_minutes, self._texts(cells.name)))
 
     def require(self, *columns: Column) -> None:
         for column in columns:
@@ -71,10 +114,18 @@ class Table:
                 found = name_some(filter(None, self._headers), 12)[:200]
                 raise self.error(
                     Text(
-                        f"there is no column '{column.name}'. The headings found are: {found}.",
-                        f"缺少“{column.name}”列。现有表头：{found}。",
+                        f"there is no column '{column.name}'. The headings found are: {found}. Name yours with "
+                        f"--columns {column.name}=HEADING.",
+                        f"缺少“{column.name}”列。现有表头：{found}。可用 --columns {column.name}=表头 指定。",
                     )
                 )
+        for row, count in self._ragged.items():  # only now, since a missing heading is the likelier cause
+            cause = Text(
+                f"it has {count} values under {len(self._headers)} headings. Look for a stray separator or a missing "
+                "value.",
+                f"表头有 {len(self._headers)} 列，该行却有 {count} 个值。请检查多余的分隔符或缺失的值。",
+            )
+            raise InputError(cause, file=self.name, row=row)
 
     def require_rows(self) -> None:
         if not len(self):
@@ -82,8 +133,7 @@ class Table:
 
     def texts(self, column: Column, required: bool = False) -> list[str]:
         """Tidied text, "" where there is none."""
-        if required:
-            self.require(column)
+        self.require(*[column] * required)
         texts = self._texts(self._places[column]) if column in self else [""] * len(self)
         if required:
             self.refuse_gaps(np.array([not text for text in texts], dtype=bool), column)
@@ -92,19 +142,26 @@ class Table:
     def ids(self, column: Column, required: bool = False) -> list[str]:
         texts = self.texts(column, required)
         plain = {text: values.plain_id(text) if text.endswith("0") else text for text in set(texts)}
+        if required and (mangled := sorted(filter(_MANGLED_ID.fullmatch, plain))):
+            message = Text(
+                f"{self.name}: a spreadsheet seems to have turned ids into dates or numbers: {name_some(mangled)}. "
+                "Format the column as text and type them again.",
+                f"{self.name}：以下编号似被电子表格转成了日期或数值：{name_some(mangled)}。请将该列设为文本格式后重新输入。",
+            )
+            self.findings.append(Finding("id_mangled", "warning", name_some(mangled), message))
         return [plain[text] for text in texts]
 
     def numbers(self, column: Column, required: bool = False, hemispheres: str = "") -> Floats:
         """Values in the column's own unit, NaN where there is none. `hemispheres` marks an angle."""
-        if required:
-            self.require(column)
+        self.require(*[column] * required)
         if column not in self:
             return np.full(len(self), np.nan)
         numbers = self._parse(column, hemispheres)
-        numbers = numbers * self._unit_factor(column, numbers)
+        with np.errstate(over="ignore"):
+            numbers = numbers * self._unit_factor(column, numbers)
         if required:
             self.refuse_gaps(np.isnan(numbers), column)
-        impossible = (numbers < column.least) | (numbers > column.most) | np.isinf(numbers)
+        impossible = (numbers < column.least) | (numbers > column.most) | (np.abs(numbers) > _GREATEST_NUMBER)
         if impossible.any():
             record = int(impossible.argmax())
             value, span = f"{numbers[record]:.10g}", f"{column.least:g} … {column.most:g}"
@@ -129,36 +186,21 @@ class Table:
         if missing.any():
             raise self.error(Text("the value is missing.", "缺少数值。"), int(missing.argmax()), column)
 
-    def other_columns(self) -> pd.DataFrame:
-        """The columns that mean nothing to gravgis, to be carried through to its results."""
-        known = set(self._places.values())
-        places = {h: place for place, h in enumerate(self._headers) if h and place not in known}
-        return pd.DataFrame({header: self._cells[place] for header, place in places.items()}).reset_index(drop=True)
-
-    def _find(self, column: Column) -> int | None:
-        ranked = [(m.rank, place) for place, h in enumerate(self._headers) if (m := column.match(h))]
-        rivals = [place for rank, place in ranked if rank == min(ranked)[0]]
-        if len(rivals) > 1:
-            names = ", ".join(f"'{self._headers[place]}'" for place in rivals)
-            raise self.error(
-                Text(
-                    f"the columns {names} could each be '{column.name}'. Give that name to the one you mean.",
-                    f"{names} 各列都可能是“{column.name}”，请只将所需的一列改为该名称。",
-                )
-            )
-        return rivals[0] if rivals else None
+    def other_columns(self, reserved: Iterable[str]) -> pd.DataFrame:
+        """The columns that mean nothing to gravgis, to be carried through. A name that is taken gains a _."""
+        # A GeoPackage keeps three names for itself, and takes no notice of letter case.
+        taken, others = {"fid", "geom", "geometry", *reserved}, {}
+        for place, header in enumerate(self._headers):
+            if header and place not in self._places.values():
+                while header.lower() in taken:
+                    header += "_"
+                taken.add(header.lower())
+                cells = self._cells[place]
+                others[header] = cells.map(values.as_typed, na_action="ignore") if cells.dtype == object else cells
+        return pd.DataFrame(others, index=self._cells.index).reset_index(drop=True)
 
     def _drop_footer(self) -> None:
-        """Leave out closing rows such as signatures: words, with no number where numbers belong."""
-        numeric = [place for column, place in self._places.items() if column.units or column.least > -np.inf]
-        end = len(self)
-        while numeric and end > 1:
-            row = [values.tidy(cell) for cell in self._cells.iloc[end - 1]]
-            if any(re.match(r"[NSEW]? ?[+-]?[.,]?\d", row[place]) for place in numeric):
-                break
-            if not re.search(r":|\w \w|[^\x00-\x7f]", "|".join(row)):
-                break
-            end -= 1
+        end = data_rows(self._cells, [place for column, place in self._places.items() if column.is_numeric])
         if end < len(self):
             rows = name_some(self.rows[end:])
             message = Text(
@@ -170,7 +212,9 @@ class Table:
 
     def _texts(self, place: int) -> list[str]:
         cells = self._cells[place]
-        return ["" if gap else values.tidy(str(cell)) for cell, gap in zip(cells, cells.isna(), strict=True)]
+        return [
+            "" if gap else values.tidy(values.as_typed(cell)) for cell, gap in zip(cells, cells.isna(), strict=True)
+        ]
 
     def _unit_factor(self, column: Column, numbers: Floats) -> float:
         unit, given = self.unit(column), numbers[~np.isnan(numbers)]
@@ -232,6 +276,13 @@ class Table:
     @cached_property
     def _marks(self) -> set[values.DecimalMark]:
         """The decimal marks that the table's quantities are seen to use, judged from their first rows."""
-        places = [place for column, place in self._places.items() if column.units or column.least > -np.inf]
+        places = [place for column, place in self._places.items() if column.is_numeric]
         cells = self._cells[places].head(1000).to_numpy().ravel()
         return values.decimal_marks(values.tidy(cell) for cell in cells if isinstance(cell, str))
+
+
+def _note_unread(source: Source, sheets: list[Sheet], intake: Intake) -> None:
+    if sheets:
+        listed = name_some(sheet.title for sheet in sheets)
+        message = Text(f"{source}: these sheets were not read: {listed}.", f"{source}：未读取以下工作表：{listed}。")
+        intake.findings.append(Finding("rows_ignored", "warning", str(source), message))

@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 from gravgis.errors import InputError
+from gravgis.limits import BYTES, MOST_FILE_BYTES, MOST_ROWS, ROWS, refuse_beyond
 from gravgis.text import Text
 
 _MARKS = (
@@ -29,6 +30,7 @@ def require_file(path: Path) -> Path:
 def read_bytes(path: Path, most: int = -1) -> bytes:
     try:
         with require_file(path).open("rb") as stream:
+            refuse_beyond(path.stat().st_size * (most < 0), MOST_FILE_BYTES, BYTES, path)
             return stream.read(most)
     except OSError as error:
         cause = Text(f"it cannot be read ({error.strerror}).", f"无法读取（{error.strerror}）。")
@@ -39,17 +41,19 @@ def read_text(path: Path) -> str:
     """The file's text, with "\\n" for every line end."""
     data = read_bytes(path)
     try:
-        text = data.decode(_encoding(data))
+        text = data.decode(encoding_of(data))
     except UnicodeDecodeError as error:
         cause = Text("its text is damaged; save it again as UTF-8.", "文本已损坏，请另存为 UTF-8。")
         raise InputError(cause, file=path) from error
     text = text.lstrip("\ufeff").rstrip("\x1a\0")  # DOS programs end their files with Ctrl-Z
     if "\0" in text:
         raise InputError(Text("it is not a text file or a known table.", "不是文本文件或已知表格。"), file=path)
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    refuse_beyond(text.count("\n"), MOST_ROWS, ROWS, path)
+    return text
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -63,8 +67,15 @@ def _encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
+        if _is_damaged_utf8(data):
+            return "utf-8"
         return "gb18030" if _reads_as_chinese(data) else "latin-1"
     return "utf-8"
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    """As when files of two encodings are joined. Any other encoding seldom gives this much valid UTF-8."""
+    return len(re.findall(r"[\u4e00-\u9fff]{2}", text := data.decode("utf-8", "replace"))) > text.count("\ufffd")
 
 
 def _reads_as_chinese(data: bytes) -> bool:

@@ -12,6 +12,7 @@ import pandas as pd
 from gravgis.errors import InputError
 from gravgis.io import columns as c
 from gravgis.io.tables import Table
+from gravgis.io.values import tidy
 from gravgis.text import Text
 
 TIME_COLUMNS = (c.TIME_UTC, c.TIME, c.DATE, c.YEAR, c.MONTH, c.DAY, c.HOUR, c.MINUTE, c.SECOND)
@@ -19,7 +20,7 @@ TIME_COLUMNS = (c.TIME_UTC, c.TIME, c.DATE, c.YEAR, c.MONTH, c.DAY, c.HOUR, c.MI
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
 _MOMENT = re.compile(
     r"""(?:(\d{4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,2})(?:\s*日\s*|[T\s]+)|(\d{4})(\d\d)(\d\d)[T\s]*)
-    (?:(\d{1,2})\s*[:时]\s*(\d\d?)(?:\s*[:分]\s*(\d\d?(?:[.,]\d+)?))?\s*[分秒]?|(\d\d)(\d\d)(\d\d)?)
+    (?:(\d{1,2})\s*[:时点]\s*(\d\d?)(?:\s*[:分]\s*(\d\d?(?:[.,]\d+)?))?\s*[分秒]?|(\d\d)(\d\d)(\d\d)?)
     \s*(?P<half>[AP]M)?\s*(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?[+-][\d:]+)?""",
     re.VERBOSE | re.IGNORECASE,
 )
@@ -46,9 +47,13 @@ def parse_zone(name: str) -> tzinfo:
     )
 
 
+def _half_last(found: re.Match[str]) -> str:
+    return f" {found[2]} {'AM' if found[1] == '上' else 'PM'}"
+
+
 def parse_moment(text: str) -> datetime:
     """A date, year first, with a time of day and perhaps a zone."""
-    found = _MOMENT.fullmatch(text)
+    found = _MOMENT.fullmatch(re.sub(r"([上下])午\s*(.*)", _half_last, text[:80]))
     if not found:
         raise InputError(
             Text(
@@ -104,7 +109,7 @@ def read_times_utc(
         texts = [f"{h:g}:{m:02g}:{s:06.3f}" for h, m, s in zip(hours, minutes, seconds, strict=True)]
     else:
         texts = table.texts(column, required)
-        zone = UTC if column is c.TIME_UTC or table.unit(column) in ("utc", "gmt") else zone
+        zone = UTC if column is c.TIME_UTC else (column in table and _zone_in_heading(table.header(column))) or zone
     if (dates := _dates(table)) is not None:
         texts = [t if not t or re.match(r"\d{4}\D|\d{8}", t) else f"{d} {t}" for d, t in zip(dates, texts, strict=True)]
     moments = []
@@ -116,9 +121,14 @@ def read_times_utc(
     return pd.DatetimeIndex(moments, tz="UTC")
 
 
+def _zone_in_heading(header: str) -> tzinfo | None:
+    found = re.search(r"北京时|(?:UTC|GMT)\s*[+-]\d[\d:]*|UTC|GMT|世界时", tidy(header), re.IGNORECASE)
+    return parse_zone({"北京时": "+08:00", "世界时": "UTC"}.get(found[0], found[0])) if found else None
+
+
 def _dates(table: Table) -> list[str] | None:
     if c.DATE in table:
-        return [re.sub(r"[T ]00:00:00$", "", text) for text in table.texts(c.DATE, required=True)]
+        return [re.sub(r"[T ]0?0:00(:00)?$", "", text) for text in table.texts(c.DATE, required=True)]
     if c.YEAR in table:
         parts = [table.numbers(column, required=True) for column in (c.YEAR, c.MONTH, c.DAY)]
         return [f"{year:g}-{month:g}-{day:g}" for year, month, day in zip(*parts, strict=True)]

@@ -29,6 +29,16 @@ def tidy(text: str) -> str:
     return text.strip()
 
 
+def as_typed(cell: object) -> str:
+    """Without the guards that keep a spreadsheet from reading text as a formula ('=1+1) or a number (="007")."""
+    text = str(cell)
+    return re.sub(r"""^'(?='*[=+\-@])|^="(.*)"$""", r"\1", text) if text.startswith(("'", "=")) else text
+
+
+def has_minutes(text: str) -> bool:
+    return bool(re.search(r"\d\s*[°度d:\s]\s*\d", text))
+
+
 def is_missing(text: str) -> bool:
     return text.lower() in _MISSING
 
@@ -58,13 +68,16 @@ def parse_number(text: str, mark: DecimalMark) -> float | None:
             return None
         whole = whole.replace(group, "")
     text = f"{whole}.{decimals}" if found else whole
-    if not _NUMBER.fullmatch(text):
+    if len(text) > 60 or not _NUMBER.fullmatch(text):
         return None
     return value if math.isfinite(value := float(text)) else None
 
 
 def parse_angle_deg(text: str, hemispheres: str) -> float | None:
     """Decimal degrees, or degrees, minutes and seconds, with a sign or one of two letters, such as "NS"."""
+    if len(text) > 60:
+        return None
+    text = re.sub("^(东经|西经|北纬|南纬)", lambda word: "EWNS"["东西北南".index(word[0][0])], text)
     letter = text[:1] if text[:1].isalpha() else text[-1:] if text[-1:].isascii() else ""
     letter = letter if letter.isalpha() else ""
     if letter and letter.upper() not in hemispheres:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
@@ -51,5 +52,7 @@ def _named(parent: Element, tag: str, name: str) -> Element:
 
 
 def _save(root: Element, path: Path) -> None:
+    for element in root.iter("name"):
+        element.text = re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", element.text or "")  # XML cannot hold these
     indent(root)
     ElementTree(root).write(path, encoding="UTF-8", xml_declaration=True)

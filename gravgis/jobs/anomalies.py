@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -16,6 +16,7 @@ from gravgis.findings import Finding, worst_first
 from gravgis.io.geopackage import Layer, write_geopackage
 from gravgis.io.sheets import Source
 from gravgis.io.stations import read_gravity_stations
+from gravgis.jobs.inputs import intake_for, open_dem
 from gravgis.jobs.options import AnomaliesOptions, GridOptions, StationOptions
 from gravgis.jobs.results import Figure, Provenance, Result
 from gravgis.progress import Progress, silent
@@ -67,6 +68,10 @@ def compute_anomalies(
     normal_gravity: NormalFormula = "series",
     crs: str | None = None,
     edition: Literal[2018, 2000] = 2018,
+    columns: Mapping[str, str] | str | None = None,
+    packed_dms: bool = False,
+    geoid: Path | str | None = None,
+    dem_unit: Literal["auto", "m", "dm", "cm", "ft"] = "auto",
     progress: Progress = silent,
 ) -> Anomalies:
     """Normal gravity and the free-air and Bouguer anomaly of each station (GB/T 17944-2018 eq. 11-13).
@@ -74,19 +79,15 @@ def compute_anomalies(
     With `dem` and `terrain_radius` in km, the terrain correction and the complete Bouguer anomaly too.
     The result has the GeoDataFrame `stations`, `findings`, and `write(out)`.
     """
-    options = AnomaliesOptions.check(
-        stations=stations,
-        dem=dem,
-        terrain_radius=terrain_radius,
-        density=density,
-        normal_gravity=normal_gravity,
-        crs=crs,
-        edition=edition,
-    )
-    surface = Dem(options.dem, options.crs) if options.dem else None
-    findings: list[Finding] = surface.check_datums() if surface else []
+    options = AnomaliesOptions.of_call(locals())
+    intake = intake_for(options)
+    findings = intake.findings
+    surface = open_dem(options, findings) if options.dem else None
+    progress(0.0, Text("Reading stations", "读取重力点"))
+    observed = read_gravity_stations(options.stations, intake)
+    intake.refuse_unused()
     return Anomalies(
-        stations=read_anomalies(options, terrain_model(options, surface), findings, progress),
+        stations=with_anomalies(observed, options, terrain_model(options, surface), findings, progress),
         findings=worst_first(findings),
         provenance=Provenance.of(options, *(surface.files if surface else ())),
     )
@@ -96,11 +97,13 @@ def terrain_model(options: StationOptions, dem: Dem | None) -> TerrainModel | No
     return TerrainModel(dem, options.terrain_radius, options.density) if dem and options.terrain_radius else None
 
 
-def read_anomalies(
-    options: AnomaliesOptions | GridOptions, terrain: TerrainModel | None, findings: list[Finding], progress: Progress
+def with_anomalies(
+    stations: gpd.GeoDataFrame,
+    options: AnomaliesOptions | GridOptions,
+    terrain: TerrainModel | None,
+    findings: list[Finding],
+    progress: Progress,
 ) -> gpd.GeoDataFrame:
-    progress(0.0, Text("Reading stations", "读取重力点"))
-    stations = read_gravity_stations(options.stations, options.crs, findings)
     # An earlier result's columns would be stale beside the new anomalies.
     stations = stations.drop(columns=_DERIVED_COLUMNS, errors="ignore")
     stations = add_anomalies(stations, EDITIONS[options.edition], options.normal_gravity, findings)

@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gravgis.errors import InputError
 from gravgis.jobs import options, plan_options
 from gravgis.jobs.option_types import Options
 from gravgis.progress import Progress, share
@@ -39,13 +40,23 @@ class Job:
         self, values: Mapping[str, Any], out: Path, language: Language, progress: Progress
     ) -> tuple[Result, list[Path]]:
         """The result, and the files that it was written to."""
+        from gravgis.io.staging import recover
+
+        recover(out.parent if self.writes_one_file else out)
         kept = out / EXCLUSIONS_FILE
         if "exclusions" in self.options.model_fields and values.get("exclusions") is None and kept.is_file():
             values = {**values, "exclusions": kept}
         checked = self.options.check(**values)
         given = {name: getattr(checked, name) for name in checked.model_fields_set}
-        result = self.load()(**given, progress=share(progress, 0, 0.85))
-        return result, result.write(out, lang=language, progress=share(progress, 0.85, 1))
+        try:
+            result = self.load()(**given, progress=share(progress, 0, 0.85)).knowing_of(out)
+            return result, result.write(out, lang=language, progress=share(progress, 0.85, 1))
+        except MemoryError:
+            cause = Text(
+                "this machine has too little memory for the job. Use larger cells or a smaller area.",
+                "内存不足，无法完成该任务。请加大格网或缩小范围。",
+            )
+            raise InputError(cause) from None
 
 
 _JOBS = (

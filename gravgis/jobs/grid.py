@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -16,19 +16,19 @@ from gravgis.anomalies.screening import check_screening
 from gravgis.anomalies.stations import NormalFormula
 from gravgis.anomalies.surface import contours, fine_grid
 from gravgis.arrays import Floats
-from gravgis.findings import Finding, worst_first
+from gravgis.findings import worst_first
 from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.io.geopackage import Layer, write_geopackage
 from gravgis.io.geotiff import write_geotiff
 from gravgis.io.sheets import Source
-from gravgis.io.stations import read_points
-from gravgis.jobs.anomalies import anomaly_ranges, read_anomalies, terrain_model
+from gravgis.io.stations import read_gravity_stations, read_points
+from gravgis.jobs.anomalies import anomaly_ranges, terrain_model, with_anomalies
+from gravgis.jobs.inputs import intake_for, open_dem
 from gravgis.jobs.options import GridOptions
 from gravgis.jobs.results import Figure, Provenance, Result
 from gravgis.progress import Progress, share, silent
 from gravgis.standards.editions import EDITIONS, cell_error_limit_mgal
 from gravgis.symbology import anomalies as styles
-from gravgis.terrain.dem import Dem
 from gravgis.text import Language, Text
 
 _RASTERS = ("free_air", "bouguer", "error")
@@ -133,6 +133,10 @@ def grid_anomalies(
     difficult: bool = False,
     crs: str | None = None,
     edition: Literal[2018, 2000] = 2018,
+    columns: Mapping[str, str] | str | None = None,
+    packed_dms: bool = False,
+    geoid: Path | str | None = None,
+    dem_unit: Literal["auto", "m", "dm", "cm", "ft"] = "auto",
     progress: Progress = silent,
 ) -> Grid:
     """Each cell's mean anomalies, with the standard error of the free-air mean (GB/T 17944-2018 4.2.2).
@@ -140,34 +144,22 @@ def grid_anomalies(
     The result has the GeoDataFrames `cells`, `stations` (screened), `predictions` (None without `at`) and
     `contours`, `findings`, and `write(out)`.
     """
-    options = GridOptions.check(
-        stations=stations,
-        dem=dem,
-        terrain_radius=terrain_radius,
-        density=density,
-        dem_error=dem_error,
-        bounds=bounds,
-        cell=cell,
-        at=at,
-        drop_suspects=drop_suspects,
-        surface_pixel=surface_pixel,
-        contour_interval=contour_interval,
-        normal_gravity=normal_gravity,
-        difficult=difficult,
-        crs=crs,
-        edition=edition,
-    )
-    surface = Dem(options.dem, options.crs) if options.dem else None
-    findings: list[Finding] = surface.check_datums() if surface else []
+    options = GridOptions.of_call(locals())
+    intake = intake_for(options)
+    findings = intake.findings
+    surface = open_dem(options, findings) if options.dem else None
     terrain = terrain_model(options, surface)
-    observed = read_anomalies(options, terrain, findings, share(progress, 0, 0.1))
-    points = None if options.at is None else read_points(options.at, options.crs, findings)
+    progress(0.0, Text("Reading stations", "读取重力点"))
+    observed = read_gravity_stations(options.stations, intake)
+    points = None if options.at is None else read_points(options.at, intake)
+    intake.refuse_unused()
     if options.bounds:
         grid = CellGrid.covering(Bounds(*options.bounds), options.cell)
     else:
         grid = CellGrid.holding(observed["lon"].to_numpy(), observed["lat"].to_numpy(), options.cell)
     fine = None if options.surface_pixel == 0 else fine_grid(grid, options.surface_pixel)
 
+    observed = with_anomalies(observed, options, terrain, findings, share(progress, 0, 0.1))
     progress(0.1, Text("Fitting the covariance", "拟合协方差函数"))
     standard = EDITIONS[options.edition]
     gridder = Gridder(observed, surface, options.dem_error, standard, terrain, options.drop_suspects)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -10,15 +10,18 @@ from typing import Literal
 import geopandas as gpd
 import pandas as pd
 
-from gravgis.findings import Finding, worst_first
+from gravgis.findings import worst_first
 from gravgis.io.absolute_reports import is_report
 from gravgis.io.control import read_control
 from gravgis.io.exclusions import read_exclusions
 from gravgis.io.geopackage import Layer, write_geopackage
+from gravgis.io.intake import Intake
 from gravgis.io.meter_table import read_meters
 from gravgis.io.meters import read_field_files
+from gravgis.io.meters.readings import Reading
 from gravgis.io.sheets import Source
 from gravgis.io.stations import read_station_list
+from gravgis.jobs.inputs import intake_for
 from gravgis.jobs.options import NetworkOptions
 from gravgis.jobs.results import Figure, Provenance, Result
 from gravgis.network.methods import Method
@@ -104,6 +107,9 @@ def adjust_network(
     difficult: bool = False,
     crs: str | None = None,
     edition: Literal[2018, 2000] = 2018,
+    columns: Mapping[str, str] | str | None = None,
+    packed_dms: bool = False,
+    geoid: Path | str | None = None,
     progress: Progress = silent,
 ) -> Network:
     """Reduce field data, close every loop and adjust (GB/T 17944-2018 9.1; GB/T 20256-2006 7.7-7.8, 10.3).
@@ -111,28 +117,11 @@ def adjust_network(
     The result has the GeoDataFrames `stations`, `segments`, `lines`, `loops` and `setups`, the
     DataFrames `line_sheets`, `observations`, `meters` and `terms`, `findings`, and `write(out)`.
     """
-    options = NetworkOptions.check(
-        files=files,
-        stations=stations,
-        control=control,
-        meters=meters,
-        timezone=timezone,
-        order=order,
-        method=method,
-        drift_degree=drift_degree,
-        scale_degree=scale_degree,
-        periods=periods,
-        control_weight=control_weight,
-        weight_meters=weight_meters,
-        exclusions=exclusions,
-        tide=tide,
-        difficult=difficult,
-        crs=crs,
-        edition=edition,
-    )
+    options = NetworkOptions.of_call(locals())
     limits = Limits(options.order, EDITIONS[options.edition], options.difficult)
-    findings: list[Finding] = []
-    campaign = _read_campaign(options, limits, findings, share(progress, 0, 0.4))
+    intake = intake_for(options)
+    findings = intake.findings
+    campaign, remarks = _read_campaign(options, limits, intake, share(progress, 0, 0.4))
     how = Method(
         options.method,
         options.drift_degree,
@@ -144,31 +133,47 @@ def adjust_network(
     solved = solve_network(campaign, how, limits, findings, share(progress, 0.4, 1))
     tables = [Path(meter.counter_table.file) for meter in campaign.meters.values() if meter.counter_table]
     return Network(
-        **vars(solved),
+        **vars(solved) | {"setups": _with_remarks(solved.setups, remarks)},
         limits=limits,
         findings=worst_first(without_mended(findings, campaign.meters)),
         provenance=Provenance.of(options, *tables),
     )
 
 
-def _read_campaign(options: NetworkOptions, limits: Limits, findings: list[Finding], progress: Progress) -> Campaign:
-    """Absolute meters' reports may be dropped in with the field data; they serve as control."""
+def _read_campaign(
+    options: NetworkOptions, limits: Limits, intake: Intake, progress: Progress
+) -> tuple[Campaign, pd.DataFrame]:
+    """And the books' other columns, by file and row.
+
+    Absolute meters' reports may be dropped in with the field data; they serve as control.
+    """
+    findings = intake.findings
     books = [file for file in options.files if not is_report(file)] or options.files
-    readings = read_field_files(books, options.timezone, findings, share(progress, 0, 0.7))
-    control = read_control([*options.control, *filter(is_report, options.files)], findings)
-    meters = read_meters(options.meters, set(readings["meter"]), findings)
-    exclusions = read_exclusions(options.exclusions, findings)
-    sites = locate_stations(_read_sites(options, readings, findings), readings, findings)
+    readings = read_field_files(books, options.timezone, intake, share(progress, 0, 0.7))
+    control = read_control([*options.control, *filter(is_report, options.files)], intake)
+    meters = read_meters(options.meters, set(readings["meter"]), intake)
+    exclusions = read_exclusions(options.exclusions, intake)
+    sites = locate_stations(_read_sites(options, readings, intake), readings, findings)
+    intake.refuse_unused()
+
+    carried = readings.columns.difference(Reading._fields, sort=False)
+    remarks, readings = readings.set_index(["file", "row"])[carried], readings.drop(columns=carried)
 
     progress(0.7, Text("Reducing readings", "归算观测值"))
     readings = with_tide_positions(with_clock_offsets(readings, meters), sites)
     findings += check_meter_tides(readings, meters)
     reduced = reduce_readings(readings, sites, meters, limits.edition, options.tide, findings)
-    return Campaign(form_setups(reduced, limits.rest_h), sites, control, meters, exclusions, options.tide)
+    return Campaign(form_setups(reduced, limits.rest_h), sites, control, meters, exclusions, options.tide), remarks
 
 
-def _read_sites(options: NetworkOptions, readings: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+def _with_remarks(setups: pd.DataFrame, remarks: pd.DataFrame) -> pd.DataFrame:
+    """Those of each set-up's first reading."""
+    remarks = remarks[~remarks.index.duplicated()].rename(columns=lambda name: f"{name}_" if name in setups else name)
+    return setups.join(remarks, ["file", "row"])
+
+
+def _read_sites(options: NetworkOptions, readings: pd.DataFrame, intake: Intake) -> pd.DataFrame:
     if options.stations is None:
         return pd.DataFrame(columns=["lon", "lat", "height_m"], index=pd.Index([], dtype="string"), dtype=float)
-    listed: gpd.GeoDataFrame = read_station_list(options.stations, options.crs, set(readings["station"]), findings)
+    listed: gpd.GeoDataFrame = read_station_list(options.stations, set(readings["station"]), intake)
     return pd.DataFrame(listed.drop(columns="geometry")).set_index("station")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -94,6 +94,11 @@ class Options(BaseModel):
             cause = own.message if isinstance(own, InputError) else _explain(option, problem["type"], problem["input"])
             raise InputError(cause, file=option.flag) from None
 
+    @classmethod
+    def of_call(cls, arguments: Mapping[str, Any]) -> Self:
+        """From the `locals()` of a job's function."""
+        return cls.check(**{name: arguments[name] for name in cls.model_fields})
+
     def input_files(self) -> Iterator[Path]:
         for option in self.describe():
             value = getattr(self, option.name)
@@ -139,7 +144,7 @@ def _bounds(value: Any) -> tuple[float, float, float, float]:
     try:
         parts = re.split(r"[,，;\s]+", value.strip()) if isinstance(value, str) else value
         west, south, east, north = map(float, parts)
-    except TypeError:
+    except (TypeError, OverflowError):
         raise ValueError from None
     if east < 0 < west and west - east > 180:  # across 180°
         east += 360
@@ -154,6 +159,22 @@ def _numbers(value: Any) -> Any:
     return [value] if isinstance(value, int | float) else value
 
 
+def _renames(value: Any) -> str:
+    """Kept as text, so that it is recorded as it can be given again."""
+    text = ",".join(f"{name}={heading}" for name, heading in value.items()) if isinstance(value, Mapping) else value
+    if not isinstance(text, str) or not all(name and heading for name, heading in rename_pairs(text)):
+        raise ValueError
+    return text
+
+
+def rename_pairs(text: str | None) -> list[tuple[str, str]]:
+    entries = re.split(r"[,，;；](?=[^,，;；]*[=＝])", text) if text else []
+    return [
+        (name.strip(), heading.strip()) for name, _, heading in (e.replace("＝", "=").partition("=") for e in entries)
+    ]
+
+
+Renames = Annotated[str | None, BeforeValidator(_renames)]
 OneSource = Annotated[Any, BeforeValidator(_source)]
 SeveralSources = Annotated[Any, BeforeValidator(_several)]
 SeveralPaths = Annotated[tuple[Path, ...], BeforeValidator(_several)]

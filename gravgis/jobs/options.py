@@ -8,158 +8,36 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from gravgis.errors import InputError
-from gravgis.jobs.option_types import About, Box, OneSource, Options, Periods, SeveralPaths, SeveralSources
+from gravgis.jobs.option_types import About, OneSource, Options, Periods, SeveralSources
+from gravgis.jobs.shared_options import (
+    Bounds,
+    Columns,
+    Crs,
+    Dems,
+    DemUnit,
+    Density,
+    Difficult,
+    EditionYear,
+    Exclusions,
+    FieldFiles,
+    Geoid,
+    GravityStations,
+    NormalGravity,
+    PackedDms,
+    TerrainRadius,
+    Timezone,
+)
 from gravgis.standards.orders import Order
 from gravgis.standards.terrain import STANDARD_DENSITY_KG_M3
 from gravgis.text import Text
-
-Dems = Annotated[
-    SeveralPaths,
-    About(
-        "rasters",
-        Text("DEM", "数字高程模型（DEM）"),
-        Text(
-            "DEM files or folders of tiles, in any coordinate system, with heights above sea level.",
-            "DEM 文件或存放分幅 DEM 的文件夹，坐标系不限，高程为海拔高。",
-        ),
-    ),
-]
-Bounds = Annotated[
-    Box,
-    About(
-        "bounds",
-        Text("Bounds", "范围"),
-        Text(
-            "West, south, east and north in degrees, such as 103,30,104,31; widened to whole cells.",
-            "西、南、东、北边界，以度为单位，如 103,30,104,31；将外扩至整格网。",
-        ),
-    ),
-]
-Crs = Annotated[
-    str | None,
-    About(
-        "crs",
-        Text("Coordinate system of files that state none", "未注明坐标系的文件所用坐标系"),
-        Text(
-            "The coordinate system of any input that states none, such as EPSG:4544. Tables are in CGCS2000 "
-            "degrees by default.",
-            "未注明坐标系的输入所用的坐标系，如 EPSG:4544。表格默认为 CGCS2000 经纬度。",
-        ),
-        advanced=True,
-    ),
-]
-EditionYear = Annotated[
-    Literal[2018, 2000],
-    About(
-        "choice",
-        Text("Edition of GB/T 17944", "GB/T 17944 版本"),
-        Text(
-            "The edition of GB/T 17944 whose limits and constants apply.",
-            "采用哪一版 GB/T 17944 的限差和常数。",
-        ),
-        advanced=True,
-    ),
-]
-Difficult = Annotated[
-    bool,
-    About(
-        "flag",
-        Text("Difficult area", "困难地区"),
-        Text("Apply the standard's relaxed limits for difficult areas.", "采用规范中困难地区的放宽限差。"),
-    ),
-]
-FieldFiles = Annotated[
-    SeveralSources,
-    About(
-        "files",
-        Text("Field books and meter files", "观测手簿及仪器数据文件"),
-        Text(
-            "Field data in any mix of formats, recognised by content.",
-            "外业观测数据，格式可混用，按内容自动识别。",
-        ),
-        positional=True,
-    ),
-]
-Timezone = Annotated[
-    str | None,
-    About(
-        "text",
-        Text("Time zone of the books, such as +08:00", "手簿所用时区（北京时间填 +08:00）"),
-        Text(
-            "The zone of times that state none: +08:00 for Beijing time, UTC, or a name such as Asia/Shanghai.",
-            "未注明时区的时间所用的时区：北京时间为 +08:00，也可写 UTC 或 Asia/Shanghai 等名称。",
-        ),
-    ),
-]
-GravityStations = Annotated[
-    OneSource,
-    About(
-        "points",
-        Text("Gravity stations", "重力点"),
-        Text(
-            "Stations with lon, lat, height_m and absolute gravity_mgal, such as network.gpkg.",
-            "含经度、纬度、高程和绝对重力值的测点表，如 network.gpkg。",
-        ),
-        positional=True,
-    ),
-]
-Exclusions = Annotated[
-    OneSource,
-    About(
-        "file",
-        Text("Exclusions", "停用记录"),
-        Text(
-            "Set-ups and lines to switch off. By default, exclusions.csv in the output folder if it is there.",
-            "要停用的测站观测和测线。默认采用输出文件夹中的 exclusions.csv（若存在）。",
-        ),
-        advanced=True,
-    ),
-]
-NormalGravity = Annotated[
-    Literal["series", "closed"],
-    About(
-        "choice",
-        Text("Normal gravity formula", "正常重力公式"),
-        Text(
-            "series is the standard's formula; closed is Somigliana's on CGCS2000, up to 0.045 mGal smaller.",
-            "series 为规范公式；closed 为 CGCS2000 的索米里安封闭公式，最多小 0.045 mGal。",
-        ),
-        advanced=True,
-    ),
-]
-
-TerrainRadius = Annotated[
-    float | None,
-    Field(gt=0, le=166.735),
-    About(
-        "number",
-        Text("Radius of the terrain correction (km)", "地形改正半径（km）"),
-        Text(
-            "Correct for the terrain out to this many km, at most 166.7. It needs a DEM; a fine and a coarse one "
-            "work together.",
-            "计算至该半径（km，最大 166.7）的地形改正。需要 DEM，可同时给出精细和粗略的 DEM。",
-        ),
-    ),
-]
-Density = Annotated[
-    float,
-    Field(ge=900, le=3500),
-    About(
-        "number",
-        Text("Density (kg/m³)", "密度（kg/m³）"),
-        Text(
-            "The rock's density in kg/m³, from 900 to 3500, for the terrain correction and the complete Bouguer "
-            "anomaly.",
-            "岩石密度，以 kg/m³ 为单位，范围 900 至 3500，用于地形改正和完全布格异常。",
-        ),
-        advanced=True,
-    ),
-]
 
 
 class ReadOptions(Options):
     files: FieldFiles
     timezone: Timezone = None
+    crs: Crs = None
+    columns: Columns = None
+    packed_dms: PackedDms = False
 
 
 class NetworkOptions(Options):
@@ -296,6 +174,9 @@ class NetworkOptions(Options):
     difficult: Difficult = False
     crs: Crs = None
     edition: EditionYear = 2018
+    columns: Columns = None
+    packed_dms: PackedDms = False
+    geoid: Geoid = None
 
     @model_validator(mode="after")
     def _drift_needs_joint(self) -> Self:
@@ -333,6 +214,10 @@ class AnomaliesOptions(StationOptions):
     normal_gravity: NormalGravity = "series"
     crs: Crs = None
     edition: EditionYear = 2018
+    columns: Columns = None
+    packed_dms: PackedDms = False
+    geoid: Geoid = None
+    dem_unit: DemUnit = "auto"
 
     @model_validator(mode="after")
     def _dem_has_a_use(self) -> Self:
@@ -426,6 +311,10 @@ class GridOptions(StationOptions):
     difficult: Difficult = False
     crs: Crs = None
     edition: EditionYear = 2018
+    columns: Columns = None
+    packed_dms: PackedDms = False
+    geoid: Geoid = None
+    dem_unit: DemUnit = "auto"
 
 
 class RunOptions(Options):

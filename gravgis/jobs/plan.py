@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Literal
 
 import pandas as pd
 
 from gravgis.errors import InputError
-from gravgis.findings import Finding
 from gravgis.geodesy.cells import Bounds, CellGrid
+from gravgis.io.intake import Intake
 from gravgis.io.shapes import read_area, read_lines
 from gravgis.io.sheets import Source
 from gravgis.io.stations import read_points
+from gravgis.jobs.inputs import intake_for, open_dem
 from gravgis.jobs.plan_options import PlanOptions
 from gravgis.jobs.plan_result import Draft, Plan, PlanSettings
 from gravgis.jobs.results import Provenance
@@ -23,7 +24,6 @@ from gravgis.planning.reach import Reach
 from gravgis.progress import Progress, share, silent
 from gravgis.standards.editions import EDITIONS, cell_error_limit_mgal
 from gravgis.standards.orders import STATION_ORDERS, station_order
-from gravgis.terrain.dem import Dem
 from gravgis.text import Text, name_some
 
 
@@ -51,6 +51,10 @@ def plan_stations(
     difficult: bool = False,
     crs: str | None = None,
     edition: Literal[2018, 2000] = 2018,
+    columns: Mapping[str, str] | str | None = None,
+    packed_dms: bool = False,
+    geoid: Path | str | None = None,
+    dem_unit: Literal["auto", "m", "dm", "cm", "ft"] = "auto",
     progress: Progress = silent,
 ) -> Plan:
     """Class each cell's terrain and place the stations that it needs (GB/T 17944-2018 5.1).
@@ -58,33 +62,12 @@ def plan_stations(
     The result has the GeoDataFrames `cells`, `points`, `existing`, `routes` and `control`, the tables
     `field_sheet`, `curve` and `classes`, `findings`, and `write(out)`.
     """
-    options = PlanOptions.check(
-        dem=dem,
-        bounds=bounds,
-        area=area,
-        cell=cell,
-        access=access,
-        existing=existing,
-        target_error=target_error,
-        roads=roads,
-        walk=walk,
-        exclude=exclude,
-        max_slope=max_slope,
-        preferred=preferred,
-        levelling_route=levelling_route,
-        levelling_spacing=levelling_spacing,
-        control=control,
-        speed=speed,
-        station_time=station_time,
-        working_day=working_day,
-        detour=detour,
-        difficult=difficult,
-        crs=crs,
-        edition=edition,
-    )
-    surface = Dem(options.dem, options.crs)
-    findings: list[Finding] = surface.check_datums()
-    brief, stations = _read_brief(options, findings)
+    options = PlanOptions.of_call(locals())
+    intake = intake_for(options)
+    findings = intake.findings
+    surface = open_dem(options, findings)
+    brief, stations = _read_brief(options, intake)
+    intake.refuse_unused()
     outline = brief.reach.area
     grid = CellGrid.covering(
         Bounds(*(outline.bounds if outline is not None else options.bounds or surface.bounds)), options.cell
@@ -95,6 +78,7 @@ def plan_stations(
         edition=options.edition,
         dem=[str(file.absolute()) for file in surface.files],
         crs=options.crs,
+        dem_unit=options.dem_unit,
         target_mgal=brief.target_mgal,
         forecast=known.forecast.to_json() if known.forecast else None,
         speed_kmh=options.speed,
@@ -112,17 +96,13 @@ def plan_stations(
     )
 
 
-def _read_brief(options: PlanOptions, findings: list[Finding]) -> tuple[Brief, pd.DataFrame]:
+def _read_brief(options: PlanOptions, intake: Intake) -> tuple[Brief, pd.DataFrame]:
     """And the existing stations."""
-    crs = options.crs
-    area, excluded = (
-        None if given is None else read_area(given, crs, findings) for given in (options.area, options.exclude)
-    )
+    area, excluded = (None if given is None else read_area(given, intake) for given in (options.area, options.exclude))
     roads, route = (
-        None if given is None else read_lines(given, crs, findings)
-        for given in (options.roads, options.levelling_route)
+        None if given is None else read_lines(given, intake) for given in (options.roads, options.levelling_route)
     )
-    stations, preferred = (_points(given, crs, findings) for given in (options.existing, options.preferred))
+    stations, preferred = (_points(given, intake) for given in (options.existing, options.preferred))
     brief = Brief(
         options.access,
         EDITIONS[options.edition],
@@ -131,13 +111,13 @@ def _read_brief(options: PlanOptions, findings: list[Finding]) -> tuple[Brief, p
         Reach(area, excluded, roads, options.walk, options.max_slope),
         preferred,
         preferred[:0] if route is None else points_along(route, options.levelling_spacing, preferred, stations),
-        _read_control(options, findings),
+        _read_control(options, intake),
     )
     return brief, stations
 
 
-def _read_control(options: PlanOptions, findings: list[Finding]) -> pd.DataFrame:
-    control = _points(options.control, options.crs, findings).drop_duplicates(["station", "lon", "lat"])
+def _read_control(options: PlanOptions, intake: Intake) -> pd.DataFrame:
+    control = _points(options.control, intake).drop_duplicates(["station", "lon", "lat"])
     if len(twice := control["station"][control["station"].duplicated()]):
         names = name_some(twice)
         cause = Text(
@@ -155,7 +135,7 @@ def _read_control(options: PlanOptions, findings: list[Finding]) -> pd.DataFrame
     return control
 
 
-def _points(source: Source | None, crs: str | None, findings: list[Finding]) -> pd.DataFrame:
+def _points(source: Source | None, intake: Intake) -> pd.DataFrame:
     if source is None:
         return pd.DataFrame(columns=["lon", "lat", "height_m"], dtype=float).assign(station="")
-    return read_points(source, crs, findings)
+    return read_points(source, intake)

@@ -9,7 +9,17 @@ from pydantic import Field, model_validator
 
 from gravgis.errors import InputError
 from gravgis.jobs.option_types import About, OneSource, Options
-from gravgis.jobs.options import Bounds, Crs, Dems, Difficult, EditionYear
+from gravgis.jobs.shared_options import (
+    Bounds,
+    Columns,
+    Crs,
+    Dems,
+    DemUnit,
+    Difficult,
+    EditionYear,
+    Geoid,
+    PackedDms,
+)
 from gravgis.text import Text
 
 
@@ -197,6 +207,10 @@ class PlanOptions(Options):
     difficult: Difficult = False
     crs: Crs = None
     edition: EditionYear = 2018
+    columns: Columns = None
+    packed_dms: PackedDms = False
+    geoid: Geoid = None
+    dem_unit: DemUnit = "auto"
 
     @model_validator(mode="after")
     def _one_extent(self) -> Self:
@@ -236,3 +250,5 @@ class RecheckOptions(Options):
     ] = None
     dem: Dems = ()
     crs: Crs = None
+    columns: Columns = None
+    packed_dms: PackedDms = False

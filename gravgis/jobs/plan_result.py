@@ -48,6 +48,7 @@ class PlanSettings:
     edition: int
     dem: list[str]
     crs: str | None
+    dem_unit: str
     target_mgal: float
     forecast: dict[str, Any] | None
     speed_kmh: float

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from gravgis.findings import Finding, worst_first
+from gravgis.findings import worst_first
 from gravgis.io.csv_files import write_csv
 from gravgis.io.meters import read_field_files
 from gravgis.io.sheets import Source
 from gravgis.io.staging import publish
+from gravgis.jobs.inputs import intake_for
 from gravgis.jobs.options import ReadOptions
 from gravgis.jobs.results import Figure, Provenance, Result
 from gravgis.progress import Progress, silent
@@ -51,15 +52,23 @@ class Readings(Result):
 
 
 def read_readings(
-    files: Source | Sequence[Source], *, timezone: str | None = None, progress: Progress = silent
+    files: Source | Sequence[Source],
+    *,
+    timezone: str | None = None,
+    crs: str | None = None,
+    columns: Mapping[str, str] | str | None = None,
+    packed_dms: bool = False,
+    progress: Progress = silent,
 ) -> Readings:
     """Read field data of any known format.
 
     The result has the DataFrame `readings`, which `adjust_network` accepts, `findings`, and `write(out)`.
     """
-    options = ReadOptions.check(files=files, timezone=timezone)
-    findings: list[Finding] = []
-    readings = read_field_files(options.files, options.timezone, findings, progress)
+    options = ReadOptions.of_call(locals())
+    intake = intake_for(options)
+    findings = intake.findings
+    readings = read_field_files(options.files, options.timezone, intake, progress)
+    intake.refuse_unused()
     findings += check_meter_tides(readings, {})
     return Readings(
         readings=readings.drop(columns=["file", "row"]),

@@ -5,17 +5,19 @@ from __future__ import annotations
 import hashlib
 import json
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import pandas as pd
 
 from gravgis import __version__
 from gravgis.errors import InputError
-from gravgis.findings import Finding
+from gravgis.findings import Finding, worst_first
+from gravgis.io.sheets.layers import companions
 from gravgis.io.staging import publish
 from gravgis.jobs.option_types import Options
+from gravgis.jobs.outdated import check_outdated
 from gravgis.progress import Progress, silent
 from gravgis.text import Language, Text
 
@@ -37,7 +39,8 @@ class Provenance:
 
     @classmethod
     def of(cls, options: Options, *more_files: Path) -> Provenance:
-        files = [file for file in (*options.input_files(), *more_files) if file.is_file()]
+        named = [file for file in (*options.input_files(), *more_files) if file.is_file()]
+        files = [part for file in named for part in (file, *companions(file).values())]
         return cls(
             json.dumps(dict(options), default=_describe, ensure_ascii=False),
             {file.absolute(): _sha256(file) for file in dict.fromkeys(files)},
@@ -54,7 +57,7 @@ class Provenance:
 
 
 def _describe(value: Any) -> str:
-    return "<data frame>" if isinstance(value, pd.DataFrame) else str(Path(value).absolute())
+    return value.attrs.get("source", "<data frame>") if isinstance(value, pd.DataFrame) else str(Path(value).absolute())
 
 
 def _sha256(file: Path) -> str:
@@ -76,7 +79,7 @@ class Result(ABC):
         """Write all files into the folder `out`, or none, and return their paths."""
         if lang not in ("en", "zh"):
             raise InputError(Text(f"'{lang}' is not one of en, zh.", f"“{lang}”无效，可选：en、zh。"), file="--lang")
-        steps = self.steps()
+        steps = self.knowing_of(Path(out)).steps()
 
         def write_all(folder: Path) -> None:
             for number, step in enumerate(steps):
@@ -86,6 +89,11 @@ class Result(ABC):
 
         inputs = [file for step in (self, *steps) for file in step.provenance.hashes]
         return publish(Path(out), write_all, self.file_patterns, inputs)
+
+    def knowing_of(self, out: Path) -> Self:
+        """With a finding on what it will leave out of date in that folder."""
+        outdated = check_outdated(out, [step.job for step in self.steps()]) if self.steps() == [self] else []
+        return replace(self, findings=worst_first([*self.findings, *outdated])) if outdated else self
 
     def steps(self) -> list[Result]:
         """The results that this one consists of."""

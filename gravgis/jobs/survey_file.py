@@ -58,7 +58,9 @@ def read_survey(path: Path) -> dict[str, dict[str, Any]]:
 def _parse(path: Path) -> dict[str, Any]:
     try:
         document = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
         hint = Text(
             "Text needs plain quotation marks, and a Windows path needs / or single quotation marks.",
             "文本须用半角引号；Windows 路径请用 / 分隔，或用单引号。",

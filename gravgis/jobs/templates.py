@@ -43,6 +43,8 @@ _EXAMPLES = {
     "surface_pixel": 0.5,
     "contour_interval": 5,
     "timezone": "+08:00",
+    "columns": "station=Mark",
+    "geoid": "geoid.tif",
     "periods": [7.88, 70.94],
 }
 _INTRODUCTION = Text(

@@ -19,9 +19,23 @@ from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.geodesy.ellipsoid import KM_PER_DEGREE
 from gravgis.geodesy.systems import check_datum
 from gravgis.terrain.rasters import Raster
-from gravgis.text import Text
+from gravgis.text import Text, name_some
 
-_TILE_SUFFIXES = (".tif", ".tiff", ".hgt", ".hgt.zip", ".img", ".asc", ".bil", ".dem", ".dt1", ".dt2")
+_TILE_SUFFIXES = (
+    ".tif",
+    ".tiff",
+    ".hgt",
+    ".hgt.zip",
+    ".img",
+    ".asc",
+    ".bil",
+    ".dem",
+    ".dt1",
+    ".dt2",
+    ".flt",
+    ".nc",
+    ".grd",
+)
 _FINEST_STEP_DEG = 0.5 / 3600  # finer DEMs are sampled at this step, which bounds the memory for a cell
 _OVERSAMPLING = 1.5  # more than √2, so that the lattice meets every pixel of a projected DEM
 _TILE_PIXELS = 4_000_000
@@ -89,9 +103,9 @@ class Patch:
 class Dem:
     """Where files overlap the finest wins, and the others fill its voids."""
 
-    def __init__(self, paths: Sequence[Path], crs: str | None = None) -> None:
+    def __init__(self, paths: Sequence[Path], crs: str | None = None, unit: str | None = None) -> None:
         self.stated_crs = crs
-        rasters = [Raster.open(file, crs) for path in paths for file in _files(path)]
+        rasters = [Raster.open(file, crs, unit) for path in paths for file in _files(path)]
         self._rasters = sorted(rasters, key=lambda raster: round(raster.step_deg[1], 9))
 
     @property
@@ -111,7 +125,18 @@ class Dem:
 
     def check_datums(self) -> list[Finding]:
         systems = {raster.crs: raster.path.name for raster in reversed(self._rasters)}
-        return [finding for crs, name in systems.items() for finding in check_datum(crs, name)]
+        findings = [finding for crs, name in systems.items() for finding in check_datum(crs, name)]
+        in_feet = [
+            r.path.name for r in self._rasters if not r.metres_per_unit and "foot" in r.crs.axis_info[0].unit_name
+        ]
+        if in_feet:
+            message = Text(
+                f"The coordinates of {name_some(in_feet)} are in feet, but its heights were read as metres. Give their "
+                "unit with --dem-unit.",
+                f"{name_some(in_feet)} 的平面坐标以英尺为单位，而高程已按米读取。请用 --dem-unit 指定高程单位。",
+            )
+            findings.append(Finding("unit_doubtful", "warning", name_some(in_feet), message))
+        return findings
 
     def steps_deg(self, lon_deg: Floats, lat_deg: Floats) -> Floats:
         """The pixel size in longitude and latitude of the finest file at each point, else of the coarsest."""
@@ -185,10 +210,16 @@ class Dem:
 def _files(path: Path) -> list[Path]:
     if not path.is_dir() or (path / "hdr.adf").exists():  # an ArcInfo grid is a folder
         return [path]
-    tiles = sorted(file for file in path.iterdir() if file.name.lower().endswith(_TILE_SUFFIXES))
+    tiles = sorted(file for file in path.rglob("[!.]*") if _is_tile(file))
     if not tiles:
         raise InputError(Text("the folder holds no DEM tiles.", "文件夹中没有 DEM 文件。"), file=path)
     return tiles
+
+
+def _is_tile(file: Path) -> bool:
+    """ASTER and ALOS tiles come with rasters of counts and masks, which are no heights."""
+    is_companion = file.stem.lower().endswith(("_num", "_msk", "_stk", "_err", "_wbm", "_hem", "_flm", "_edm"))
+    return (file / "hdr.adf").exists() or (file.name.lower().endswith(_TILE_SUFFIXES) and not is_companion)
 
 
 def _moved_near(bounds: Bounds, other: Bounds) -> Bounds:

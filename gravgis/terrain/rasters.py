@@ -23,8 +23,10 @@ from gravgis.geodesy.cells import Bounds
 from gravgis.geodesy.systems import from_lonlat, is_modern_lonlat, parse_crs, to_lonlat
 from gravgis.text import Text
 
-_METRES_PER_UNIT = {"ft": 0.3048, "foot": 0.3048, "feet": 0.3048, "us survey foot": 1200 / 3937}
+_METRES_PER_UNIT = {"ft": 0.3048, "foot": 0.3048, "feet": 0.3048, "us survey foot": 1200 / 3937, "ftus": 1200 / 3937}
+_METRES_PER_UNIT |= dict.fromkeys(("m", "metre", "meter", "metres", "meters"), 1.0) | {"dm": 0.1, "cm": 0.01}
 _USUAL_NODATA = (-32768, -32767, -9999, -999, 32767, 65535, 9999)
+_MOST_NODATA_VALUES = 10
 _POSSIBLE_HEIGHTS_M = (-12_000, 9_000)
 _MOST_WINDOW_PIXELS = 16_000_000
 
@@ -41,16 +43,21 @@ class Raster:
     bounds: Bounds
     step_deg: tuple[float, float]
     on_graticule: bool
+    metres_per_unit: float | None  # None: nobody has said, and metres are assumed
 
     @classmethod
-    def open(cls, path: Path, crs: str | None) -> Raster:
-        """`crs` is for a file that states none."""
+    def open(cls, path: Path, crs: str | None, unit: str | None = None) -> Raster:
+        """`crs` and `unit` are for a file that states none."""
         with _opened(path) as dataset:
             transform, width, height = dataset.transform, dataset.width, dataset.height
             stated = CRS.from_wkt(dataset.crs.to_wkt()) if dataset.crs else None
             if dataset.count == 0 or (dataset.count >= 3 and dataset.dtypes[0] == "uint8"):
                 raise InputError(Text("it is not a grid of heights.", "它不是高程格网。"), file=path)
-        if transform.is_identity:
+            units = [dataset.units[0] or "", *(axis.unit_name for axis in (stated.axis_info[2:] if stated else ()))]
+        factor = next(
+            (_METRES_PER_UNIT[name.lower()] for name in (*units, unit or "") if name.lower() in _METRES_PER_UNIT), None
+        )
+        if transform.is_identity or transform.is_degenerate:
             raise InputError(Text("it does not say where on Earth it lies.", "它没有地理参考。"), file=path)
         if stated is None and crs is None:
             cause = Text("it has no coordinate system. Name one with --crs.", "没有坐标系，请用 --crs 指定。")
@@ -66,10 +73,12 @@ class Raster:
             raise InputError(cause, file=path)
         if is_modern_lonlat(system) and transform.b == transform.d == 0:
             bounds = Bounds(float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max()))
-            return cls(path, system, transform, width, height, bounds, (abs(transform.a), abs(transform.e)), True)
+            return cls(
+                path, system, transform, width, height, bounds, (abs(transform.a), abs(transform.e)), True, factor
+            )
         bounds = Bounds.around(lon.ravel(), lat.ravel())
         step_deg = _central_step_deg(bounds.unwrap(lon), lat, width / 20, height / 20)
-        return cls(path, system, transform, width, height, bounds, step_deg, False)
+        return cls(path, system, transform, width, height, bounds, step_deg, False, factor)
 
     def heights_m(self, lon_deg: Floats, lat_deg: Floats, interpolated: bool = False) -> Floats:
         """The pixel at each crossing of these meridians (columns) and parallels (rows); NaN for none.
@@ -81,12 +90,24 @@ class Raster:
             rows = (lat_deg[:, None] - self.transform.f) / self.transform.e
         else:
             columns, rows = _apply(~self.transform, *from_lonlat(*np.meshgrid(lon_deg, lat_deg), self.crs))
+        return self._sample(rows, columns, interpolated)
+
+    def at_points(self, lon_deg: Floats, lat_deg: Floats) -> Floats:
+        """Bilinear values; NaN for none."""
+        places = (
+            (self.bounds.unwrap(lon_deg), lat_deg) if self.on_graticule else from_lonlat(lon_deg, lat_deg, self.crs)
+        )
+        columns, rows = _apply(~self.transform, *places)
+        order, values = np.argsort(rows), np.empty(len(rows))
+        values[order] = self._sample(rows[order, None], columns[order, None], interpolated=True)[:, 0]
+        return values
+
+    def _sample(self, rows: Floats, columns: Floats, interpolated: bool) -> Floats:
         with _opened(self.path) as dataset:
 
             def pixels(down: float, across: float) -> Floats:
-                return _pick(
-                    dataset, _pixel_numbers(rows + down, self.height), _pixel_numbers(columns + across, self.width)
-                )
+                numbers = _pixel_numbers(rows + down, self.height), _pixel_numbers(columns + across, self.width)
+                return _pick(dataset, *numbers, self.metres_per_unit or 1.0)
 
             if not interpolated:
                 return pixels(0, 0)
@@ -129,13 +150,13 @@ def _opened(path: Path) -> Iterator[Any]:
             yield dataset
     except RasterioError as error:
         cause = Text(
-            "it cannot be read as a DEM: it is damaged, or no raster.",
-            "无法作为 DEM 读取：文件损坏或不是栅格。",
+            "it cannot be read as a grid of heights: it is damaged, or no raster.",
+            "无法作为高程格网读取：文件损坏或不是栅格。",
         )
         raise InputError(cause, file=path) from error
 
 
-def _pick(dataset: Any, rows: Integers, columns: Integers) -> Floats:
+def _pick(dataset: Any, rows: Integers, columns: Integers, unit_m: float) -> Floats:
     """Heights at pixel numbers that broadcast against each other, through windows of bounded size."""
     shape = np.broadcast_shapes(rows.shape, columns.shape)
     if rows.max() < 0 or columns.max() < 0:
@@ -144,8 +165,8 @@ def _pick(dataset: Any, rows: Integers, columns: Integers) -> Floats:
     window = Window(left, top, int(columns.max()) - left + 1, int(rows.max()) - top + 1)
     if window.width * window.height > _MOST_WINDOW_PIXELS and shape[0] > 1:
         halves = (slice(None, shape[0] // 2), slice(shape[0] // 2, None))
-        return np.vstack([_pick(dataset, rows[h], columns[h] if len(columns) > 1 else columns) for h in halves])
-    heights = _read_metres(dataset, window)
+        return np.vstack([_pick(dataset, rows[h], columns[h] if len(columns) > 1 else columns, unit_m) for h in halves])
+    heights = _read_metres(dataset, window, unit_m)
     down, across = np.maximum(rows - top, 0), np.maximum(columns - left, 0)
     picked: Floats
     if rows.shape[1] == columns.shape[0] == 1:
@@ -156,16 +177,23 @@ def _pick(dataset: Any, rows: Integers, columns: Integers) -> Floats:
     return picked
 
 
-def _read_metres(dataset: Any, window: Window) -> Floats:
+def _read_metres(dataset: Any, window: Window, unit_m: float) -> Floats:
     stored = dataset.read(1, window=window, masked=True)
     scale, offset = dataset.scales[0], dataset.offsets[0]
     void = np.ma.getmaskarray(stored)
     with np.errstate(over="ignore"):  # float64 nodata values
         heights: Floats = stored.data.astype(np.float32)
         # A mosaic may declare one nodata value and still hold its sources' others.
-        void = void | np.isin(heights, _USUAL_NODATA if scale == 1 else (-32768, -9999))
-        unit = _METRES_PER_UNIT.get((dataset.units[0] or "").lower(), 1.0)
-        if (scale, offset, unit) != (1, 0, 1):
-            heights = (heights * scale + offset) * unit
-    heights[void | (heights < _POSSIBLE_HEIGHTS_M[0]) | (heights > _POSSIBLE_HEIGHTS_M[1])] = np.nan
+        void = void | np.isin(heights, _USUAL_NODATA if scale * unit_m == 1 else (-32768, -32767, -9999, 65535))
+        if (scale, offset, unit_m) != (1, 0, 1):
+            heights = (heights * scale + offset) * unit_m
+    too_high = (heights > _POSSIBLE_HEIGHTS_M[1]) & ~void
+    if too_high.sum() > too_high.size / 1000 and len(np.unique(heights[too_high])) > _MOST_NODATA_VALUES:
+        cause = Text(
+            f"it has many heights above {_POSSIBLE_HEIGHTS_M[1]} m, so they are not metres. Give their unit with "
+            "--dem-unit.",
+            f"其中大量高程超过 {_POSSIBLE_HEIGHTS_M[1]} m，单位应不是米。请用 --dem-unit 指定。",
+        )
+        raise InputError(cause, file=dataset.name)
+    heights[void | too_high | (heights < _POSSIBLE_HEIGHTS_M[0])] = np.nan
     return heights

@@ -39,7 +39,7 @@ class PendingSwitches:
         if row["exclusion_row"]:
             self._on ^= {row["exclusion_row"]}
         elif self._off.pop(_key(row), None) is None:
-            self._off[_key(row)] = [*_identify(row), " ".join(reason.split()), _FORMAT_VERSION]
+            self._off[_key(row)] = [*map(_as_text, [*_identify(row), " ".join(reason.split())]), _FORMAT_VERSION]
 
     def new_contents(self, old: bytes | None) -> bytes:
         """The file with these switches thrown. Whatever else it holds stays as it is."""
@@ -70,6 +70,11 @@ class PendingSwitches:
             [dict(zip(EXCLUSIONS_HEADER, row)).get(word, "") for word in heading] for row in self._off.values()
         )
         return text.getvalue().encode("utf-8-sig")  # the mark is for Excel
+
+
+def _as_text(value: str) -> str:
+    """A spreadsheet would run =1+1. The library takes the apostrophe off again."""
+    return f"'{value}" if value.startswith(tuple("=+-@")) else value
 
 
 def _key(row: Row) -> tuple[bool, int]:

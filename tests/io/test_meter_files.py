@@ -4,20 +4,11 @@ import pytest
 
 import gravgis
 from gravgis.io.control import read_control
+from gravgis.io.intake import Intake
 from tests.support import found
-from tests.support.dumps import BURRIS, CG5_HEADER, CG5_POSITIONS, CG5_STATIONS, CG6, cg5_row
+from tests.support.dumps import BURRIS, CG5_HEADER, CG5_POSITIONS, CG5_STATIONS, CG6, REPORT, cg5_row
 
 CG5 = CG5_HEADER + CG5_STATIONS + cg5_row()
-REPORT = """Micro-g LaCoste g Processing Report
-Project Name: other
-Name: K1
-Transfer Height: 130.00 cm
-Gradient: -2.500 µGal/cm
-Gravity:   979000000.00 µGal
-Total Uncertainty: 2.10 µGal
-Transfer Height: -84.99 µGal
-Gradient: -0.850 µGal (0.030 µGal/cm)
-"""
 
 
 @pytest.fixture
@@ -189,20 +180,22 @@ def test_an_edited_file_beside_its_original_is_refused(read, old, new):
 @pytest.mark.parametrize("encoding", ["latin-1", "utf-8", "utf-16"])
 def test_a_report_is_reduced_to_the_mark(tmp_path, encoding):
     (tmp_path / "k1.txt").write_text(REPORT, encoding)
-    assert read_control([tmp_path / "k1.txt"], []).loc["K1"].tolist() == pytest.approx([979_000.325, 0.0021, "datum"])
+    assert read_control([tmp_path / "k1.txt"], Intake()).loc["K1"].tolist() == pytest.approx(
+        [979_000.325, 0.0021, "datum"]
+    )
 
 
 def test_reports_that_disagree_or_lack_a_value_are_refused(tmp_path):
     texts = {"a": REPORT, "b": REPORT.replace("000000.00", "000004.00"), "c": REPORT.replace("000000.00", "000050.00")}
     for name, text in (texts | {"d": REPORT.replace("130.00 cm", "")}).items():
         (tmp_path / name).write_text(text, "latin-1")
-    assert read_control([tmp_path / "a", tmp_path / "b"], [])["gravity_mgal"].iloc[0] == pytest.approx(
+    assert read_control([tmp_path / "a", tmp_path / "b"], Intake())["gravity_mgal"].iloc[0] == pytest.approx(
         979_000.327, abs=1e-6
     )
     with pytest.raises(gravgis.InputError, match=r"differ by 0\.050"):
-        read_control([tmp_path / "a", tmp_path / "c"], [])
+        read_control([tmp_path / "a", tmp_path / "c"], Intake())
     with pytest.raises(gravgis.InputError, match="Transfer Height"):
-        read_control([tmp_path / "d"], [])
+        read_control([tmp_path / "d"], Intake())
 
 
 def test_an_unknown_word_for_the_tide_switch_is_never_taken_for_off(read):

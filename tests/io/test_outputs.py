@@ -2,7 +2,6 @@ import hashlib
 import json
 import sqlite3
 from contextlib import closing
-from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,8 +9,6 @@ import pyogrio
 import pytest
 import rasterio
 
-import gravgis
-from gravgis.io.staging import publish
 from tests.support import SAMPLE
 
 PROMISED = {
@@ -67,50 +64,3 @@ def test_rasters_have_a_pixel_for_each_cell(sample_survey, sample_results, name)
         values = [value[0] for value in raster.sample(cells.representative_point().get_coordinates().to_numpy())]
     np.testing.assert_allclose(values, cells[f"{name}_mgal"], atol=1e-4)
     assert ElementTree.parse(sample_results / f"{name}_5min.qml").find(".//colorrampshader") is not None
-
-
-def contents(folder):
-    return {file.name: file.read_text() for file in folder.iterdir()}
-
-
-def write_two(folder):
-    for name in "ab":
-        (folder / name).write_text("new")
-
-
-def test_a_failure_while_writing_leaves_the_old_results(tmp_path):
-    (tmp_path / "a").write_text("old")
-
-    def write(folder):
-        write_two(folder)
-        raise OSError(28, "No space left on device")
-
-    for out in (tmp_path, tmp_path / "new" / "deeper"):
-        with pytest.raises(gravgis.InputError, match="No space left"):
-            publish(out, write, ["*"], [])
-    assert contents(tmp_path) == {"a": "old"}
-
-
-def test_a_locked_file_leaves_the_old_results(tmp_path, monkeypatch):
-    for name in "ab":
-        (tmp_path / name).write_text("old")
-    replace = Path.replace
-
-    def locked(source, target):
-        if source == tmp_path / "b":
-            raise PermissionError(13, "in use")
-        return replace(source, target)
-
-    monkeypatch.setattr(Path, "replace", locked)
-    with pytest.raises(gravgis.InputError, match="Close any program"):
-        publish(tmp_path, write_two, [], [])
-    assert contents(tmp_path) == {"a": "old", "b": "old"}
-
-
-def test_stale_results_go_but_inputs_and_other_files_stay(tmp_path):
-    for name in ("stale_1", "stale_input", "notes", "a-wal"):
-        (tmp_path / name).write_text("old")
-    publish(tmp_path, write_two, ["stale_*"], [tmp_path / "stale_input"])
-    assert contents(tmp_path) == {"a": "new", "b": "new", "notes": "old", "stale_input": "old"}
-    with pytest.raises(gravgis.InputError, match="overwrite this input"):
-        publish(tmp_path, write_two, [], [tmp_path / "b"])

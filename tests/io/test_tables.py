@@ -1,10 +1,12 @@
 import geopandas as gpd
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from pyproj import Transformer
 
 import gravgis
+from gravgis.io.intake import Intake
 from gravgis.io.stations import read_gravity_stations, read_station_list
 
 CLEAN = (
@@ -19,7 +21,7 @@ EXPECTED = [
 
 
 def read(path, crs=None):
-    return read_gravity_stations(path, crs, [])[COLUMNS]
+    return read_gravity_stations(path, Intake(crs=crs))[COLUMNS]
 
 
 def saved(tmp_path, text, encoding="utf-8"):
@@ -123,9 +125,62 @@ def test_a_dzj_list_has_latitude_first_and_may_repeat_itself(tmp_path):
     entries += "7 40.0 115.0 1\n7 41.0 115.0 1\n"
     (tmp_path / "list.DZJ").write_bytes(entries.encode("gb18030"))
     findings = []
-    stations = read_station_list(tmp_path / "list.DZJ", None, {"0101"}, findings)
+    stations = read_station_list(tmp_path / "list.DZJ", {"0101"}, Intake(findings))
     assert stations[["station", "name"]].to_numpy().tolist() == [["0101", "白沟 东"]]
     np.testing.assert_allclose(stations[["lon", "lat"]], [[116.034, 39.118]])
     assert not findings
     with pytest.raises(gravgis.InputError, match=r"row 5: station 7 .* 111\.2 km away"):
-        read_station_list(tmp_path / "list.DZJ", None, {"7"}, [])
+        read_station_list(tmp_path / "list.DZJ", {"7"}, Intake())
+
+
+def test_unusual_headings_can_be_named_and_a_mistyped_one_is_refused(tmp_path):
+    text = CLEAN.replace("station,", "Mark,").replace("gravity_mgal", "G obs (Gal)").replace(",979", ",979.")
+    path = saved(tmp_path, text.replace("450.123", "450123").replace("100.5", "1005"))
+    for columns in ("station=Mark, gravity_mgal=g obs", {"点号": "Mark", "gravity": "G obs (Gal)"}):
+        assert_expected(gravgis.compute_anomalies(path, columns=columns).stations[COLUMNS])
+    with pytest.raises(gravgis.InputError, match="--columns: no table has a heading 'Marc'"):
+        gravgis.compute_anomalies(path, columns="station=Marc,gravity=G obs")
+
+
+def test_a_header_in_two_tiers(tmp_path):
+    assert_expected(read(saved(tmp_path, "点号,点名,坐标,,高程,重力值\n,,经度,纬度,,\n" + CLEAN[43:])))
+
+
+def test_a_workbooks_zeros_sheets_and_formulas(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "a.xlsx"
+    for row in (COLUMNS, [7, *EXPECTED[0][1:]], EXPECTED[1]):
+        book.active.append(row)
+    book.active["A2"].number_format = "000"
+    book.active["XFD1048576"].number_format = "0"
+    book.save(path)
+    assert_expected(read(path))
+    twin = book.copy_worksheet(book.active)
+    book.save(path)
+    with pytest.raises(gravgis.InputError, match="several sheets"):
+        read(path)
+    twin.title, twin["E3"] = "测点", "=2000+154.9"
+    book.save(path)
+    with pytest.raises(gravgis.InputError, match=r"\[测点\], row 3: a formula"):
+        read(path)
+
+
+def test_what_would_be_lost_unseen_is_a_warning(tmp_path):
+    book = "meter,station,time,reading,instrumnt_height,备注\nM,3月12日,2024-03-01T08:00Z,1.5,0.2,风大\n"
+    result = gravgis.read_readings(saved(tmp_path, book))
+    assert {finding.code for finding in result.findings} == {"column_unused", "id_mangled"}
+    assert result.readings["备注"].tolist() == ["风大"]
+
+
+@pytest.mark.parametrize(
+    ("last", "message"),
+    [
+        ("M,D,2024-03-01T11:00Z,30", "row 5: the file ends in the middle"),
+        ("M,D,2024-03-01T11:00Z,300012,0.2", "row 5, column 'reading': 300012 is further"),
+        ("M,西安,2024-03-01T11:00Z,,\n", "row 5, column 'reading': the value is missing"),
+        ("M,D,03/01/2024 11:00,3000.1,0.2", "row 5, column 'time'.*never guessed"),
+    ],
+)
+def test_a_faulty_last_row_is_no_footer(tmp_path, last, message):
+    rows = "".join(f"M,A,2024-03-01T0{hour}:00Z,3000.1,0.2\n" for hour in (1, 2, 3))
+    with pytest.raises(gravgis.InputError, match=message):
+        gravgis.read_readings(saved(tmp_path, f"meter,station,time,reading,instrument_height_m\n{rows}{last}"))

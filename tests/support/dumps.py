@@ -31,6 +31,17 @@ LatGPS\tLonGPS\tCorrections[drift-temp-na-tide-tilt]
 
 BURRIS = "P1 OP B7 2024/03/01 08:00:05 2500.100 2500 0.1 0.05 0 0 0 0.2 400 34.2 108.9\n"
 
+REPORT = """Micro-g LaCoste g Processing Report
+Project Name: other
+Name: K1
+Transfer Height: 130.00 cm
+Gradient: -2.500 µGal/cm
+Gravity:   979000000.00 µGal
+Total Uncertainty: 2.10 µGal
+Transfer Height: -84.99 µGal
+Gradient: -0.850 µGal (0.030 µGal/cm)
+"""
+
 
 def cg5_row(first="1.0000000", second="1001.0000000", time="08:00:00", date="2024/03/01", grav=4000.1, tide=0.05):
     values = f"400.0000  {grav:.3f} 0.010  1.0  -1.0 0.50 {tide:.3f}  60  0"

@@ -114,3 +114,20 @@ def test_unusable_dems_are_named(tmp_path):
             cells_of(tmp_path / name)
     with pytest.raises(gravgis.InputError, match=r"covers 100.*no land in 10,10,11,11"):
         cells_of(whole, bounds="10,10,11,11")
+
+
+@pytest.mark.parametrize(("unit", "factor"), [("ft", 1 / 0.3048), ("dm", 10)])
+def test_an_undeclared_unit_is_noticed_and_can_be_given(tmp_path, unit, factor):
+    heights = HEIGHTS - HEIGHTS.max() + 3000
+    path = write_dem(tmp_path / "dem.tif", heights * factor)
+    with pytest.raises(gravgis.InputError, match="--dem-unit"):
+        cells_of(path)
+    clean = cells_of(write_dem(tmp_path / "clean.tif", heights))
+    np.testing.assert_allclose(cells_of(path, dem_unit=unit)["relief_m"], clean["relief_m"], atol=0.01)
+
+
+def test_tiles_in_subfolders_count_but_their_masks_do_not(tmp_path):
+    (folder := tmp_path / "ASTER 分幅" / "N30E100").mkdir(parents=True)
+    write_dem(folder / "a_num.tif", HEIGHTS * 0 + 5)
+    clean = cells_of(write_dem(folder / "b_dem.tif", HEIGHTS))
+    np.testing.assert_array_equal(cells_of(folder.parent)["relief_m"], clean["relief_m"])

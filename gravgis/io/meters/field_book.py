@@ -15,6 +15,7 @@ import pandas as pd
 from gravgis.arrays import Flags
 from gravgis.findings import Finding
 from gravgis.io import columns as c
+from gravgis.io.intake import Intake
 from gravgis.io.meters.readings import Reading
 from gravgis.io.positions import read_positions
 from gravgis.io.sheets import Source
@@ -23,7 +24,10 @@ from gravgis.io.times import TIME_COLUMNS, read_times_utc
 from gravgis.text import Text, name_some
 
 _REPEATS = [
-    (c.Column(f"reading_{nth}", f"读数{nth}", units=c.READING.units), c.Column(f"time_{nth}", f"时间{nth}"))
+    (
+        c.Column(f"reading_{nth}", f"读数{nth}", units=c.READING.units, least=c.READING.least, most=c.READING.most),
+        c.Column(f"time_{nth}", f"时间{nth}"),
+    )
     for nth in (1, 2, 3, 4)
 ]
 _AT_REST = c.Column("at_rest", "测静")
@@ -36,12 +40,20 @@ _COLUMNS = (
 _NO = ("", "0", "false", "no", "n", "否", "无", "-", "/")
 
 
-def read(source: Source, zone: tzinfo | None, findings: list[Finding]) -> list[Reading]:
-    table = Table.open(source, _COLUMNS, findings, ("readings",))
+def read(source: Source, zone: tzinfo | None, intake: Intake) -> tuple[list[Reading], list[pd.DataFrame]]:
+    """The readings, and each sheet's other columns by file and row."""
+    tables = Table.open_all(source, _COLUMNS, (c.READING, _REPEATS[0][0]), intake, ("readings",))
+    readings = [reading for table in tables for reading in _readings(table, zone)]
+    return readings, [t.other_columns(Reading._fields).assign(file=t.name, row=t.rows) for t in tables]
+
+
+def _readings(table: Table, zone: tzinfo | None) -> list[Reading]:
     has_repeats = _REPEATS[0][0] in table
     table.require(c.METER, c.STATION, *(() if has_repeats else (c.READING,)))
     meters, stations = table.ids(c.METER, required=True), table.ids(c.STATION, required=True)
-    lon, lat = read_positions(table, None, required=False) if c.LON in table else np.full((2, len(table)), np.nan)
+    lon, lat = (
+        read_positions(table, False, is_our_own=_ROUGH in table) if c.LON in table else np.full((2, len(table)), np.nan)
+    )
     rows = map(
         Reading,
         meters,
@@ -67,7 +79,7 @@ def read(source: Source, zone: tzinfo | None, findings: list[Finding]) -> list[R
             f"{table.name}: rows {listed} are marked as not active and were left out.",
             f"{table.name}：第 {listed} 行标记为不采用，已略去。",
         )
-        findings.append(Finding("rows_ignored", "warning", table.name, message, int((~active).sum())))
+        table.findings.append(Finding("rows_ignored", "warning", table.name, message, int((~active).sum())))
     if has_repeats:
         return [reading for setup in compress(_repeats(table, list(rows), zone), active) for reading in setup]
     return list(compress(rows, active))

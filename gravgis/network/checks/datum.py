@@ -7,9 +7,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from gravgis.findings import Finding
+from gravgis.geodesy.normal_gravity import ABSOLUTE_MGAL, somigliana_gravity_mgal
 from gravgis.network.checks.verdicts import Rule
+from gravgis.standards.editions import FREE_AIR_MGAL_M
 from gravgis.standards.orders import STATION_ORDERS, Limits
 from gravgis.text import Text, name_all, name_some
+
+_GREATEST_ANOMALY_MGAL, _HIGHEST_STATION_M = 500.0, 6000.0
 
 
 def check_datum(stations: pd.DataFrame, control: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
@@ -47,6 +51,7 @@ def check_datum(stations: pd.DataFrame, control: pd.DataFrame, limits: Limits) -
         )
         clause = limits.edition.cite("position")
         yield Finding("position_missing", "warning", name_all(unplaced), message, len(unplaced), clause=clause)
+    yield from _check_latitudes(stations[stations["is_control"]])
     orders = control["order"][control.index.isin(stations.index) & (control["order"] != "")]
     permitted, chinese = (
         ", ".join(limits.permitted_control),
@@ -58,3 +63,19 @@ def check_datum(stations: pd.DataFrame, control: pd.DataFrame, limits: Limits) -
         Text(f"Control stations are of a higher order: {permitted}.", f"起算点应为更高等级的重力点：{chinese}。"),
         Text("Tie the network to such stations instead.", "请改与上述等级的点联测。"),
     ).never(~orders.isin(limits.permitted_control))
+
+
+def _check_latitudes(control: pd.DataFrame) -> Iterator[Finding]:
+    """Absolute gravity tells the latitude within a few degrees."""
+    control = control[control["gravity_mgal"] > ABSOLUTE_MGAL[0]]
+    excess_mgal = control["gravity_mgal"] - somigliana_gravity_mgal(control["lat"].to_numpy(dtype=float))
+    least, most = (
+        excess_mgal + FREE_AIR_MGAL_M * control["height_m"].fillna(height) for height in (0, _HIGHEST_STATION_M)
+    )
+    if len(odd := control.index[(least > _GREATEST_ANOMALY_MGAL) | (most < -_GREATEST_ANOMALY_MGAL)]):
+        message = Text(
+            f"The gravity of {name_some(odd)} is not possible at its latitude and height. Check the value, the unit of "
+            "the heights, and whether latitude and longitude are swapped.",
+            f"{name_some(odd)} 的重力值与其纬度和高程不符。请核对该值、高程的单位，以及经纬度是否颠倒。",
+        )
+        yield Finding("unit_doubtful", "warning", name_all(odd), message)

@@ -1,0 +1,32 @@
+"""Results in a folder that rest on what a job is about to replace."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Collection
+from contextlib import suppress
+from pathlib import Path
+
+from gravgis.errors import InputError
+from gravgis.findings import Finding
+from gravgis.io.geopackage import read_metadata
+from gravgis.text import Text
+
+_LATER_STEPS = ("anomalies", "grid")
+
+
+def check_outdated(out: Path, jobs: Collection[str]) -> list[Finding]:
+    """`jobs` are those whose results are being written into `out`."""
+    names: list[str] = []
+    for later in (job for job in _LATER_STEPS if job not in jobs and (out / f"{job}.gpkg").is_file()):
+        with suppress(InputError, ValueError, KeyError):
+            source = Path(json.loads(read_metadata(out / f"{later}.gpkg")["gravgis_options"])["stations"])
+            if source.stem.strip("<>") in {*jobs, *names} and source.parent in (out.absolute(), Path()):
+                names.append(later)
+    listed = ", ".join(f"{name}.gpkg" for name in names)
+    message = Text(
+        f"Out of date in this folder, with any rasters and pictures: {listed}. The result behind them has been "
+        "replaced, so run those steps again.",
+        f"本文件夹中的 {listed} 及其栅格、图件依据的是已被替换的成果，请重新运行该步骤。",
+    )
+    return [Finding("result_outdated", "warning", listed, message)] if names else []

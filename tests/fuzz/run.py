@@ -1,0 +1,71 @@
+"""python -m tests.fuzz.run SECONDS [TARGET...]: any error but our own InputError is a failure, kept in build/fuzz."""
+
+import subprocess
+import sys
+import tempfile
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["gravgis"]):
+    from gravgis import InputError
+    from tests.fuzz.targets import TARGETS
+
+FOLDER = Path("build/fuzz")
+WORDS = [
+    "inf",
+    "nan",
+    "1e999",
+    "9" * 30,
+    "-0",
+    "°",
+    "′",
+    "年",
+    "下午",
+    "（",
+    "，",
+    "\r",
+    "=",
+    "9999",
+    "24:00",
+    "+14:00",
+    "²",
+]
+
+
+def fuzz(name, seconds):
+    suffix, read, seeds = TARGETS[name]
+    (corpus := FOLDER / name).mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(seeds):
+        (corpus / f"seed{number}").write_text(seed, encoding="utf-8")
+    words = FOLDER / f"{name}.words"
+    words.write_text("".join('"' + "".join(f"\\x{byte:02x}" for byte in word.encode()) + '"\n' for word in WORDS))
+    warnings.simplefilter("error", RuntimeWarning)
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, f"input{suffix}")
+
+        def attempt(data):
+            path.write_bytes(data)
+            with suppress(InputError):
+                read(path)
+
+        flags = [f"-max_total_time={seconds}", "-timeout=10", f"-dict={words}", f"-artifact_prefix={corpus}-"]
+        atheris.Setup([name, str(corpus), *flags], attempt)
+        atheris.Fuzz()
+
+
+def in_own_process(name, seconds):
+    line = [sys.executable, "-m", "tests.fuzz.run", "--one", name, seconds]
+    finished = subprocess.run(line, capture_output=True, text=True, errors="replace", check=False)
+    print(f"{name}:", finished.stdout if finished.returncode else "", finished.stderr.splitlines()[-1], flush=True)
+    return finished.returncode
+
+
+if __name__ == "__main__":
+    if sys.argv[1] == "--one":
+        fuzz(*sys.argv[2:])
+    with ThreadPoolExecutor(2) as pool:
+        sys.exit(any(list(pool.map(lambda name: in_own_process(name, sys.argv[1]), sys.argv[2:] or TARGETS))))

@@ -1,0 +1,107 @@
+"""Each parser of ours, with files that it accepts to start from."""
+
+import io
+import zipfile
+
+import pandas as pd
+
+from gravgis.io.control import read_control
+from gravgis.io.exclusions import read_exclusions
+from gravgis.io.intake import Intake
+from gravgis.io.meter_table import read_counter_table, read_meters
+from gravgis.io.meters import read_field_files
+from gravgis.io.stations import read_gravity_stations, read_station_list
+from gravgis.jobs.survey_file import read_survey
+from gravgis.progress import silent
+from tests.support import dumps
+
+STATIONS = "station,lon,lat,height_m,gravity_mgal\n007,108.94,34.26,405.5,979450.123\n12,110.085,34.5,2154.9,979100.5\n"
+TYPED = "成果表\n点号;经度;纬度;高程;重力值\n;°;°;m;µGal\n1;108°56′24″E;N34 15 36;405,5;979 450 123\n计算者：\n"
+PLANE = "点号 X Y 高程 重力值\n1 3793000.1 19310000.2 405.5 979450.123\n2 3820000 19416000 2154 979100.5\n"
+BOOK = "meter,station,time,reading,line,仪器高(mm),pressure\n"
+BOOK += "M,A,2016.1.12 9:02,3000.1,1,210,958\nM,B,2016年1月12日 10:02,3010.1,,,\n"
+RECORD = "仪器号,点号,年,月,日,时间1,读数1,时间2,读数2,测静\nM,A,2016,1,12,9:02,3000.101,9:03,.102,是\n"
+TABLET = (
+    "/ Meter: M\n/ Station: 1\n/ Tidal Correction: Enabled\n/ Column Headers:\n"
+    + "".join(
+        f"/ {name}\n"
+        for name in ["Year", "Month", "DayOfMonth", "Hour", "Minute", "Second", "CorrGravity", "TidalCorr"]
+    )
+    + "2024 3 1 8 0 5 4000.1 0.05\n"
+)
+SURVEY = """format_version = 1
+edition = 2000
+[plan]
+dem = ["dem.tif"]
+bounds = [103, 30, 104.5, 31]
+[network]
+files = ["*"]
+periods = "7.88,70.94"
+columns = {station = "Mark"}
+[grid]
+cell = 5
+"""
+
+
+def _workbook():
+    stream = io.BytesIO()
+    pd.read_csv(io.StringIO(STATIONS)).to_excel(stream, index=False)
+    with zipfile.ZipFile(stream) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+PARTS, SHEET = _workbook(), "xl/worksheets/sheet1.xml"
+
+
+def _sheet(path):
+    """The input is a sheet's XML: changes to the zip around it would only break its checksum."""
+    with zipfile.ZipFile(path.with_suffix(".xlsx"), "w") as archive:
+        for name, data in (PARTS | {SHEET: path.read_bytes()}).items():
+            archive.writestr(name, data)
+    return read_gravity_stations(path.with_suffix(".xlsx"), Intake())
+
+
+def _stations(**given):
+    return lambda path: read_gravity_stations(path, Intake(**given))
+
+
+def _field(path):
+    return read_field_files([path], "Asia/Shanghai", Intake(), silent)
+
+
+CG5_NOTED = dumps.CG5_HEADER + dumps.CG5_POSITIONS + "/ Note: P1 40 41\n" + dumps.cg5_row("34.2", "108.9")
+COUNTER = "counter_reading,value_mgal,interval_factor\n0,0,1.05\n100,105,1.05\n"
+
+# By name: the file's suffix, its reader, and its seeds.
+TARGETS = {
+    "stations": (".csv", _stations(), [STATIONS, TYPED, PLANE]),
+    "packed": (".csv", _stations(crs="EPSG:2333", packed_dms=True), [STATIONS.replace(".94", ".56"), PLANE]),
+    "workbook": (".xml", _sheet, [PARTS[SHEET].decode()]),
+    "dzj": (".dzj", lambda path: read_station_list(path, {"1"}, Intake()), ["1 白沟 39.118 116.034 15.0\n99999\n"]),
+    "control": (
+        ".txt",
+        lambda path: read_control([path], Intake()),
+        [dumps.REPORT, "点号,重力值,中误差,等级\nA,979000,0.01,一等\n"],
+    ),
+    "meters": (
+        ".csv",
+        lambda path: read_meters(path, {"M"}, Intake()),
+        ["meter,scale,table,钟差(min)\nM,1.0004,,60\n"],
+    ),
+    "counter": (
+        ".dat",
+        lambda path: read_counter_table(path, "G1", Intake()),
+        [COUNTER, "G1\n0 0 1.05\n100 105 1.05\n88888\n"],
+    ),
+    "exclusions": (
+        ".csv",
+        lambda path: read_exclusions(path, Intake()),
+        ["kind,meter,station,time_utc,reason,format_version\nsetup,M,A,2024-03-01T08:00Z,wind,1\n"],
+    ),
+    "book": (".csv", _field, [BOOK, RECORD]),
+    "hand_book": (".txt", _field, ["G570 1 1604120902 101 3000.123 958 20\n55555\nG570 1 1604121002 102 3010.123\n"]),
+    "cg5": (".txt", _field, [dumps.CG5_HEADER + dumps.CG5_STATIONS + dumps.cg5_row(), CG5_NOTED]),
+    "cg6": (".dat", _field, [dumps.CG6, TABLET]),
+    "burris": (".txt", _field, [dumps.BURRIS]),
+    "survey": (".toml", read_survey, [SURVEY]),
+}
