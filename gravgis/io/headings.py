@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from difflib import SequenceMatcher
+from functools import lru_cache
 from typing import NamedTuple
 
 from gravgis.errors import InputError
@@ -30,7 +32,12 @@ def rate_header(row: Sequence[str], columns: Sequence[Column], intake: Intake) -
     """How many of the columns a row would name, if it were the header."""
     short = [cell for cell in row[:200] if 0 < len(cell) < 60]
     renamed = {column for column, _, _ in _renamed(short, columns, intake)}
-    return sum(column in renamed or any(column.match(cell) for cell in short) for column in columns)
+    return len(renamed.union(*(_named_by(cell, tuple(columns)) for cell in short)))
+
+
+@lru_cache(maxsize=4096)
+def _named_by(cell: str, columns: tuple[Column, ...]) -> list[Column]:
+    return [column for column in columns if column.match(cell)] if re.search(r"[^\W\d]", cell) else []
 
 
 def place_columns(sheet: Sheet, columns: Sequence[Column], intake: Intake) -> dict[Column, Place]:

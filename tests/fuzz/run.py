@@ -1,5 +1,7 @@
 """python -m tests.fuzz.run SECONDS [TARGET...]: any error but our own InputError is a failure, kept in build/fuzz."""
 
+import random
+import re
 import subprocess
 import sys
 import tempfile
@@ -33,7 +35,21 @@ WORDS = [
     "24:00",
     "+14:00",
     "²",
+    "1e300",
+    "-1e30",
+    "0001/01/01",
 ]
+
+
+def mutated(data, most, seed):
+    """Half of the time a whole value changes, since most changes to single bytes stop at the header."""
+    chance, parts = random.Random(seed), re.split(rb"([,;\s<>]+)", data)
+    if chance.random() < 0.5:
+        return atheris.Mutate(data, most)
+    parts[chance.randrange(0, len(parts), 2)] = chance.choice(
+        [b"", chance.choice(WORDS).encode(), chance.choice(parts)]
+    )
+    return b"".join(parts)[:most]
 
 
 def fuzz(name, seconds):
@@ -53,7 +69,7 @@ def fuzz(name, seconds):
                 read(path)
 
         flags = [f"-max_total_time={seconds}", "-timeout=10", f"-dict={words}", f"-artifact_prefix={corpus}-"]
-        atheris.Setup([name, str(corpus), *flags], attempt)
+        atheris.Setup([name, str(corpus), *flags], attempt, custom_mutator=mutated)
         atheris.Fuzz()
 
 
