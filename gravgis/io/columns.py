@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 _LENGTH = {"m": 1.0, "米": 1.0, "metres": 1.0, "meters": 1.0, "cm": 0.01, "厘米": 0.01, "mm": 0.001}
-_LENGTH |= {"毫米": 0.001, "ft": 0.3048, "feet": 0.3048, "km": 1000.0}
+_LENGTH |= {"毫米": 0.001, "ft": 0.3048, "feet": 0.3048, "英尺": 0.3048, "km": 1000.0}
 _GRAVITY = {"mgal": 1.0, "毫伽": 1.0, "105ms2": 1.0, "ugal": 1e-3, "微伽": 1e-3, "108ms2": 1e-3}
 _GRAVITY |= {"gal": 1e3, "ms2": 1e5, "ums2": 0.1, "gu": 0.1, "nms2": 1e-4}
 _PRESSURE = {"hpa": 1.0, "百帕": 1.0, "mbar": 1.0, "mb": 1.0, "pa": 0.01, "帕": 0.01, "kpa": 10.0}
@@ -18,6 +18,7 @@ _PRESSURE |= {"mmhg": 1.333224}
 _GRADIENT = {"mgalm": 1.0, "ugalm": 1e-3, "ugalcm": 0.1}
 DECIMAL_DEGREES = ("deg", "degree", "degrees", "度", "dd", "decimaldegrees", "十进制度")
 PACKED = ("dms", "度分秒", "ddmmss", "dddmmss", "dmmss")
+MINUTES, SECONDS = ("分", "′", "'", "min", "minutes"), ("秒", "″", "′′", '"', "''", "sec", "seconds")
 _DEGREES = dict.fromkeys((*DECIMAL_DEGREES, *PACKED), 1.0)
 _ELLIPSOIDAL = ("ellipsoidal", "ellipsoid", "大地高", "椭球高", "hae", "wgs84", "cgcs2000", "gps", "gnss")
 _NORMAL = dict.fromkeys(("normal", "orthometric", "正常高", "masl", "1985", "85", "1985国家高程基准"), 1.0)
@@ -105,7 +106,7 @@ def _split_header(header: str) -> tuple[list[str], str]:
     text = _fold(header[:200]).strip()
     found = re.fullmatch(r"(.+?)\s*(?:[(\[【](.*)[)\]】]|/(.*))", text, re.DOTALL)
     name, unit = (found[1], found[2] or found[3] or "") if found else (text, "")
-    return [word for word in re.split(r"[\W_]+", name) if word], squeeze(unit)
+    return [word for word in re.split(r"[\W_]+|(?<=[一-鿿])(?=[a-z])", name) if word], squeeze(unit)
 
 
 STATION = Column(
@@ -170,7 +171,7 @@ METER_TIDE = Column("meter_tide_mgal", "meter_tide", units=_GRAVITY, least=-0.5,
 INSTRUMENT_HEIGHT = Column(
     "instrument_height_m",
     "instrument_height meter_height inst_height instr_height 仪器高 仪器高度 仪高",
-    "",
+    "hi 量高 架高",
     _LENGTH,
     -5,
     5,

@@ -116,3 +116,10 @@ def _add_cut_names(places: dict[Column, Place], headers: Sequence[str], columns:
         is_free = all(place.position != position for place in places.values())
         if len(header) == _SHAPEFILE_NAME_LENGTH and len(whole) == 1 and is_free:
             places[whole[0]] = Place(position, 1, "")
+    for column, place in places.items():  # elevation_ may have been elevation_ellipsoidal
+        if (
+            len(header := headers[place.position]) >= _SHAPEFILE_NAME_LENGTH - 1
+            and header[-1] in "_ ("
+            and place.rank > 0
+        ):
+            places[column] = place._replace(rank=LOOSE)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from gravgis.arrays import Floats
@@ -61,7 +63,12 @@ def check_kind_of_height(table: Table, height_m: Floats, required: bool) -> None
             table.findings.append(Finding("height_kind", "warning", table.name, message))
     system = (table.geometry.crs if table.geometry is not None else None) or parse_crs(table.intake.crs or CGCS2000)
     says_ellipsoidal = any(axis.name.lower().startswith("ellipsoidal") for axis in system.axis_info)
-    if c.HEIGHT in table and (table.is_vague(c.HEIGHT) or (says_ellipsoidal and not table.is_certain(c.HEIGHT))):
+    says_ellipsoidal |= bool(re.search("大地高|椭球高|ellipsoidal", table.preamble.lower()))
+    if c.HEIGHT in table and (
+        table.is_vague(c.HEIGHT)
+        or c.ELLIPSOIDAL_HEIGHT.match(table.header(c.HEIGHT))
+        or (says_ellipsoidal and not table.is_certain(c.HEIGHT))
+    ):
         header = table.header(c.HEIGHT)
         message = Text(
             f"{table.name}: '{header}' was taken for the normal height. If it is, call it height_m. If it is "

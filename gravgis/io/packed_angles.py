@@ -10,6 +10,7 @@ _DIGITS = 10**11
 _MINUTE, _SECOND = _DIGITS // 100, _DIGITS // 10_000
 _CHANCE = 0.6  # that two digits of a decimal fraction are below 60
 _FALSE_ALARM_RATE = 0.02
+_MOST_JUDGED = 10_000
 
 
 def unpacked_deg(packed: Floats) -> Floats:
@@ -20,13 +21,15 @@ def unpacked_deg(packed: Floats) -> Floats:
 
 
 def look_packed(*columns: Floats) -> bool:
-    """Whether every value could be packed, and decimal degrees would seldom be so by chance."""
+    """Whether nearly every value could be packed, and decimal degrees would seldom be so by chance."""
     evidence = 0
     for column in columns:
         values = column[~np.isnan(column)]
-        if np.isnan(unpacked_deg(values)).any():
+        if (
+            np.isnan(unpacked_deg(values[:_MOST_JUDGED])).sum() > min(len(values), _MOST_JUDGED) // 20
+        ):  # a few may be rounded up to 60″
             return False
-        degrees, _, seconds = _parts(values)
+        degrees, _, seconds = _parts(values[:_MOST_JUDGED])
         evidence += len(np.unique(degrees)) + len(np.unique(seconds[seconds > 0]))
     return _CHANCE ** min(evidence, 100) < _FALSE_ALARM_RATE
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import shapely
 from pyproj import CRS
@@ -21,6 +23,9 @@ POSITION_COLUMNS = (c.LON, c.LAT, c.EASTING, c.NORTHING, c.X, c.Y)
 
 _LEAST_PLANE_M = 1000.0
 _FAR_DEG = 3.0
+_OLD_DATUM = re.compile(
+    r"(19)?54年?北京|北京 ?(19)?54|(19)?80年?西安|西安 ?(19)?80|(beijing|xi.?an) ?(1954|1980)", re.IGNORECASE
+)
 
 
 def read_positions(table: Table, required: bool, is_our_own: bool = False) -> tuple[Floats, Floats]:
@@ -58,6 +63,12 @@ def read_positions(table: Table, required: bool, is_our_own: bool = False) -> tu
         )
         raise table.error(cause, int(astray.argmax()))
     table.findings.extend(check_datum(system or CRS(CGCS2000), table.name))
+    if system is None and (datum := _OLD_DATUM.search(table.preamble)):
+        message = Text(
+            f"{table.name}: its title says '{datum[0]}', but it was read as CGCS2000. Name the system with --crs.",
+            f"{table.name}：标题中写有“{datum[0]}”，但已按 CGCS2000 读取。请用 --crs 指定坐标系。",
+        )
+        table.findings.append(Finding("datum_shift", "warning", table.name, message))
     lon, lat = np.where(placed, np.where(lon > 180, lon - 360, lon), np.nan), np.where(placed, lat, np.nan)
     _refuse_swapped_row(table, lon, lat)
     return lon, lat
@@ -98,8 +109,16 @@ def _from_angle_columns(table: Table, is_our_own: bool) -> tuple[Floats, Floats]
             f"{lat[record]:.10g} 超出纬度的范围。经纬度是否颠倒，或为 DDMMSS 格式（--packed-dms）？",
         )
         raise table.error(cause, record, columns[1])
-    unstated = not (is_our_own or table.intake.packed_dms or any(map(table.unit, columns)))
-    if unstated and look_packed(lon, lat) and all(map(table.holds_plain_numbers, columns)):
+    unstated = not (
+        is_our_own
+        or table.intake.packed_dms
+        or any(table.unit(column) in c.DECIMAL_DEGREES + c.PACKED for column in columns)
+    )
+    if (
+        unstated
+        and look_packed(lon, lat)
+        and all(table.plain_numbers(column).mean() > 0.5 and table.split_off_deg(column) is None for column in columns)
+    ):
         message = Text(
             f"{table.name}: the coordinates look packed as DDD.MMSS, but were read as decimal degrees. If they are "
             "packed, give --packed-dms: they may be 40 km out. If not, add (deg) to the headings.",
@@ -112,10 +131,12 @@ def _from_angle_columns(table: Table, is_our_own: bool) -> tuple[Floats, Floats]
 
 def _angles_deg(table: Table, column: c.Column, hemispheres: str, is_our_own: bool) -> Floats:
     numbers, unit = table.numbers(column, hemispheres=hemispheres), table.unit(column)
+    if (split_off := table.split_off_deg(column)) is not None:
+        return np.asarray(numbers + np.copysign(split_off, numbers))
     is_packed = unit in c.PACKED or (table.intake.packed_dms and not is_our_own and unit not in c.DECIMAL_DEGREES)
-    if not (is_packed and table.holds_plain_numbers(column)):
+    if not is_packed:
         return numbers
-    angles = unpacked_deg(numbers)
+    angles = np.where(table.plain_numbers(column), unpacked_deg(numbers), numbers)
     if (faulty := np.isnan(angles) & ~np.isnan(numbers)).any():
         record = int(faulty.argmax())
         cause = Text(

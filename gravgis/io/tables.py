@@ -13,9 +13,9 @@ from gravgis.arrays import Flags, Floats
 from gravgis.errors import InputError
 from gravgis.findings import Finding
 from gravgis.io import values
-from gravgis.io.columns import Column, squeeze
+from gravgis.io.columns import MINUTES, SECONDS, Column, squeeze
 from gravgis.io.footers import data_rows
-from gravgis.io.headings import LOOSE, note_near_misses, place_columns, rate_header
+from gravgis.io.headings import LOOSE, Place, note_near_misses, place_columns, rate_header
 from gravgis.io.intake import Intake
 from gravgis.io.sheets import Source, load_sheets
 from gravgis.io.sheets.sheet import Sheet
@@ -23,6 +23,7 @@ from gravgis.text import Text, name_some
 
 _FLAGS = dict.fromkeys(("1", "true", "yes", "是"), True) | dict.fromkeys(("0", "false", "no", "否"), False)
 _GREATEST_NUMBER = 1e12
+_DITTOS = {"〃", "同上", "′′", "”", "ditto"}
 _SHEET_TITLES = {"stations": "测点 测点表 点位", "control": "控制点 已知点", "meters": "仪器 仪器表"}
 # What a spreadsheet makes of ids such as 3-12 and 120300000001.
 _MANGLED_ID = re.compile(r"\d{4}-\d\d-\d\d 00:00:00|\d\d?月\d\d?日|\d\d?-[A-Z][a-z]{2}|\d(\.\d+)?E\+\d\d")
@@ -32,7 +33,7 @@ class Table:
     """A table whose known columns can be asked for by meaning."""
 
     def __init__(self, sheet: Sheet, columns: Sequence[Column], intake: Intake) -> None:
-        self.name, self.geometry = sheet.name, sheet.geometry
+        self.name, self.geometry, self.preamble = sheet.name, sheet.geometry, sheet.preamble
         self.intake, self.findings = intake, intake.findings
         self._headers, self._cells = sheet.headers, sheet.cells
         self._matches = place_columns(sheet, columns, intake)
@@ -48,6 +49,16 @@ class Table:
         sheets = load_sheets(source, lambda row: rate_header(row, columns, intake), layers)
         titles = [layers[0], *_SHEET_TITLES.get(layers[0], "").split()]
         if named := [sheet for sheet in sheets if squeeze(sheet.title) in titles]:
+            rivals = [sheet for sheet in sheets if sheet is not named[0] and not _is_another_table(sheet)]
+            _note_unread(
+                source,
+                [
+                    s
+                    for s in rivals
+                    if rate_header(s.headers, columns, intake) >= rate_header(named[0].headers, columns, intake)
+                ],
+                intake,
+            )
             return cls(named[0], columns, intake)
         ratings = [rate_header(sheet.headers, columns, intake) for sheet in sheets]
         best = [sheet for sheet, rating in zip(sheets, ratings, strict=True) if rating == max(ratings)]
@@ -68,8 +79,7 @@ class Table:
         """Every sheet of a workbook that has one of `keys`, as a book with a sheet for each day."""
         sheets = load_sheets(source, lambda row: rate_header(row, columns, intake), layers)
         wanted = [sheet for sheet in sheets if rate_header(sheet.headers, keys, intake)] or sheets[:1]
-        others = " ".join(f"{name} {titles}" for name, titles in _SHEET_TITLES.items()).split()
-        unread = [s for s in sheets if all(s is not other for other in wanted) and squeeze(s.title) not in others]
+        unread = [s for s in sheets if all(s is not other for other in wanted) and not _is_another_table(s)]
         _note_unread(source, unread, intake)
         return [cls(sheet, columns, intake) for sheet in wanted]
 
@@ -103,10 +113,22 @@ class Table:
     def is_certain(self, column: Column) -> bool:
         return self._matches[column].rank <= 0
 
-    def holds_plain_numbers(self, column: Column) -> bool:
+    def plain_numbers(self, column: Column) -> Flags:
         """As against angles that spell out their minutes."""
-        cells = self._cells[self._places[column]]
-        return pd.api.types.is_numeric_dtype(cells) or not any(map(values.has_minutes, self._texts(cells.name)))
+        if pd.api.types.is_numeric_dtype(self._cells[self._places[column]]):
+            return np.ones(len(self), dtype=bool)
+        return np.array([not values.has_minutes(text) for text in self._texts(self._places[column])], dtype=bool)
+
+    def split_off_deg(self, column: Column) -> Floats | None:
+        """The minutes and seconds of an angle, where they stand in the next columns."""
+        parts = []
+        for place, names in enumerate((MINUTES, SECONDS), self._places[column] + 1):
+            if place >= len(self._headers) or values.tidy(self._headers[place]).lower() not in names:
+                break
+            self._places[part := Column(names[-1], least=0, most=60)] = place
+            self._matches[part] = Place(place, 0, "")
+            parts.append(np.nan_to_num(self.numbers(part)) / 60 ** (len(parts) + 1))
+        return np.sum(parts, axis=0) if parts else None
 
     def require(self, *columns: Column) -> None:
         for column in columns:
@@ -142,6 +164,9 @@ class Table:
     def ids(self, column: Column, required: bool = False) -> list[str]:
         texts = self.texts(column, required)
         plain = {text: values.plain_id(text) if text.endswith("0") else text for text in set(texts)}
+        for ditto in _DITTOS & plain.keys():
+            cause = Text(f"write the id out in place of '{ditto}'.", f"请写出编号，不要用“{ditto}”代替。")
+            raise self.error(cause, texts.index(ditto), column)
         if required and (mangled := sorted(filter(_MANGLED_ID.fullmatch, plain))):
             message = Text(
                 f"{self.name}: a spreadsheet seems to have turned ids into dates or numbers: {name_some(mangled)}. "
@@ -200,15 +225,15 @@ class Table:
         return pd.DataFrame(others, index=self._cells.index).reset_index(drop=True)
 
     def _drop_footer(self) -> None:
-        end = data_rows(self._cells, [place for column, place in self._places.items() if column.is_numeric])
-        if end < len(self):
-            rows = name_some(self.rows[end:])
+        kept = data_rows(self._cells, [place for column, place in self._places.items() if column.is_numeric])
+        if not kept.all():
+            rows = name_some(self._cells.index[~kept])
             message = Text(
-                f"{self.name}: the closing rows ({rows}) hold no data and were left out.",
-                f"{self.name}：末尾第 {rows} 行不含数据，已略去。",
+                f"{self.name}: rows {rows} hold totals or closing words, and were left out.",
+                f"{self.name}：第 {rows} 行为合计或落款，已略去。",
             )
             self.findings.append(Finding("rows_ignored", "warning", self.name, message))
-            self._cells = self._cells.iloc[:end]
+            self._cells = self._cells[kept]
 
     def _texts(self, place: int) -> list[str]:
         cells = self._cells[place]
@@ -279,6 +304,10 @@ class Table:
         places = [place for column, place in self._places.items() if column.is_numeric]
         cells = self._cells[places].head(1000).to_numpy().ravel()
         return values.decimal_marks(values.tidy(cell) for cell in cells if isinstance(cell, str))
+
+
+def _is_another_table(sheet: Sheet) -> bool:
+    return any(squeeze(sheet.title) in (name, *titles.split()) for name, titles in _SHEET_TITLES.items())
 
 
 def _note_unread(source: Source, sheets: list[Sheet], intake: Intake) -> None:

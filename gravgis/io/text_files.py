@@ -79,9 +79,10 @@ def _is_damaged_utf8(data: bytes) -> bool:
 
 
 def _reads_as_chinese(data: bytes) -> bool:
-    """Western accents often decode as GB18030 too, but only to rare characters outside GB 2312."""
+    """Western accents often decode as GB18030 too, but only to rare characters, and never four in a row."""
     try:
         foreign = re.sub(r"[\x00-\x7f]+", "", data.decode("gb18030"))
     except UnicodeDecodeError:
         return False
-    return len(foreign.encode("gb2312", errors="ignore")) / 2 > 0.6 * len(foreign)
+    is_common = len(foreign.encode("gb2312", errors="ignore")) / 2 > 0.6 * len(foreign)
+    return is_common or bool(re.search(rb"[\x80-\xff]{4}", data))

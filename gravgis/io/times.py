@@ -109,8 +109,10 @@ def read_times_utc(
         texts = [f"{h:g}:{m:02g}:{s:06.3f}" for h, m, s in zip(hours, minutes, seconds, strict=True)]
     else:
         texts = table.texts(column, required)
-        zone = UTC if column is c.TIME_UTC else (column in table and _zone_in_heading(table.header(column))) or zone
+    zone = (column in table and _zone_in_heading(table, column)) or (UTC if column is c.TIME_UTC else zone)
     if (dates := _dates(table)) is not None:
+        if column is c.TIME:
+            _refuse_two_dates(table, dates, texts)
         texts = [t if not t or re.match(r"\d{4}\D|\d{8}", t) else f"{d} {t}" for d, t in zip(dates, texts, strict=True)]
     moments = []
     for record, text in enumerate(texts):
@@ -121,9 +123,37 @@ def read_times_utc(
     return pd.DatetimeIndex(moments, tz="UTC")
 
 
-def _zone_in_heading(header: str) -> tzinfo | None:
-    found = re.search(r"北京时|(?:UTC|GMT)\s*[+-]\d[\d:]*|UTC|GMT|世界时", tidy(header), re.IGNORECASE)
-    return parse_zone({"北京时": "+08:00", "世界时": "UTC"}.get(found[0], found[0])) if found else None
+def _zone_in_heading(table: Table, column: c.Column) -> tzinfo | None:
+    header = tidy(table.header(column)).upper()
+    if offset := re.search(r"(?:UTC?|GMT|\()[ (]*([+-]\d[\d:]*)", header):
+        return parse_zone(offset[1])
+    if re.search("北京|东[八8]区|BEIJING|BJT", header):
+        return parse_zone("+08:00")
+    if re.search(r"UTC|GMT|GPS|\bUT\b|世界时|格林[尼威]治", header):
+        return UTC
+    if not re.fullmatch(r"([hmsyd年月日时分秒间制]|24|min|local|time|当地|本地|地方)*", table.unit(column)):
+        cause = Text(
+            "what its heading says in brackets is not a known zone. Write one such as (UTC+8), or none.",
+            "无法识别表头括号中的时区。请写成“(UTC+8)”或“(北京时间)”，或删去。",
+        )
+        raise table.error(cause, column=column)
+    return None
+
+
+def _refuse_two_dates(table: Table, dates: list[str], times: list[str]) -> None:
+    """Excel fills in today's date where only a time is typed. A date that holds for a whole night is one day out."""
+    for record, pair in enumerate(zip(dates, times, strict=True)):
+        found = [re.match(r"(\d{4})\D+(\d\d?)\D+(\d\d?)", text) for text in pair]
+        first, second = (
+            pd.to_datetime("-".join(day.groups()) if day else "", errors="coerce") if all(found) else pd.NaT
+            for day in found
+        )
+        if pd.notna(first) and pd.notna(second) and not 0 <= (second - first).days <= 1:
+            cause = Text(
+                f"the time is on {second:%Y-%m-%d}, but the date is {first:%Y-%m-%d}. Correct one of them.",
+                f"时间中的日期为 {second:%Y-%m-%d}，而日期列为 {first:%Y-%m-%d}，请改正其中之一。",
+            )
+            raise table.error(cause, record, c.TIME)
 
 
 def _dates(table: Table) -> list[str] | None:

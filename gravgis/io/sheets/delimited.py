@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from gravgis.errors import InputError
@@ -26,7 +27,7 @@ def from_text(path: Path, score: HeaderScore) -> Sheet:
     header = trials[delimiter][1]
     rows = list(_rows(path, text.split("\n")[header:], header, delimiter))
     _refuse_cut_off(path, rows, text)
-    return under_header(str(path), rows, score, padded=delimiter != " ")
+    return replace(under_header(str(path), rows, score, padded=delimiter != " "), preamble=" ".join(head[:header]))
 
 
 def _rows(path: Path, lines: list[str], skipped: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:

@@ -34,6 +34,7 @@ class Sheet:
     typed_by_hand: bool = False
     ragged: dict[int, int] = field(default_factory=dict)
     title: str = ""  # in its workbook
+    preamble: str = ""  # the rows above the header
 
 
 def best_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> tuple[int, int]:
@@ -88,5 +89,6 @@ def _joined(headers: list[str], row: list[str], score: HeaderScore) -> list[str]
     has_numbers = any(re.match(r"[+-]?[\d.,]+$", cell.strip()) for cell in row)
     names_more = score([below for _, below in added if not is_unit(below)])
     if any(is_unit(below) for _, below in added) and not has_numbers and not names_more:
-        return [f"{above} ({below.strip('()[]（）')})" if above and is_unit(below) else above for above, below in added]
+        bare = [(above, below.strip("()[]（）")) for above, below in added]
+        return [f"{above} ({below})" if above and below else above or below for above, below in bare]
     return stacked if score(stacked := _stacked(headers, row)) > score(headers) and score(row) > 1 else None

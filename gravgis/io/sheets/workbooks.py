@@ -8,7 +8,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -55,12 +55,13 @@ def from_workbook(path: Path, score: HeaderScore) -> list[Sheet]:
     sheets = []
     for page in filled or [_Page("", [], [])]:
         _fill_merged(page)
-        rows = list(enumerate(page.rows, 1))[best_header(page.rows, score)[1] :]
+        header = best_header(page.rows, score)[1]
+        rows, preamble = list(enumerate(page.rows, 1))[header:], " ".join(map(" ".join, page.rows[:header]))
         width = max((len(row) for _, row in rows), default=0)
         limits.refuse_beyond(width * len(rows), limits.MOST_WORKBOOK_CELLS, limits.CELLS, path)
         rows = [(number, row + [""] * (width - len(row))) for number, row in rows]
         name = f"{path} [{page.title}]" if len(filled) > 1 else str(path)
-        sheets.append(replace(under_header(name, rows, score, padded=True), title=page.title))
+        sheets.append(replace(under_header(name, rows, score, padded=True), title=page.title, preamble=preamble))
     return sheets
 
 
@@ -97,12 +98,15 @@ def _xls_pages(path: Path, data: bytes) -> Iterator[_Page]:
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
 
     def shown(cell: Any) -> str:
+        number_format = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
         if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 1e6:
+            if "[h" in number_format.lower():
+                return _shown(timedelta(days=cell.value), number_format)
             return _shown(xlrd.xldate_as_datetime(cell.value, book.datemode), "")
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code[cell.value])
         if cell.ctype == xlrd.XL_CELL_NUMBER:
-            return _shown(cell.value, book.format_map[book.xf_list[cell.xf_index].format_key].format_str)
+            return _shown(cell.value, number_format)
         return str(cell.value)
 
     for page in book.sheets():
@@ -114,6 +118,12 @@ def _shown(value: object, number_format: str | None) -> str:
     """A cell as its text; an id formatted as 0000 keeps the zeros that the user sees."""
     if isinstance(value, datetime) and value.year <= _LAST_EPOCH_YEAR:  # a time of day with no date
         return str(value.time())
+    if isinstance(value, timedelta):  # hours beyond 24, which is how angles are often kept
+        minutes, seconds = divmod(round(value.total_seconds(), 4), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:07.4f}"
+    if isinstance(value, float) and (fixed := re.fullmatch(r"0\.(0+)(_.)?", number_format or "")):
+        padded = f"{value:.{len(fixed[1])}f}"  # station 1.10 is not station 1.1
+        return padded if float(padded) == value else f"{value:.15g}"
     if isinstance(value, float):
         return _shown(int(value), number_format) if value.is_integer() else f"{value:.15g}"
     if isinstance(value, int) and re.fullmatch(r"00+(_.)?", number_format or ""):
