@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
-from gravgis.anomalies.collocation import CHUNK, Estimate, Observations, Weights, solve_weights
-from gravgis.anomalies.covariance import Covariance, distances_km
+from gravgis.anomalies.collocation import RUN, Estimate, Observations, Weights, solve_weights
+from gravgis.anomalies.covariance import Covariance
 from gravgis.arrays import Floats, Integers
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import sphere_points_km
+from gravgis.parallel import in_parallel, runs
 from gravgis.progress import Progress
 from gravgis.standards.terrain import BASIC_CELL_ARCMIN
 from gravgis.text import Text
@@ -20,6 +21,7 @@ _NODES_A_SIDE = 6
 _MOST_NODES_A_SIDE = 36
 _BINS_A_SIDE = 4
 _MOST_PARTS = 12
+_LARGE_CELLS_A_TASK = 32
 
 
 def block_means(
@@ -42,40 +44,45 @@ def block_weights(
     part_deg = grid.cell_deg / parts
     observations = observations.merged(bins_of(observations.points_km, part_deg / _BINS_A_SIDE))
     west, south = (corner[cells] for corner in grid.corners_deg())
-    runs = []
-    step = CHUNK if parts == 1 else 1
-    for start in range(0, len(cells), step):
-        progress(start / len(cells), Text("Predicting cell means", "推估格网平均值"))
-        some = slice(start, start + step)
-        if parts == 1:
-            weights = _small_cell_weights(observations, model, west[some], south[some], part_deg)
-        else:
-            weights = _large_cell_weights(observations, model, west[some], south[some], grid.cell_deg, parts)
-        runs.append(weights)
-    return observations, runs
+    tasks = [(west[run], south[run]) for run in runs(len(cells), RUN if parts == 1 else _LARGE_CELLS_A_TASK)]
+    work = partial(_weights_of_run, observations.indexed(), model, grid.cell_deg, parts)
+    answers = in_parallel(work, tasks, progress, Text("Predicting cell means", "推估格网平均值"))
+    return observations, [weights for some in answers for weights in some]
+
+
+def _weights_of_run(
+    observations: Observations, model: Covariance, size_deg: float, parts: int, corners: tuple[Floats, Floats]
+) -> list[Weights]:
+    if parts == 1:
+        return [_small_cell_weights(observations, model, *corners, size_deg)]
+    return [
+        _large_cell_weights(observations, model, west, south, size_deg, parts)
+        for west, south in np.column_stack(corners)[..., None]
+    ]
 
 
 def bins_of(points_km: Floats, size_deg: float) -> Integers:
     """Crowded stations are averaged in small bins, so that a cell's neighbours reach all around it."""
-    x, y, z = points_km.T
-    column = np.floor(np.degrees(np.arctan2(y, x)) % 360 / size_deg + 1e-6).astype(np.int64)
-    row = np.floor((np.degrees(np.arctan2(z, np.hypot(x, y))) + 90) / size_deg + 1e-6).astype(np.int64)
+    x, y, z = points_km.T.copy()
+    lon = np.degrees(np.arctan2(y, x))
+    column = np.floor((lon + 360 * (lon < 0)) / size_deg + 1e-6).astype(np.int64)
+    row = np.floor((np.degrees(np.arctan2(z, np.sqrt(x**2 + y**2))) + 90) / size_deg + 1e-6).astype(np.int64)
     return np.asarray(row * (column.max() + 1) + column)
 
 
 def cell_nodes(west: Floats, south: Floats, size_deg: float, side: int) -> tuple[Floats, Floats]:
     """Evenly spaced points in each cell, and the share of its area that each stands for."""
     along = (np.arange(side) + 0.5) / side * size_deg
-    lon, lat = west[:, None] + np.tile(along, side), south[:, None] + np.repeat(along, side)
-    shares = np.cos(np.radians(lat))
-    return sphere_points_km(lon, lat), shares / shares.sum(axis=1, keepdims=True)
+    lon, lat = west[:, None, None] + along, south[:, None, None] + along[:, None]
+    shares = np.cos(np.radians(lat[..., 0])).repeat(side, axis=1)
+    return sphere_points_km(lon, lat).reshape(-1, side**2, 3), shares / shares.sum(axis=1, keepdims=True)
 
 
 def _own_variance_mgal2(model: Covariance, south: Floats, size_deg: float, side: int) -> Floats:
     """The variance of a cell's true mean, which depends on its latitude alone."""
     latitudes, which = np.unique(south, return_inverse=True)
     nodes, shares = cell_nodes(np.zeros(len(latitudes)), latitudes, size_deg, side)
-    return np.asarray((shares[:, None] @ model(distances_km(nodes, nodes)) @ shares[..., None])[which, 0, 0])
+    return np.asarray((shares * model.with_sums(nodes, shares, nodes)).sum(axis=1)[which])
 
 
 def _small_cell_weights(
@@ -83,7 +90,7 @@ def _small_cell_weights(
 ) -> Weights:
     nodes, shares = cell_nodes(west, south, size_deg, _NODES_A_SIDE)
     members = observations.nearest(nodes.mean(axis=1))
-    towards = (shares[:, None] @ model(distances_km(nodes, observations.points_km[members])))[:, 0]
+    towards = model.with_sums(nodes, shares, observations.points_km.take(members, axis=0))
     own_mgal2 = _own_variance_mgal2(model, south, size_deg, _NODES_A_SIDE)
     return solve_weights(observations, model, members, towards, own_mgal2)
 
@@ -101,7 +108,7 @@ def _large_cell_weights(
     weights = np.bincount(which.ravel(), (small.weights * part_shares[:, None]).ravel()).astype(float)
     side = min(parts * _NODES_A_SIDE, _MOST_NODES_A_SIDE)
     nodes, shares = cell_nodes(west, south, size_deg, side)
-    towards = shares[0] @ model(distances_km(nodes[0], observations.points_km[members]))
+    towards = model.with_sums(nodes, shares, observations.points_km[None, members])[0]
     own_mgal2 = _cached_own_variance_mgal2(model, float(south[0]), size_deg, side)
     variance = own_mgal2 - 2 * weights @ towards + weights @ observations.covariances(model, members) @ weights
     roughness = np.average(small.roughness, weights=small.model_variance_mgal2 + 1e-12)

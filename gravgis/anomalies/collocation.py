@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import KDTree
 
-from gravgis.anomalies.covariance import Covariance, distances_km
-from gravgis.arrays import Floats, Integers
+from gravgis.anomalies.covariance import Covariance
+from gravgis.arrays import Flags, Floats, Integers
+from gravgis.parallel import in_parallel, runs
+from gravgis.progress import silent
+from gravgis.text import Text
 
 NEIGHBOURS = 32
-CHUNK = 512  # systems solved at once
+RUN = 4096  # predictions in one task
 
+_STAGE = Text("Predicting", "推估")
 # The fitted covariance counts for this many stations against a neighbourhood's own roughness.
 _PRIOR_STATIONS = 6
 
@@ -31,16 +36,19 @@ class Observations:
     def __len__(self) -> int:
         return len(self.values_mgal)
 
+    def __getitem__(self, kept: Flags) -> Observations:
+        return Observations(*(vars(self)[name][kept] for name in self.__match_args__))
+
     @cached_property
     def tree(self) -> KDTree:
-        return KDTree(self.points_km, balanced_tree=False)
+        return KDTree(self.points_km, 16, compact_nodes=False, balanced_tree=False)
 
     def nearest(self, points_km: Floats, most: int = NEIGHBOURS) -> Integers:
         return np.asarray(self.tree.query(points_km, np.arange(1, min(most, len(self)) + 1))[1])
 
     def merged(self, bins: Integers) -> Observations:
         """One observation for each bin, at the centre of its stations."""
-        _, bins = np.unique(bins, return_inverse=True)
+        bins = pd.factorize(bins, sort=True)[0]
         count = np.bincount(bins).astype(float)
 
         def mean(values: Floats) -> Floats:
@@ -51,14 +59,26 @@ class Observations:
             points_km, mean(self.values_mgal), mean(self.height_m), mean(self.noise_mgal2) / count, count
         )
 
+    def indexed(self) -> Observations:
+        """With the tree built, which each worker would otherwise do for itself."""
+        _ = self.tree
+        return self
+
+    def with_values(self, values_mgal: Floats) -> Observations:
+        other = replace(self, values_mgal=values_mgal)
+        vars(other)["tree"] = self.tree
+        return other
+
     def covariances(self, model: Covariance, members: Integers) -> Floats:
-        """Signal and noise among these observations, for one set of them or a stack of sets."""
-        matrix = model(distances_km(self.points_km[members], self.points_km[members]))
-        diagonal = np.arange(members.shape[-1])
-        matrix[..., diagonal, diagonal] += np.maximum(
-            model.nugget_mgal2 / self.count[members], self.noise_mgal2[members]
-        )
-        return matrix
+        """Signal and noise among these observations."""
+        return model.between(self.points_km[members], self.points_km[members]) + np.diag(self._noise(model, members))
+
+    def solve(self, model: Covariance, members: Integers, *sides: Floats) -> Floats:
+        """C⁻¹ b for each side b, which has a row for each row of `members`."""
+        return model.solve(self.points_km, members, self._noise(model, members), np.stack(sides))[0]
+
+    def _noise(self, model: Covariance, members: Integers) -> Floats:
+        return np.maximum(model.nugget_mgal2 / self.count[members], self.noise_mgal2[members])
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,8 +127,7 @@ def solve_weights(
     """
     values = observations.values_mgal[members]
     values = values - values.mean(axis=1, keepdims=True)
-    sides = np.stack([towards, np.ones_like(towards), values], axis=-1)
-    simple, of_mean, of_values = np.moveaxis(np.linalg.solve(observations.covariances(model, members), sides), -1, 0)
+    simple, of_mean, of_values = observations.solve(model, members, towards, np.ones_like(towards), values)
     precision = of_mean.sum(axis=1)
     shortfall = 1 - simple.sum(axis=1)
     variance = own_mgal2 - (simple * towards).sum(axis=1) + shortfall**2 / precision
@@ -120,22 +139,33 @@ def solve_weights(
 
 def predict_points(observations: Observations, model: Covariance, points_km: Floats) -> Estimate:
     """What a station at each point would read, so the variance includes the nugget."""
+    tasks = [points_km[run] for run in runs(len(points_km), RUN)]
+    return Estimate.joined(in_parallel(partial(_at_points, observations, model), tasks, silent, _STAGE))
+
+
+def leave_one_out(
+    observations: Observations, model: Covariance, chosen: Integers, neighbours: int = NEIGHBOURS
+) -> Estimate:
+    """Each chosen observation, predicted from the others."""
+    tasks = [chosen[run] for run in runs(len(chosen), RUN)]
+    return Estimate.joined(in_parallel(partial(_left_out, observations, model, neighbours), tasks, silent, _STAGE))
+
+
+def _at_points(observations: Observations, model: Covariance, points_km: Floats) -> Estimate:
     return _predict(observations, model, points_km, observations.nearest(points_km))
 
 
-def leave_one_out(observations: Observations, model: Covariance, chosen: Integers) -> Estimate:
-    """Each chosen observation, predicted from the others."""
+def _left_out(observations: Observations, model: Covariance, neighbours: int, chosen: Integers) -> Estimate:
     points_km = observations.points_km[chosen]
-    members = observations.nearest(points_km, NEIGHBOURS + 1)
-    own_last = np.argsort(members == chosen[:, None], axis=1, kind="stable")
-    return _predict(observations, model, points_km, np.take_along_axis(members, own_last, axis=1)[:, :-1])
+    members = observations.nearest(points_km, neighbours + 1)
+    # Among stations at one place, the chosen one may come later than first, or not at all.
+    others = np.where(members[:, 1:] == chosen[:, None], members[:, :1], members[:, 1:])
+    return _predict(observations, model, points_km, others)
 
 
 def _predict(observations: Observations, model: Covariance, points_km: Floats, members: Integers) -> Estimate:
     own_mgal2 = model.local_mgal2 + model.regional_mgal2 + model.nugget_mgal2
-    parts = []
-    for start in range(0, len(points_km), CHUNK):
-        some = slice(start, start + CHUNK)
-        towards = model(distances_km(points_km[some, None], observations.points_km[members[some]]))[:, 0]
-        parts.append(solve_weights(observations, model, members[some], towards, own_mgal2).apply(observations))
-    return Estimate.joined(parts)
+    towards = model.with_sums(
+        points_km[:, None], np.ones((len(members), 1)), observations.points_km.take(members, axis=0)
+    )
+    return solve_weights(observations, model, members, towards, own_mgal2).apply(observations)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
+from gravgis.anomalies import kernels
 from gravgis.arrays import Floats, Integers
 
 _GROUP_SIZE = 32
@@ -26,42 +29,40 @@ class Covariance:
     regional_km: float
     nugget_mgal2: float
 
-    def __call__(self, distance_km: Floats) -> Floats:
-        """The covariance of the signal, without the nugget."""
-        local = _matern(distance_km, self.local_km)
-        local *= self.local_mgal2
-        local += self.regional_mgal2 * _matern(distance_km, self.regional_km)
-        return local
+    def between(self, points_km: Floats, others_km: Floats) -> Floats:
+        """The signal's covariance, without the nugget, for all pairs."""
+        return kernels.covariance_matrix(_plain(points_km), _plain(others_km), self._shape)
+
+    def with_sums(self, sources_km: Floats, weights: Floats, targets_km: Floats) -> Floats:
+        """For stacks of point sets: each target's covariance with the weighted sum of its set's sources."""
+        return kernels.weighted_covariances(_plain(sources_km), _plain(weights), _plain(targets_km), self._shape)
+
+    def solve(self, points_km: Floats, members: Integers, noise_mgal2: Floats, sides: Floats) -> tuple[Floats, Floats]:
+        """C⁻¹ b for each of `sides`, and log |C|, where C is the signal and noise among each row of `members`."""
+        arrays = _plain(points_km), np.require(members, np.int64, "CW"), _plain(noise_mgal2), _plain(sides)
+        return kernels.solve_neighbourhoods(*arrays, self._shape)
+
+    @property
+    def _shape(self) -> kernels.Shape:
+        root = math.sqrt(3)
+        return float(self.local_mgal2), root / self.local_km, float(self.regional_mgal2), root / self.regional_km
 
 
-def _matern(distance_km: Floats, range_km: float) -> Floats:
-    scaled = distance_km * (-np.sqrt(3) / range_km)
-    correlation: Floats = np.exp(scaled)
-    correlation *= 1 - scaled
-    return correlation
+def _plain(values: Floats) -> Floats:
+    """A kernel would be compiled again for any other kind of array."""
+    return np.require(values, float, "CW")
 
 
-def distances_km(points_km: Floats, others_km: Floats) -> Floats:
-    """Between all pairs, for stacks of point sets. Each set is centred first, to keep its digits."""
-    origin = points_km[..., :1, :]
-    points_km, others_km = points_km - origin, others_km - origin
-    squared = points_km @ (-2 * others_km.swapaxes(-1, -2))
-    squared += (points_km**2).sum(axis=-1)[..., :, None]
-    squared += (others_km**2).sum(axis=-1)[..., None, :]
-    distances: Floats = np.sqrt(np.maximum(squared, 0, out=squared), out=squared)
-    return distances
-
-
-def fit_covariance(points_km: Floats, values_mgal: Floats) -> Covariance:
+def fit_covariance(tree: KDTree, values_mgal: Floats) -> Covariance:
     """Restricted maximum likelihood over groups of neighbouring stations, each with its own mean.
 
     The ranges are bounded by the groups' own sizes: beyond those the data say nothing, and a free
     fit drifts off to a singular model.
     """
-    groups = _groups(points_km)
-    distances = distances_km(points_km[groups], points_km[groups])
+    points_km, groups = tree.data, _groups(tree)
+    distances = np.array([cdist(points_km[group], points_km[group]) for group in groups])
     values = values_mgal[groups] - values_mgal[groups].mean(axis=1, keepdims=True)
-    sides = np.stack([values, np.ones_like(values)], axis=-1)
+    sides = np.stack([values, np.ones_like(values)])
     spacing = max(float(np.median(np.sort(distances, axis=-1)[:, :, 1], axis=1).min()), 1e-3)
     extent = max(float(distances.max()), 10 * spacing)
     freedom = groups.size - len(groups)
@@ -73,12 +74,13 @@ def fit_covariance(points_km: Floats, values_mgal: Floats) -> Covariance:
     def profile(logs: Floats) -> tuple[float, float]:
         """The overall variance that suits these shapes best, and −2 log likelihood for each observation."""
         shape = model(logs, 1.0)
-        lower = np.linalg.cholesky(shape(distances) + shape.nugget_mgal2 * np.eye(groups.shape[1]))
-        white = _forward_substitute(lower, sides)
-        products = white.swapaxes(1, 2) @ white
-        squares = products[:, 0, 0] - products[:, 0, 1] ** 2 / products[:, 1, 1]
+        (of_values, of_mean), logarithms = shape.solve(
+            points_km, groups, np.full(groups.shape, shape.nugget_mgal2), sides
+        )
+        precision = of_mean.sum(axis=1)
+        squares = (values * of_values).sum(axis=1) - of_values.sum(axis=1) ** 2 / precision
         scale = max(float(squares.sum()) / freedom, 1e-12)
-        determinants = 2 * np.log(np.diagonal(lower, axis1=1, axis2=2)).sum() + np.log(products[:, 1, 1]).sum()
+        determinants = logarithms.sum() + np.log(precision).sum()
         return scale, float(np.log(scale) + determinants / freedom)
 
     bounds = np.log([(spacing / 2, extent), (2 * spacing, 3 * extent), (1e-6, 1e2), (1e-8, 1e2)])
@@ -102,17 +104,9 @@ def fit_covariance(points_km: Floats, values_mgal: Floats) -> Covariance:
     return Covariance(**vars(fitted) | {"nugget_mgal2": max(fitted.nugget_mgal2, _LEAST_NUGGET_MGAL2)})
 
 
-def _forward_substitute(lower: Floats, sides: Floats) -> Floats:
-    """L⁻¹ b for a stack of small systems, which SciPy would solve one at a time."""
-    solved = np.empty_like(sides)
-    for row in range(lower.shape[1]):
-        known = (lower[:, row, None, :row] @ solved[:, :row])[:, 0]
-        solved[:, row] = (sides[:, row] - known) / lower[:, row, row, None]
-    return solved
-
-
-def _groups(points_km: Floats) -> Integers:
+def _groups(tree: KDTree) -> Integers:
     """Neighbourhoods among all stations, then among ever fewer, so that every distance is seen."""
+    points_km = tree.data
     shuffled = np.random.default_rng(0).permutation(len(points_km))
     size = min(_GROUP_SIZE, len(shuffled))
     groups = []
@@ -120,6 +114,9 @@ def _groups(points_km: Floats) -> Integers:
     while count >= size:
         members = shuffled[:count]
         seeds = members[: min(most, -(-2 * count // size))]
-        groups.append(members[KDTree(points_km[members], balanced_tree=False).query(points_km[seeds], size)[1]])
+        if groups:
+            groups.append(members[KDTree(points_km[members], balanced_tree=False).query(points_km[seeds], size)[1]])
+        else:
+            groups.append(tree.query(points_km[seeds], size)[1])
         count, most = count // _THINNING, _GROUPS_PER_LEVEL // 4
     return np.vstack(groups)

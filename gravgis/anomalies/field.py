@@ -9,7 +9,7 @@ import pandas as pd
 
 from gravgis.anomalies.collocation import Estimate, Observations, leave_one_out
 from gravgis.anomalies.covariance import Covariance, fit_covariance
-from gravgis.arrays import Floats
+from gravgis.arrays import Floats, Integers
 from gravgis.errors import InputError
 from gravgis.geodesy.ellipsoid import sphere_points_km
 from gravgis.text import Text
@@ -25,6 +25,7 @@ class Field:
     """`height_trend_mgal_m` is how far the values still follow height; 0 unless that is significant."""
 
     observations: Observations
+    order: Integers  # each observation's row in the table
     model: Covariance
     trial_rms_mgal: float
     height_trend_mgal_m: float
@@ -38,19 +39,25 @@ class Field:
         """
         return (self.height_trend_mgal_m * (height_m - estimate.height_m)) ** 2
 
-
-def observations_of(stations: pd.DataFrame, column: str) -> Observations:
-    points_km = sphere_points_km(stations["lon"].to_numpy(), stations["lat"].to_numpy())
-    noise = np.nan_to_num(stations.reindex(columns=["gravity_sd_mgal"]).to_numpy(dtype=float)[:, 0]) ** 2
-    return Observations(
-        points_km, stations[column].to_numpy(), stations["height_m"].to_numpy(), noise, np.ones(len(noise))
-    )
+    def of(self, stations: pd.DataFrame, column: str) -> Field:
+        """Another anomaly of the same stations."""
+        return _fitted(self.observations.with_values(stations[column].to_numpy()[self.order]), self.order)
 
 
 def fit_field(stations: pd.DataFrame, column: str) -> Field:
     """Fit the covariance of one column, then try it by leaving stations out one at a time."""
-    stations = stations.sort_values(["lat", "lon", column])  # the file's order must not matter
-    places = len(stations.drop_duplicates(["lon", "lat"]))
+    lon, lat, values, height_m, sd_mgal = (
+        stations[name].to_numpy(dtype=float) if name in stations else np.zeros(len(stations))
+        for name in ("lon", "lat", column, "height_m", "gravity_sd_mgal")
+    )
+    order = np.argsort(lat + 1j * lon)  # the file's order must not matter
+    places = int(np.count_nonzero(np.diff(lat[order] + 1j * lon[order]))) + bool(len(order))
+    if places < len(order):
+        order = order[
+            np.argsort(
+                np.cumsum(np.diff(lat[order] + 1j * lon[order], prepend=0) != 0) + 1j * values[order], kind="stable"
+            )
+        ]
     if places < _LEAST_PLACES:
         raise InputError(
             Text(
@@ -58,17 +65,20 @@ def fit_field(stations: pd.DataFrame, column: str) -> Field:
                 f"格网化至少需要 {_LEAST_PLACES} 个不同位置的测点，现仅有 {places} 个。",
             )
         )
-    observations = observations_of(stations, column)
-    points_km, values, height_m = observations.points_km, observations.values_mgal, observations.height_m
-    model = fit_covariance(points_km, values)
+    points_km, noise_mgal2 = sphere_points_km(lon[order], lat[order]), np.nan_to_num(sd_mgal[order]) ** 2
+    return _fitted(Observations(points_km, values[order], height_m[order], noise_mgal2, np.ones(len(order))), order)
 
+
+def _fitted(observations: Observations, order: Integers) -> Field:
+    points_km, values, height_m = observations.points_km, observations.values_mgal, observations.height_m
+    model = fit_covariance(observations.tree, values)
     tried = np.random.default_rng(0).permutation(len(values))[:_MOST_TRIALS]
     trial = leave_one_out(observations, model, tried)
     misses, scale = values[tried] - trial.value_mgal, np.sqrt(trial.variance_mgal2)
     trend = _significant_slope((height_m[tried] - trial.height_m) / scale, misses / scale)
     spacing_km = np.quantile(observations.tree.query(points_km[tried], [2])[0], 0.9)
     reach_km = float(np.clip(3 * spacing_km, _LEAST_REACH_KM, _MOST_REACH_KM))
-    return Field(observations, model, float(np.sqrt(np.mean(misses**2))), trend, reach_km)
+    return Field(observations, order, model, float(np.sqrt(np.mean(misses**2))), trend, reach_km)
 
 
 def _significant_slope(causes: Floats, effects: Floats) -> float:

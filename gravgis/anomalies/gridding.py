@@ -53,11 +53,11 @@ class Gridder:
         self.dem, self.terrain, self.stated_dem_error_m = dem, terrain, stated_dem_error_m
         self.plate_mgal_m, self._standard_plate_mgal_m = plate_mgal_m(edition, terrain), edition.plate_mgal_m
         self.column = "complete_bouguer_mgal" if terrain else "bouguer_mgal"
-        is_copy = stations.duplicated(["lon", "lat", "height_m", "gravity_mgal"])  # would pass for a perfect repeat
-        self.copies = stations["station"][is_copy]
-        self.stations = stations[~is_copy].dropna(subset=self.column)
+        is_copy = _copies(stations)  # they would pass for perfect repeats
+        self.copies, usable = stations["station"][is_copy], ~is_copy & stations[self.column].notna()
+        self.stations = stations if usable.all() else stations[usable]
         self.bouguer = fit_field(self.stations, self.column)
-        self.screened = screen(self.stations, self.column, self.bouguer.model, dem, self.plate_mgal_m)
+        self.screened = screen(self.stations, self.bouguer, dem, self.plate_mgal_m)
         if drop_suspects and (suspect := self.screened["suspect_kind"] != "").any():
             self.stations = self.stations[~suspect]
             self.bouguer = fit_field(self.stations, self.column)
@@ -76,7 +76,7 @@ class Gridder:
     @cached_property
     def _free_air(self) -> Field:
         """The last resort, where no height is known to restore the plate at."""
-        return fit_field(self.stations, "free_air_mgal")
+        return self.bouguer.of(self.stations, "free_air_mgal")
 
     def cell_means(self, grid: CellGrid, findings: list[Finding], progress: Progress) -> gpd.GeoDataFrame:
         """A row for each cell of the grid, with NaN far from the stations and off the DEM."""
@@ -160,7 +160,7 @@ class Gridder:
         if self.dem is None:
             return {"bouguer": reduced_mgal, "free_air": surface_mgal(self._free_air, fine, rest)}
         simple_mgal = (
-            surface_mgal(fit_field(self.stations, "bouguer_mgal"), fine, rest) if self.terrain else reduced_mgal
+            surface_mgal(self.bouguer.of(self.stations, "bouguer_mgal"), fine, rest) if self.terrain else reduced_mgal
         )
         samples = sample_heights(self.dem, *fine.centres_deg())
         height_m = np.where(samples.at_sea, 0, samples.bilinear_m).reshape(reduced_mgal.shape)
@@ -185,6 +185,14 @@ class Gridder:
                 )
             )
         return relief
+
+
+def _copies(stations: pd.DataFrame) -> Flags:
+    rows = stations[["lon", "lat", "height_m", "gravity_mgal"]]
+    mixed = rows["lon"] * np.pi + rows["lat"] * np.e  # one number is quicker to compare than four
+    is_copy = mixed.duplicated(keep=False).to_numpy(copy=True)
+    is_copy[is_copy] = rows[is_copy].duplicated()
+    return np.asarray(is_copy)
 
 
 def _void_error_m(relief: Relief) -> Floats:

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gravgis.anomalies.collocation import Observations, leave_one_out, predict_points
+from gravgis.anomalies.collocation import NEIGHBOURS, Observations, leave_one_out, predict_points
 from gravgis.anomalies.covariance import Covariance, fit_covariance
-from gravgis.anomalies.field import observations_of
-from gravgis.arrays import Flags, Floats
+from gravgis.anomalies.field import Field
+from gravgis.arrays import Flags, Floats, Integers
 from gravgis.findings import Finding
 from gravgis.standards.editions import FREE_AIR_MGAL_M
 from gravgis.terrain.dem import Dem
@@ -18,60 +18,76 @@ from gravgis.terrain.sampling import sample_heights
 from gravgis.text import Text, counted, joined, name_all, name_some
 
 LIMIT = 5.0  # standard errors; real fields have heavier tails than a normal distribution
+MANY_STATIONS = 200_000  # beyond this, a quick pass chooses the stations to be judged in full
 
 _LEAST_RESIDUAL_MGAL = 1.0
 _LEAST_STATIONS = 15
 _RIVALS = 8  # neighbours that one wrong station drags along
 _MOST_ROUNDS = 4
+_QUICK_NEIGHBOURS, _QUICK_LIMIT = 8, 2.5
 
 
-def screen(
-    stations: pd.DataFrame, column: str, model: Covariance, dem: Dem | None, plate_mgal_m: float
-) -> pd.DataFrame:
+def screen(stations: pd.DataFrame, field: Field, dem: Dem | None, plate_mgal_m: float) -> pd.DataFrame:
     """The stations with `residual_mgal`, `standardised_residual` and `suspect_kind`: "", "height" or "value".
 
     A wrong station widens the covariance and spoils its neighbours' residuals, so only the worst of each
     neighbourhood is taken at a time, and the rest are judged again without it.
     """
-    ordered = stations.sort_values(["lat", "lon", column])
-    everything, suspect = observations_of(ordered, column), np.zeros(len(ordered), dtype=bool)
-    residual_mgal, standardised = _residuals(everything, model, suspect)
-    for _ in range(_MOST_ROUNDS if len(ordered) >= _LEAST_STATIONS else 0):
+    everything, model = field.observations, field.model
+    suspect, judged = np.zeros(len(everything), dtype=bool), np.arange(len(everything))
+    residual_mgal, standardised = np.zeros((2, len(everything)))
+    if len(everything) > MANY_STATIONS:
+        residual_mgal, standardised = _residuals(everything, model, suspect, judged, _QUICK_NEIGHBOURS)
+        judged = np.flatnonzero(np.abs(standardised) > _QUICK_LIMIT)
+    residual_mgal[judged], standardised[judged] = _residuals(everything, model, suspect, judged)
+    for _ in range(_MOST_ROUNDS if len(everything) >= _LEAST_STATIONS else 0):
         size = np.where(suspect, 0, np.abs(standardised))
         odd = np.flatnonzero((size > LIMIT) & (np.abs(residual_mgal) > _LEAST_RESIDUAL_MGAL))
         if not len(odd):
             break
-        suspect[odd[size[odd] >= size[everything.nearest(everything.points_km[odd], _RIVALS)].max(axis=1)]] = True
-        model = fit_covariance(everything.points_km[~suspect], everything.values_mgal[~suspect])
-        residual_mgal, standardised = _residuals(everything, model, suspect)
+        rivals = everything.nearest(everything.points_km[odd], _RIVALS)
+        suspect[odd[size[odd] >= size[rivals].max(axis=1)]] = True
+        sound, judged = everything[~suspect], np.union1d(judged, rivals)
+        model = fit_covariance(sound.tree, sound.values_mgal)
+        residual_mgal[judged], standardised[judged] = _residuals(everything, model, suspect, judged, sound=sound)
     suspect &= np.abs(standardised) > LIMIT
-    kind = np.where(suspect, "value", "").astype(object)
+    rows = np.empty_like(field.order)
+    rows[field.order] = np.arange(len(rows))
+    suspect, residual_mgal, standardised = suspect[rows], residual_mgal[rows], standardised[rows]
+    kind = np.full(len(rows), "", dtype=object)
+    kind[suspect] = "value"
     if dem and suspect.any():
-        lon, lat, height_m = ordered[["lon", "lat", "height_m"]].to_numpy()[suspect].T
+        lon, lat, height_m = stations[["lon", "lat", "height_m"]].to_numpy()[suspect].T
         samples = sample_heights(dem, lon, lat)
         misfit_m = height_m - samples.bilinear_m
         by_height_mgal = (FREE_AIR_MGAL_M - plate_mgal_m) * misfit_m * (np.abs(misfit_m) > samples.roughness_m)
         explained = np.abs(residual_mgal[suspect] - by_height_mgal) < np.abs(residual_mgal[suspect]) / 2
         kind[np.flatnonzero(suspect)[explained]] = "height"
-    found = {"residual_mgal": residual_mgal, "standardised_residual": standardised, "suspect_kind": kind}
-    return stations.assign(**pd.DataFrame(found, index=ordered.index))
+    return stations.assign(residual_mgal=residual_mgal, standardised_residual=standardised, suspect_kind=kind)
 
 
-def _residuals(everything: Observations, model: Covariance, suspect: Flags) -> tuple[Floats, Floats]:
-    """Each station less its prediction from the other sound ones, and that in standard errors."""
-    sound = Observations(*(vars(everything)[name][~suspect] for name in Observations.__match_args__))
-    predicted_mgal, variance = np.empty(len(everything)), np.empty(len(everything))
+def _residuals(
+    everything: Observations,
+    model: Covariance,
+    suspect: Flags,
+    judged: Integers,
+    neighbours: int = NEIGHBOURS,
+    sound: Observations | None = None,
+) -> tuple[Floats, Floats]:
+    """Each judged station less its prediction from the other `sound` ones, and that in standard errors."""
+    sound, is_suspect = sound or everything, suspect[judged]
+    predicted_mgal, variance = np.empty((2, len(judged)))
     for members, estimate in (
-        (~suspect, leave_one_out(sound, model, np.arange(len(sound)))),
-        (suspect, predict_points(sound, model, everything.points_km[suspect])),
+        (~is_suspect, leave_one_out(sound, model, (np.cumsum(~suspect) - 1)[judged[~is_suspect]], neighbours)),
+        (is_suspect, predict_points(sound, model, everything.points_km[judged[is_suspect]])),
     ):
         predicted_mgal[members], variance[members] = estimate.value_mgal, estimate.variance_mgal2
-    residual_mgal = everything.values_mgal - predicted_mgal
-    return residual_mgal, residual_mgal / np.sqrt(variance + everything.noise_mgal2 + 1e-12)
+    residual_mgal = everything.values_mgal[judged] - predicted_mgal
+    return residual_mgal, residual_mgal / np.sqrt(variance + everything.noise_mgal2[judged] + 1e-12)
 
 
 def check_screening(stations: pd.DataFrame, dropped: bool) -> Iterator[Finding]:
-    ranked = stations.sort_values("standardised_residual", key=abs, ascending=False)
+    ranked = stations[stations["suspect_kind"] != ""].sort_values("standardised_residual", key=abs, ascending=False)
     fate = (
         Text("They were left out of the grid.", "这些测点未参与格网化。")
         if dropped
@@ -84,7 +100,7 @@ def check_screening(stations: pd.DataFrame, dropped: bool) -> Iterator[Finding]:
             "请核对其重力值、高程和坐标；局部地质体也可能造成此现象。",
         ),
     }
-    for kind, odd in ranked[ranked["suspect_kind"] != ""].groupby("suspect_kind"):
+    for kind, odd in ranked.groupby("suspect_kind"):
         listed = name_some(f"{station.station} ({station.residual_mgal:+.1f} mGal)" for station in odd.itertuples())
         lead = Text(
             f"The anomaly disagrees with its neighbours' at {counted(len(odd), 'station')}: {listed}.",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import geopandas as gpd
 import numpy as np
@@ -10,13 +11,15 @@ import shapely
 from contourpy import contour_generator
 
 from gravgis.anomalies.block_means import bins_of
-from gravgis.anomalies.covariance import distances_km
+from gravgis.anomalies.collocation import Observations
+from gravgis.anomalies.covariance import Covariance
 from gravgis.anomalies.field import Field
-from gravgis.arrays import Floats
+from gravgis.arrays import Floats, Integers
 from gravgis.errors import InputError
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000, KM_PER_DEGREE, sphere_points_km
 from gravgis.limits import MOST_CONTOUR_LEVELS, MOST_PIXELS, refuse_beyond
+from gravgis.parallel import THREADS, in_parallel, runs
 from gravgis.progress import Progress
 from gravgis.text import Text
 
@@ -24,6 +27,7 @@ _PIXELS_PER_CELL = 8
 _USUAL_MOST_PIXELS = 250_000
 _LEAST_STEP_PIXELS, _MOST_STEP_PIXELS = 6, 64
 _BINS_PER_STEP = 4
+_MOST_SPACINGS, _PIXELS_A_TASK = 20_000, 20_000
 _NEIGHBOURS = 80  # more than the bins that one neighbourhood can hold
 
 
@@ -49,39 +53,50 @@ def surface_mgal(field: Field, fine: CellGrid, progress: Progress) -> Floats:
     """
     points_km = sphere_points_km(*fine.centres_deg()).reshape(fine.rows, fine.columns, 3)
     everything = field.observations
-    spacing_km = np.quantile(everything.tree.query(everything.points_km, [2])[0], 0.25)
+    sample_km = everything.points_km[:: -(-len(everything) // _MOST_SPACINGS)]
+    spacing_km = np.quantile(everything.tree.query(sample_km, [2])[0], 0.25)
     step = int(np.clip(spacing_km / (fine.cell_deg * KM_PER_DEGREE), _LEAST_STEP_PIXELS, _MOST_STEP_PIXELS))
     observations = everything.merged(bins_of(everything.points_km, step * fine.cell_deg / _BINS_PER_STEP))
-    near = everything.tree.query(points_km, distance_upper_bound=field.reach_km)[0] <= field.reach_km
-    values_mgal = np.zeros(near.shape)
-    for row, rows, row_weights in _spans(fine.rows, step):
-        progress(min(row / fine.rows, 1), Text("Drawing the surface", "生成连续曲面"))
-        for column, columns, column_weights in _spans(fine.columns, step):
-            if not near[rows, columns].any():
-                continue
-            members = observations.nearest(
-                points_km[min(row, fine.rows - 1), min(column, fine.columns - 1)], _NEIGHBOURS
-            )
-            sides = np.column_stack([observations.values_mgal[members], np.ones(len(members))])
-            of_values, of_mean = np.linalg.solve(observations.covariances(field.model, members), sides).T
-            mean_mgal = of_values.sum() / of_mean.sum()
-            towards = field.model(
-                distances_km(points_km[rows, columns].reshape(-1, 3), observations.points_km[members])
-            )
-            weights = np.outer(row_weights, column_weights)
-            values_mgal[rows, columns] += weights * (mean_mgal + towards @ (of_values - mean_mgal * of_mean)).reshape(
-                weights.shape
-            )
-    return np.where(near, values_mgal, np.nan)
+    middles = np.arange(0, fine.rows + step - 1, step)
+    tasks = [middles[run] for run in runs(len(middles), max(1, _PIXELS_A_TASK // (step * fine.columns)))]
+    work = partial(_bands, observations.indexed(), field.model, fine, step, field.reach_km)
+    values_mgal = np.zeros((fine.rows + 3 * step, fine.columns))  # with `step` rows to spare above
+    for some, bands in zip(
+        tasks, in_parallel(work, tasks, progress, Text("Drawing the surface", "生成连续曲面")), strict=True
+    ):
+        for middle, band in zip(some, bands, strict=True):
+            values_mgal[middle + 1 : middle + 2 * step] += band
+    near = everything.tree.query(points_km, distance_upper_bound=field.reach_km, workers=THREADS)[0] <= field.reach_km
+    return np.where(near, values_mgal[step : step + fine.rows], np.nan)
 
 
-def _spans(pixels: int, step: int) -> list[tuple[int, slice, Floats]]:
-    """Along one axis: each neighbourhood's middle, its pixels and their weights."""
-    spans = []
-    for middle in range(0, pixels + step - 1, step):
-        places = np.arange(max(middle - step + 1, 0), min(middle + step, pixels))
-        spans.append((middle, slice(places[0], places[-1] + 1), np.cos(np.pi / 2 * (places - middle) / step) ** 2))
-    return spans
+def _bands(
+    observations: Observations, model: Covariance, fine: CellGrid, step: int, reach_km: float, rows: Integers
+) -> Floats:
+    """For each row of neighbourhoods, its weighted part of the pixels within `step` of it."""
+    columns, offsets = np.arange(0, fine.columns + step - 1, step), np.arange(1 - step, step)
+    lon = fine.bounds.west + (np.minimum(columns[:, None] + offsets, fine.columns - 1) + 0.5) * fine.cell_deg
+    fade = np.cos(np.pi / 2 * offsets / step) ** 2
+    bands = np.zeros((len(rows), len(offsets), fine.columns + 3 * step))
+    for band, row in zip(bands, rows, strict=True):
+        lat = fine.bounds.north - (np.minimum(row + offsets, fine.rows - 1) + 0.5) * fine.cell_deg
+        pixels_km = sphere_points_km(lon[:, None], lat[:, None])
+        middles_km = pixels_km[:, step - 1, step - 1]
+        wanted = observations.tree.query(middles_km)[0] <= reach_km + 2 * step * fine.cell_deg * KM_PER_DEGREE
+        members = observations.nearest(middles_km[wanted], _NEIGHBOURS)
+        of_values, of_mean = observations.solve(
+            model, members, observations.values_mgal[members], np.ones(members.shape)
+        )
+        mean_mgal = of_values.sum(axis=1, keepdims=True) / of_mean.sum(axis=1, keepdims=True)
+        targets_km = pixels_km[wanted].reshape(-1, len(offsets) ** 2, 3)
+        values = mean_mgal + model.with_sums(
+            observations.points_km[members], of_values - mean_mgal * of_mean, targets_km
+        )
+        for column, part in zip(
+            columns[wanted], values.reshape(-1, len(fade), len(fade)) * np.outer(fade, fade), strict=True
+        ):
+            band[:, column + 1 : column + 2 * step] += part
+    return bands[:, :, step : step + fine.columns]
 
 
 def contours(fine: CellGrid, values_mgal: Floats, interval_mgal: float) -> gpd.GeoDataFrame:

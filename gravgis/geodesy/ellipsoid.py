@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from typing import Any
 
 import numpy as np
 
@@ -29,11 +29,11 @@ def quadrangle_area_km2(south_deg: Floats, north_deg: Floats, width_deg: float) 
     return factor * (from_equator(north_deg) - from_equator(south_deg))
 
 
-def metres_per_degree(lat_deg: float) -> tuple[float, float]:
-    """Of longitude and of latitude."""
-    curvature = 1 - ECCENTRICITY_SQUARED * math.sin(math.radians(lat_deg)) ** 2
-    across_m = math.radians(1000 * SEMI_MAJOR_KM) / math.sqrt(curvature)
-    return across_m * math.cos(math.radians(lat_deg)), across_m * (1 - ECCENTRICITY_SQUARED) / curvature
+def metres_per_degree(lat_deg: Any) -> tuple[Any, Any]:
+    """Of longitude and of latitude, at one latitude or at an array of them."""
+    curvature = 1 - ECCENTRICITY_SQUARED * np.sin(np.radians(lat_deg)) ** 2
+    across_m = np.radians(1000 * SEMI_MAJOR_KM) / np.sqrt(curvature)
+    return across_m * np.cos(np.radians(lat_deg)), across_m * (1 - ECCENTRICITY_SQUARED) / curvature
 
 
 def sphere_points_km(lon_deg: Floats, lat_deg: Floats) -> Floats:
@@ -42,10 +42,11 @@ def sphere_points_km(lon_deg: Floats, lat_deg: Floats) -> Floats:
     Their chords serve as distances: within 0.6 % of the geodesic up to 1,000 km, with no seam at
     180° and no projection to choose.
     """
-    lon, lat = np.broadcast_arrays(np.radians(lon_deg), np.radians(lat_deg))
-    unit = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
-    points: Floats = MEAN_RADIUS_KM * unit
-    return points
+    lon, lat = np.radians(lon_deg), np.radians(lat_deg)
+    axial_km = MEAN_RADIUS_KM * np.cos(lat)
+    return np.stack(
+        np.broadcast_arrays(axial_km * np.cos(lon), axial_km * np.sin(lon), MEAN_RADIUS_KM * np.sin(lat)), -1
+    )
 
 
 def distance_km(lon_deg: Floats, lat_deg: Floats, other_lon_deg: Floats, other_lat_deg: Floats) -> Floats:

@@ -68,7 +68,7 @@ def read_gravity_stations(source: Source, intake: Intake) -> gpd.GeoDataFrame:
             f"以下测点缺少坐标、高程或未与控制点联测，已略去：{names}。",
         )
         intake.findings.append(Finding("station_left_out", "warning", names, message, int((~usable).sum())))
-    return _without_repeats(stations[usable], intake.findings).reset_index(drop=True)
+    return _without_repeats(stations if usable.all() else stations[usable], intake.findings).reset_index(drop=True)
 
 
 def read_station_list(source: Source, in_use: Collection[str], intake: Intake) -> gpd.GeoDataFrame:
@@ -135,7 +135,7 @@ def _station_ids(table: Table) -> list[str]:
     names = table.ids(c.NAME)
     if all(names) and len(set(names)) == len(names):
         return names
-    return [str(number) for number in range(1, len(table) + 1)]
+    return list(map(str, range(1, len(table) + 1)))
 
 
 def _refuse_relative(table: Table, gravity_mgal: pd.Series) -> None:

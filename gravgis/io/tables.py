@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -23,7 +24,7 @@ from gravgis.text import Text, name_some
 
 _FLAGS = dict.fromkeys(("1", "true", "yes", "是"), True) | dict.fromkeys(("0", "false", "no", "否"), False)
 _GREATEST_NUMBER = 1e12
-_DITTOS = {"〃", "同上", "′′", "”", "ditto"}
+_DITTOS = {"〃", "同上", "′′", "”"}
 _SHEET_TITLES = {"stations": "测点 测点表 点位", "control": "控制点 已知点", "meters": "仪器 仪器表"}
 # What a spreadsheet makes of ids such as 3-12 and 120300000001.
 _MANGLED_ID = re.compile(r"\d{4}-\d\d-\d\d 00:00:00|\d\d?月\d\d?日|\d\d?-[A-Z][a-z]{2}|\d(\.\d+)?E\+\d\d")
@@ -46,7 +47,7 @@ class Table:
     @classmethod
     def open(cls, source: Source, columns: Sequence[Column], intake: Intake, layers: Sequence[str]) -> Table:
         """In a workbook, the sheet that is called as the first of `layers`, or else that has most of the columns."""
-        sheets = load_sheets(source, lambda row: rate_header(row, columns, intake), layers)
+        sheets = _load(source, columns, intake, layers)
         titles = [layers[0], *_SHEET_TITLES.get(layers[0], "").split()]
         if named := [sheet for sheet in sheets if squeeze(sheet.title) in titles]:
             rivals = [sheet for sheet in sheets if sheet is not named[0] and not _is_another_table(sheet)]
@@ -77,7 +78,7 @@ class Table:
         cls, source: Source, columns: Sequence[Column], keys: Sequence[Column], intake: Intake, layers: Sequence[str]
     ) -> list[Table]:
         """Every sheet of a workbook that has one of `keys`, as a book with a sheet for each day."""
-        sheets = load_sheets(source, lambda row: rate_header(row, columns, intake), layers)
+        sheets = _load(source, columns, intake, layers)
         wanted = [sheet for sheet in sheets if rate_header(sheet.headers, keys, intake)] or sheets[:1]
         unread = [s for s in sheets if all(s is not other for other in wanted) and not _is_another_table(s)]
         _note_unread(source, unread, intake)
@@ -163,7 +164,9 @@ class Table:
 
     def ids(self, column: Column, required: bool = False) -> list[str]:
         texts = self.texts(column, required)
-        plain = {text: values.plain_id(text) if text.endswith("0") else text for text in set(texts)}
+        if (joined := "".join(texts)).isascii() and joined.isalnum():
+            return texts
+        plain = {text: values.plain_id(text) if text.endswith("0") and "." in text else text for text in set(texts)}
         for ditto in _DITTOS & plain.keys():
             cause = Text(f"write the id out in place of '{ditto}'.", f"请写出编号，不要用“{ditto}”代替。")
             raise self.error(cause, texts.index(ditto), column)
@@ -237,6 +240,10 @@ class Table:
 
     def _texts(self, place: int) -> list[str]:
         cells = self._cells[place]
+        with suppress(TypeError):  # not all text
+            joined = "".join(texts := cells.tolist())
+            if joined.isascii() and "'" not in joined and "=" not in joined:
+                return list(map(str.strip, texts))
         return [
             "" if gap else values.tidy(values.as_typed(cell)) for cell, gap in zip(cells, cells.isna(), strict=True)
         ]
@@ -304,6 +311,14 @@ class Table:
         places = [place for column, place in self._places.items() if column.is_numeric]
         cells = self._cells[places].head(1000).to_numpy().ravel()
         return values.decimal_marks(values.tidy(cell) for cell in cells if isinstance(cell, str))
+
+
+def _load(source: Source, columns: Sequence[Column], intake: Intake, layers: Sequence[str]) -> list[Sheet]:
+    def is_quantity(header: str) -> bool:
+        matches = [(column, match) for column in columns if (match := column.match(header))]
+        return not intake.renames and any(column.is_numeric and match.rank < LOOSE for column, match in matches)
+
+    return load_sheets(source, lambda row: rate_header(row, columns, intake), layers, is_quantity)
 
 
 def _is_another_table(sheet: Sheet) -> bool:

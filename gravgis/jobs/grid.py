@@ -12,7 +12,7 @@ import numpy as np
 
 from gravgis.anomalies import checks
 from gravgis.anomalies.gridding import Gridder
-from gravgis.anomalies.screening import check_screening
+from gravgis.anomalies.screening import MANY_STATIONS, check_screening
 from gravgis.anomalies.stations import NormalFormula
 from gravgis.anomalies.surface import contours, fine_grid
 from gravgis.arrays import Floats
@@ -86,7 +86,9 @@ class Grid(Result):
 
         metadata = self.provenance.metadata(self.job)
         layers = [Layer("cells", self.cells, "Polygon", styles.cells_style(self.limit_mgal))]
-        layers.append(Layer("stations", self.stations, "Point", styles.SCREENED))
+        many = len(self.stations) > MANY_STATIONS
+        stations = self.stations[self.stations["suspect_kind"] != ""] if many else self.stations
+        layers.append(Layer("stations", stations, "Point", styles.SCREENED))
         complete = "terrain_mgal" in self.cells
         if self.surfaces:
             layers.append(Layer("contours", self.contours, "LineString", styles.contours_style(complete)))
@@ -113,7 +115,7 @@ class Grid(Result):
         for name, values in self.surfaces.items():
             ramp = styles.bouguer_ramp(values, complete) if name == "bouguer" else styles.free_air_ramp(values)
             write_geotiff(folder / f"surface_{name}.tif", self.fine, values, ramp, metadata, language)
-        draw_grid(folder / "grid.png", self.grid, self.cells, self.stations, self.limit_mgal, language)
+        draw_grid(folder / "grid.png", self.grid, self.cells, stations, self.limit_mgal, language)
 
 
 def grid_anomalies(

@@ -18,9 +18,10 @@ from gravgis.jobs.inputs import intake_for, open_dem
 from gravgis.jobs.plan_options import PlanOptions
 from gravgis.jobs.plan_result import Draft, Plan, PlanSettings
 from gravgis.jobs.results import Provenance
-from gravgis.planning.layout import Brief, Layout
+from gravgis.planning.layout import Layout
 from gravgis.planning.levelling_route import points_along
 from gravgis.planning.reach import Reach
+from gravgis.planning.tiles import Brief
 from gravgis.progress import Progress, share, silent
 from gravgis.standards.editions import EDITIONS, cell_error_limit_mgal
 from gravgis.standards.orders import STATION_ORDERS, station_order

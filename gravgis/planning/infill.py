@@ -9,7 +9,6 @@ import pandas as pd
 
 from gravgis.anomalies.block_means import bins_of, cell_nodes
 from gravgis.anomalies.collocation import Observations
-from gravgis.anomalies.covariance import distances_km
 from gravgis.arrays import Flags, Floats, Integers
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import KM_PER_DEGREE, sphere_points_km
@@ -143,8 +142,8 @@ class Infill:
         west, south = (corner[cells] for corner in self.grid.corners_deg())
         nodes_km, shares = cell_nodes(west, south, self.grid.cell_deg, 5 + self.parts)
         both_km = np.vstack([known_km, free_km])
-        with_cells = (shares[:, None] @ model(distances_km(nodes_km, both_km[None])))[:, 0]
-        with_free = model(distances_km(known_km, free_km))
+        with_cells = model.with_sums(nodes_km, shares, np.broadcast_to(both_km, (len(shares), *both_km.shape)))
+        with_free = model.between(known_km, free_km)
         # The bordered system of a collocation with an unknown mean.
         system = np.ones((len(members) + 1,) * 2)
         system[:-1, :-1], system[-1, -1] = near.covariances(model, members), 0

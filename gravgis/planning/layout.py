@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
 from typing import Any
 
 import geopandas as gpd
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gravgis.arrays import Flags, Floats, Integers
+from gravgis.arrays import Flags, Integers
 from gravgis.errors import InputError
 from gravgis.findings import Finding
 from gravgis.geodesy.cells import CellGrid
@@ -21,44 +20,21 @@ from gravgis.planning.cells import (
     LEAST_COVERAGE,
     Known,
     class_numbers,
-    describe_cells,
-    evenly_spread,
     free_ids,
     judge_cells,
-    points_needed,
 )
 from gravgis.planning.density import representation_error_mgal
 from gravgis.planning.forecast import fit_forecast
 from gravgis.planning.infill import Infill
-from gravgis.planning.placement import place_points
-from gravgis.planning.reach import Reach
-from gravgis.planning.sites import Sites, candidate_sites
+from gravgis.planning.sites import Sites
+from gravgis.planning.tiles import Brief, TilePlanner
 from gravgis.progress import Progress, share
-from gravgis.standards.editions import Edition
-from gravgis.standards.terrain import BASIC_CELL_ARCMIN
-from gravgis.terrain.dem import Dem, Patch
-from gravgis.terrain.relief import land_heights_m
+from gravgis.terrain.dem import Dem
 from gravgis.terrain.sampling import sample_heights
 from gravgis.text import Text
 
-_SITES_PER_POINT, _MOST_SITES = 400, 20_000
-_OFFERS = {5: 36, 30: 144}  # sites that the infill chooses among, by cell size
 _POINT_COLUMNS = ["station", "cell_id", "lon", "lat", "height_m"]
 _SURROUNDINGS_DEG = 2.0
-
-
-@dataclass(frozen=True, eq=False)
-class Brief:
-    """What is asked for. Without a stated target, table 2 is taken as the standard's own answer to 4.2.2."""
-
-    access: int
-    edition: Edition
-    target_mgal: float
-    target_is_stated: bool
-    reach: Reach
-    preferred: pd.DataFrame
-    levelling: pd.DataFrame
-    control: pd.DataFrame
 
 
 class Layout:
@@ -70,7 +46,6 @@ class Layout:
         self.existing, self.preferred, self.levelling = (
             locate_stations(table, grid, dem) for table in (stations, brief.preferred, brief.levelling)
         )
-        self._rows = [table.groupby("cell_id").indices for table in (self.existing, self.preferred, self.levelling)]
         self._placed: list[tuple[str, Sites]] = []
         self._offers: dict[int, Sites] = {}
         self._confined: list[str] = []
@@ -118,56 +93,16 @@ class Layout:
         return layer, with_points(planned), known
 
     def _place_in_cells(self, wanted: Flags, progress: Progress) -> pd.DataFrame:
-        described, given = [], pd.concat([self.existing, self.levelling], ignore_index=True)
-        for tile, numbers, patch in self.dem.tiles(self.grid, wanted):
-            progress(numbers[0] / len(self.grid), Text("Placing points", "布设点位"))
-            land_m = land_heights_m(patch)
-            cells = describe_cells(patch, land_m, tile, self.brief.access).set_axis(numbers)[wanted[numbers]]
-            described.append(cells := self._with_targets(cells))
-            # Where a target is to be met, stations that stand bunched count only for the parts that they occupy.
-            spread = np.where(
-                cells["target_error_mgal"].isna(), np.inf, evenly_spread(cells, given, self.grid.cell_arcmin)
-            )
-            gentle_m = self.brief.reach.gentle_heights_m(patch, land_m)
-            for cell in (
-                cells.assign(needed=points_needed(cells), spread=spread).dropna(subset="coefficient").itertuples()
-            ):
-                self._place_in(cell, patch, gentle_m)
-        return pd.concat(described).sort_index() if described else pd.DataFrame(columns=["coefficient", "coverage"])
-
-    def _with_targets(self, cells: pd.DataFrame) -> pd.DataFrame:
-        roughness = self.roughness[cells.index]
-        by_table = np.isnan(roughness) & (self.grid.cell_arcmin > BASIC_CELL_ARCMIN and not self.brief.target_is_stated)
-        return cells.assign(roughness=roughness, target_error_mgal=np.where(by_table, np.nan, self.brief.target_mgal))
-
-    def _place_in(self, cell: Any, patch: Patch, gentle_m: Floats) -> None:
-        bounds, reach = self.grid.block(*divmod(cell.Index, self.grid.columns)).bounds, self.brief.reach
-        existing, preferred, levelling = (
-            Sites.of(table.iloc[rows.get(cell.cell_id, [])], bounds, table is self.preferred)
-            for table, rows in zip((self.existing, self.preferred, self.levelling), self._rows, strict=True)
-        )
-        # A levelling route is its own road.
-        levelling = levelling[
-            replace(reach, roads=None).allows(levelling.lon_deg, levelling.lat_deg) & ~np.isnan(levelling.height_m)
-        ]
-        self._placed.append(("levelling", levelling))
-        present, is_fitted = Sites.joined(existing, levelling), not np.isnan(cell.roughness)
-        if (lacking := max(cell.needed - int(min(len(present), cell.spread)), 0)) == 0 and not is_fitted:
-            return
-        most = min(_SITES_PER_POINT * cell.needed, _MOST_SITES)
-        preferred = preferred[reach.allows(preferred.lon_deg, preferred.lat_deg) & ~np.isnan(preferred.height_m)]
-        preferred = preferred.apart_from(present)
-        open_ground = candidate_sites(patch, gentle_m, bounds, reach, cell.mean_height_m, most)
-        open_ground = open_ground.apart_from(Sites.joined(present, preferred))
-        placed = open_ground[np.zeros(0, dtype=int)]
-        if lacking:
-            placed = place_points(Sites.joined(open_ground, preferred), lacking, cell.mean_height_m, present)
-            self._placed.append(("cell", placed))
-        if len(placed) < lacking:
-            self._confined.append(cell.cell_id)
-        if is_fitted:
-            offers = Sites.joined(open_ground.thinned(_OFFERS[round(self.grid.cell_arcmin)]), preferred)
-            self._offers[cell.Index] = offers.apart_from(placed)
+        tables = (self.existing, self.preferred, self.levelling)
+        planner = TilePlanner(self.grid, wanted, self.roughness, self.brief, *tables)
+        tiles = self.dem.map_tiles(planner, self.grid, wanted, progress, Text("Placing points", "布设点位"))
+        for tile in tiles:
+            self._placed += tile.placed.items()
+            self._offers |= tile.offers
+            self._confined += tile.confined
+        if not tiles:
+            return pd.DataFrame(columns=["coefficient", "coverage"])
+        return pd.concat(tile.cells for tile in tiles).sort_index()
 
     def _known(self, cells: pd.DataFrame) -> Known:
         existing = self.existing[self.existing["cell_id"].isin(cells["cell_id"])].reset_index(drop=True)

@@ -7,6 +7,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from gravgis.arrays import Floats, Integers
+from gravgis.compiled import kernel
 from gravgis.planning.sites import Sites
 from gravgis.standards.terrain import MEAN_HEIGHT_TOLERANCE_M
 
@@ -54,7 +55,8 @@ def _move_to_preferred(
     def offset_m(points: Integers) -> float:
         return abs(float(np.r_[sites.height_m[points], existing_m].mean()) - mean_height_m)
 
-    preferred = np.flatnonzero(sites.preferred)
+    if not len(preferred := np.flatnonzero(sites.preferred)):
+        return chosen
     away_deg = cdist(plan[chosen], plan[preferred])
     pairs = np.argwhere(away_deg <= reach_deg)
     for point, site in pairs[np.argsort(away_deg[tuple(pairs.T)], kind="stable")]:
@@ -85,13 +87,28 @@ def _even_positions(plan: Floats, count: int, taken: Floats) -> Floats:
     for _ in range(count):
         emptiest = cdist(inner, centres).min(axis=1).argmax() if len(centres) else 0
         centres = np.vstack([centres, inner[emptiest]])
-    for _ in range(_RELAXATIONS):
-        nearest = cdist(plan, centres, "sqeuclidean").argmin(axis=1)
-        members = np.bincount(nearest, minlength=len(centres))
-        moves = (members > 0) & (np.arange(len(centres)) >= len(taken))
-        for axis in (0, 1):
-            centres[moves, axis] = np.bincount(nearest, plan[:, axis], len(centres))[moves] / members[moves]
+    _relax(plan, centres, len(taken))
     return centres[len(taken) :]
+
+
+@kernel
+def _relax(plan: Floats, centres: Floats, fixed: int) -> None:
+    """Move all centres but the first `fixed` to the middle of the places that are nearest to them."""
+    for _ in range(_RELAXATIONS):
+        sums = np.zeros((len(centres), 3))
+        for place in range(len(plan)):
+            east, north, nearest, least = plan[place, 0], plan[place, 1], 0, np.inf
+            for centre in range(len(centres)):
+                away = (east - centres[centre, 0]) ** 2 + (north - centres[centre, 1]) ** 2
+                if away < least:
+                    nearest, least = centre, away
+            sums[nearest, 0] += east
+            sums[nearest, 1] += north
+            sums[nearest, 2] += 1
+        for centre in range(fixed, len(centres)):
+            if sums[centre, 2]:
+                centres[centre, 0] = sums[centre, 0] / sums[centre, 2]
+                centres[centre, 1] = sums[centre, 1] / sums[centre, 2]
 
 
 def _missing_quantiles_m(heights_m: Floats, count: int, existing_m: Floats) -> Floats:

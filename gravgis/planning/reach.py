@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,6 +14,8 @@ from gravgis.arrays import Flags, Floats
 from gravgis.geodesy.cells import Bounds
 from gravgis.geodesy.ellipsoid import metres_per_degree
 from gravgis.terrain.dem import Patch
+
+_ONE_AT_A_TIME = threading.Lock()  # GEOS builds a shape's indexes on first use, unguarded
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +35,9 @@ class Reach:
             return allowed
         for shape, wanted in ((self.area, True), (self.excluded, False)):
             if shape is not None:
-                shapely.prepare(shape)
-                allowed &= shapely.intersects_xy(shape, Bounds(*shape.bounds).unwrap(lon_deg), lat_deg) == wanted
+                with _ONE_AT_A_TIME:
+                    shapely.prepare(shape)
+                    allowed &= shapely.intersects_xy(shape, Bounds(*shape.bounds).unwrap(lon_deg), lat_deg) == wanted
         if self.roads is not None:
             allowed &= self._near_road(Bounds(*self.roads.bounds).unwrap(lon_deg), lat_deg)
         return allowed
@@ -56,7 +60,8 @@ class Reach:
         km_per_degree = np.array(metres_per_degree(float(lat_deg.mean()))) / 1000
         margin = 1.1 * self.walk_km / km_per_degree
         box = np.r_[lon_deg.min(), lat_deg.min(), lon_deg.max(), lat_deg.max()] + np.r_[-margin, margin]
-        near = shapely.clip_by_rect(self._road_tree.geometries[self._road_tree.query(shapely.box(*box))], *box)
+        with _ONE_AT_A_TIME:
+            near = shapely.clip_by_rect(self._road_tree.geometries[self._road_tree.query(shapely.box(*box))], *box)
         strip = shapely.union_all(shapely.buffer(shapely.transform(near, lambda xy: xy * km_per_degree), self.walk_km))
         shapely.prepare(strip)
         return np.asarray(shapely.intersects_xy(strip, lon_deg * km_per_degree[0], lat_deg * km_per_degree[1]))

@@ -43,8 +43,14 @@ class Sites:
     def joined(cls, *parts: Sites) -> Sites:
         return cls(*(np.concatenate([vars(part)[name] for part in parts]) for name in cls.__match_args__))
 
+    def within(self, reach: Reach) -> Sites:
+        """Those that a crew can stand on, and that have a height."""
+        return self[reach.allows(self.lon_deg, self.lat_deg) & ~np.isnan(self.height_m)] if len(self) else self
+
     def apart_from(self, others: Sites) -> Sites:
         """Those that are not at the same place as one of the others."""
+        if not len(others):
+            return self
         distance = distance_km(self.lon_deg[:, None], self.lat_deg[:, None], others.lon_deg, others.lat_deg)
         return self[np.flatnonzero((distance > SAME_PLACE_KM).all(axis=1))]
 

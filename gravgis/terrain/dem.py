@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -18,33 +19,25 @@ from gravgis.findings import Finding
 from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.geodesy.ellipsoid import KM_PER_DEGREE
 from gravgis.geodesy.systems import check_datum
+from gravgis.parallel import in_parallel
+from gravgis.progress import Progress
 from gravgis.terrain.rasters import Raster
+from gravgis.terrain.windows import held_open
 from gravgis.text import Text, name_some
 
-_TILE_SUFFIXES = (
-    ".tif",
-    ".tiff",
-    ".hgt",
-    ".hgt.zip",
-    ".img",
-    ".asc",
-    ".bil",
-    ".dem",
-    ".dt1",
-    ".dt2",
-    ".flt",
-    ".nc",
-    ".grd",
-)
+_TILE_SUFFIXES = tuple(f".{kind}" for kind in "tif tiff hgt hgt.zip img asc bil dem dt1 dt2 flt nc grd".split())  # noqa: SIM905
 _FINEST_STEP_DEG = 0.5 / 3600  # finer DEMs are sampled at this step, which bounds the memory for a cell
 _OVERSAMPLING = 1.5  # more than √2, so that the lattice meets every pixel of a projected DEM
 _TILE_PIXELS = 4_000_000
+_TILES_A_TASK = 3  # each way; they share the blocks that lie across their edges
 
 _LEAST_SEA_KM2, _LEAST_SEA_PIXELS = 1.0, 4
 HIGHEST_SHORE_M = 300.0
 _LEAST_LOW_SHORE = 0.1  # of a real sea's shore
 _SEA_MARGIN_DEG = 0.02
 _LOWEST_LAND_M = -450.0  # the Dead Sea's shore; anything lower is sea bed
+
+_Answer = TypeVar("_Answer")
 
 
 class Lattice(NamedTuple):
@@ -76,28 +69,34 @@ class Patch:
 
     def sea(self) -> Flags:
         """Wide areas at exactly 0, and sea bed. Land below sea level is land."""
-        return (self.height_m < _LOWEST_LAND_M) | (self._wide_zeros() > 0)
+        sea, areas = self.height_m < _LOWEST_LAND_M, self._wide_zeros()
+        return sea if areas is None else sea | (areas > 0)
+
+    def with_sea_at(self, height_m: float) -> Floats:
+        """The patch's own array where it has no sea."""
+        if np.fmin.reduce(self.height_m, axis=None) > 0 or not (sea := self.sea()).any():
+            return self.height_m
+        return np.where(sea, np.float32(height_m), self.height_m)
 
     def void_zero_fill(self) -> None:
         """Clipping and warping fill with 0. A sea with no low shore is such a fill, and becomes a void."""
-        areas = self._wide_zeros()
-        if not areas.any():
+        if (areas := self._wide_zeros()) is None:
             return
         beside = ndimage.maximum_filter(areas, 3)
         shore = (beside > 0) & (areas == 0) & ~np.isnan(self.height_m)
         low_share = pd.Series(self.height_m[shore] < HIGHEST_SHORE_M).groupby(beside[shore]).mean()
         self.height_m[np.isin(areas, low_share.index[low_share < _LEAST_LOW_SHORE])] = np.nan
 
-    def _wide_zeros(self) -> Integers:
-        """A number for each wide area of exactly 0, and 0 elsewhere."""
-        zero = self.height_m == 0
-        if not zero.any():
-            return np.zeros(zero.shape, dtype=np.int8)
-        labels, _ = ndimage.label(zero)
+    def _wide_zeros(self) -> Integers | None:
+        """A number for each wide area of exactly 0, and 0 elsewhere; None where there is no such area."""
         shrink = math.cos(math.radians(self.lat_edges_deg.mean()))
         pixel_km2 = self.step_lon * self.step_lat * shrink * KM_PER_DEGREE**2
-        wide = np.bincount(labels.ravel()) >= max(_LEAST_SEA_KM2 / pixel_km2, _LEAST_SEA_PIXELS)
-        return np.asarray(labels * wide[labels])
+        least = max(_LEAST_SEA_KM2 / pixel_km2, _LEAST_SEA_PIXELS)
+        if np.count_nonzero(zero := self.height_m == 0) < least:
+            return None
+        labels, _ = ndimage.label(zero)
+        wide = np.bincount(labels[zero]) >= least
+        return np.asarray(labels * wide[labels]) if wide.any() else None
 
 
 class Dem:
@@ -107,6 +106,11 @@ class Dem:
         self.stated_crs = crs
         rasters = [Raster.open(file, crs, unit) for path in paths for file in _files(path)]
         self._rasters = sorted(rasters, key=lambda raster: round(raster.step_deg[1], 9))
+        self._boxes = np.array([raster.bounds for raster in self._rasters]).T
+
+    def __getstate__(self) -> dict[str, object]:
+        """A cluster's workers have another working folder."""
+        return vars(self) | {"_rasters": [replace(raster, path=raster.path.absolute()) for raster in self._rasters]}
 
     @property
     def files(self) -> list[Path]:
@@ -136,6 +140,13 @@ class Dem:
                 f"{name_some(in_feet)} 的平面坐标以英尺为单位，而高程已按米读取。请用 --dem-unit 指定高程单位。",
             )
             findings.append(Finding("unit_doubtful", "warning", name_some(in_feet), message))
+        if twice := name_some(raster.path.name for raster in self._rasters if raster.has_two_units):
+            message = Text(
+                f"{twice} states a unit or a scale of its own. Its unit wins over --dem-unit, and its scale is applied "
+                "as well. Check the heights.",
+                f"{twice} 自带高程单位或比例系数。自带单位优先于 --dem-unit，比例系数则同时生效。请核对高程。",
+            )
+            findings.append(Finding("unit_doubtful", "warning", twice, message))
         return findings
 
     def steps_deg(self, lon_deg: Floats, lat_deg: Floats) -> Floats:
@@ -149,7 +160,7 @@ class Dem:
 
     def read(self, bounds: Bounds, margin_pixels: int = 0, most_pixels: int | None = None) -> Patch | None:
         """A patch that covers the bounds, or None where no file does. `most_pixels` thins it for display."""
-        rasters = [raster for raster in self._rasters if _overlap(raster.bounds, bounds)]
+        rasters = self._over(bounds)
         if not rasters:
             return None
         origin_lon, origin_lat, step_lon, step_lat = _lattice(rasters[0], bounds)
@@ -168,43 +179,77 @@ class Dem:
         """The patch whose pixels are centred on these meridians and parallels."""
         west, north = lon_deg[0] - step_lon / 2, lat_deg[0] + step_lat / 2
         bounds = Bounds(west, lat_deg[-1] - step_lat / 2, lon_deg[-1] + step_lon / 2, north)
-        empty = np.full((len(lat_deg), len(lon_deg)), np.nan, dtype=np.float32)
-        mosaic = Patch(empty, west, north, step_lon, step_lat)
-        for raster in self._rasters:
-            if _overlap(raster.bounds, bounds) and (void := np.isnan(mosaic.height_m)).any():
-                patch = replace(mosaic, height_m=raster.heights_m(lon_deg, lat_deg, interpolated))
-                patch.void_zero_fill()
+        mosaic = None
+        for raster in self._over(bounds):
+            if mosaic and not (void := np.isnan(mosaic.height_m)).any():
+                break
+            patch = Patch(raster.heights_m(lon_deg, lat_deg, interpolated), west, north, step_lon, step_lat)
+            patch.void_zero_fill()
+            if mosaic:
                 np.copyto(mosaic.height_m, patch.height_m, where=void)
-        return mosaic
+            mosaic = mosaic or patch
+        shape = len(lat_deg), len(lon_deg)
+        return mosaic or Patch(np.full(shape, np.nan, dtype=np.float32), west, north, step_lon, step_lat)
 
     def spans(self, lon_deg: Floats, lat_deg: Floats) -> Flags:
         """Whether each crossing of these meridians and parallels lies within any file's bounds."""
         inside = np.zeros((len(lat_deg), len(lon_deg)), dtype=bool)
-        for raster in self._rasters:
+        for raster in self._over(Bounds(lon_deg[0] - 1e-9, lat_deg[-1] - 1e-9, lon_deg[-1] + 1e-9, lat_deg[0] + 1e-9)):
             (west, south, east, north), lon = raster.bounds, raster.bounds.unwrap(lon_deg)
             inside[np.ix_((south <= lat_deg) & (lat_deg <= north), (west <= lon) & (lon <= east))] = True
         return inside
 
-    def lattice_at(self, lon_deg: float, lat_deg: float) -> Lattice | None:
-        """That of the finest file at a point. Tiles of one series give the same."""
-        spot = Bounds(lon_deg - 1e-9, lat_deg - 1e-9, lon_deg + 1e-9, lat_deg + 1e-9)
+    def lattices(self, lon_deg: Floats, lat_deg: Floats) -> Iterator[tuple[Lattice, Integers, Floats]]:
+        """The finest file's lattice, the points that have it, and their longitudes there. A series' tiles share one."""
+        found: dict[Lattice, list[tuple[Integers, Floats]]] = {}
+        left = np.arange(len(lon_deg))
         for raster in self._rasters:
-            if _overlap(raster.bounds, spot):
-                west, north, step_lon, step_lat = _lattice(raster, spot)
+            (west, south, east, north), lon, lat = raster.bounds, raster.bounds.unwrap(lon_deg[left]), lat_deg[left]
+            if (held := (west - 1e-9 < lon) & (lon < east + 1e-9) & (south - 1e-9 < lat) & (lat < north + 1e-9)).any():
+                west, north, step_lon, step_lat = _lattice(raster, raster.bounds)
                 phase_lon, phase_lat = round(west / step_lon, 4) % 1, round(north / step_lat, 4) % 1
-                return Lattice(phase_lon * step_lon, phase_lat * step_lat, step_lon, step_lat)
-        return None
+                lattice = Lattice(phase_lon * step_lon, phase_lat * step_lat, step_lon, step_lat)
+                found.setdefault(lattice, []).append((left[held], lon[held]))
+                left = left[~held]
+        for lattice, parts in found.items():
+            yield lattice, np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
 
-    def tiles(self, grid: CellGrid, wanted: Flags) -> Iterator[tuple[CellGrid, Integers, Patch]]:
-        """Blocks that hold a wanted cell: each with its cells' numbers and a patch a little larger than it."""
+    def map_tiles(
+        self,
+        work: Callable[[CellGrid, Integers, Patch], _Answer],
+        grid: CellGrid,
+        wanted: Flags,
+        progress: Progress,
+        stage: Text,
+    ) -> list[_Answer]:
+        """Work on each block that holds a wanted cell, given its cells' numbers and a patch a little larger."""
         *_, step_lon, step_lat = _lattice(self._rasters[0], grid.bounds)
         side = max(1, int(math.sqrt(_TILE_PIXELS * step_lon * step_lat) / grid.cell_deg))
-        for tile, numbers in grid.tiles(side):
-            if wanted[numbers].any():
-                # The margin lets a bay that only dips into the block be seen as part of the sea.
-                patch = self.read(Bounds(*np.add(tile.bounds, np.multiply([-1, -1, 1, 1], _SEA_MARGIN_DEG))), 2)
-                if patch is not None:
-                    yield tile, numbers, patch
+        tasks = [
+            [(tile, numbers[own]) for tile, own in region.tiles(side) if wanted[numbers[own]].any()]
+            for region, numbers in grid.tiles(side * _TILES_A_TASK)
+            if wanted[numbers].any()
+        ]
+        answers = in_parallel(partial(self._work_through, work), tasks, progress, stage)
+        return [answer for some in answers for answer in some]
+
+    def _work_through(
+        self, work: Callable[[CellGrid, Integers, Patch], _Answer], tiles: list[tuple[CellGrid, Integers]]
+    ) -> list[_Answer]:
+        # The margin lets a bay that only dips into the block be seen as part of the sea.
+        margins = np.multiply([-1, -1, 1, 1], _SEA_MARGIN_DEG)
+        with held_open():
+            return [
+                work(tile, numbers, patch)
+                for tile, numbers in tiles
+                if (patch := self.read(Bounds(*np.add(tile.bounds, margins)), 2))
+            ]
+
+    def _over(self, bounds: Bounds) -> list[Raster]:
+        west, south, east, north = self._boxes
+        turn = np.round(bounds.unwrap((west + east) / 2) - (west + east) / 2)
+        meets = (west + turn < bounds.east) & (east + turn > bounds.west) & (south < bounds.north)
+        return [self._rasters[number] for number in np.flatnonzero(meets & (north > bounds.south))]
 
 
 def _files(path: Path) -> list[Path]:
@@ -226,11 +271,6 @@ def _moved_near(bounds: Bounds, other: Bounds) -> Bounds:
     centre = (bounds.west + bounds.east) / 2
     turn = round(float(other.unwrap(np.array(centre))) - centre)
     return bounds._replace(west=bounds.west + turn, east=bounds.east + turn)
-
-
-def _overlap(bounds: Bounds, other: Bounds) -> bool:
-    west, south, east, north = _moved_near(bounds, other)
-    return west < other.east and east > other.west and south < other.north and north > other.south
 
 
 def _lattice(raster: Raster, near: Bounds) -> tuple[float, float, float, float]:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from rasterio.fill import fillnodata
 
 from gravgis.arrays import Flags, Floats
+from gravgis.compiled import kernel
 from gravgis.geodesy.ellipsoid import KM_PER_DEGREE
 from gravgis.terrain.dem import Dem, Lattice
 
@@ -18,16 +18,6 @@ _CACHED_TILES = 160
 _WIDEST_FILL_KM = 1.0
 
 
-class Blocks(NamedTuple):
-    """Rows from north to south. The last three are shares of a block; voids that were filled count as `known` too."""
-
-    mean_m: Floats
-    spread_m: Floats
-    known: Floats
-    void: Floats
-    outside: Floats
-
-
 class Pyramid:
     """The sea is at 0. Rows and columns count from the lattice's origin, and may be negative."""
 
@@ -35,12 +25,19 @@ class Pyramid:
         self._dem = dem
         self._tile = lru_cache(_CACHED_TILES)(self._read_tile)
 
-    def blocks(self, lattice: Lattice, level: int, rows: range, columns: range) -> Blocks:
-        window = np.empty((len(Blocks._fields), len(rows), len(columns)))
+    def __reduce__(self) -> tuple[type[Pyramid], tuple[Dem]]:
+        return Pyramid, (self._dem,)
+
+    def blocks(self, lattice: Lattice, level: int, rows: range, columns: range) -> Floats:
+        """Layers of the mean height, its spread, and the shares that are known, void and outside the DEM.
+
+        Rows run from north to south. Voids that were filled count as known too.
+        """
+        window = np.empty((5, len(rows), len(columns)), dtype=np.float32)
         for down, from_rows, to_rows in _pieces(rows):
             for across, from_columns, to_columns in _pieces(columns):
                 window[:, to_rows, to_columns] = self._tile(lattice, level, down, across)[:, from_rows, from_columns]
-        return Blocks(*window)
+        return window
 
     def _read_tile(self, lattice: Lattice, level: int, down: int, across: int) -> Floats:
         samples = min(2**level, _MOST_SAMPLES_A_SIDE)
@@ -51,22 +48,37 @@ class Pyramid:
         lat = lattice.north - ((down * side + np.arange(side)) * stride + stride // 2 + 0.5) * lattice.step_lat
         # A projected or coarser file's pixels would make terraces on this lattice, which matter only close by.
         patch = self._dem.at_crossings(lon, lat, lattice.step_lon * stride, lattice.step_lat * stride, level == 0)
-        height_m = np.where(patch.sea(), np.float32(0), patch.height_m)
-        outside = np.isnan(height_m) & ~self._dem.spans(lon, lat)
-        void = np.isnan(height_m) & ~outside
+        height_m = patch.with_sea_at(0)
+        void = np.isnan(height_m)
+        if void.any():
+            void &= self._dem.spans(lon, lat)
         reach = _WIDEST_FILL_KM / (patch.step_lat * KM_PER_DEGREE)
         if void.any() and reach >= 1:
             filled = fillnodata(height_m.copy(), (~np.isnan(height_m)).astype(np.uint8), reach)
             height_m[void] = filled[void]
+        return _block_statistics(height_m, void, samples)
 
-        def block_means(values: Floats | Flags) -> Floats:
-            by_rows = values.reshape(_TILE_BLOCKS, samples, side).sum(axis=1, dtype=float)
-            return np.asarray(by_rows.reshape(_TILE_BLOCKS, _TILE_BLOCKS, samples).sum(axis=2) / samples**2)
 
-        known, height_m = block_means(~np.isnan(height_m)), np.nan_to_num(height_m).astype(float)
-        mean_m, square_m2 = (block_means(power) / np.maximum(known, 1e-9) for power in (height_m, height_m**2))
-        spread_m = np.sqrt(np.maximum(square_m2 - mean_m**2, 0))
-        return np.array([mean_m, spread_m, known, block_means(void), block_means(outside)], dtype=np.float32)
+@kernel
+def _block_statistics(height_m: Floats, void: Flags, samples: int) -> Floats:
+    tile = np.empty((5, _TILE_BLOCKS, _TILE_BLOCKS), dtype=np.float32)
+    for row in range(_TILE_BLOCKS):
+        for column in range(_TILE_BLOCKS):
+            total_m = square_m2 = known = voids = outside = 0.0
+            for down in range(row * samples, (row + 1) * samples):
+                for across in range(column * samples, (column + 1) * samples):
+                    value_m = np.float64(height_m[down, across])
+                    voids += void[down, across]
+                    if np.isnan(value_m):
+                        outside += not void[down, across]
+                    else:
+                        total_m, square_m2, known = total_m + value_m, square_m2 + value_m**2, known + 1
+            mean_m = total_m / max(known, 1.0)
+            tile[0, row, column] = mean_m
+            tile[1, row, column] = np.sqrt(max(square_m2 / max(known, 1.0) - mean_m**2, 0.0))
+            tile[2, row, column], tile[3, row, column] = known / samples**2, voids / samples**2
+            tile[4, row, column] = outside / samples**2
+    return tile
 
 
 def _pieces(span: range) -> list[tuple[int, slice, slice]]:

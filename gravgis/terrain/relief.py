@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from gravgis.arrays import Flags, Floats, Integers
+from gravgis.compiled import kernel
 from gravgis.geodesy.cells import CellGrid
 from gravgis.progress import Progress
 from gravgis.terrain.dem import Dem, Patch
@@ -48,16 +49,13 @@ class Relief:
 
 def measure_relief(dem: Dem, grid: CellGrid, wanted: Flags, progress: Progress) -> Relief:
     relief = Relief.unknown(len(grid))
-    for tile, numbers, patch in dem.tiles(grid, wanted):
-        progress(numbers[0] / len(grid), Text("Reading the DEM", "读取 DEM"))
-        relief.fill(numbers, relief_in_patch(patch, land_heights_m(patch), tile))
+    for numbers, part in dem.map_tiles(_of_tile, grid, wanted, progress, Text("Reading the DEM", "读取 DEM")):
+        relief.fill(numbers, part)
     return relief
 
 
-def land_heights_m(patch: Patch) -> Floats:
-    """The patch's heights with NaN at sea."""
-    sea = patch.sea()
-    return np.where(sea, np.float32(np.nan), patch.height_m) if sea.any() else patch.height_m
+def _of_tile(tile: CellGrid, numbers: Integers, patch: Patch) -> tuple[Integers, Relief]:
+    return numbers, relief_in_patch(patch, patch.with_sea_at(np.nan), tile)
 
 
 def overlaps(pixel_edges: Floats, cell_edges: Floats) -> list[tuple[slice, Floats]]:
@@ -75,24 +73,52 @@ def overlaps(pixel_edges: Floats, cell_edges: Floats) -> list[tuple[slice, Float
 
 def relief_in_patch(patch: Patch, land_m: Floats, grid: CellGrid) -> Relief:
     """Every pixel that reaches into a cell counts for its extremes, and by its area there for its mean."""
-    columns = overlaps(patch.lon_edges_deg, grid.lon_edges_deg)
-    across = np.zeros((land_m.shape[1], grid.columns))
-    for number, (pixels, shares) in enumerate(columns):
-        across[pixels, number] = shares
+    (rows, down), (columns, across) = (
+        _packed(overlaps(*edges))
+        for edges in ((patch.lat_edges_deg, grid.lat_edges_deg), (patch.lon_edges_deg, grid.lon_edges_deg))
+    )
     shrink = np.cos(np.radians(patch.lat_edges_deg[1:] + patch.step_lat / 2))
-    relief = Relief.unknown(len(grid))
-    for row, (pixels, shares) in enumerate(overlaps(patch.lat_edges_deg, grid.lat_edges_deg)):
-        down = shares * shrink[pixels] / (shares @ shrink[pixels])
-        band = land_m[pixels]
-        on_land = ~np.isnan(band)
-        land_fraction = down @ on_land @ across
-        lowest, highest = np.fmin.reduce(band), np.fmax.reduce(band)
-        part = Relief(
-            coverage=(down @ ~np.isnan(patch.height_m[pixels]) @ across).round(9),
-            land_fraction=land_fraction.round(9),
-            lowest_m=np.array([np.fmin.reduce(lowest[span]) for span, _ in columns]),
-            highest_m=np.array([np.fmax.reduce(highest[span]) for span, _ in columns]),
-            mean_height_m=down @ np.where(on_land, band, 0) @ across / np.where(land_fraction, land_fraction, np.nan),
-        )
-        relief.fill(row * grid.columns + np.arange(grid.columns), part)
-    return relief
+    down *= shrink.take(rows[:, :1] + np.arange(down.shape[1]), mode="clip")
+    down /= down.sum(axis=1, keepdims=True)
+    coverage, land, total_m, lowest_m, highest_m = _summarise(patch.height_m, land_m, rows, down, columns, across)
+    unless_sea = np.where(land > 0, 1, np.nan)
+    return Relief(
+        coverage.round(9), land.round(9), lowest_m * unless_sea, highest_m * unless_sea, total_m / (land * unless_sea)
+    )
+
+
+def _packed(spans: list[tuple[slice, Floats]]) -> tuple[Integers, Floats]:
+    """Each span's first and last-plus-one pixel, and the shares padded with zeros."""
+    shares = np.zeros((len(spans), max(len(some) for _, some in spans)))
+    for row, (_, some) in zip(shares, spans, strict=True):
+        row[: len(some)] = some
+    return np.array([(pixels.start, pixels.stop) for pixels, _ in spans]), shares
+
+
+@kernel
+def _summarise(
+    height_m: Floats, land_m: Floats, rows: Integers, down: Floats, columns: Integers, across: Floats
+) -> Floats:
+    """For each cell: the shares covered and on land, the sum of heights by share, and the extremes."""
+    cells, width = np.zeros((5, len(rows) * len(columns))), land_m.shape[1]
+    for band in range(len(rows)):
+        covered, land, total_m = np.zeros(width), np.zeros(width), np.zeros(width)
+        lowest_m, highest_m = np.full(width, np.inf, np.float32), np.full(width, -np.inf, np.float32)
+        for row in range(rows[band, 0], rows[band, 1]):
+            share, surface, ground = down[band, row - rows[band, 0]], height_m[row], land_m[row]
+            for n in range(width):
+                value_m = ground[n]
+                covered[n] += 0.0 if np.isnan(surface[n]) else share
+                land[n] += 0.0 if np.isnan(value_m) else share
+                total_m[n] += 0.0 if np.isnan(value_m) else share * value_m
+                lowest_m[n] = value_m if value_m < lowest_m[n] else lowest_m[n]
+                highest_m[n] = value_m if value_m > highest_m[n] else highest_m[n]
+        for column in range(len(columns)):
+            cell = cells[:, band * len(columns) + column]
+            cell[3], cell[4] = np.inf, -np.inf
+            for n in range(columns[column, 0], columns[column, 1]):
+                share = across[column, n - columns[column, 0]]
+                cell[0], cell[1] = cell[0] + share * covered[n], cell[1] + share * land[n]
+                cell[2], cell[3] = cell[2] + share * total_m[n], min(cell[3], lowest_m[n])
+                cell[4] = max(cell[4], highest_m[n])
+    return cells

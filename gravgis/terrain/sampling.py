@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from gravgis.arrays import Flags, Floats
+from gravgis.arrays import Flags, Floats, Integers
 from gravgis.geodesy.cells import CellGrid
-from gravgis.terrain.dem import Dem
+from gravgis.progress import silent
+from gravgis.terrain.dem import Dem, Patch
+from gravgis.text import Text
 
 _BLOCK_ARCMIN = 15
 
@@ -30,20 +33,30 @@ def sample_heights(dem: Dem, lon_deg: Floats, lat_deg: Floats) -> Samples:
         return samples
     grid = CellGrid.holding(lon_deg, lat_deg, _BLOCK_ARCMIN)
     cells = grid.locate(lon_deg, lat_deg)
-    lon_deg = grid.bounds.unwrap(lon_deg)
-    for _, numbers, patch in dem.tiles(grid, np.bincount(cells, minlength=len(grid)) > 0):
-        here = np.flatnonzero(np.isin(cells, numbers))
-        across = (lon_deg[here] - patch.west) / patch.step_lon
-        down = (patch.north - lat_deg[here]) / patch.step_lat
-        offsets = np.arange(-1, 2)
-        rows, columns = down.astype(int)[:, None] + offsets, across.astype(int)[:, None] + offsets
-        around = patch.height_m[rows[:, :, None], columns[:, None, :]].astype(float)
-        pixel = around[:, 1, 1]
-        around = np.where(np.isnan(around), pixel[:, None, None], around)
-        row_weights = np.maximum(0, 1 - np.abs(rows + 0.5 - down[:, None]))
-        column_weights = np.maximum(0, 1 - np.abs(columns + 0.5 - across[:, None]))
-        samples.pixel_m[here] = pixel
-        samples.at_sea[here] = patch.sea()[rows[:, 1], columns[:, 1]]
-        samples.bilinear_m[here] = np.einsum("nr,nrc,nc->n", row_weights, around, column_weights)
-        samples.roughness_m[here] = np.sqrt(((around - pixel[:, None, None]) ** 2).sum(axis=(1, 2)) / 8)
+    work = partial(_in_tile, cells, grid.bounds.unwrap(lon_deg), lat_deg)
+    wanted = np.bincount(cells, minlength=len(grid)) > 0
+    for here, part in dem.map_tiles(work, grid, wanted, silent, Text("Reading the DEM", "读取 DEM")):
+        for name, values in vars(part).items():
+            getattr(samples, name)[here] = values
     return samples
+
+
+def _in_tile(
+    cells: Integers, lon_deg: Floats, lat_deg: Floats, _tile: CellGrid, numbers: Integers, patch: Patch
+) -> tuple[Integers, Samples]:
+    here = np.flatnonzero(np.isin(cells, numbers))
+    across = (lon_deg[here] - patch.west) / patch.step_lon
+    down = (patch.north - lat_deg[here]) / patch.step_lat
+    offsets = np.arange(-1, 2)
+    rows, columns = down.astype(int)[:, None] + offsets, across.astype(int)[:, None] + offsets
+    around = patch.height_m[rows[:, :, None], columns[:, None, :]].astype(float)
+    pixel = around[:, 1, 1].copy()
+    around = np.where(np.isnan(around), pixel[:, None, None], around)
+    row_weights = np.maximum(0, 1 - np.abs(rows + 0.5 - down[:, None]))
+    column_weights = np.maximum(0, 1 - np.abs(columns + 0.5 - across[:, None]))
+    return here, Samples(
+        pixel_m=pixel,
+        bilinear_m=np.einsum("nr,nrc,nc->n", row_weights, around, column_weights),
+        roughness_m=np.sqrt(((around - pixel[:, None, None]) ** 2).sum(axis=(1, 2)) / 8),
+        at_sea=patch.sea()[rows[:, 1], columns[:, 1]],
+    )

@@ -27,6 +27,7 @@ SPELLINGS = {
     "south-up": lambda path: write_dem(path, HEIGHTS[::-1], transform=Affine(STEP, 0, 100, 0, STEP, 30.5)),
     "wgs84": lambda path: write_dem(path, HEIGHTS, crs="EPSG:4326"),
     "scaled": lambda path: tagged(path, ((HEIGHTS - 2000) * 10).astype("int16"), scales=0.1, offsets=2000),
+    "survey feet": lambda path: tagged(path, HEIGHTS * 3937 / 1200, units="US_survey_foot"),
     "feet": lambda path: tagged(path, HEIGHTS / 0.3048, units="ft"),
     "tiles": lambda path: (
         [
@@ -131,3 +132,8 @@ def test_tiles_in_subfolders_count_but_their_masks_do_not(tmp_path):
     write_dem(folder / "a_num.tif", HEIGHTS * 0 + 5)
     clean = cells_of(write_dem(folder / "b_dem.tif", HEIGHTS))
     np.testing.assert_array_equal(cells_of(folder.parent)["relief_m"], clean["relief_m"])
+
+
+def test_a_unit_that_the_file_contradicts_is_reported(tmp_path):
+    plan = gravgis.plan_stations(tagged(tmp_path / "dem.tif", HEIGHTS, units="m"), dem_unit="ft")
+    assert "unit_doubtful" in {finding.code for finding in plan.findings}

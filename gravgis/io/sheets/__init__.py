@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
@@ -16,18 +16,20 @@ from gravgis.io.sheets.workbooks import from_workbook, is_workbook
 Source: TypeAlias = Path | str | pd.DataFrame
 
 
-def load_sheets(source: Source, score: HeaderScore, layers: Sequence[str]) -> list[Sheet]:
+def load_sheets(
+    source: Source, score: HeaderScore, layers: Sequence[str], is_quantity: Callable[[str], bool]
+) -> list[Sheet]:
     """The table, or each of a workbook's that is not empty.
 
     The header is the row that `score` rates highest. In a file of several layers, the first of
-    `layers` that is there is taken.
+    `layers` that is there is taken. Under a heading that `is_quantity`, cells may come as numbers.
     """
     if isinstance(source, pd.DataFrame):
         return [from_frame(source, source.attrs.get("source", f"<{layers[0]}>"))]
     path = Path(source)
     if is_vector_file(path):
         return [from_frame(read_layer(path, layers), str(path))]
-    return from_workbook(path, score) if is_workbook(path) else [from_text(path, score)]
+    return from_workbook(path, score) if is_workbook(path) else [from_text(path, score, is_quantity)]
 
 
 def is_binary_table(path: Path) -> bool:
