@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo fuzz plugin test test-install lint sample
+.PHONY: bench demo fuzz plugin test test-install lint sample
 
 demo: $(VENV)/.installed
 	$(BIN)/gravgis demo --out demo
@@ -22,6 +22,17 @@ SECONDS ?= 60
 fuzz: $(VENV)/.installed
 	$(BIN)/python -m pip install --quiet atheris
 	$(BIN)/python -m tests.fuzz.run $(SECONDS) $(TARGETS)
+
+# Needs Debian's gmt, and Python 3.12 or later for gSolve: make bench NAMES="relief grid"
+NEWER_PYTHON ?= python3.12
+bench: $(VENV)/.installed build/gsolve/.installed
+	$(BIN)/python -m pip install --quiet --editable ".[bench]"
+	GSOLVE_PYTHON=build/gsolve/bin/python $(BIN)/python -m benchmarks $(NAMES)
+
+build/gsolve/.installed:
+	$(NEWER_PYTHON) -m venv build/gsolve
+	build/gsolve/bin/python -m pip install --quiet gsolve
+	touch $@
 
 lint: $(VENV)/.installed
 	$(BIN)/ruff check .

@@ -18,7 +18,7 @@ _REGION = "-R100/120/20/40 -I1m -r"
 def grid() -> Iterator[Row]:
     stations = made("million.csv", partial(inputs.write_stations, count=1_000_000, degrees=20))
     ours = gravgis("grid", stations, "--bounds", "100,20,120,40", "--out", FOLDER / "grid", repeats=3)
-    steps = f"gmt blockmean anomalies.xyz {_REGION} > means.xyz && gmt surface means.xyz {_REGION} -T0.25 -Ggmt.nc"
+    steps = f"gmt blockmean anomalies.xyz {_REGION} > means.xyz && gmt surface means.xyz {_REGION} -T0.25 -Ve -Ggmt.nc"
     peer = run("sh", "-c", f"cd {FOLDER} && {steps}", repeats=3)
     centres = (np.arange(1200) + 0.5) / 60
     truth = _cell_means(inputs.free_air_mgal(100 + centres[None], 40 - centres[:, None]))

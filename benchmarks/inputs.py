@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import rasterio
+import rasterio.shutil
 from affine import Affine
 from rasterio.windows import Window
 
@@ -94,6 +95,13 @@ def write_dem(path: Path, side: int, power: float = 0.7) -> None:
         for top in range(0, side, 512):
             heights = 3500 + 800 * waves(WEST + centres[None], NORTH - centres[top : top + 512, None], 0.004, power, 1)
             dem.write(heights.round().astype("int16"), 1, window=Window(0, top, side, len(heights)))
+
+
+def write_finer(dem: Path, path: Path) -> None:
+    """The same pixels, taken as 1″ wide."""
+    rasterio.shutil.copy(dem, path, driver="VRT")
+    with rasterio.open(path, "r+") as finer:
+        finer.transform = Affine(STEP_DEG / 3, 0, WEST, 0, -STEP_DEG / 3, NORTH)
 
 
 def free_air_mgal(lon_deg: Floats, lat_deg: Floats) -> Floats:

@@ -36,9 +36,8 @@ def adjustment() -> Iterator[Row]:
         Method("joint", 1, 0, (), 1, False),
     )
     seconds, (ours, _, _) = fastest(lambda: adjust_by(method, observed, known, np.zeros(len(known), int), {}, 2, []))
-    # gSolve observes its control value with unit weight, which adds that variance to every station's.
-    sd_mgal = np.hypot(ours.stations["gravity_sd_mgal"], ours.unit_sd_mgal)
-    misses = (ours.stations["gravity_mgal"] - 979_000 - solution["absolute_gravity"], sd_mgal - solution["stdev"])
+    new = ours.stations[~ours.stations["is_control"]]  # gSolve gives a held station the error of unit weight
+    misses = (new["gravity_mgal"] - 979_000 - solution["absolute_gravity"], new["gravity_sd_mgal"] - solution["stdev"])
     ratio = solution["seconds"].iloc[0] / seconds
     yield Row(
         "Adjust 3,000 stations, with errors and redundancy numbers",

@@ -47,12 +47,16 @@ def relief() -> Iterator[Row]:
 
 
 def plan() -> Iterator[Row]:
-    dems = (made(f"dem_{side}.tif", partial(inputs.write_dem, side=side)) for side in (12_000, 36_000))
-    small, large = (gravgis("plan", "--dem", dem, "--out", FOLDER / "plan") for dem in dems)
-    is_met = max(small.megabytes, large.megabytes) < 600
-    yield Row(
-        "`plan`, 36,000² DEM, 129,600 cells", str(large), f"itself at 12,000²: {small}", "under 600 MB", is_met, ""
-    )
+    """The DEM's size should not matter. The number of cells does, since they are the result."""
+    small, large = (made(f"dem_{side}.tif", partial(inputs.write_dem, side=side)) for side in (12_000, 36_000))
+    fine = made("dem_fine.vrt", partial(inputs.write_finer, large))
+    for dem, work in (
+        (small, "12,000² DEM, 14,400 cells"),
+        (fine, "36,000² DEM, 14,400 cells"),
+        (large, "36,000² DEM, 129,600 cells"),
+    ):
+        cost = gravgis("plan", "--dem", dem, "--out", FOLDER / "plan")
+        yield Row(f"`plan`, {work}", str(cost), "", "under 600 MB", cost.megabytes < 600, "")
 
 
 def corrections() -> Iterator[Row]:

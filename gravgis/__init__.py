@@ -14,12 +14,14 @@ from gravgis.findings import Finding
 
 if TYPE_CHECKING:
     from gravgis.jobs.anomalies import compute_anomalies
+    from gravgis.jobs.compare import compare_campaigns
     from gravgis.jobs.grid import grid_anomalies
     from gravgis.jobs.network import adjust_network
     from gravgis.jobs.plan import plan_stations
     from gravgis.jobs.read import read_readings
     from gravgis.jobs.recheck import recheck_plan
     from gravgis.jobs.run import run_survey
+    from gravgis.jobs.verify import verify_results
 
 __version__ = "0.1.0"
 
@@ -29,12 +31,14 @@ __all__ = [
     "GravgisError",
     "InputError",
     "adjust_network",
+    "compare_campaigns",
     "compute_anomalies",
     "grid_anomalies",
     "plan_stations",
     "read_readings",
     "recheck_plan",
     "run_survey",
+    "verify_results",
 ]
 
 

@@ -22,7 +22,8 @@ from gravgis.text import Text
 
 THREADS = min(os.cpu_count() or 1, 4)  # each holds a tile of the DEM, so more would cost memory
 
-_Task, _Answer = TypeVar("_Task"), TypeVar("_Answer")
+_Task = TypeVar("_Task")
+_Answer = TypeVar("_Answer")
 _CONNECT_S, _WITHOUT_WORKERS_S, _POLL_S = 10, 60, 0.5
 _client: ContextVar[Any] = ContextVar("client", default=None)
 

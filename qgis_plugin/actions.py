@@ -1,4 +1,4 @@
-"""The menu's one-click jobs: the sample survey, and the re-check of an edited plan."""
+"""The menu's one-click jobs: the sample survey, the re-check of an edited plan, the report and the layout."""
 
 from __future__ import annotations
 
@@ -7,10 +7,13 @@ from collections.abc import Callable
 from typing import Any
 
 from qgis.core import Qgis, QgsHillshadeRenderer, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices
 
 from . import layers
 from .canvas import zoom_to
 from .exports import Exports
+from .print_layout import make_layout
 from .results import metadata, unused_folder
 from .runtime.child import Cancelled, PluginError
 from .runtime.interpreters import home_folder
@@ -109,6 +112,34 @@ def recheck_plan(iface: Any) -> BackgroundTask | None:
     )
     task.start()
     return task
+
+
+def open_report(iface: Any) -> None:
+    """That of the active layer's result, else of the topmost result that has one."""
+    in_order = [node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers()]
+    files = (layers.source_of(layer)[0] for layer in (iface.activeLayer(), *in_order) if layer)
+    reports = (file.with_name("report.html") for file in files if file.suffix == ".gpkg")
+    report = next((report for report in reports if report.is_file()), None)
+    if report is None:
+        text = tr(
+            "No loaded result has a report. Run a whole survey first.", "已加载的成果没有报告，请先运行整个测量项目。"
+        )
+        tell(iface, text, Qgis.MessageLevel.Warning)
+        return
+    if any(file.stat().st_mtime > report.stat().st_mtime + 1 for file in report.parent.glob("*.gpkg")):
+        text = tr(
+            "Results have changed since this report was written. Run the whole survey again.",
+            "报告写出后成果已有改动，请重新运行整个测量项目。",
+        )
+        tell(iface, text, Qgis.MessageLevel.Warning)
+    QDesktopServices.openUrl(QUrl.fromLocalFile(str(report)))
+
+
+def open_layout(iface: Any) -> None:
+    try:
+        iface.openLayoutDesigner(make_layout(QgsProject.instance()))
+    except PluginError as error:
+        tell(iface, str(error), Qgis.MessageLevel.Warning)
 
 
 def _edited_points(iface: Any) -> QgsVectorLayer | None:

@@ -26,6 +26,7 @@ TABLES = {
     "network": {"stations": True, "setups": False, "segments": True, "lines": False, "loops": True},
     "anomalies": {"stations": True},
     "grid": {"predictions": True, "stations": True, "contours": False, "cells": True},
+    "compare": {"changes": True},
 }
 RASTERS = {"free_air": True, "bouguer": False, "error": False, "surface_free_air": False, "surface_bouguer": False}
 
@@ -114,6 +115,7 @@ def arrange(project: QgsProject, layer: QgsMapLayer, entry: ResultLayer) -> None
             "network": tr("Network", "重力网"),
             "anomalies": tr("Anomalies", "重力异常"),
             "grid": tr("Grid", "格网"),
+            "compare": tr("Change", "重力变化"),
         }
         for other in root.findGroups() if entry.group_shown else ():  # results hide each other
             if other.customProperty(_RESULT):
@@ -130,6 +132,10 @@ def arrange(project: QgsProject, layer: QgsMapLayer, entry: ResultLayer) -> None
     node.setExpanded(entry.shown)
     if earlier:
         earlier.parent().removeChildNode(earlier)
+
+
+def result_groups(project: QgsProject) -> list[QgsLayerTreeGroup]:
+    return [group for group in project.layerTreeRoot().findGroups() if group.customProperty(_RESULT)]
 
 
 def group_of(project: QgsProject, result: Path) -> QgsLayerTreeGroup | None:

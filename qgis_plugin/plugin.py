@@ -13,7 +13,7 @@ from .toolbox.provider import GravgisProvider
 from .words import tr
 
 _MENU = "&gravgis"
-_JOBS_IN_MENU = ("plan", "network", "anomalies", "grid", "run")
+_JOBS_IN_MENU = ("plan", "network", "anomalies", "grid", "run", "compare")
 
 
 class GravgisPlugin:
@@ -51,6 +51,8 @@ class GravgisPlugin:
             tr("Re-check the edited plan", "复核修改后的布点方案"),
             self._once_set_up(partial(actions.recheck_plan, self.iface)),
         )
+        self._add("report", tr("Open the report", "打开报告"), partial(actions.open_report, self.iface))
+        self._add("layout", tr("Make a print layout", "生成打印布局"), partial(actions.open_layout, self.iface))
         sample = partial(actions.open_sample, self.iface, self.panel.reveal)
         self._add("sample", tr("Open the sample survey", "打开示例"), self._once_set_up(sample))
         self._add("setup", tr("Set up…", "安装运行环境…"), self.show_setup)

@@ -52,6 +52,7 @@ def _catalogue() -> dict[str, Any]:
         job.name: {
             "title": _words(job.title),
             "purpose": _words(job.purpose),
+            "writes": job.writes,
             "options": [_describe(option) for option in job.options.describe()],
         }
         for job in JOBS.values()

@@ -78,7 +78,7 @@ class Observations:
         return model.solve(self.points_km, members, self._noise(model, members), np.stack(sides))[0]
 
     def _noise(self, model: Covariance, members: Integers) -> Floats:
-        return np.maximum(model.nugget_mgal2 / self.count[members], self.noise_mgal2[members])
+        return np.asarray(np.maximum(model.nugget_mgal2 / self.count[members], self.noise_mgal2[members]))
 
 
 @dataclass(frozen=True, eq=False)

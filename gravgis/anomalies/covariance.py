@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,7 +40,7 @@ class Covariance:
 
     def solve(self, points_km: Floats, members: Integers, noise_mgal2: Floats, sides: Floats) -> tuple[Floats, Floats]:
         """C⁻¹ b for each of `sides`, and log |C|, where C is the signal and noise among each row of `members`."""
-        arrays = _plain(points_km), np.require(members, np.int64, "CW"), _plain(noise_mgal2), _plain(sides)
+        arrays = _plain(points_km), np.require(members, np.int64, ["C", "W"]), _plain(noise_mgal2), _plain(sides)
         return kernels.solve_neighbourhoods(*arrays, self._shape)
 
     @property
@@ -50,7 +51,7 @@ class Covariance:
 
 def _plain(values: Floats) -> Floats:
     """A kernel would be compiled again for any other kind of array."""
-    return np.require(values, float, "CW")
+    return np.require(values, float, ["C", "W"])
 
 
 def fit_covariance(tree: KDTree, values_mgal: Floats) -> Covariance:
@@ -89,17 +90,10 @@ def fit_covariance(tree: KDTree, values_mgal: Floats) -> Covariance:
         (min(3 * spacing, middle), extent / 2, 0.03, 1e-3),
         (spacing, max(middle, 2 * spacing), 0.1, 1e-2),
     ]
-    fits = (
-        minimize(
-            lambda logs: profile(logs)[1],
-            np.log(start),
-            method="L-BFGS-B",
-            bounds=bounds,
-            options={"eps": 1e-4, "ftol": 1e-5, "maxiter": 40},
-        )
-        for start in starts
-    )
-    best = min(fits, key=lambda fit: fit.fun).x
+    settings = {"method": "L-BFGS-B", "bounds": bounds, "options": {"eps": 1e-4, "ftol": 1e-5, "maxiter": 40}}
+    with ThreadPoolExecutor(len(starts)) as pool:
+        fits = pool.map(lambda start: minimize(lambda logs: profile(logs)[1], np.log(start), **settings), starts)
+        best = min(fits, key=lambda fit: fit.fun).x
     fitted = model(best, profile(best)[0])
     return Covariance(**vars(fitted) | {"nugget_mgal2": max(fitted.nugget_mgal2, _LEAST_NUGGET_MGAL2)})
 
@@ -109,7 +103,7 @@ def _groups(tree: KDTree) -> Integers:
     points_km = tree.data
     shuffled = np.random.default_rng(0).permutation(len(points_km))
     size = min(_GROUP_SIZE, len(shuffled))
-    groups = []
+    groups: list[Integers] = []
     count, most = len(shuffled), _GROUPS_PER_LEVEL
     while count >= size:
         members = shuffled[:count]

@@ -24,7 +24,7 @@ def _decay(x: float) -> float:
     r, t = halvings * _LN2 - x, _TAYLOR
     series = (((((t[0] * r + t[1]) * r + t[2]) * r + t[3]) * r + t[4]) * r + t[5]) * r + t[6]
     series = (((((series * r + t[7]) * r + t[8]) * r + t[9]) * r + t[10]) * r + t[11]) * r + t[12]
-    return series * np.int64((1023 - np.int64(halvings)) << 52).view(np.float64)  # type: ignore[no-any-return]
+    return series * np.int64((1023 - np.int64(halvings)) << 52).view(np.float64)
 
 
 @inlined

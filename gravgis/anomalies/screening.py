@@ -36,20 +36,23 @@ def screen(stations: pd.DataFrame, field: Field, dem: Dem | None, plate_mgal_m: 
     everything, model = field.observations, field.model
     suspect, judged = np.zeros(len(everything), dtype=bool), np.arange(len(everything))
     residual_mgal, standardised = np.zeros((2, len(everything)))
-    if len(everything) > MANY_STATIONS:
-        residual_mgal, standardised = _residuals(everything, model, suspect, judged, _QUICK_NEIGHBOURS)
-        judged = np.flatnonzero(np.abs(standardised) > _QUICK_LIMIT)
-    residual_mgal[judged], standardised[judged] = _residuals(everything, model, suspect, judged)
-    for _ in range(_MOST_ROUNDS if len(everything) >= _LEAST_STATIONS else 0):
-        size = np.where(suspect, 0, np.abs(standardised))
-        odd = np.flatnonzero((size > LIMIT) & (np.abs(residual_mgal) > _LEAST_RESIDUAL_MGAL))
-        if not len(odd):
-            break
-        rivals = everything.nearest(everything.points_km[odd], _RIVALS)
-        suspect[odd[size[odd] >= size[rivals].max(axis=1)]] = True
-        sound, judged = everything[~suspect], np.union1d(judged, rivals)
-        model = fit_covariance(sound.tree, sound.values_mgal)
-        residual_mgal[judged], standardised[judged] = _residuals(everything, model, suspect, judged, sound=sound)
+    sound, quick_mgal2 = everything, np.inf
+    for round_ in range(1 + (_MOST_ROUNDS if len(everything) >= _LEAST_STATIONS else 0)):
+        if round_:
+            size = np.where(suspect, 0, np.abs(standardised))
+            odd = np.flatnonzero((size > LIMIT) & (np.abs(residual_mgal) > _LEAST_RESIDUAL_MGAL))
+            if not len(odd):
+                break
+            around = everything.nearest(everything.points_km[odd])
+            suspect[odd[size[odd] >= size[around[:, :_RIVALS]].max(axis=1)]] = True
+            sound, judged = everything[~suspect], np.union1d(judged, around)
+            model = fit_covariance(sound.tree, sound.values_mgal)
+        # Again whenever the model shows that gross errors had blunted it.
+        if len(everything) > MANY_STATIONS and (usual_mgal2 := _usual_variance_mgal2(sound, model)) < quick_mgal2 / 2:
+            quick = _residuals(everything, sound, model, suspect, np.arange(len(everything)), _QUICK_NEIGHBOURS)
+            (residual_mgal[:], standardised[:]), quick_mgal2 = quick, usual_mgal2
+            judged = np.flatnonzero((np.abs(standardised) > _QUICK_LIMIT) | suspect)
+        residual_mgal[judged], standardised[judged] = _residuals(everything, sound, model, suspect, judged, NEIGHBOURS)
     suspect &= np.abs(standardised) > LIMIT
     rows = np.empty_like(field.order)
     rows[field.order] = np.arange(len(rows))
@@ -66,16 +69,15 @@ def screen(stations: pd.DataFrame, field: Field, dem: Dem | None, plate_mgal_m: 
     return stations.assign(residual_mgal=residual_mgal, standardised_residual=standardised, suspect_kind=kind)
 
 
+def _usual_variance_mgal2(sound: Observations, model: Covariance) -> float:
+    return float(np.median(leave_one_out(sound, model, np.arange(0, len(sound), len(sound) // 200)).variance_mgal2))
+
+
 def _residuals(
-    everything: Observations,
-    model: Covariance,
-    suspect: Flags,
-    judged: Integers,
-    neighbours: int = NEIGHBOURS,
-    sound: Observations | None = None,
+    everything: Observations, sound: Observations, model: Covariance, suspect: Flags, judged: Integers, neighbours: int
 ) -> tuple[Floats, Floats]:
-    """Each judged station less its prediction from the other `sound` ones, and that in standard errors."""
-    sound, is_suspect = sound or everything, suspect[judged]
+    """Each judged station less its prediction from the other sound ones, and that in standard errors."""
+    is_suspect = suspect[judged]
     predicted_mgal, variance = np.empty((2, len(judged)))
     for members, estimate in (
         (~is_suspect, leave_one_out(sound, model, (np.cumsum(~suspect) - 1)[judged[~is_suspect]], neighbours)),

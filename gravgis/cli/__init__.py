@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import signal
 import sys
@@ -14,4 +16,6 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console's code page may lack ′ or →
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # to tidy up, as after Ctrl-C
+    gc.set_threshold(200_000)  # the usual 700 would sweep a long table again and again while it is read
+    atexit.register(gc.freeze)  # and once more on the way out
     build_app()(spread_dems(sys.argv[1:]), prog_name="gravgis")

@@ -105,18 +105,20 @@ def _run(
 
 
 def _command(job: Job) -> Callable[..., None]:
-    def command(out: Path, lang: _Language, strict: bool, json: bool, **values: Any) -> None:
+    def command(lang: _Language, json: bool, out: Path = Path(), strict: bool = True, **values: Any) -> None:
         given = {name: _expanded(value) if isinstance(value, list) else value for name, value in values.items()}
         _run(job, lambda: given, out, lang, strict, json)
 
     keyword = inspect.Parameter.KEYWORD_ONLY
     parameters = [
         *map(_parameter, job.options.describe()),
-        inspect.Parameter("out", keyword, annotation=OutFile if job.writes_one_file else Out),
+        inspect.Parameter("out", keyword, annotation=OutFile if job.writes == "file" else Out),
         inspect.Parameter("lang", keyword, annotation=Lang, default=_Language.en),
         inspect.Parameter("strict", keyword, annotation=Strict, default=False),
         inspect.Parameter("json", keyword, annotation=Json, default=False),
     ]
+    if job.writes == "nothing":  # its verdict is all that it gives, so it is always strict
+        parameters = [parameter for parameter in parameters if parameter.name not in ("out", "strict")]
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return command

@@ -61,8 +61,12 @@ class TerminalReporter:
             self.console.print(table)
             self._findings(step.findings)
             self.console.print()
-        folder, names = files[0].parent, ", ".join(file.name for file in files if file.suffix != ".qml")
-        self._line(Text(f"Written to {folder}: {names}", f"已写入 {folder}：{names}"))
+        if files:
+            folder, names = files[0].parent, ", ".join(file.name for file in files if file.suffix != ".qml")
+            self._line(Text(f"Written to {folder}: {names}", f"已写入 {folder}：{names}"))
+        elif result:
+            for finding in (finding for finding in result.findings if finding.severity == "pass"):
+                self._line(finding.message)
 
     def _findings(self, findings: tuple[Finding, ...]) -> None:
         seen: Counter[tuple[str, str]] = Counter()

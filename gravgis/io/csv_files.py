@@ -15,8 +15,8 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
     times, texts = table.select_dtypes("datetimetz"), table.select_dtypes(["object", "string"])
     iso = {name: times[name].map(lambda time: time.isoformat().replace("+00:00", "Z")) for name in times}
     table = table.assign(**iso, **{name: texts[name].map(_as_text) for name in texts}).rename(columns=_as_text)
-    text = table.to_csv(index=False, float_format="%.12g", lineterminator="\n")
-    path.write_text(text, encoding="ascii" if text.isascii() else "utf-8-sig")
+    is_ascii = all(str(value).isascii() for values in (table.columns, *texts.to_numpy().T) for value in values)
+    table.to_csv(path, index=False, float_format="%.12g", encoding="ascii" if is_ascii else "utf-8-sig")
 
 
 def _as_text(value: object) -> object:

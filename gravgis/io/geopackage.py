@@ -23,6 +23,7 @@ from gravgis.text import Language, Text, say
 
 FORMAT_VERSION = 1
 
+_DATE_SETTING = "OGR_CURRENT_DATE"
 _FINDING_TYPES = dict.fromkeys(("code", "severity", "subject"), "string") | {
     "measured": "float",
     "limit": "float",
@@ -51,6 +52,7 @@ def write_geopackage(
     layers.append(Layer("findings", _findings_table(findings, language)))
     layers.append(Layer("layer_styles", _styles_table(layers, language)))
     metadata = {"gravgis_format_version": str(FORMAT_VERSION), **metadata}
+    pyogrio.set_gdal_config_options({_DATE_SETTING: "2000-01-01T00:00:00.000Z"})  # the same bytes on every run
     try:
         for layer in layers:
             is_first = not path.exists()
@@ -66,6 +68,8 @@ def write_geopackage(
             )
     except (DataSourceError, DataLayerError) as error:
         raise OSError(_short_reason(str(error))) from error
+    finally:
+        pyogrio.set_gdal_config_options({_DATE_SETTING: None})
     _confirm(path, layers)
 
 

@@ -122,7 +122,7 @@ class Table:
 
     def split_off_deg(self, column: Column) -> Floats | None:
         """The minutes and seconds of an angle, where they stand in the next columns."""
-        parts = []
+        parts: list[Floats] = []
         for place, names in enumerate((MINUTES, SECONDS), self._places[column] + 1):
             if place >= len(self._headers) or values.tidy(self._headers[place]).lower() not in names:
                 break
@@ -204,6 +204,8 @@ class Table:
 
     def flags(self, column: Column, default: bool) -> Flags:
         """Yes or no, with `default` where the table does not say."""
+        if column not in self:
+            return np.full(len(self), default)
         words = [text.lower() for text in self.ids(column)]
         for record, word in enumerate(words):
             if word and word not in _FLAGS:

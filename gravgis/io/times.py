@@ -17,6 +17,7 @@ from gravgis.text import Text
 
 TIME_COLUMNS = (c.TIME_UTC, c.TIME, c.DATE, c.YEAR, c.MONTH, c.DAY, c.HOUR, c.MINUTE, c.SECOND)
 
+_DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
 _MOMENT = re.compile(
     r"""(?:(\d{4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,2})(?:\s*日\s*|[T\s]+)|(\d{4})(\d\d)(\d\d)[T\s]*)
@@ -114,6 +115,8 @@ def read_times_utc(
         if column is c.TIME:
             _refuse_two_dates(table, dates, texts)
         texts = [t if not t or re.match(r"\d{4}\D|\d{8}", t) else f"{d} {t}" for d, t in zip(dates, texts, strict=True)]
+    if (plain := _plain_times_utc(texts, zone)) is not None:
+        return plain
     moments = []
     for record, text in enumerate(texts):
         try:
@@ -121,6 +124,22 @@ def read_times_utc(
         except InputError as error:
             raise table.error(error.message, record, column) from None
     return pd.DatetimeIndex(moments, tz="UTC")
+
+
+def _plain_times_utc(texts: list[str], zone: tzinfo | None) -> pd.DatetimeIndex | None:
+    """All at once, where a program wrote them; None wherever there is anything to judge."""
+    form = re.sub(r"\d", "0", texts[0]) if texts else ""
+    if not re.fullmatch(r"0000-00-00[T ]00:00(:00)?(Z|\+00:00)?", form):
+        return None
+    if "|".join(texts).translate(_DIGITS_AS_ZERO) != "|".join([form] * len(texts)) or ":60" in "".join(texts):
+        return None
+    try:
+        times = pd.DatetimeIndex(pd.to_datetime(texts, format="ISO8601", utc=form.endswith(("Z", "+00:00"))))
+    except ValueError:
+        return None
+    if not (times.min().year >= 1900 and times.max().year <= 2100 and (times.tz or isinstance(zone, timezone))):
+        return None
+    return (times if times.tz else times.tz_localize(zone)).tz_convert("UTC").as_unit("us")
 
 
 def _zone_in_heading(table: Table, column: c.Column) -> tzinfo | None:

@@ -3,56 +3,50 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from html import escape
 from pathlib import Path
-from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 import pandas as pd
+
+_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 
 def write_gpx(path: Path, sheet: pd.DataFrame) -> None:
     """`sheet` is a field sheet: a row for each stop."""
-    root = Element("gpx", version="1.1", creator="gravgis", xmlns="http://www.topografix.com/GPX/1/1")
-    _add_gpx_points(root, "wpt", sheet.drop_duplicates("station"))
-    for name, stops in sheet[sheet["route"] != ""].groupby("route", sort=False):
-        _add_gpx_points(_named(root, "rte", name), "rtept", stops)
-    _save(root, path)
+    with path.open("w", encoding="utf-8") as file:
+        file.write(f'{_DECLARATION}<gpx version="1.1" creator="gravgis" xmlns="http://www.topografix.com/GPX/1/1">\n')
+        file.writelines(_gpx_points("wpt", sheet.drop_duplicates("station")))
+        for name, stops in sheet[sheet["route"] != ""].groupby("route", sort=False):
+            file.writelines([f"<rte>{_name(name)}\n", *_gpx_points("rtept", stops), "</rte>\n"])
+        file.write("</gpx>\n")
 
 
 def write_kml(path: Path, sheet: pd.DataFrame, routes: pd.DataFrame) -> None:
-    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document = _named(root, "Document", path.stem)
-    points = _named(document, "Folder", "points")
-    for stop in sheet.drop_duplicates("station").itertuples():
-        point = SubElement(_named(points, "Placemark", stop.station), "Point")
-        SubElement(point, "coordinates").text = f"{_wrapped(stop.lon):.7f},{stop.lat:.7f}"
-    lines = _named(document, "Folder", "routes")
-    for route in routes.itertuples():
-        line = SubElement(_named(lines, "Placemark", route.route), "LineString")
-        SubElement(line, "tessellate").text = "1"
-        SubElement(line, "coordinates").text = " ".join(f"{_wrapped(x):.6f},{y:.6f}" for x, y in route.geometry.coords)
-    _save(root, path)
+    with path.open("w", encoding="utf-8") as file:
+        file.write(f'{_DECLARATION}<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{_name(path.stem)}\n')
+        file.write(f"<Folder>{_name('points')}\n")
+        for stop in sheet.drop_duplicates("station").itertuples():
+            point = f"<Point><coordinates>{_wrapped(stop.lon):.7f},{stop.lat:.7f}</coordinates></Point>"
+            file.write(f"<Placemark>{_name(stop.station)}{point}</Placemark>\n")
+        file.write(f"</Folder>\n<Folder>{_name('routes')}\n")
+        for route in routes.itertuples():
+            places = " ".join(f"{_wrapped(x):.6f},{y:.6f}" for x, y in route.geometry.coords)
+            line = f"<LineString><tessellate>1</tessellate><coordinates>{places}</coordinates></LineString>"
+            file.write(f"<Placemark>{_name(route.route)}{line}</Placemark>\n")
+        file.write("</Folder></Document></kml>\n")
 
 
-def _add_gpx_points(parent: Element, tag: str, stops: pd.DataFrame) -> None:
+def _gpx_points(tag: str, stops: pd.DataFrame) -> Iterator[str]:
     for stop in stops.itertuples():
-        point = SubElement(parent, tag, lat=f"{stop.lat:.7f}", lon=f"{_wrapped(stop.lon):.7f}")
-        if pd.notna(stop.height_m):
-            SubElement(point, "ele").text = f"{stop.height_m:.1f}"
-        SubElement(point, "name").text = stop.station
+        height = f"<ele>{stop.height_m:.1f}</ele>" if pd.notna(stop.height_m) else ""
+        yield f'<{tag} lat="{stop.lat:.7f}" lon="{_wrapped(stop.lon):.7f}">{height}{_name(stop.station)}</{tag}>\n'
 
 
 def _wrapped(lon_deg: float) -> float:
     return (lon_deg + 180) % 360 - 180
 
 
-def _named(parent: Element, tag: str, name: str) -> Element:
-    element = SubElement(parent, tag)
-    SubElement(element, "name").text = name
-    return element
-
-
-def _save(root: Element, path: Path) -> None:
-    for element in root.iter("name"):
-        element.text = re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", element.text or "")  # XML cannot hold these
-    indent(root)
-    ElementTree(root).write(path, encoding="UTF-8", xml_declaration=True)
+def _name(text: str) -> str:
+    printable = re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text)  # XML cannot hold these
+    return f"<name>{escape(printable)}</name>"

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import geopandas as gpd
 import pandas as pd
@@ -19,6 +19,7 @@ from gravgis.io.stations import read_gravity_stations
 from gravgis.jobs.inputs import intake_for, open_dem
 from gravgis.jobs.options import AnomaliesOptions, GridOptions, StationOptions
 from gravgis.jobs.results import Figure, Provenance, Result
+from gravgis.parallel import executor
 from gravgis.progress import Progress, silent
 from gravgis.standards.editions import EDITIONS
 from gravgis.symbology.anomalies import point_style
@@ -26,6 +27,9 @@ from gravgis.symbology.fields import FIELD_TITLES
 from gravgis.terrain.corrections import TerrainModel
 from gravgis.terrain.dem import Dem
 from gravgis.text import Language, Text
+
+if TYPE_CHECKING:
+    from gravgis.report.document import Block
 
 _DERIVED_COLUMNS = ["terrain_mgal", "complete_bouguer_mgal", "dem_height_m"]
 
@@ -58,6 +62,11 @@ class Anomalies(Result):
         write_geopackage(folder / "anomalies.gpkg", layers, self.findings, self.provenance.metadata(self.job), language)
         draw_anomalies(folder / "anomalies.png", self.stations, language)
 
+    def report_blocks(self, folder: Path, language: Language) -> Iterator[Block]:
+        from gravgis.report.document import pictures
+
+        yield from pictures(folder / "anomalies.png", Text("Free-air anomalies at the stations.", "各测点的空间异常。"))
+
 
 def compute_anomalies(
     stations: Source,
@@ -72,6 +81,7 @@ def compute_anomalies(
     packed_dms: bool = False,
     geoid: Path | str | None = None,
     dem_unit: Literal["auto", "m", "dm", "cm", "ft"] = "auto",
+    scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Anomalies:
     """Normal gravity and the free-air and Bouguer anomaly of each station (GB/T 17944-2018 eq. 11-13).
@@ -80,6 +90,11 @@ def compute_anomalies(
     The result has the GeoDataFrame `stations`, `findings`, and `write(out)`.
     """
     options = AnomaliesOptions.of_call(locals())
+    with executor(options.scheduler):
+        return _anomalies(options, progress)
+
+
+def _anomalies(options: AnomaliesOptions, progress: Progress) -> Anomalies:
     intake = intake_for(options)
     findings = intake.findings
     surface = open_dem(options, findings) if options.dem else None

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from gravgis.errors import InputError
-from gravgis.jobs import options, plan_options
+from gravgis.jobs import options, package_options, plan_options
 from gravgis.jobs.option_types import Options
 from gravgis.progress import Progress, share
 from gravgis.text import Language, Text
@@ -30,7 +30,7 @@ class Job:
     options: type[Options]
     title: Text
     purpose: Text
-    writes_one_file: bool = False
+    writes: Literal["folder", "file", "nothing"] = "folder"
 
     def load(self) -> Callable[..., Result]:
         function: Callable[..., Result] = getattr(import_module(f"gravgis.jobs.{self.name}"), self.function)
@@ -42,7 +42,8 @@ class Job:
         """The result, and the files that it was written to."""
         from gravgis.io.staging import recover
 
-        recover(out.parent if self.writes_one_file else out)
+        if self.writes != "nothing":
+            recover(out.parent if self.writes == "file" else out)
         kept = out / EXCLUSIONS_FILE
         if "exclusions" in self.options.model_fields and values.get("exclusions") is None and kept.is_file():
             values = {**values, "exclusions": kept}
@@ -89,7 +90,7 @@ _JOBS = (
             "Turn field books and meter files into one table of readings.",
             "将手簿和仪器数据文件整理为一张读数表。",
         ),
-        writes_one_file=True,
+        writes="file",
     ),
     Job(
         "network",
@@ -123,7 +124,31 @@ _JOBS = (
         "run_survey",
         options.RunOptions,
         Text("Run a whole survey", "运行整个测量项目"),
-        Text("Run every step that a survey.toml describes.", "依次执行 survey.toml 中写明的各个步骤。"),
+        Text(
+            "Run every step that a survey.toml describes, and write the report and the workbook.",
+            "依次执行 survey.toml 中写明的各个步骤，并写出报告和成果工作簿。",
+        ),
+    ),
+    Job(
+        "compare",
+        "compare_campaigns",
+        package_options.CompareOptions,
+        Text("Gravity change", "两期重力变化"),
+        Text(
+            "Compare two campaigns: each station's change, with its error.",
+            "比较两期成果，给出各点的重力变化及其中误差。",
+        ),
+    ),
+    Job(
+        "verify",
+        "verify_results",
+        package_options.VerifyOptions,
+        Text("Verify results", "核对成果文件"),
+        Text(
+            "Name any file that has changed since a run. This detects change; it is not a signature.",
+            "列出运行之后被改动的文件。只能发现改动，并非数字签名。",
+        ),
+        writes="nothing",
     ),
 )
 JOBS = {job.name: job for job in _JOBS}

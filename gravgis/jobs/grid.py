@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import geopandas as gpd
 import numpy as np
@@ -26,12 +27,19 @@ from gravgis.jobs.anomalies import anomaly_ranges, terrain_model, with_anomalies
 from gravgis.jobs.inputs import intake_for, open_dem
 from gravgis.jobs.options import GridOptions
 from gravgis.jobs.results import Figure, Provenance, Result
+from gravgis.parallel import executor
 from gravgis.progress import Progress, share, silent
 from gravgis.standards.editions import EDITIONS, cell_error_limit_mgal
 from gravgis.symbology import anomalies as styles
-from gravgis.text import Language, Text
+from gravgis.symbology.legend import Ramp
+from gravgis.text import Language, Text, joined
+
+if TYPE_CHECKING:
+    from gravgis.report.document import Block
+    from gravgis.report.workbook import Sheet
 
 _RASTERS = ("free_air", "bouguer", "error")
+_CELL_COLUMNS = "cell_id stations mean_height_m free_air_mgal bouguer_mgal complete_bouguer_mgal error_mgal passes"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -97,25 +105,41 @@ class Grid(Result):
             style = styles.point_style(title, self.predictions["free_air_mgal"].to_numpy())
             layers.append(Layer("predictions", self.predictions, "Point", style))
         write_geopackage(folder / "grid.gpkg", layers, self.findings, metadata, language)
-        free_air, bouguer, error = (self.cells[f"{name}_mgal"].to_numpy() for name in _RASTERS)
-        ramps = (
-            styles.free_air_ramp(free_air),
-            styles.bouguer_ramp(bouguer),
-            styles.error_ramp(self.limit_mgal),
-        )
-        for name, values, ramp in zip(_RASTERS, (free_air, bouguer, error), ramps, strict=True):
-            write_geotiff(
-                folder / f"{name}_{self.grid.cell_arcmin:g}min.tif",
-                self.grid,
-                values,
-                ramp,
-                metadata,
-                language,
-            )
+        for name, ramp in zip(_RASTERS, self._ramps(), strict=True):
+            path, values = folder / f"{name}_{self.grid.cell_arcmin:g}min.tif", self.cells[f"{name}_mgal"].to_numpy()
+            write_geotiff(path, self.grid, values, ramp, metadata, language)
         for name, values in self.surfaces.items():
             ramp = styles.bouguer_ramp(values, complete) if name == "bouguer" else styles.free_air_ramp(values)
             write_geotiff(folder / f"surface_{name}.tif", self.fine, values, ramp, metadata, language)
         draw_grid(folder / "grid.png", self.grid, self.cells, stations, self.limit_mgal, language)
+
+    def report_blocks(self, folder: Path, language: Language) -> Iterator[Block]:
+        from gravgis.report.document import Picture, Table
+        from gravgis.report.maps import draw_cell_values
+
+        for column, ramp in zip(_RASTERS, self._ramps(), strict=True):
+            values = self.cells[f"{column}_mgal"].to_numpy()
+            draw = partial(draw_cell_values, grid=self.grid, values=values, ramp=ramp, language=language)
+            yield Picture.drawn(draw, joined(Text("Cell means:", "格网平均值："), ramp.title))
+        worst = self.cells.dropna(subset="error_mgal").sort_values("error_mgal", ascending=False).head(15)
+        yield Table.of(Text("The cells with the greatest errors.", "中误差最大的格网。"), worst, _CELL_COLUMNS)
+        suspects = self.stations[self.stations["suspect_kind"] != ""]
+        columns = "station suspect_kind residual_mgal standardised_residual"
+        yield Table.of(Text("Suspect stations.", "可疑测点。"), suspects, columns, 20)
+
+    def sheets(self) -> Iterator[Sheet]:
+        from gravgis.report.workbook import Sheet
+
+        lon, lat = self.grid.centres_deg()
+        cells = self.cells.assign(lon=lon, lat=lat)[self.cells["bouguer_mgal"].notna()]
+        yield Sheet.of(Text("Cell means", "格网平均异常"), cells, _CELL_COLUMNS.replace(" ", " lon lat ", 1))
+
+    def _ramps(self) -> tuple[Ramp, ...]:
+        return (
+            styles.free_air_ramp(self.cells["free_air_mgal"].to_numpy()),
+            styles.bouguer_ramp(self.cells["bouguer_mgal"].to_numpy()),
+            styles.error_ramp(self.limit_mgal),
+        )
 
 
 def grid_anomalies(
@@ -139,6 +163,7 @@ def grid_anomalies(
     packed_dms: bool = False,
     geoid: Path | str | None = None,
     dem_unit: Literal["auto", "m", "dm", "cm", "ft"] = "auto",
+    scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Grid:
     """Each cell's mean anomalies, with the standard error of the free-air mean (GB/T 17944-2018 4.2.2).
@@ -147,6 +172,11 @@ def grid_anomalies(
     `contours`, `findings`, and `write(out)`.
     """
     options = GridOptions.of_call(locals())
+    with executor(options.scheduler):
+        return _grid(options, progress)
+
+
+def _grid(options: GridOptions, progress: Progress) -> Grid:
     intake = intake_for(options)
     findings = intake.findings
     surface = open_dem(options, findings) if options.dem else None

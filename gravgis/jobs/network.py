@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import geopandas as gpd
 import pandas as pd
@@ -36,6 +36,10 @@ from gravgis.standards.orders import Limits, Order
 from gravgis.symbology import network as styles
 from gravgis.text import Language, Text
 
+if TYPE_CHECKING:
+    from gravgis.report.document import Block
+    from gravgis.report.workbook import Sheet
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Network(Result, SolvedNetwork):
@@ -43,6 +47,8 @@ class Network(Result, SolvedNetwork):
     file_patterns = ("network.gpkg", "network.png")
 
     limits: Limits
+    control: pd.DataFrame
+    readings: pd.DataFrame
 
     def summary(self) -> list[Figure]:
         kinds, adjustment = self.loops["kind"], self.adjustment
@@ -87,6 +93,18 @@ class Network(Result, SolvedNetwork):
         if self.stations.geometry.notna().any():
             draw_network(folder / "network.png", self.stations, self.segments, segments_style, self.loops, language)
 
+    def report_blocks(self, folder: Path, language: Language) -> Iterator[Block]:
+        from gravgis.report.network_chapter import network_blocks
+
+        picture = folder / "network.png"
+        return network_blocks(self, picture.read_bytes() if picture.exists() else None, language)
+
+    def sheets(self) -> Iterator[Sheet]:
+        from gravgis.report.workbook import Sheet
+
+        yield Sheet.of(Text("Segments", "测段段差"), self.segments)
+        yield Sheet.of(Text("Loops", "闭合差"), self.loops)
+
 
 def adjust_network(
     files: Source | Sequence[Source],
@@ -121,7 +139,7 @@ def adjust_network(
     limits = Limits(options.order, EDITIONS[options.edition], options.difficult)
     intake = intake_for(options)
     findings = intake.findings
-    campaign, remarks = _read_campaign(options, limits, intake, share(progress, 0, 0.4))
+    campaign, remarks, readings = _read_campaign(options, limits, intake, share(progress, 0, 0.4))
     how = Method(
         options.method,
         options.drift_degree,
@@ -135,6 +153,8 @@ def adjust_network(
     return Network(
         **vars(solved) | {"setups": _with_remarks(solved.setups, remarks)},
         limits=limits,
+        control=campaign.control,
+        readings=readings,
         findings=worst_first(without_mended(findings, campaign.meters)),
         provenance=Provenance.of(options, *tables),
     )
@@ -142,8 +162,8 @@ def adjust_network(
 
 def _read_campaign(
     options: NetworkOptions, limits: Limits, intake: Intake, progress: Progress
-) -> tuple[Campaign, pd.DataFrame]:
-    """And the books' other columns, by file and row.
+) -> tuple[Campaign, pd.DataFrame, pd.DataFrame]:
+    """And the books' other columns, by file and row, and the readings with their `setup`.
 
     Absolute meters' reports may be dropped in with the field data; they serve as control.
     """
@@ -163,7 +183,11 @@ def _read_campaign(
     readings = with_tide_positions(with_clock_offsets(readings, meters), sites)
     findings += check_meter_tides(readings, meters)
     reduced = reduce_readings(readings, sites, meters, limits.edition, options.tide, findings)
-    return Campaign(form_setups(reduced, limits.rest_h), sites, control, meters, exclusions, options.tide), remarks
+    setups = form_setups(reduced, limits.rest_h)
+    single = reduced[["time_utc", "reading", "pressure_hpa"]].assign(
+        setup=setups["setup"].repeat(setups["readings"]).array
+    )
+    return Campaign(setups, sites, control, meters, exclusions, options.tide), remarks, single
 
 
 def _with_remarks(setups: pd.DataFrame, remarks: pd.DataFrame) -> pd.DataFrame:

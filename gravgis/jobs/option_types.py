@@ -20,6 +20,7 @@ Kind = Literal[
     "rasters",
     "files",
     "file",
+    "folder",
     "points",
     "table",
     "tables",
@@ -32,7 +33,7 @@ Kind = Literal[
     "choice",
     "flag",
 ]
-FILE_KINDS = ("rasters", "files", "file", "points", "table", "tables", "polygons", "lines")
+FILE_KINDS = ("rasters", "files", "file", "folder", "points", "table", "tables", "polygons", "lines")
 LIST_KINDS = ("rasters", "files", "tables")
 
 

@@ -24,6 +24,7 @@ from gravgis.jobs.shared_options import (
     GravityStations,
     NormalGravity,
     PackedDms,
+    Scheduler,
     TerrainRadius,
     Timezone,
 )
@@ -218,6 +219,7 @@ class AnomaliesOptions(StationOptions):
     packed_dms: PackedDms = False
     geoid: Geoid = None
     dem_unit: DemUnit = "auto"
+    scheduler: Scheduler = None
 
     @model_validator(mode="after")
     def _dem_has_a_use(self) -> Self:
@@ -315,6 +317,7 @@ class GridOptions(StationOptions):
     packed_dms: PackedDms = False
     geoid: Geoid = None
     dem_unit: DemUnit = "auto"
+    scheduler: Scheduler = None
 
 
 class RunOptions(Options):
@@ -328,3 +331,4 @@ class RunOptions(Options):
         ),
     ]
     exclusions: Exclusions = None
+    scheduler: Scheduler = None

@@ -10,6 +10,7 @@ from pathlib import Path
 from gravgis.errors import InputError
 from gravgis.findings import Finding
 from gravgis.io.geopackage import read_metadata
+from gravgis.io.manifest import Manifest
 from gravgis.text import Text
 
 _LATER_STEPS = ("anomalies", "grid")
@@ -23,10 +24,13 @@ def check_outdated(out: Path, jobs: Collection[str]) -> list[Finding]:
             source = Path(json.loads(read_metadata(out / f"{later}.gpkg")["gravgis_options"])["stations"])
             if source.stem.strip("<>") in {*jobs, *names} and source.parent in (out.absolute(), Path()):
                 names.append(later)
-    listed = ", ".join(f"{name}.gpkg" for name in names)
+    stale = [f"{name}.gpkg" for name in names]
+    with suppress(InputError):
+        stale += ["report.html", "results.xlsx"] * any(job in Manifest.read(out).options for job in jobs)
+    listed = ", ".join(stale)
     message = Text(
         f"Out of date in this folder, with any rasters and pictures: {listed}. The result behind them has been "
         "replaced, so run those steps again.",
         f"本文件夹中的 {listed} 及其栅格、图件依据的是已被替换的成果，请重新运行该步骤。",
     )
-    return [Finding("result_outdated", "warning", listed, message)] if names else []
+    return [Finding("result_outdated", "warning", listed, message)] if stale else []

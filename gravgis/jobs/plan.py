@@ -18,6 +18,7 @@ from gravgis.jobs.inputs import intake_for, open_dem
 from gravgis.jobs.plan_options import PlanOptions
 from gravgis.jobs.plan_result import Draft, Plan, PlanSettings
 from gravgis.jobs.results import Provenance
+from gravgis.parallel import executor
 from gravgis.planning.layout import Layout
 from gravgis.planning.levelling_route import points_along
 from gravgis.planning.reach import Reach
@@ -56,6 +57,7 @@ def plan_stations(
     packed_dms: bool = False,
     geoid: Path | str | None = None,
     dem_unit: Literal["auto", "m", "dm", "cm", "ft"] = "auto",
+    scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Plan:
     """Class each cell's terrain and place the stations that it needs (GB/T 17944-2018 5.1).
@@ -64,6 +66,11 @@ def plan_stations(
     `field_sheet`, `curve` and `classes`, `findings`, and `write(out)`.
     """
     options = PlanOptions.of_call(locals())
+    with executor(options.scheduler):
+        return _plan(options, progress)
+
+
+def _plan(options: PlanOptions, progress: Progress) -> Plan:
     intake = intake_for(options)
     findings = intake.findings
     surface = open_dem(options, findings)

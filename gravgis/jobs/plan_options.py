@@ -19,6 +19,7 @@ from gravgis.jobs.shared_options import (
     EditionYear,
     Geoid,
     PackedDms,
+    Scheduler,
 )
 from gravgis.text import Text
 
@@ -211,6 +212,7 @@ class PlanOptions(Options):
     packed_dms: PackedDms = False
     geoid: Geoid = None
     dem_unit: DemUnit = "auto"
+    scheduler: Scheduler = None
 
     @model_validator(mode="after")
     def _one_extent(self) -> Self:

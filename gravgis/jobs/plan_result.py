@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 import pandas as pd
@@ -31,9 +33,13 @@ from gravgis.symbology import plan as styles
 from gravgis.terrain.dem import Dem
 from gravgis.text import Language, Text, joined
 
+if TYPE_CHECKING:
+    from gravgis.report.document import Block
+    from gravgis.report.workbook import Sheet
+
 SETTINGS_KEY = "gravgis_plan"
 
-_BACKDROP_PIXELS = 800_000
+_BACKDROP_PIXELS = 500_000
 _ERROR_FIGURES = {
     "error_before_mgal": Text("Worst cell's error now (mGal)", "现有最大格网误差（mGal）"),
     "predicted_error_mgal": Text("Worst cell's error as planned (mGal)", "布点后最大格网误差（mGal）"),
@@ -185,3 +191,20 @@ class Plan(Result):
         terrain = draft.dem.read(draft.grid.bounds, most_pixels=_BACKDROP_PIXELS)
         draw_plan(folder / "plan.png", draft.grid, {layer.name: layer.frame for layer in layers}, terrain, language)
         draw_curve(folder / "plan_curve.png", self.curve, len(self.cells), draft.settings.target_mgal, language)
+
+    def report_blocks(self, folder: Path, language: Language) -> Iterator[Block]:
+        from gravgis.report.document import Picture, Table, pictures
+        from gravgis.report.maps import draw_terrain_classes
+
+        draw = partial(draw_terrain_classes, grid=self._draft.grid, cells=self.cells, language=language)
+        yield Picture.drawn(draw, Text("Terrain classes.", "地形类别图。"))
+        yield Table.of(Text("Area and points by terrain class.", "分地形类别的面积和点数。"), self.classes)
+        yield from pictures(folder / "plan.png", Text("The plan.", "布点设计图。"))
+
+    def sheets(self) -> Iterator[Sheet]:
+        from gravgis.report.workbook import Sheet
+
+        columns = (
+            "cell_id relief_m mean_height_m coefficient terrain_class points_required points_existing points_planned"
+        )
+        yield Sheet.of(Text("Terrain classes", "地形类别"), self.cells, f"{columns} predicted_error_mgal passes")

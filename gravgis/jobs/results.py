@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import pandas as pd
 
 from gravgis import __version__
 from gravgis.errors import InputError
 from gravgis.findings import Finding, worst_first
+from gravgis.io.manifest import sha256
 from gravgis.io.sheets.layers import companions
 from gravgis.io.staging import publish
 from gravgis.jobs.option_types import Options
 from gravgis.jobs.outdated import check_outdated
 from gravgis.progress import Progress, silent
 from gravgis.text import Language, Text
+
+if TYPE_CHECKING:
+    from gravgis.report.document import Block
+    from gravgis.report.workbook import Sheet
 
 
 class Figure(NamedTuple):
@@ -43,7 +49,7 @@ class Provenance:
         files = [part for file in named for part in (file, *companions(file).values())]
         return cls(
             json.dumps(dict(options), default=_describe, ensure_ascii=False),
-            {file.absolute(): _sha256(file) for file in dict.fromkeys(files)},
+            {file.absolute(): sha256(file) for file in dict.fromkeys(files)},
         )
 
     def metadata(self, job: str) -> dict[str, str]:
@@ -58,11 +64,6 @@ class Provenance:
 
 def _describe(value: Any) -> str:
     return value.attrs.get("source", "<data frame>") if isinstance(value, pd.DataFrame) else str(Path(value).absolute())
-
-
-def _sha256(file: Path) -> str:
-    with file.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -82,9 +83,13 @@ class Result(ABC):
         steps = self.knowing_of(Path(out)).steps()
 
         def write_all(folder: Path) -> None:
-            for number, step in enumerate(steps):
-                progress(number / len(steps), Text("Writing results", "写出成果"))
-                step.write_files(folder, lang)
+            parts: list[Callable[[], None]] = [
+                *(partial(step.write_files, folder, lang) for step in steps),
+                *self.papers(folder, Path(out), lang),
+            ]
+            for number, part in enumerate(parts):
+                progress(number / len(parts), Text("Writing results", "写出成果"))
+                part()
             progress(1.0, Text("Writing results", "写出成果"))  # the last chance to cancel
 
         inputs = [file for step in (self, *steps) for file in step.provenance.hashes]
@@ -98,6 +103,18 @@ class Result(ABC):
     def steps(self) -> list[Result]:
         """The results that this one consists of."""
         return [self]
+
+    def papers(self, folder: Path, out: Path, language: Language) -> list[Callable[[], None]]:
+        """What writes the files that follow the steps' own."""
+        return []
+
+    def report_blocks(self, folder: Path, language: Language) -> Iterable[Block]:
+        """Its chapter of a survey's report. Its own files are in `folder`."""
+        return ()
+
+    def sheets(self) -> Iterable[Sheet]:
+        """Its part of a survey's workbook."""
+        return ()
 
     @abstractmethod
     def summary(self) -> list[Figure]: ...

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,28 +13,36 @@ from gravgis.findings import worst_first
 from gravgis.io.sheets import Source
 from gravgis.jobs.anomalies import Anomalies
 from gravgis.jobs.catalogue import JOBS
+from gravgis.jobs.compare import Comparison
 from gravgis.jobs.grid import Grid
 from gravgis.jobs.network import Network
 from gravgis.jobs.options import RunOptions
 from gravgis.jobs.plan_result import Plan
 from gravgis.jobs.results import Figure, Provenance, Result
-from gravgis.jobs.survey_file import read_survey, with_keys
+from gravgis.jobs.survey_file import STEPS, inheritance, read_survey, read_title, with_keys
+from gravgis.parallel import executor
 from gravgis.progress import Progress, share, silent
 from gravgis.text import Language
+
+_REPORT, _WORKBOOK = "report.html", "results.xlsx"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Survey(Result):
     job = "run"
-    file_patterns = tuple(pattern for step in (Plan, Network, Anomalies, Grid) for pattern in step.file_patterns)
+    file_patterns = tuple(
+        pattern for step in (Plan, Network, Anomalies, Grid, Comparison) for pattern in step.file_patterns
+    )
 
+    title: str
     plan: Plan | None = None
     network: Network | None = None
     anomalies: Anomalies | None = None
     grid: Grid | None = None
+    compare: Comparison | None = None
 
     def steps(self) -> list[Result]:
-        return [step for step in (self.plan, self.network, self.anomalies, self.grid) if step is not None]
+        return [step for name in STEPS if (step := getattr(self, name)) is not None]
 
     def summary(self) -> list[Figure]:
         return [f._replace(key=f"{step.job}.{f.key}") for step in self.steps() for f in step.summary()]
@@ -41,28 +51,40 @@ class Survey(Result):
         for step in self.steps():
             step.write_files(folder, language)
 
+    def papers(self, folder: Path, out: Path, language: Language) -> list[Callable[[], None]]:
+        from gravgis.jobs.papers import Papers
 
-def run_survey(survey: Path | str, *, exclusions: Source | None = None, progress: Progress = silent) -> Survey:
+        papers = Papers(self, folder, language)
+        return [
+            partial(papers.write_report, folder / _REPORT),
+            partial(papers.write_workbook, folder / _WORKBOOK),
+            partial(papers.write_manifest, out.absolute()),
+        ]
+
+
+def run_survey(
+    survey: Path | str, *, exclusions: Source | None = None, scheduler: str | None = None, progress: Progress = silent
+) -> Survey:
     """Run the steps of a survey.toml. `exclusions` serves where the file names none.
 
-    The result has `plan`, `network`, `anomalies` and `grid` (None for a step that the file does not
-    describe), all their `findings`, and `write(out)`.
+    The result has each step's result under its name (None for a step that the file does not describe), all their
+    `findings`, and `write(out)`, which adds the report, the workbook and the manifest.
     """
-    options = RunOptions.check(survey=survey, exclusions=exclusions)
-    steps = read_survey(options.survey)
+    options = RunOptions.of_call(locals())
+    title, steps = read_title(options.survey), read_survey(options.survey)
     if "network" in steps:
         steps["network"].setdefault("exclusions", options.exclusions)
     results: dict[str, Any] = {}
-    inherited: dict[str, Any] = {}
     for number, (name, values) in enumerate(steps.items()):
         part = share(progress, number / len(steps), (number + 1) / len(steps))
+        for option, (step, table) in inheritance(name, results).items():
+            if option not in values:
+                values[option] = getattr(results[step], table).copy()
+                values[option].attrs["source"] = f"<{step}>"
         try:
-            results[name] = JOBS[name].load()(**(inherited | values), progress=part)
+            with executor(options.scheduler):
+                results[name] = JOBS[name].load()(**values, progress=part)
         except InputError as error:
             raise InputError(with_keys(error.message), file=f"{options.survey} [{name}]") from None
-        if name in ("network", "anomalies"):
-            stations = results[name].stations.copy()
-            stations.attrs["source"] = f"<{name}>"
-            inherited = {"stations": stations}
     findings = worst_first(finding for result in results.values() for finding in result.findings)
-    return Survey(**results, findings=findings, provenance=Provenance.of(options))
+    return Survey(**results, title=title, findings=findings, provenance=Provenance.of(options))

@@ -197,3 +197,16 @@ DemUnit = Annotated[
         advanced=True,
     ),
 ]
+Scheduler = Annotated[
+    str | None,
+    About(
+        "text",
+        Text("Dask scheduler", "Dask 调度器地址"),
+        Text(
+            "The address of a Dask scheduler, to work on the tiles there. Its workers must see the DEM at the same "
+            "path.",
+            "Dask 调度器的地址，用于在集群上分块计算。各工作进程须能以相同路径访问 DEM。",
+        ),
+        advanced=True,
+    ),
+]

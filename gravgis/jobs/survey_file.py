@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import tomllib
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +15,21 @@ from gravgis.jobs.option_types import FILE_KINDS, LIST_KINDS, Option, unknown_na
 from gravgis.text import Text, joined
 
 FORMAT_VERSION = 1
-STEPS = ("plan", "network", "anomalies", "grid")
+STEPS = ("plan", "network", "anomalies", "grid", "compare")
 SHARED_KEYS = ("crs", "edition", "difficult")
+
+# A step's option, and the earlier steps whose table serves where it is not given. The first that ran wins.
+_INHERITED = {
+    ("anomalies", "stations"): [("network", "stations")],
+    ("grid", "stations"): [("anomalies", "stations"), ("network", "stations")],
+    ("compare", "later"): [("network", "stations")],
+}
 
 
 def read_survey(path: Path) -> dict[str, dict[str, Any]]:
     """The options of each step, in running order, checked before anything runs.
 
-    `anomalies` and `grid` may lack their stations, which then come from the step before.
+    A step may lack what it can inherit from an earlier one.
     """
     document = _parse(path)
     version = document.pop("format_version", FORMAT_VERSION)
@@ -31,19 +39,17 @@ def read_survey(path: Path) -> dict[str, dict[str, Any]]:
             f"其 format_version 为 {version}，当前 gravgis 只能读取 {FORMAT_VERSION}，请升级 gravgis。",
         )
         raise InputError(cause, file=path)
+    document.pop("title", None)
     for key, value in document.items():
         if key not in (STEPS if isinstance(value, dict) else SHARED_KEYS):
-            raise InputError(unknown_name(key, [f"[{step}]" for step in STEPS] + list(SHARED_KEYS)), file=path)
+            raise InputError(unknown_name(key, [f"[{step}]" for step in STEPS] + [*SHARED_KEYS, "title"]), file=path)
     steps: dict[str, dict[str, Any]] = {}
     for name in (step for step in STEPS if step in document):
         options = {option.name: option for option in JOBS[name].options.describe()}
         values = {key: document[key] for key in SHARED_KEYS if key in document and key in options} | document[name]
         try:
             steps[name] = {key: _resolve(value, options.get(key), path.parent) for key, value in values.items()}
-            inherits = name in ("anomalies", "grid") and (
-                "network" in steps or (name == "grid" and "anomalies" in steps)
-            )
-            JOBS[name].options.check(**({"stations": path} if inherits else {}) | steps[name])
+            JOBS[name].options.check(**dict.fromkeys(inheritance(name, steps), path) | steps[name])
         except InputError as error:
             raise InputError(with_keys(error.message), file=f"{path} [{name}]") from None
     if not steps:
@@ -53,6 +59,20 @@ def read_survey(path: Path) -> dict[str, dict[str, Any]]:
         )
         raise InputError(cause, file=path)
     return steps
+
+
+def read_title(path: Path) -> str:
+    return str(_parse(path).get("title", path.absolute().parent.name))
+
+
+def inheritance(step: str, earlier: Collection[str]) -> dict[str, tuple[str, str]]:
+    """For each option that an earlier step can give: that step and its table."""
+    offers = {
+        option: [s for s in sources if s[0] in earlier]
+        for (name, option), sources in _INHERITED.items()
+        if name == step
+    }
+    return {option: sources[0] for option, sources in offers.items() if sources}
 
 
 def _parse(path: Path) -> dict[str, Any]:

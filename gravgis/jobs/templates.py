@@ -11,7 +11,7 @@ from gravgis.errors import InputError
 from gravgis.io.staging import publish
 from gravgis.jobs.catalogue import JOBS
 from gravgis.jobs.option_types import Option
-from gravgis.jobs.survey_file import FORMAT_VERSION, SHARED_KEYS, STEPS
+from gravgis.jobs.survey_file import FORMAT_VERSION, SHARED_KEYS
 from gravgis.text import Language, Text, say
 
 _TABLES = {
@@ -28,6 +28,7 @@ _FILLED_IN: dict[str, dict[str, object]] = {
         "control": "control.csv",
         "meters": "meters.csv",
     },
+    "anomalies": {},
     "grid": {"dem": ["dem.tif"]},
 }
 _EXAMPLES = {
@@ -45,6 +46,7 @@ _EXAMPLES = {
     "timezone": "+08:00",
     "columns": "station=Mark",
     "geoid": "geoid.tif",
+    "scheduler": "tcp://scheduler:8786",
     "periods": [7.88, 70.94],
 }
 _INTRODUCTION = Text(
@@ -88,14 +90,17 @@ def _add_missing(folder: Path, contents: dict[str, bytes]) -> list[Path]:
 def _survey_lines(language: Language) -> Iterator[str]:
     yield textwrap.indent(say(_INTRODUCTION, language), "# ")
     yield f"\nformat_version = {FORMAT_VERSION}"
+    yield (
+        "\n" + say(Text("# The survey's name in the report.", "# 报告中的项目名称。"), language) + '\n# title = "2026"'
+    )
     for option in JOBS["network"].options.describe():
         if option.name in SHARED_KEYS:
             yield from _setting(option, None, language)
-    for step in STEPS:
+    for step in _FILLED_IN:
         yield f"\n\n# {say(JOBS[step].purpose, language)}\n[{step}]"
         for option in JOBS[step].options.describe():
             if option.name not in SHARED_KEYS:
-                yield from _setting(option, _FILLED_IN.get(step, {}).get(option.name), language)
+                yield from _setting(option, _FILLED_IN[step].get(option.name), language)
 
 
 def _setting(option: Option, value: object, language: Language) -> Iterator[str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from gravgis.arrays import Floats
@@ -16,8 +17,14 @@ _CORRIDOR_SHARE = 0.012  # of a route's extent, on either side of it
 
 def path_lines(positions_deg: Floats, paths: Iterable[Sequence[int]]) -> list[Any]:
     """A line through the stations of each path that have a position; None with fewer than two."""
-    placed = (_placed(positions_deg, path) for path in paths)
-    return [shapely.LineString(points) if len(points) > 1 else None for points in placed]
+    listed = [list(path) for path in paths]
+    owner = np.repeat(np.arange(len(listed)), [len(path) for path in listed] or 0)
+    points = positions_deg[[node for path in listed for node in path]]
+    points, owner = points[~np.isnan(points[:, 0])], owner[~np.isnan(points[:, 0])]
+    lon = pd.Series(points[:, 0]).groupby(owner)
+    points[(lon.transform("max") - lon.transform("min") > 180).to_numpy(), 0] %= 360
+    drawn, lines = np.bincount(owner)[owner] > 1, np.full(len(listed), None)
+    return list(shapely.linestrings(points[drawn], indices=owner[drawn], out=lines) if drawn.any() else lines)
 
 
 def walk_areas(positions_deg: Floats, walks: Iterable[Walk]) -> list[Any]:

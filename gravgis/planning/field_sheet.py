@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from sys import intern
+
 import pandas as pd
 
 from gravgis.geodesy.map_sheets import gauss_kruger_m, sheet_number
@@ -19,8 +21,8 @@ def field_sheet(points: pd.DataFrame, stops: pd.DataFrame) -> pd.DataFrame:
     zone, x_m, y_m = gauss_kruger_m(lon, lat)
     return sheet.assign(
         site=sheet["station"].map(dict(zip(points["station"], points["site"], strict=True))),
-        sheet_50k=[sheet_number(*place, 50_000) for place in zip(lon, lat, strict=True)],
-        sheet_100k=[sheet_number(*place, 100_000) for place in zip(lon, lat, strict=True)],
+        sheet_50k=[intern(sheet_number(*place, 50_000)) for place in zip(lon, lat, strict=True)],
+        sheet_100k=[intern(sheet_number(*place, 100_000)) for place in zip(lon, lat, strict=True)],
         gk_zone=zone,
         gk_north_m=x_m,
         gk_east_m=y_m,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import groupby
 from typing import Any
 
 import geopandas as gpd
@@ -52,8 +53,7 @@ class Layout:
 
     def plan(self, progress: Progress) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame, Known]:
         """The cells that have land, the new points, and the stations that were there."""
-        grid, polygons = self.grid, self.grid.polygons()
-        wanted = _reached(polygons, self.brief.reach.area, grid)
+        grid, wanted = self.grid, _reached(self.brief.reach.area, self.grid)
         cells = self._place_in_cells(wanted, share(progress, 0, 0.5))
         uncovered = wanted.copy()
         uncovered[cells.index[cells["coefficient"].notna() | (cells["coverage"] > 1 - LEAST_COVERAGE)]] = False
@@ -89,7 +89,7 @@ class Layout:
         )
         self.findings += checks.check_existing(len(self.stations), len(known.existing))
         self.findings += checks.check_below_sea(planned)
-        layer = gpd.GeoDataFrame(cells.reset_index(drop=True), geometry=polygons[cells.index], crs=CGCS2000)
+        layer = gpd.GeoDataFrame(cells.reset_index(drop=True), geometry=grid.polygons()[cells.index], crs=CGCS2000)
         return layer, with_points(planned), known
 
     def _place_in_cells(self, wanted: Flags, progress: Progress) -> pd.DataFrame:
@@ -118,10 +118,13 @@ class Layout:
         sites = Sites.joined(*(sites for _, sites in self._placed))
         cell = self.grid.locate(sites.lon_deg, sites.lat_deg)
         cell_ids, used_ids = (
-            np.array(self.grid.ids())[cell].tolist(),
+            np.array(self.grid.ids(), dtype=object)[cell].tolist(),
             {*self.stations["station"], *self.brief.control["station"]},
         )
-        serials = {cell_id: free_ids(cell_id, used_ids) for cell_id in cell_ids}
+        names = np.empty(len(cell), dtype=object)
+        for cell_id, points in groupby(np.argsort(cell, kind="stable"), cell_ids.__getitem__):
+            for point, name in zip(points, free_ids(cell_id, used_ids), strict=False):
+                names[point] = name
         marks = Sites.of(self.preferred, self.grid.bounds)
         mark_at = dict(
             zip(
@@ -131,7 +134,7 @@ class Layout:
         purposes = [purpose for purpose, some in self._placed for _ in range(len(some))]
         return pd.DataFrame(
             {
-                "station": pd.array([next(serials[cell_id]) for cell_id in cell_ids], dtype=str),
+                "station": pd.array(names, dtype=str),
                 "cell_id": pd.array(cell_ids, dtype=str),
                 "lon": (sites.lon_deg - 360 * (sites.lon_deg > 180)).round(8),
                 "lat": sites.lat_deg.round(8),
@@ -174,9 +177,9 @@ def locate_stations(stations: pd.DataFrame, grid: CellGrid, dem: Dem) -> pd.Data
     return located.reset_index(drop=True)
 
 
-def _reached(polygons: Any, area: Any, grid: CellGrid) -> Flags:
+def _reached(area: Any, grid: CellGrid) -> Flags:
     """An area drawn along the graticule must not pull in the cells that it only touches."""
     if area is None:
         return np.ones(len(grid), dtype=bool)
     shapely.prepare(area)
-    return np.asarray(shapely.intersects(area, shapely.buffer(polygons, -1e-4, join_style="mitre")))
+    return np.asarray(shapely.intersects(area, shapely.buffer(grid.polygons(), -1e-4, join_style="mitre")))

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import geopandas as gpd
 import matplotlib
@@ -26,7 +27,7 @@ from matplotlib.ticker import MultipleLocator
 from gravgis.arrays import Floats
 from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.geodesy.ellipsoid import KM_PER_DEGREE
-from gravgis.symbology.legend import INK, VERMILION, WHITE, LayerStyle, Ramp, Swatch
+from gravgis.symbology.legend import INK, VERMILION, WHITE, LayerStyle, Ramp, Swatch, round_up
 from gravgis.terrain.dem import Patch
 from gravgis.text import Language, say
 
@@ -34,30 +35,12 @@ _CHINESE_FONTS = (
     *("Microsoft YaHei", "SimHei", "PingFang SC", "Hiragino Sans GB", "Noto Sans CJK SC", "Noto Sans SC"),
     *("Source Han Sans SC", "WenQuanYi Zen Hei", "WenQuanYi Micro Hei", "Noto Sans CJK JP", "SimSun"),
 )
-_TICK_STEPS_ARCSEC = (
-    1,
-    2,
-    5,
-    10,
-    15,
-    30,
-    60,
-    120,
-    300,
-    600,
-    900,
-    1800,
-    3600,
-    7200,
-    18000,
-    36000,
-    108000,
-    216000,
-)
+_TICK_STEPS_ARCSEC = [unit * step for unit in (1, 60, 3600) for step in (1, 2, 5, 10, 15, 30)] + [216_000]
 _MARKERS = {"circle": "o", "triangle": "^", "square": "s"}
 _SEA = "#dcebf5"
 _POINTS_PER_MM = 72 / 25.4
 _CROWD = 400  # features at which symbols start to shrink
+_THRONG = 5000
 
 
 @cache
@@ -66,16 +49,21 @@ def chinese_font() -> str | None:
     return next((name for name in _CHINESE_FONTS if name in installed), None)
 
 
+def drawable(text: str) -> str:
+    """Without a Chinese font, a name's Chinese would come out as boxes."""
+    return text if chinese_font() else re.sub("[^\x00-\u2e7f]+", "…", text)
+
+
 class MapPanel:
     """One map in plate carrée, stretched to true shape at its middle latitude."""
 
-    def __init__(self, axes: Axes, bounds: Bounds, language: Language) -> None:
+    def __init__(self, axes: Axes, bounds: Bounds, language: Language, most_ticks: float = 6.5) -> None:
         self.axes, self.bounds, self.language = axes, bounds, language
         self.handles: list[Artist] = []
         self.headings: set[int] = set()
         axes.set(xlim=(bounds.west, bounds.east), ylim=(bounds.south, bounds.north), aspect=1 / _shrink(bounds))
         span_arcsec = 3600 * max(bounds.east - bounds.west, bounds.north - bounds.south)
-        step = next(step for step in _TICK_STEPS_ARCSEC if span_arcsec / step <= 6.5)
+        step = next(step for step in _TICK_STEPS_ARCSEC if span_arcsec / step <= most_ticks)
         for axis, letters in ((axes.xaxis, "EW"), (axes.yaxis, "NS")):
             axis.set_major_locator(MultipleLocator(step / 3600))
             axis.set_major_formatter(partial(_angle_label, letters))
@@ -85,16 +73,16 @@ class MapPanel:
     def shade(self, terrain: Patch | None) -> None:
         if terrain is None or min(terrain.height_m.shape) < 2 or np.isnan(terrain.height_m).all():
             return
-        heights = np.nan_to_num(terrain.height_m, nan=float(np.nanmean(terrain.height_m))).astype(float)
+        heights = np.nan_to_num(terrain.height_m, nan=float(np.nanmean(terrain.height_m)))
         east_m, north_m = (
             1000 * KM_PER_DEGREE * s for s in (terrain.step_lon * _shrink(self.bounds), terrain.step_lat)
         )
         light = LightSource(315, 45).hillshade(heights, 1.5, east_m, north_m)
         lon, lat = terrain.lon_edges_deg, terrain.lat_edges_deg
         # Shadows and the sea lie over the coloured cells, which would otherwise wash them out.
-        overlay = np.zeros((*light.shape, 4))
-        overlay[..., 3] = 0.55 * np.clip(1 - light / max(float(np.median(light)), 0.1), 0, 1)
-        overlay[terrain.sea()] = to_rgba(_SEA)
+        overlay = np.zeros((*light.shape, 4), dtype=np.uint8)
+        overlay[..., 3] = 140 * np.clip(1 - light / max(float(np.median(light)), 0.1), 0, 1)
+        overlay[terrain.sea()] = np.multiply(to_rgba(_SEA), 255)
         self._image(overlay, (lon[0], lon[-1], lat[-1], lat[0]), zorder=2.2)
 
     def raster(self, grid: CellGrid, values: Floats, ramp: Ramp) -> None:
@@ -112,8 +100,14 @@ class MapPanel:
         label, extend = say(ramp.title, self.language), "both" if ramp.least else "max"
         self.axes.figure.colorbar(image, cax=bar, label=label, extend=extend)
 
-    def layer(self, features: gpd.GeoDataFrame, style: LayerStyle, heading: bool = True) -> None:
-        """Draw each class, and enter it in the legend. Categories that do not occur are left out."""
+    def layer(
+        self, features: gpd.GeoDataFrame, style: LayerStyle, heading: bool = True, grid: CellGrid | None = None
+    ) -> None:
+        """Draw each class, and enter it in the legend. Categories that do not occur are left out.
+
+        Very many cells of a `grid` are painted as pixels.
+        """
+        picture = np.zeros((len(grid) if grid else 0, 4))
         features = features[features.geometry.notna()]
         if heading and len(features):
             self.headings.add(len(self.handles))
@@ -123,9 +117,16 @@ class MapPanel:
             shapes = features.geometry.to_numpy()[style.members(features, swatch)]
             if len(shapes) or (swatch.upper is not None and len(features)):
                 draw = {"point": self._points, "line": self._lines, "area": self._areas}[style.shape]
+                if grid and len(features) > _THRONG and swatch.colour and not swatch.alarm:
+                    centres = shapely.bounds(shapes)[:, :2].T + grid.cell_deg / 2
+                    picture[grid.locate(*centres)] = to_rgba(swatch.colour, style.opacity)
+                    shapes = shapes[:0]
                 handle = draw(shapes, swatch, style.opacity, 1.0 if len(shapes) < 20 else shrink)
                 handle.set_label(say(swatch.label, self.language))
                 self.handles.append(handle)
+        if grid and picture.any():
+            west, south, east, north = grid.bounds
+            self._image(picture.reshape(grid.rows, -1, 4), (west, east, south, north), interpolation="nearest")
 
     def note(self, text: str) -> None:
         self.handles.append(PatchHandle(visible=False, label=say(text, self.language)))
@@ -133,7 +134,19 @@ class MapPanel:
     def label(self, lon_deg: float, lat_deg: float, text: str, **style: Any) -> None:
         halo = [patheffects.withStroke(linewidth=2.2, foreground=WHITE)]
         lon_deg = float(self.bounds.unwrap(np.array(lon_deg)))
-        self.axes.annotate(text, (lon_deg, lat_deg), path_effects=halo, parse_math=False, zorder=10, **style)
+        self.axes.annotate(drawable(text), (lon_deg, lat_deg), path_effects=halo, parse_math=False, zorder=10, **style)
+
+    def name_stations(self, stations: gpd.GeoDataFrame) -> None:
+        for station in stations[stations.geometry.notna()].itertuples():
+            self.label(station.lon, station.lat, station.station, xytext=(4, 4), textcoords="offset points", size=7)
+
+    def scale_bar(self) -> None:
+        width_km = (self.bounds.east - self.bounds.west) * _shrink(self.bounds) * KM_PER_DEGREE
+        length_km = round_up(width_km / 6)
+        place: dict[str, Any] = {"transform": self.axes.transAxes, "zorder": 9}
+        self.axes.plot((0.05, 0.05 + length_km / width_km), (0.05, 0.05), color=INK, lw=2, **place)
+        self.axes.text(0.05, 0.07, f"{length_km:g} km", size=7, **place)
+        self.axes.text(0.93, 0.97, "N\n↑", size=9, ha="center", va="top", **place)
 
     def legend(self, **placement: Any) -> None:
         if self.handles:
@@ -184,12 +197,15 @@ def lettering(language: Language) -> Iterator[Language]:
     """Set the fonts, and give the language to use: without a Chinese font the words stay English."""
     font = chinese_font()
     settings: Any = {"font.family": ["DejaVu Sans", *filter(None, [font])], "font.size": 9, "hatch.linewidth": 0.6}
+    settings |= {"text.parse_math": False, "date.converter": "concise", "axes.formatter.useoffset": False}
     with matplotlib.rc_context(settings):
         yield language if font else "en"
 
 
 @contextmanager
-def map_sheet(path: Path, title: str, bounds: Bounds, language: Language, panels: int = 1) -> Iterator[list[MapPanel]]:
+def map_sheet(
+    path: Path | IO[bytes], title: str, bounds: Bounds, language: Language, panels: int = 1
+) -> Iterator[list[MapPanel]]:
     """Panels to draw on, saved as a PNG at the end."""
     shape = float(np.clip((bounds.east - bounds.west) * _shrink(bounds) / (bounds.north - bounds.south), 0.4, 3))
     width, height = 5.6 * math.sqrt(shape), 5.6 / math.sqrt(shape)

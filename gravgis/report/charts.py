@@ -2,20 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO, Any
 
 import pandas as pd
+from matplotlib import rc_context
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator
 
 from gravgis.report.canvas import lettering
-from gravgis.symbology.legend import BLUE, GREY, INK, VERMILION
+from gravgis.symbology.legend import BLUE, GREY, INK, ORANGE, SKY, VERMILION
 from gravgis.text import Language, Text, say
+
+_COLOURS = (BLUE, VERMILION, "#009e73", ORANGE, "#cc79a7", SKY, INK)
+
+
+@contextmanager
+def chart(file: Path | IO[bytes], inches: tuple[float, float], language: Language) -> Iterator[tuple[Figure, Language]]:
+    """A figure to draw on, and the language that it can be lettered in. It is saved as a PNG at the end."""
+    look: Any = {"axes.grid": True, "grid.color": GREY, "grid.linewidth": 0.3, "axes.axisbelow": True}
+    with lettering(language) as language, rc_context(look | {"axes.prop_cycle": cycler(color=_COLOURS)}):
+        figure = Figure(inches, dpi=150, layout="constrained")
+        yield figure, language
+        figure.savefig(file, metadata={"Software": "gravgis"})
 
 
 def draw_curve(path: Path, curve: pd.DataFrame, cell_count: int, target_mgal: float, language: Language) -> None:
-    with lettering(language) as language:
-        figure = Figure((6.4, 5.2), dpi=150, layout="constrained")
+    with chart(path, (6.4, 5.2), language) as (figure, language):
         errors, counts = figure.subplots(2, sharex=True, height_ratios=(2, 1))
         errors.set_title(say(Text("What accuracy costs", "点数与预估精度"), language), loc="left", fontsize=12)
         for column, label, colour, marker in (
@@ -38,7 +54,3 @@ def draw_curve(path: Path, curve: pd.DataFrame, cell_count: int, target_mgal: fl
         )
         for axis in (counts.xaxis, counts.yaxis):
             axis.set_major_locator(MaxNLocator("auto", integer=True))
-        for axes in (errors, counts):
-            axes.grid(color=GREY, linewidth=0.3)
-            axes.spines[["top", "right"]].set_visible(False)
-        figure.savefig(path, metadata={"Software": "gravgis"})

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import IO
 
 import geopandas as gpd
 
+from gravgis.arrays import Floats
 from gravgis.geodesy.cells import CellGrid
 from gravgis.report.canvas import bounds_with_margin, map_sheet
 from gravgis.symbology import anomalies, network, plan
-from gravgis.symbology.legend import LayerStyle
+from gravgis.symbology.legend import LayerStyle, Ramp, Swatch
 from gravgis.terrain.dem import Patch
 from gravgis.text import Language, Text
 
@@ -39,7 +41,7 @@ def draw_plan(
     )
     with map_sheet(path, title, grid.bounds, language) as (panel,):
         panel.shade(terrain)
-        panel.layer(cells, plan.CELLS)
+        panel.layer(cells, plan.CELLS, grid=grid)
         for name, style in _PLAN_LAYERS.items():
             if name in layers:
                 panel.layer(layers[name], style, heading=name == "points")
@@ -81,15 +83,7 @@ def draw_network(
                 fontweight="normal" if loop.passes else "bold",
             )
         if len(stations) <= _MOST_LABELS:
-            for station in stations[stations.geometry.notna()].itertuples():
-                panel.label(
-                    station.lon,
-                    station.lat,
-                    station.station,
-                    xytext=(4, 4),
-                    textcoords="offset points",
-                    size=6.5,
-                )
+            panel.name_stations(stations)
         panel.legend()
 
 
@@ -127,3 +121,23 @@ def draw_grid(
         quality.layer(cells[~(errors <= limit_mgal)], replace(verdicts, swatches=verdicts.swatches[1:]), heading=False)
         quality.layer(stations, anomalies.SCREENED, heading=False)
         quality.legend(loc="upper left", bbox_to_anchor=(0, -0.08), ncols=3)
+
+
+def draw_terrain_classes(file: IO[bytes], grid: CellGrid, cells: gpd.GeoDataFrame, language: Language) -> None:
+    with map_sheet(file, "", grid.bounds, language) as (panel,):
+        panel.layer(cells, plan.CELLS, grid=grid)
+        panel.legend()
+
+
+def draw_cell_values(file: IO[bytes], grid: CellGrid, values: Floats, ramp: Ramp, language: Language) -> None:
+    with map_sheet(file, "", grid.bounds, language) as (panel,):
+        panel.raster(grid, values, ramp)
+
+
+def draw_changes(path: Path, changes: gpd.GeoDataFrame, style: LayerStyle, language: Language) -> None:
+    title = Text(f"Gravity change at {len(changes):,} stations", f"{len(changes):,} 个测点的重力变化")
+    with map_sheet(path, title, bounds_with_margin(changes), language) as (panel,):
+        panel.layer(changes, style)
+        ring = Swatch(Text("Over 1.96 σ", "超过 1.96 σ"), "none", size_mm=5)
+        panel.layer(changes[changes["is_significant"].fillna(False)], replace(style, swatches=(ring,), field=""), False)
+        panel.legend()

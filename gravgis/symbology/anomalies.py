@@ -9,32 +9,11 @@ import numpy as np
 
 from gravgis.arrays import Floats
 from gravgis.symbology.fields import FIELD_TITLES
-from gravgis.symbology.legend import GREY, HUGE, INK, ORANGE, VERMILION, LayerStyle, Ramp, Swatch, round_up
+from gravgis.symbology.legend import DIVERGING, GREY, HUGE, INK, ORANGE, VERMILION, LayerStyle, Ramp, Swatch, round_up
 from gravgis.text import Text, joined
 
-# ColorBrewer's RdBu and Blues (Cynthia Brewer), and viridis: all safe for colour blindness.
-_DIVERGING = (
-    "#2166ac",
-    "#4393c3",
-    "#92c5de",
-    "#d1e5f0",
-    "#f7f7f7",
-    "#fddbc7",
-    "#f4a582",
-    "#d6604d",
-    "#b2182b",
-)
-_SEQUENTIAL = (
-    "#440154",
-    "#472d7b",
-    "#3b528b",
-    "#2c728e",
-    "#21918c",
-    "#28ae80",
-    "#5ec962",
-    "#addc30",
-    "#fde725",
-)
+# Viridis, and ColorBrewer's Blues (Cynthia Brewer): safe for colour blindness.
+_SEQUENTIAL = ("#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725")
 _ERRORS = ("#f7fbff", "#c6dbef", "#6baed6", "#2171b5", "#08306b")
 
 SCREENED = LayerStyle(
@@ -55,7 +34,7 @@ SCREENED = LayerStyle(
 def free_air_ramp(values_mgal: Floats) -> Ramp:
     """Centred on zero, so that the colour gives the sign."""
     reach = 4 * round_up(max(_quantile(np.abs(values_mgal), 0.98), 1.0) / 4)
-    return Ramp(Text("Free-air anomaly (mGal)", "空间异常（mGal）"), _DIVERGING, -reach, reach)
+    return Ramp(Text("Free-air anomaly (mGal)", "空间异常（mGal）"), DIVERGING, -reach, reach)
 
 
 def bouguer_ramp(values_mgal: Floats, complete: bool = False) -> Ramp:

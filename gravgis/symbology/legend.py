@@ -16,6 +16,8 @@ from gravgis.text import Text
 # Okabe and Ito's colours, which stay apart under every common colour blindness.
 BLUE, SKY, YELLOW, ORANGE, VERMILION = "#0072b2", "#56b4e9", "#f0e442", "#e69f00", "#d55e00"
 GREY, INK, WHITE = "#b0b0b0", "#222222", "#ffffff"
+# ColorBrewer's RdBu (Cynthia Brewer).
+DIVERGING = ("#2166ac", "#4393c3", "#92c5de", "#d1e5f0", "#f7f7f7", "#fddbc7", "#f4a582", "#d6604d", "#b2182b")
 
 HUGE = 1e9  # stands for infinity, which a style file cannot hold
 

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+from gravgis.symbology.fields import FIELD_TITLES
 from gravgis.symbology.legend import (
     BLUE,
+    DIVERGING,
     GREY,
     HUGE,
     INK,
@@ -12,6 +16,7 @@ from gravgis.symbology.legend import (
     WHITE,
     YELLOW,
     LayerStyle,
+    Ramp,
     Swatch,
     graded,
     round_up,
@@ -77,4 +82,18 @@ def segments_style(greatest_residual_mgal: float, permitted_error_mgal: float) -
         field="residual_mgal",
         by_size=True,
         tip_fields=("from_station", "to_station", "difference_mgal", "error_mgal", "residual_mgal"),
+    )
+
+
+def changes_style(usual_greatest_mgal: float) -> LayerStyle:
+    step = round_up(max(usual_greatest_mgal, 0.004) / 4)
+    ramp = Ramp(FIELD_TITLES["change_mgal"], DIVERGING, -4 * step, 4 * step)
+    return LayerStyle(
+        ramp.title,
+        "point",
+        tuple(replace(swatch, size_mm=3.0) for swatch in ramp.swatches()),
+        field="change_mgal",
+        label_field="station",
+        label_within_scale=400_000,
+        tip_fields=("station", "change_mgal", "change_sd_mgal", "is_significant"),
     )

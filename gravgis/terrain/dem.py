@@ -28,8 +28,8 @@ from gravgis.text import Text, name_some
 _TILE_SUFFIXES = tuple(f".{kind}" for kind in "tif tiff hgt hgt.zip img asc bil dem dt1 dt2 flt nc grd".split())  # noqa: SIM905
 _FINEST_STEP_DEG = 0.5 / 3600  # finer DEMs are sampled at this step, which bounds the memory for a cell
 _OVERSAMPLING = 1.5  # more than √2, so that the lattice meets every pixel of a projected DEM
-_TILE_PIXELS = 4_000_000
-_TILES_A_TASK = 3  # each way; they share the blocks that lie across their edges
+_TILE_PIXELS = 1_000_000
+_TILES_A_TASK = 4  # each way; they share the blocks that lie across their edges
 
 _LEAST_SEA_KM2, _LEAST_SEA_PIXELS = 1.0, 4
 HIGHEST_SHORE_M = 300.0

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ctypes
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -24,8 +26,8 @@ _NODATA = (-32768, -32767, -9999, -999, 32767, 65535)
 _NODATA_IN_METRES = 9999  # in a finer unit it is a common height
 _MOST_NODATA_VALUES = 10
 _LOWEST_M, _HIGHEST_M = -12_000, 9_000
-_MOST_WINDOW_PIXELS = 5_000_000
-_CACHE_BYTES = 64_000_000  # GDAL would take a twentieth of the machine
+_MOST_WINDOW_PIXELS = 1_500_000
+_CACHE_BYTES = 32_000_000  # GDAL would take a twentieth of the machine
 _MOST_OPEN_FILES = 32
 
 
@@ -49,6 +51,12 @@ def _small_cache() -> Iterator[None]:
             set_gdal_config("GDAL_CACHEMAX", _earlier_caches.pop())
 
 
+def _release_memory() -> None:
+    """glibc keeps each tile's freed pages wherever a small result lies among them, 1 GB for a large DEM."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
+
+
 @contextmanager
 def held_open() -> Iterator[dict[Path, Any]]:
     """Within it, this thread keeps its files open, so that neighbouring windows share their decoded blocks."""
@@ -58,6 +66,7 @@ def held_open() -> Iterator[dict[Path, Any]]:
     with _small_cache(), ExitStack() as closing:
         datasets: dict[Path, Any] = {}
         _held.datasets = datasets
+        closing.callback(_release_memory)
         closing.callback(lambda: [dataset.close() for dataset in datasets.values()])
         closing.callback(setattr, _held, "datasets", None)
         yield datasets
@@ -89,9 +98,15 @@ def pick(dataset: Any, rows: Integers, columns: Integers, unit_m: float) -> Floa
         return np.full(shape, np.nan, dtype=np.float32)
     top, left = int(rows[rows >= 0].min()), int(columns[columns >= 0].min())
     window = Window(left, top, int(columns.max()) - left + 1, int(rows.max()) - top + 1)
-    if window.width * window.height > _MOST_WINDOW_PIXELS and shape[0] > 1:
-        halves = (slice(None, shape[0] // 2), slice(shape[0] // 2, None))
-        return np.vstack([pick(dataset, rows[h], columns[h] if len(columns) > 1 else columns, unit_m) for h in halves])
+    if window.width * window.height > _MOST_WINDOW_PIXELS:
+        # Squares suit a tiled file, and a striped one is decoded once only if it is read from the top down.
+        is_wide = window.width > window.height and dataset.block_shapes[0][1] < dataset.width
+        axis = int(shape[0] == 1 or (shape[1] > 1 and is_wide))
+        if shape[axis] > 1:
+            halves = [np.array_split(part, 2, axis) if part.shape[axis] > 1 else [part] * 2 for part in (rows, columns)]
+            return np.concatenate(
+                [pick(dataset, some, others, unit_m) for some, others in zip(*halves, strict=True)], axis
+            )
     heights, is_lattice = np.empty(shape, dtype=np.float32), rows.shape[1] == columns.shape[0] == 1
     if is_lattice and (down := _unbroken(rows[:, 0])) and (across := _unbroken(columns[0])):
         _read_metres(dataset, window, unit_m, heights, down.start, across.start)

@@ -30,7 +30,8 @@ def run_job(
             else:
                 ends[event["event"]] = event
 
-    command = ["-m", "gravgis", "--watch-stdin", name, "--json", f"--lang={language()}", f"--out={out}"]
+    command = ["-m", "gravgis", "--watch-stdin", *name.split("_"), "--json", f"--lang={language()}"]
+    command += [] if JOBS.get(name, {}).get("writes") == "nothing" else [f"--out={out}"]
     finished = run_python(find_python(), command + _arguments(name, options), follow, is_cancelled, watches_stdin=True)
     if "error" in ends:
         raise PluginError(in_dialog_words(ends["error"]["message"], name))

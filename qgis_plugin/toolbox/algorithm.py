@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingOutputFile,
+    QgsProcessingOutputHtml,
     QgsProcessingOutputNumber,
     QgsProcessingOutputRasterLayer,
     QgsProcessingOutputVectorLayer,
@@ -36,7 +37,7 @@ from .parameters import LAYER_KINDS, Deferred, names_a_file, parameter_for, reso
 _MOST_FINDINGS_LOGGED = 25
 
 # The steps whose files each job writes, where that is not just its own name.
-_STEPS = {"run": tuple(layers.TABLES), "recheck": ("plan",), "read": ()}
+_STEPS = {"run": tuple(layers.TABLES), "recheck": ("plan",), "read": (), "verify": ()}
 
 _arrangers: dict[str, _Arranger] = {}  # Processing does not keep their Python halves alive
 
@@ -78,7 +79,10 @@ class JobAlgorithm(QgsProcessingAlgorithm):
                 "存放成果的文件夹。若其中原有成果正在 QGIS 中打开，则改用旁边的新文件夹。",
             )
         )
-        self.addParameter(folder)
+        if self._job["writes"] != "nothing":
+            self.addParameter(folder)
+        if self._name == "run":
+            self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report", "报告")))
         self.addOutput(QgsProcessingOutputNumber("FAILED", tr("Number of failed checks", "超限项数")))
         if self._name == "read":
             self.addOutput(QgsProcessingOutputFile("READINGS", tr("Readings", "读数表")))
@@ -113,6 +117,8 @@ class JobAlgorithm(QgsProcessingAlgorithm):
             self._deferred = {o["name"]: resolve(o, self, parameters, context) for o in self._job["options"]}
         except PluginError as error:
             raise QgsProcessingException(str(error)) from None
+        if self._job["writes"] == "nothing":
+            return True
         self._asked = self._out = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).absolute()
         if context.project() and self._holds_open_results(context.project()):
             self._out = unused_folder(self._asked)
@@ -175,6 +181,8 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         outputs: dict[str, Any] = {"OUTPUT": str(self._out), "FAILED": failed}
         if self._name == "read":
             outputs["READINGS"] = summary["files"][0]
+        if self._name == "run":
+            outputs["REPORT"] = str(self._out / "report.html")
         for entry in layers.describe(summary["files"]):
             outputs[f"{entry.result.stem.upper()}_FILE"] = str(entry.result)
             if entry.key != "findings":

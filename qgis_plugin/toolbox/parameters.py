@@ -56,6 +56,8 @@ def parameter_for(option: Option) -> QgsProcessingParameterDefinition:
         number = QgsProcessingParameterNumber.Type.Double
         parameter = QgsProcessingParameterNumber(name, title, number, default, optional=default is None)
         parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
+    elif kind == "folder":
+        parameter = QgsProcessingParameterFile(name, title, QgsProcessingParameterFile.Behavior.Folder)
     elif kind == "flag":
         parameter = QgsProcessingParameterBoolean(name, title, default)
     else:

@@ -121,3 +121,13 @@ def test_a_doubtful_time_is_refused(tmp_path):
 
 def test_a_unit_that_follows_a_chinese_heading(tmp_path):
     assert reading(tmp_path, "时间,仪器高cm", "2025-05-06 10:00,25")["instrument_height_m"] == 0.25
+
+
+@pytest.mark.parametrize("flaw", ["", "\n", "合计,108,34,400,979450\n", "B,108°56′24″,34.2,400,979450\n"])
+def test_a_long_table_reads_as_a_short_one_does(tmp_path, flaw):
+    rows = [f"{n:06d},108.{n:06d},34.9{n:05d},{n % 900}.5,979450.{n:05d}\n" for n in range(14_000)]
+    long, _ = read(tmp_path, HEADING + "".join(rows[:5]) + flaw + "".join(rows[5:]))
+    short, _ = read(tmp_path, HEADING + "".join(rows[:5]) + flaw + "".join(rows[5:50]))
+    assert long[: len(short)].equals(short)
+    with pytest.raises(gravgis.InputError, match=f"row {9002 + bool(flaw)},"):
+        read(tmp_path, HEADING + "".join(rows[:5]) + flaw + "".join(rows[5:]).replace("979450.09000", "97945.0"))

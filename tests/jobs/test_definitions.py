@@ -7,7 +7,7 @@ import pytest
 
 import gravgis
 from gravgis.jobs.catalogue import JOBS
-from gravgis.jobs.survey_file import STEPS, read_survey
+from gravgis.jobs.survey_file import read_survey
 from gravgis.jobs.templates import start_survey
 from gravgis.symbology.fields import FIELD_TITLES
 from tests.support import ROOT, SAMPLE
@@ -59,7 +59,7 @@ def test_progress_rises_and_a_cancel_leaves_nothing(sample_survey, tmp_path):
 def test_a_new_survey_is_valid_with_every_setting_switched_on(tmp_path, language):
     start_survey(tmp_path, language)
     path = tmp_path / "survey.toml"
-    assert list(read_survey(path)) == list(STEPS)
+    assert list(read_survey(path)) == ["plan", "network", "anomalies", "grid"]
     path.write_text(re.sub(r"^# (?!area)(\w+ = )", r"\1", path.read_text("utf-8"), flags=re.MULTILINE), "utf-8")
     assert read_survey(path)["network"]["timezone"] == "+08:00"
     with pytest.raises(gravgis.InputError, match="exists already"):

@@ -23,7 +23,9 @@ def test_every_algorithm_runs_in_qgis_process(qgis, tmp_path, sample_survey):
         "network": ({"FILES": out / "readings.csv", **tables}, "network.gpkg"),
         "anomalies": ({"STATIONS": out / "network.gpkg", "DEM": dem, "TERRAIN_RADIUS": 5}, "anomalies.gpkg"),
         "grid": ({"STATIONS": f"{out / 'network.gpkg'}|layername=stations", "DEM": dem}, "free_air_5min.tif"),
-        "run": ({"SURVEY": SAMPLE / "survey.toml", "OUTPUT": out / "all"}, "all/grid.gpkg"),
+        "run": ({"SURVEY": SAMPLE / "survey.toml", "OUTPUT": out / "all"}, "all/report.html"),
+        "verify": ({"FOLDER": out / "all"}, "all/manifest.json"),
+        "compare": ({"EARLIER": out / "network.gpkg", "LATER": out / "all" / "network.gpkg"}, "compare.gpkg"),
     }
     assert runs.keys() == JOBS.keys()
     program = qgis()

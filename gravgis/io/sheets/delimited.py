@@ -59,7 +59,7 @@ def _plain_table(
         with warnings.catch_warnings(action="error"):
             cells = pd.read_csv(
                 io.BytesIO(text.encode()), sep=delimiter, header=None, skiprows=1, names=range(width), dtype=kinds,
-                index_col=False, na_filter=False, skipinitialspace=True, float_precision="high",
+                index_col=False, na_filter=False, skipinitialspace=True,
             )  # fmt: skip
     except (ValueError, Warning):
         return None

@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from gravgis.arrays import Floats, Integers
 
@@ -31,6 +30,8 @@ def solve_lines(
     between_h: Floats, control_h: Floats, station_h: float, most_h: float, most_points: int | None
 ) -> list[list[int]]:
     """Each line's points in order. Every point must be within reach by a line of its own."""
+    from ortools.constraint_solver import pywrapcp, routing_enums_pb2  # large, and few plans have routes
+
     count = len(control_h)
     hours = np.block([[np.full((1, 1), -station_h), control_h[None]], [control_h[:, None], between_h]]) + station_h
     limit_s = int((most_h - station_h) * 3600)  # the first set-up comes before any leg

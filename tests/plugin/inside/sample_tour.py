@@ -6,6 +6,7 @@ import re
 
 import qgis.utils
 from harness import (
+    GIVEN,
     answer_next_question,
     click,
     click_cell,
@@ -27,10 +28,13 @@ from qgis.core import (
     QgsExpression,
     QgsExpressionContext,
     QgsGeometry,
+    QgsLayoutExporter,
     QgsPointXY,
     QgsRenderContext,
     QgsVectorLayerUtils,
 )
+from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
+from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QDockWidget
 
 
@@ -43,6 +47,7 @@ def main():
     panel = plugin().panel
     assert panel.network, messages()
     messages()
+    open_the_papers(panel.network.path.parent)
     folder = panel.network.path.parent
     books = digests(folder / "sample_survey")
     check_layers(folder)
@@ -191,6 +196,38 @@ def switch_off_and_on(panel, folder):
     assert [line["line"] for line in lines.rows if line["exclusion_row"]] == ["B202-10"]
     assert [row["kind"] for row in csv.DictReader(file.read_text("utf-8-sig").splitlines())] == ["line"]
     messages()
+
+
+class Browser(QObject):
+    address = None
+
+    @pyqtSlot(QUrl)
+    def show(self, address):
+        self.address = address.toLocalFile()
+
+
+def open_the_papers(folder):
+    browser = Browser()
+    QDesktopServices.setUrlHandler("file", browser, "show")
+    plugin().actions["report"].trigger()
+    QDesktopServices.unsetUrlHandler("file")
+    assert browser.address == str(folder / "report.html") and not messages()
+
+    plugin().actions["layout"].trigger()
+    settle(0.5)
+    (designer,) = iface.openLayoutDesigners()
+    items = {type(item).__name__: item for item in designer.layout().items()}
+    assert {"QgsLayoutItemLabel", "QgsLayoutItemLegend", "QgsLayoutItemScaleBar"} <= items.keys()
+    frame = items["QgsLayoutItemMap"]
+    assert frame.grid().enabled() and layer_of(folder / "network.gpkg", "loops") in frame.layers()
+    file = f"{GIVEN['pictures']}/layout-{QgsApplication.locale()[:2]}.png"
+    settings = QgsLayoutExporter.ImageExportSettings()
+    settings.dpi = 100
+    assert QgsLayoutExporter(designer.layout()).exportToImage(file, settings) == 0
+    assert 140_000 < frame.extent().width() < 170_000, frame.extent()  # the sample is 1.5° wide
+    designer.close()
+    settle()
+    iface.mainWindow().activateWindow()
 
 
 def recheck_a_plan(folder):

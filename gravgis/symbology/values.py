@@ -1,0 +1,39 @@
+"""How a column's values are shown to people: their decimals, and the words for their codes."""
+
+from __future__ import annotations
+
+from gravgis.standards.orders import STATION_ORDERS
+from gravgis.standards.terrain import TERRAIN_CLASSES
+from gravgis.text import Text
+
+YES, NO = Text("yes", "是"), Text("no", "否")
+
+# Readings are taken to 0.001 mGal (GB/T 17944-2018 7.2.3 i), and what follows from them is kept alike.
+_DECIMALS = {"lon": 6, "lat": 6, "scale": 6, "given_scale": 6, "scale_sd": 6, "misclosure_ratio": 2}
+_DECIMALS |= {"pressure_hpa": 1, "redundancy": 1, "coefficient": 2, "moving_h": 3, "standardised_residual": 1}
+_DECIMALS |= dict.fromkeys(("free_air_mgal", "bouguer_mgal", "terrain_mgal", "complete_bouguer_mgal"), 2)
+_DECIMALS |= dict.fromkeys(("worst_error_mgal", "predicted_error_mgal", "height_m"), 2)
+_DECIMALS |= dict.fromkeys(("mean_height_m", "relief_m", "land_km2"), 0)
+_DECIMALS_BY_UNIT = {"_mgal_h": 5, "_mgal_m": 4, "_ugal": 1, "_mm": 1, "_km": 1, "_h": 1, "_min": 0}
+
+_WORDS = {
+    "kind": {
+        "closed": Text("closed", "闭合"),
+        "connected": Text("connected", "附合"),
+        "open": Text("open", "未闭合"),
+        "loop": Text("loop", "闭合环"),
+        "route": Text("route", "附合路线"),
+    },
+    "order": {name: Text(name, chinese) for name, chinese in STATION_ORDERS.items()},
+    "terrain_class": {terrain.name: terrain.title for terrain in TERRAIN_CLASSES},
+    "severity": {"fail": Text("fail", "不合格"), "warning": Text("warning", "注意"), "pass": Text("pass", "合格")},
+    "suspect_kind": {"height": Text("height", "高程"), "value": Text("value", "异常值")},
+}
+
+
+def decimals(column: str) -> int:
+    return _DECIMALS.get(column, next((n for unit, n in _DECIMALS_BY_UNIT.items() if column.endswith(unit)), 3))
+
+
+def word(column: str, code: str) -> str:
+    return _WORDS.get(column, {}).get(code, code)
