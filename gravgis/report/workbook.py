@@ -69,7 +69,7 @@ class Sheet:
         widths = [
             17
             if frame[column].dtype.kind == "M"
-            else min(max(frame[column].head(200).map(_width).max() + 2, 11), 90)
+            else min(max(frame[column].head(200).map(_width).max() + 4, 11), 90)
             if len(frame)
             else 11
             for column in names
@@ -110,7 +110,11 @@ class _Writer:
     def __init__(self, book: Any, language: Language) -> None:
         self._book, self._language = book, language
         self._names: set[str] = {"history"}  # Excel's own
-        self._format = cache(lambda look, form: book.add_format(_LOOKS[look] | {"num_format": form}))
+        self._format = cache(self._new_format)
+
+    def _new_format(self, look: str, form: str, is_text: bool = False) -> Any:
+        set_off = {"text_wrap": True, "align": "left", "indent": 1} if is_text else {}
+        return self._book.add_format(_LOOKS[look] | {"num_format": form} | set_off)
 
     def add(self, sheet: Sheet) -> None:
         page, number, breaks = self._page(sheet), 0, list[int]()
@@ -155,12 +159,9 @@ class _Writer:
             )
         for column, value in enumerate(row.cells):
             if isinstance(value, str):
-                page.write_string(
-                    number,
-                    column,
-                    say(value, self._language),
-                    self._format(row.look, "@" if len(value) < 200 else "General"),
-                )
+                text = say(value, self._language)
+                form = self._format(row.look, "@" if len(text) < 200 else "General", row.look in ("body", "fail"))
+                page.write_string(number, column, text, form)
             elif isinstance(value, bool | np.bool_):
                 page.write_string(number, column, say(YES if value else NO, self._language), plain)
             elif isinstance(value, float | np.floating) and math.isfinite(value):
