@@ -6,7 +6,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 
-from benchmarks import grids, networks, terrain
+from benchmarks import grids, networks, service, terrain
 from benchmarks.measure import Row, gravgis
 
 _HEAVY = {"numpy", "pandas", "scipy", "shapely", "pyproj", "rasterio", "geopandas", "pyogrio", "matplotlib", "numba"}
@@ -26,6 +26,7 @@ BENCHMARKS = {
     "plan": terrain.plan,
     "terrain": terrain.corrections,
     "grid": grids.grid,
+    "service": service.readers,
     "start": start_up,
 }
 

@@ -16,6 +16,7 @@ from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from gravgis import __version__
+from gravgis.confinement import refuse_if_confined
 from gravgis.errors import InputError
 from gravgis.progress import Progress
 from gravgis.text import Text
@@ -66,6 +67,7 @@ def executor(scheduler: str | None) -> Iterator[None]:
 
 
 def _connect(scheduler: str) -> Any:
+    refuse_if_confined("--scheduler")
     try:
         from distributed import Client
     except ImportError:

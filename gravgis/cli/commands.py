@@ -10,9 +10,10 @@ from typing import Annotated, Any
 import typer
 
 from gravgis import __version__
-from gravgis.cli.lifeline import stop_when_stdin_closes
 from gravgis.cli.reporting import EXIT_FAILED_FINDING, reporter_for
+from gravgis.cli.serving import serve
 from gravgis.jobs.catalogue import JOBS, Job
+from gravgis.jobs.lifeline import stop_when_stdin_closes
 from gravgis.jobs.option_types import FILE_KINDS, LIST_KINDS, Option
 from gravgis.text import Language
 
@@ -40,6 +41,7 @@ def build_app() -> typer.Typer:
     app.command("init")(_init)
     for job in JOBS.values():
         app.command(job.name, help=job.purpose.en, no_args_is_help=True)(_command(job))
+    app.command("serve", no_args_is_help=True)(serve)
     return app
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 import sys
 from collections import Counter
 from collections.abc import Iterator
@@ -19,12 +18,13 @@ from rich.table import Table
 from gravgis.errors import Cancelled, GravgisError
 from gravgis.findings import Finding
 from gravgis.jobs.catalogue import JOBS
+from gravgis.jobs.lifeline import EXIT_CANCELLED
 from gravgis.text import Language, Text, say
 
 if TYPE_CHECKING:
     from gravgis.jobs.results import Result
 
-EXIT_BAD_INPUT, EXIT_FAILED_FINDING, EXIT_CANCELLED = 2, 3, 130
+EXIT_BAD_INPUT, EXIT_FAILED_FINDING = 2, 3
 
 _MOST_OF_A_KIND = 3
 _BADGES = {"fail": (Text("FAIL", "超限"), "bold red"), "warning": (Text("WARN", "注意"), "yellow")}
@@ -108,26 +108,11 @@ class JsonReporter:
         self._emit(event="error", message=say(message, self.language))
 
     def done(self, job: str, result: Result | None, files: list[Path]) -> None:
-        figures, findings = (result.summary(), result.findings) if result else ([], ())
-        self._emit(
-            event="summary",
-            job=job,
-            summary={figure.key: _plain(figure.value) for figure in figures},
-            labels={figure.key: say(figure.label, self.language) for figure in figures},
-            findings=[
-                {key: _plain(value) for key, value in vars(f).items()} | {"message": say(f.message, self.language)}
-                for f in findings
-            ],
-            files=[str(file.absolute()) for file in files],
-        )
+        outcome = result.as_json(self.language) if result else {"summary": {}, "labels": {}, "findings": []}
+        self._emit(event="summary", job=job, **outcome, files=[str(file.absolute()) for file in files])
 
     def _emit(self, **event: Any) -> None:
         print(json.dumps(event), flush=True)
-
-
-def _plain(value: Any) -> Any:
-    value = value.item() if hasattr(value, "item") else value
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
 from gravgis.arrays import Floats
+from gravgis.confinement import admit_crs
 from gravgis.errors import InputError
 from gravgis.findings import Finding
 from gravgis.geodesy.ellipsoid import CGCS2000, SEMI_MAJOR_KM
@@ -16,6 +17,7 @@ from gravgis.text import Text
 
 
 def parse_crs(name: str) -> CRS:
+    admit_crs(name)
     try:
         crs = CRS.from_user_input(name)
     except CRSError:
@@ -47,6 +49,7 @@ def _on_modern_ellipsoid(crs: CRS) -> bool:
 
 @lru_cache(maxsize=32)
 def _transformer_to_lonlat(crs: CRS) -> Transformer:
+    admit_crs(crs.to_wkt())
     # PROJ knows datum shifts to WGS 84 but hardly any to CGCS2000, and the two agree to a decimetre.
     try:
         return Transformer.from_crs(crs.to_2d(), "EPSG:4326", always_xy=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import sqlite3
 from collections.abc import Mapping, Sequence
 from contextlib import closing
@@ -14,10 +15,12 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from gravgis.confinement import admit_layers
 from gravgis.errors import InputError
 from gravgis.findings import Finding
 from gravgis.io.qgis_styles import layer_qml
 from gravgis.io.text_files import require_file
+from gravgis.symbology import stored
 from gravgis.symbology.legend import LayerStyle
 from gravgis.text import Language, Text, say
 
@@ -51,7 +54,8 @@ def write_geopackage(
     layers = [replace(layer, frame=_with_distinct_names(layer.frame)) for layer in layers]
     layers.append(Layer("findings", _findings_table(findings, language)))
     layers.append(Layer("layer_styles", _styles_table(layers, language)))
-    metadata = {"gravgis_format_version": str(FORMAT_VERSION), **metadata}
+    styles = json.dumps({layer.name: stored.as_json(layer.style) for layer in layers if layer.style})
+    metadata = {"gravgis_format_version": str(FORMAT_VERSION), stored.STYLES_KEY: styles, **metadata}
     pyogrio.set_gdal_config_options({_DATE_SETTING: "2000-01-01T00:00:00.000Z"})  # the same bytes on every run
     try:
         for layer in layers:
@@ -102,8 +106,9 @@ def _confirm(path: Path, layers: Sequence[Layer]) -> None:
 
 def read_metadata(path: Path) -> dict[str, str]:
     """What a result says of itself; empty for another program's file."""
+    admit_layers(require_file(path))
     try:
-        metadata: dict[str, str] = pyogrio.read_info(require_file(path), layer=0)["dataset_metadata"] or {}
+        metadata: dict[str, str] = pyogrio.read_info(path, layer=0)["dataset_metadata"] or {}
     except (DataSourceError, DataLayerError):
         return {}
     if int(metadata.get("gravgis_format_version", 0)) > FORMAT_VERSION:

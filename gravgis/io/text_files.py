@@ -6,6 +6,7 @@ import codecs
 import re
 from pathlib import Path
 
+from gravgis.confinement import admit
 from gravgis.errors import InputError
 from gravgis.limits import BYTES, MOST_FILE_BYTES, MOST_ROWS, ROWS, refuse_beyond
 from gravgis.text import Text
@@ -20,7 +21,7 @@ _MARKS = (
 
 
 def require_file(path: Path) -> Path:
-    if path.is_dir():
+    if admit(path).is_dir():
         raise InputError(Text("this is a folder; name a file.", "这是文件夹，请指定文件。"), file=path)
     if not path.is_file():
         raise InputError(Text("there is no such file.", "文件不存在。"), file=path)

@@ -20,7 +20,7 @@ from gravgis.arrays import Floats
 from gravgis.findings import worst_first
 from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.io.geopackage import Layer, write_geopackage
-from gravgis.io.geotiff import write_geotiff
+from gravgis.io.geotiff import write_geotiff, write_hillshade
 from gravgis.io.sheets import Source
 from gravgis.io.stations import read_gravity_stations, read_points
 from gravgis.jobs.anomalies import anomaly_ranges, terrain_model, with_anomalies
@@ -32,6 +32,8 @@ from gravgis.progress import Progress, share, silent
 from gravgis.standards.editions import EDITIONS, cell_error_limit_mgal
 from gravgis.symbology import anomalies as styles
 from gravgis.symbology.legend import Ramp
+from gravgis.terrain.dem import Dem
+from gravgis.terrain.hillshade import BACKDROP_PIXELS
 from gravgis.text import Language, Text, joined
 
 if TYPE_CHECKING:
@@ -48,6 +50,7 @@ class Grid(Result):
     file_patterns = (
         "grid.gpkg",
         "grid.png",
+        "grid_hillshade.tif",
         *(f"{name}_*min.{kind}" for name in _RASTERS for kind in ("tif", "qml")),
         *(f"surface_{name}.{kind}" for name in ("free_air", "bouguer") for kind in ("tif", "qml")),
     )
@@ -61,6 +64,7 @@ class Grid(Result):
     fine: CellGrid
     limit_mgal: float
     trial_rms_mgal: float
+    _dem: Dem | None
 
     def summary(self) -> list[Figure]:
         errors, limit = self.cells["error_mgal"], f"{self.limit_mgal:g} mGal"
@@ -111,6 +115,10 @@ class Grid(Result):
         for name, values in self.surfaces.items():
             ramp = styles.bouguer_ramp(values, complete) if name == "bouguer" else styles.free_air_ramp(values)
             write_geotiff(folder / f"surface_{name}.tif", self.fine, values, ramp, metadata, language)
+        if self._dem:
+            write_hillshade(
+                folder / "grid_hillshade.tif", self._dem.read(self.grid.bounds, most_pixels=BACKDROP_PIXELS)
+            )
         draw_grid(folder / "grid.png", self.grid, self.cells, stations, self.limit_mgal, language)
 
     def report_blocks(self, folder: Path, language: Language) -> Iterator[Block]:
@@ -212,6 +220,7 @@ def _grid(options: GridOptions, progress: Progress) -> Grid:
         ),
         surfaces=surfaces,
         fine=fine or grid,
+        _dem=surface,
         cells=cells,
         predictions=points,
         stations=gridder.screened,

@@ -18,6 +18,7 @@ from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000
 from gravgis.io.csv_files import write_csv
 from gravgis.io.geopackage import Layer, write_geopackage
+from gravgis.io.geotiff import write_hillshade
 from gravgis.io.waypoints import write_gpx, write_kml
 from gravgis.jobs.results import Figure, Provenance, Result
 from gravgis.planning.cells import Known
@@ -31,6 +32,7 @@ from gravgis.standards.editions import EDITIONS
 from gravgis.standards.terrain import TERRAIN_CLASSES
 from gravgis.symbology import plan as styles
 from gravgis.terrain.dem import Dem
+from gravgis.terrain.hillshade import BACKDROP_PIXELS
 from gravgis.text import Language, Text, joined
 
 if TYPE_CHECKING:
@@ -39,7 +41,6 @@ if TYPE_CHECKING:
 
 SETTINGS_KEY = "gravgis_plan"
 
-_BACKDROP_PIXELS = 500_000
 _ERROR_FIGURES = {
     "error_before_mgal": Text("Worst cell's error now (mGal)", "现有最大格网误差（mGal）"),
     "predicted_error_mgal": Text("Worst cell's error as planned (mGal)", "布点后最大格网误差（mGal）"),
@@ -98,7 +99,15 @@ class Draft:
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Plan(Result):
     job = "plan"
-    file_patterns = ("plan.gpkg", "plan.png", "plan.gpx", "plan.kml", "plan_curve.png", "plan_field_sheet.csv")
+    file_patterns = (
+        "plan.gpkg",
+        "plan.png",
+        "plan.gpx",
+        "plan.kml",
+        "plan_curve.png",
+        "plan_field_sheet.csv",
+        "plan_hillshade.tif",
+    )
 
     cells: gpd.GeoDataFrame
     points: gpd.GeoDataFrame
@@ -188,7 +197,8 @@ class Plan(Result):
         write_gpx(folder / "plan.gpx", self.field_sheet)
         write_kml(folder / "plan.kml", self.field_sheet, self.routes)
         write_csv(folder / "plan_field_sheet.csv", self.field_sheet)
-        terrain = draft.dem.read(draft.grid.bounds, most_pixels=_BACKDROP_PIXELS)
+        terrain = draft.dem.read(draft.grid.bounds, most_pixels=BACKDROP_PIXELS)
+        write_hillshade(folder / "plan_hillshade.tif", terrain)
         draw_plan(folder / "plan.png", draft.grid, {layer.name: layer.frame for layer in layers}, terrain, language)
         draw_curve(folder / "plan_curve.png", self.curve, len(self.cells), draft.settings.target_mgal, language)
 

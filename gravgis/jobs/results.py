@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 import pandas as pd
 
 from gravgis import __version__
+from gravgis.confinement import is_within_reach
 from gravgis.errors import InputError
 from gravgis.findings import Finding, worst_first
 from gravgis.io.manifest import sha256
@@ -21,7 +23,7 @@ from gravgis.io.staging import publish
 from gravgis.jobs.option_types import Options
 from gravgis.jobs.outdated import check_outdated
 from gravgis.progress import Progress, silent
-from gravgis.text import Language, Text
+from gravgis.text import Language, Text, say
 
 if TYPE_CHECKING:
     from gravgis.report.document import Block
@@ -45,7 +47,7 @@ class Provenance:
 
     @classmethod
     def of(cls, options: Options, *more_files: Path) -> Provenance:
-        named = [file for file in (*options.input_files(), *more_files) if file.is_file()]
+        named = [file for file in (*options.input_files(), *more_files) if is_within_reach(file) and file.is_file()]
         files = [part for file in named for part in (file, *companions(file).values())]
         return cls(
             json.dumps(dict(options), default=_describe, ensure_ascii=False),
@@ -64,6 +66,11 @@ class Provenance:
 
 def _describe(value: Any) -> str:
     return value.attrs.get("source", "<data frame>") if isinstance(value, pd.DataFrame) else str(Path(value).absolute())
+
+
+def _plain(value: Any) -> Any:
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -99,6 +106,17 @@ class Result(ABC):
         """With a finding on what it will leave out of date in that folder."""
         outdated = check_outdated(out, [step.job for step in self.steps()]) if self.steps() == [self] else []
         return replace(self, findings=worst_first([*self.findings, *outdated])) if outdated else self
+
+    def as_json(self, language: Language) -> dict[str, Any]:
+        figures = self.summary()
+        return {
+            "summary": {figure.key: _plain(figure.value) for figure in figures},
+            "labels": {figure.key: say(figure.label, language) for figure in figures},
+            "findings": [
+                {key: _plain(value) for key, value in vars(f).items()} | {"message": say(f.message, language)}
+                for f in self.findings
+            ],
+        }
 
     def steps(self) -> list[Result]:
         """The results that this one consists of."""

@@ -8,6 +8,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
+from gravgis.confinement import admit
 from gravgis.errors import InputError
 from gravgis.io.text_files import read_text
 from gravgis.jobs.catalogue import JOBS
@@ -100,7 +101,7 @@ def _resolve(value: Any, option: Option | None, folder: Path) -> Any:
             "应为路径。Windows 路径请用 / 分隔，或用单引号。",
         )
         raise InputError(cause, file=option.name)
-    paths = [folder / name.replace("\\", "/") for name in names]
+    paths = [admit(folder / name.replace("\\", "/")) for name in names]
     if option.about.kind in LIST_KINDS:
         return [match for path in paths for match in _matches(path)]
     return paths[0] if len(paths) == 1 else paths

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from gravgis.confinement import is_within_reach
 from gravgis.errors import InputError
 from gravgis.findings import Finding, Severity, worst_first
 from gravgis.io.manifest import MANIFEST, NO_SIGNATURE, Manifest, sha256
@@ -61,12 +62,12 @@ def verify_results(folder: Path | str, *, progress: Progress = silent) -> Verifi
     for done, (role, places, digest) in enumerate(listed):
         progress(done / len(listed), Text("Comparing files", "核对文件"))
         try:
-            file = next((place for place in places if place.is_file()), None)
+            file = next((place for place in places if is_within_reach(place) and place.is_file()), None)
             state = "missing" if file is None else "unchanged" if sha256(file) == digest else "changed"
         except OSError as error:
             cause = Text(f"it cannot be read ({error.strerror}).", f"无法读取（{error.strerror}）。")
             raise InputError(cause, file=error.filename) from error
-        seen.add(place := (file or places[-1]).resolve())
+        seen.add(place := file.resolve() if file else places[-1])
         rows.append((places[0].name if role == "output" else str(place), role, state))
     rows += [(f.name, "other", "added") for f in sorted(home.iterdir()) if f.is_file() and f.resolve() not in seen]
     files = pd.DataFrame(rows, columns=["file", "role", "state"])

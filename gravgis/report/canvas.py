@@ -18,7 +18,7 @@ from matplotlib import font_manager, patheffects
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import LightSource, LinearSegmentedColormap, to_rgba
+from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch as PatchHandle
@@ -29,6 +29,7 @@ from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.geodesy.ellipsoid import KM_PER_DEGREE
 from gravgis.symbology.legend import INK, VERMILION, WHITE, LayerStyle, Ramp, Swatch, round_up
 from gravgis.terrain.dem import Patch
+from gravgis.terrain.hillshade import hillshade
 from gravgis.text import Language, say
 
 _CHINESE_FONTS = (
@@ -71,13 +72,8 @@ class MapPanel:
         axes.set_axisbelow(False)
 
     def shade(self, terrain: Patch | None) -> None:
-        if terrain is None or min(terrain.height_m.shape) < 2 or np.isnan(terrain.height_m).all():
+        if terrain is None or (light := hillshade(terrain)) is None:
             return
-        heights = np.nan_to_num(terrain.height_m, nan=float(np.nanmean(terrain.height_m)))
-        east_m, north_m = (
-            1000 * KM_PER_DEGREE * s for s in (terrain.step_lon * _shrink(self.bounds), terrain.step_lat)
-        )
-        light = LightSource(315, 45).hillshade(heights, 1.5, east_m, north_m)
         lon, lat = terrain.lon_edges_deg, terrain.lat_edges_deg
         # Shadows and the sea lie over the coloured cells, which would otherwise wash them out.
         overlay = np.zeros((*light.shape, 4), dtype=np.uint8)

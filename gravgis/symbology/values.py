@@ -16,7 +16,7 @@ _DECIMALS |= dict.fromkeys(("worst_error_mgal", "predicted_error_mgal", "height_
 _DECIMALS |= dict.fromkeys(("mean_height_m", "relief_m", "land_km2"), 0)
 _DECIMALS_BY_UNIT = {"_mgal_h": 5, "_mgal_m": 4, "_ugal": 1, "_mm": 1, "_km": 1, "_h": 1, "_min": 0}
 
-_WORDS = {
+WORDS = {
     "kind": {
         "closed": Text("closed", "闭合"),
         "connected": Text("connected", "附合"),
@@ -36,4 +36,4 @@ def decimals(column: str) -> int:
 
 
 def word(column: str, code: str) -> str:
-    return _WORDS.get(column, {}).get(code, code)
+    return WORDS.get(column, {}).get(code, code)

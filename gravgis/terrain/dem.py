@@ -14,6 +14,7 @@ import pandas as pd
 from scipy import ndimage
 
 from gravgis.arrays import Flags, Floats, Integers
+from gravgis.confinement import admit
 from gravgis.errors import InputError
 from gravgis.findings import Finding
 from gravgis.geodesy.cells import Bounds, CellGrid
@@ -253,7 +254,7 @@ class Dem:
 
 
 def _files(path: Path) -> list[Path]:
-    if not path.is_dir() or (path / "hdr.adf").exists():  # an ArcInfo grid is a folder
+    if not admit(path).is_dir() or (path / "hdr.adf").exists():  # an ArcInfo grid is a folder
         return [path]
     tiles = sorted(file for file in path.rglob("[!.]*") if _is_tile(file))
     if not tiles:

@@ -19,6 +19,7 @@ from rasterio.windows import Window
 
 from gravgis.arrays import Floats, Integers
 from gravgis.compiled import kernel
+from gravgis.confinement import admit
 from gravgis.errors import InputError
 from gravgis.text import Text
 
@@ -74,7 +75,7 @@ def held_open() -> Iterator[dict[Path, Any]]:
 
 @contextmanager
 def opened(path: Path) -> Iterator[Any]:
-    if not path.exists():
+    if not admit(path).exists():
         raise InputError(Text("there is no such file.", "文件不存在。"), file=path)
     try:
         with held_open() as datasets:

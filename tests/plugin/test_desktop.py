@@ -1,6 +1,9 @@
+import shutil
 import sys
 
 import pytest
+
+from tests.support.servers import serving
 
 
 @pytest.mark.parametrize("locale", ["en_US", "zh-Hans"])
@@ -25,3 +28,9 @@ def test_a_set_up_that_fails_says_what_to_do(qgis):
 @pytest.mark.parametrize("way", ["online", "offline"])
 def test_the_first_run_sets_up_a_private_environment(qgis, way):
     qgis(python=None).desktop("first_run", seconds=1200, way=way)
+
+
+def test_qgis_reads_the_service(qgis, sample_survey, sample_results, tmp_path):
+    shutil.copytree(sample_results, tmp_path / "served" / "sample")
+    with serving(tmp_path / "served", "--read-only") as service:
+        qgis().desktop("service_client", address=service.address, loops=sorted(sample_survey.network.loops["loop"]))

@@ -1,6 +1,7 @@
 """Real Chromium, through its own driver."""
 
 import json
+import os
 import shutil
 from contextlib import contextmanager
 
@@ -15,8 +16,10 @@ def chromium():
         skip_or_fail("Chromium or its driver is not installed")
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
-    for flag in ("headless", "no-sandbox", "disable-dev-shm-usage", "window-size=1400,900", "no-proxy-server"):
+    for flag in ("headless", "disable-dev-shm-usage", "window-size=1400,900", "no-proxy-server"):
         options.add_argument(f"--{flag}")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.add_argument("--no-sandbox")
     options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
     options.set_capability("goog:loggingPrefs", {"performance": "ALL", "browser": "ALL"})
     with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as browser:

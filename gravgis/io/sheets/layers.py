@@ -13,6 +13,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj.exceptions import CRSError
 from shapely.errors import ShapelyError
 
+from gravgis.confinement import admit_layers
 from gravgis.errors import InputError
 from gravgis.io.sheets.sheet import Sheet
 from gravgis.io.text_files import encoding_of, read_bytes, require_file
@@ -36,6 +37,7 @@ def companions(path: Path) -> dict[str, Path]:
 
 def read_layer(path: Path, layers: Sequence[str]) -> pd.DataFrame:
     """The only layer of a GIS file, or the first of `layers` that it has."""
+    admit_layers(require_file(path))
     try:
         with warnings.catch_warnings(action="ignore"):
             name, encoding = _chosen(path, layers), _shapefile_encoding(path)
@@ -68,7 +70,7 @@ def from_frame(frame: pd.DataFrame, name: str) -> Sheet:
 
 
 def _chosen(path: Path, layers: Sequence[str]) -> str:
-    present = [str(name) for name, _ in pyogrio.list_layers(require_file(path)) if name != "layer_styles"]
+    present = [str(name) for name, _ in pyogrio.list_layers(path) if name != "layer_styles"]
     chosen = present if len(present) == 1 else [name for name in layers if name in present]
     if not chosen:
         listed = ", ".join(present)

@@ -7,7 +7,7 @@ import os
 import threading
 import time
 
-from gravgis.cli.reporting import EXIT_CANCELLED
+EXIT_CANCELLED = 130
 
 _GRACE_S = 2.0  # for tidying up; compiled code cannot be interrupted
 

@@ -1,0 +1,1 @@
+"""The results under a folder, and the jobs, over HTTP."""

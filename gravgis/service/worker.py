@@ -1,0 +1,47 @@
+"""One job in a process of its own, confined to its uploads: python -m gravgis.service.worker HOME OUT."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from gravgis.confinement import confine
+from gravgis.errors import GravgisError
+from gravgis.jobs.catalogue import JOBS
+from gravgis.jobs.lifeline import stop_when_stdin_closes
+from gravgis.jobs.option_types import FILE_KINDS
+from gravgis.service.records import Record
+from gravgis.text import Text
+
+
+def work(home: Path, out: Path) -> None:
+    record, inputs = Record.load(home), home / "inputs"
+    job, values = JOBS[record.process], dict(record.values)
+    confine(inputs, out)
+    for option in job.options.describe():
+        if option.about.kind in FILE_KINDS and (given := values.get(option.name)):
+            values[option.name] = [inputs / name for name in given] if isinstance(given, list) else inputs / given
+
+    def emit(**event: Any) -> None:
+        own_folder = json.dumps(f"{inputs}{os.sep}")[1:-1]
+        print(json.dumps(event).replace(own_folder, ""), flush=True)
+
+    def progress(fraction: float, stage: Text) -> None:
+        emit(event="progress", percent=min(int(100 * fraction), 99), message=(stage.en, stage.zh))
+
+    try:
+        result, files = job.run(values, out, record.language, progress)
+    except GravgisError as error:
+        emit(event="error", message=(error.message.en, error.message.zh))
+    else:
+        emit(event="summary", outcome=result.as_json(record.language) | {"files": [file.name for file in files]})
+
+
+if __name__ == "__main__":
+    stop_when_stdin_closes()
+    if sys.platform != "win32":
+        os.nice(10)  # readers come first
+    work(*map(Path, sys.argv[1:]))

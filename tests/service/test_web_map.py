@@ -1,0 +1,71 @@
+import os
+from pathlib import Path
+
+import pytest
+from selenium.common.exceptions import StaleElementReferenceException
+from selenium.webdriver import ActionChains
+from selenium.webdriver.support.ui import WebDriverWait
+
+from tests.support import SAMPLE
+from tests.support.browser import chromium, errors, requests
+from tests.support.servers import serving
+
+
+class Page:
+    def __init__(self, browser, pictures):
+        self.browser, self.pictures = browser, Path(os.environ.get("GRAVGIS_SCREENSHOTS", pictures))
+
+    def until(self, condition):
+        return WebDriverWait(self.browser, 240, 0.1, [StaleElementReferenceException]).until(lambda _: condition())
+
+    def all(self, selector):
+        return self.browser.find_elements("css selector", selector)
+
+    def one(self, selector):
+        return self.until(lambda: next((found for found in self.all(selector) if found.is_displayed()), None))
+
+    def picture(self, name):
+        self.until(lambda: not self.all(".leaflet-tile:not(.leaflet-tile-loaded), .leaflet-tile[style*='opacity: 0']"))
+        self.browser.save_screenshot(self.pictures / f"web-{name}.png")
+
+
+def test_upload_the_sample_and_find_the_failing_loop(tmp_path, sample_survey):
+    worst = sample_survey.network.loops.sort_values("misclosure_ratio").iloc[-1]
+    with serving(tmp_path) as service, chromium() as browser:
+        page = Page(browser, tmp_path)
+        browser.get(f"{service.address}/?lang=en")
+        page.one("[name=survey]").send_keys(str(SAMPLE / "survey.toml"))
+        others = [str(file) for file in SAMPLE.iterdir() if file.suffix in (".csv", ".tif")]
+        page.one("[name=attachments]").send_keys("\n".join(others))
+        page.one("#submit").click()
+        page.one("#jobs progress")
+        page.picture("run")
+        page.one("#layers input")
+        page.picture("layers")
+        page.one("#tab-loops").click()
+        row = page.one("#loops tbody tr")
+        assert (row.get_attribute("class"), row.text.split()[0]) == ("fail", worst["loop"])
+        row.click()
+        ActionChains(browser).click(page.one("#map")).perform()  # its middle, where the loop now lies
+        assert f"{worst['misclosure_mgal']:.3f}" in page.until(lambda: page.one(".leaflet-popup-content").text)
+        page.picture("loop")
+        page.one("#tab-findings").click()
+        assert page.one("#findings .card").text.startswith("Fails")
+        page.one("#tab-files").click()
+        assert "Synthetic sample" in service.get(page.one("#files a").get_attribute("href")).text
+        asked = requests(browser)
+        assert any("hillshade" in address for address in asked)
+        assert all(address.startswith(service.address) for address in asked)
+        assert not errors(browser)
+
+
+@pytest.mark.parametrize(("language", "title"), [("zh", "空间异常"), ("en", "ree-air")])
+def test_a_click_gives_a_rasters_value(service, tmp_path, language, title):
+    with chromium() as browser:
+        page = Page(browser, tmp_path)
+        browser.get(f"{service.address}/?lang={language}#sample")
+        page.one("[name='sample.free_air_5min']").click()
+        ActionChains(browser).click(page.one("#map")).perform()
+        assert title in page.until(lambda: page.one(".leaflet-popup-content").text)
+        page.picture(f"raster-{language}")
+        assert not errors(browser)
