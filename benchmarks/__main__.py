@@ -25,6 +25,7 @@ BENCHMARKS = {
     "relief": terrain.relief,
     "plan": terrain.plan,
     "terrain": terrain.corrections,
+    "scattered": terrain.scattered,
     "grid": grids.grid,
     "service": service.readers,
     "start": start_up,

@@ -24,6 +24,7 @@ def grid() -> Iterator[Row]:
     truth = _cell_means(inputs.free_air_mgal(100 + centres[None], 40 - centres[:, None]))
     means, errors, surface = map(_band, ("grid/free_air_5min.tif", "grid/error_5min.tif", "gmt.nc"))
     inside = np.mean(np.abs(means - truth) <= 1.96 * errors)
+    agree("the share inside 1.96 σ and 95 %", inside - 0.95, 0.03, "")
     yield Row(
         "`grid`, 1,000,000 stations over 20° × 20°, file to file",
         str(ours),

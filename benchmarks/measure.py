@@ -10,6 +10,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 FOLDER = Path("build/benchmarks")
 
 _Answer = TypeVar("_Answer")
@@ -66,8 +69,9 @@ def gravgis(*arguments: object, repeats: int = 1) -> Cost:
     return run(sys.executable, "-m", "gravgis", *arguments, repeats=repeats)
 
 
-def agree(what: str, difference: float, limit: float, unit: str) -> str:
-    """A fast wrong answer is no result."""
+def agree(what: str, differences: ArrayLike, limit: float, unit: str) -> str:
+    """A fast wrong answer is no result, and nor is a missing one."""
+    difference = float(np.abs(np.asarray(differences, dtype=float)).max())
     if not difference <= limit:
         sys.exit(f"{what} differ by {difference:g} {unit}, and {limit:g} is allowed.")
     return f"{what} {difference:.1g} {unit}" if difference < 0.001 else f"{what} {difference:.2g} {unit}"

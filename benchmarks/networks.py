@@ -45,7 +45,14 @@ def adjustment() -> Iterator[Row]:
         f"gSolve {solution['seconds'].iloc[0]:.3g} s, {peer.megabytes:.0f} MB",
         f"{ratio:.0f} times faster, of 100",
         ratio >= 100,
-        agree("values and errors", max(miss.abs().max() for miss in misses), 1e-4, "mGal"),
+        agree("values and errors", np.concatenate([miss[new.index] for miss in misses]), 1e-4, "mGal")
+        + "; "
+        + agree(
+            "sum of redundancy numbers",
+            ours.observations["redundancy"].sum(skipna=False) - ours.redundancy,
+            1e-3,
+            "from n − t",
+        ),
     )
 
 
@@ -68,5 +75,5 @@ def whole_job() -> Iterator[Row]:
         f"itself at 10,000: {costs[0]}",
         f"{ratio:.1f} times the time, of 15; under 2 GB",
         ratio <= 15 and costs[1].megabytes < 2000,
-        agree("rms from the truth", max(misses), 0.03, "mGal"),
+        agree("rms from the truth", misses, 0.03, "mGal"),
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 import geopandas as gpd
 import harmonica
@@ -28,21 +29,19 @@ _RADIUS_M, _STATIONS, _PEER_STATIONS = 20_000, 10_000, 200
 def relief() -> Iterator[Row]:
     path = made("dem_12000.tif", partial(inputs.write_dem, side=12_000))
     grid = CellGrid.covering(Dem([path]).bounds, 5)
-    seconds, ours = fastest(lambda: measure_relief(Dem([path]), grid, np.ones(len(grid), dtype=bool), silent), 5)
+    seconds, ours = fastest(lambda: measure_relief(Dem([path]), grid, np.ones(len(grid), dtype=bool), silent))
     cells = gpd.GeoDataFrame(geometry=grid.polygons(), crs=4326)
     # Rounding lets a cell graze its neighbours' pixels.
     statistics = [f"{name}={name}(min_coverage_frac=0.001)" for name in ("min", "max", "mean")]
     peer_s, theirs = fastest(lambda: exact_extract(str(path), cells, statistics, output="pandas"))
-    miss_m = np.abs(ours.relief_m - (theirs["max"] - theirs["min"])).max()
+    miss_m = ours.relief_m - (theirs["max"] - theirs["min"])
     yield Row(
         "Relief of 14,400 cells, 12,000² DEM",
         f"{seconds:.2f} s",
         f"exactextract {peer_s:.2f} s",
         f"{peer_s / seconds:.1f} times faster, of 4",
         peer_s >= 4 * seconds,
-        agree("relief", miss_m, 0, "m")
-        + "; "
-        + agree("means", np.abs(ours.mean_height_m - theirs["mean"]).max(), 0.2, "m"),
+        agree("relief", miss_m, 0, "m") + "; " + agree("means", ours.mean_height_m - theirs["mean"], 0.2, "m"),
     )
 
 
@@ -83,6 +82,24 @@ def corrections() -> Iterator[Row]:
         + "; "
         + agree("most", np.abs(misses).max(), 0.15, "mGal"),
     )
+
+
+def scattered() -> Iterator[Row]:
+    """At China's density of stations, where reading the DEM costs more than the sums."""
+    model = TerrainModel(Dem([made("dem_1s.tif", partial(_one_second, side=7200))]), _RADIUS_M / 1000, 2670)
+    west, south, east, north = model.dem.bounds
+    lon, lat = np.random.default_rng(5).uniform((west, south), (east, north), (4000, 2)).T
+    model.corrections(lon[:2], lat[:2], silent)
+    start = time.process_time()
+    is_whole = bool(model.corrections(lon, lat, silent)["terrain_mgal"].notna().all())
+    ours_ms = 1000 * (time.process_time() - start) / len(lon)
+    yield Row("The same on 1″, with a station to 10 km²", f"{ours_ms:.2g} ms", "", "an answer for each", is_whole, "")
+
+
+def _one_second(path: Path, side: int) -> None:
+    inputs.write_dem(path, side=side)
+    with rasterio.open(path, "r+") as dem:
+        dem.transform *= dem.transform.scale(1 / 3)
 
 
 def _harmonica(heights_m: Floats, row: int, column: int, lat_deg: float) -> tuple[float, float]:

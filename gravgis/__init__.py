@@ -13,9 +13,17 @@ from gravgis.errors import Cancelled, GravgisError, InputError
 from gravgis.findings import Finding
 
 if TYPE_CHECKING:
+    from gravgis.jobs.absolute import compute_absolute
     from gravgis.jobs.anomalies import compute_anomalies
     from gravgis.jobs.compare import compare_campaigns
+    from gravgis.jobs.gradient import measure_gradient
     from gravgis.jobs.grid import grid_anomalies
+    from gravgis.jobs.meter_baseline import check_baseline
+    from gravgis.jobs.meter_dynamic import run_dynamic_test
+    from gravgis.jobs.meter_lcr import check_lcr
+    from gravgis.jobs.meter_register import review_meters
+    from gravgis.jobs.meter_scale import calibrate_scale
+    from gravgis.jobs.meter_static import run_static_test
     from gravgis.jobs.network import adjust_network
     from gravgis.jobs.plan import plan_stations
     from gravgis.jobs.read import read_readings
@@ -31,12 +39,20 @@ __all__ = [
     "GravgisError",
     "InputError",
     "adjust_network",
+    "calibrate_scale",
+    "check_baseline",
+    "check_lcr",
     "compare_campaigns",
+    "compute_absolute",
     "compute_anomalies",
     "grid_anomalies",
+    "measure_gradient",
     "plan_stations",
     "read_readings",
     "recheck_plan",
+    "review_meters",
+    "run_dynamic_test",
+    "run_static_test",
     "run_survey",
     "verify_results",
 ]

@@ -18,10 +18,19 @@ from qgis.core import (
 )
 
 from .results import query
+from .runtime.catalogue import JOBS, said
 from .words import tr
 
 # From the top of each group down. Those with False are loaded but not shown.
 TABLES = {
+    "meter_static": {"meters": True},
+    "meter_dynamic": {"meters": True, "consistency": True},
+    "meter_scale": {"meters": True},
+    "meter_lcr": {"checks": True},
+    "meter_register": {"meters": True},
+    "meter_baseline": {"segments": True},
+    "gradient": {"gradient": True},
+    "absolute": {"result": True, "sets": True},
     "plan": {"control": True, "points": True, "existing": True, "routes": True, "roads": False, "cells": True},
     "network": {"stations": True, "setups": False, "segments": True, "lines": False, "loops": True},
     "anomalies": {"stations": True},
@@ -117,11 +126,14 @@ def arrange(project: QgsProject, layer: QgsMapLayer, entry: ResultLayer) -> None
             "grid": tr("Grid", "格网"),
             "compare": tr("Change", "重力变化"),
         }
-        for other in root.findGroups() if entry.group_shown else ():  # results hide each other
+        for other in (
+            root.findGroups() if entry.group_shown and entry.result.stem in titles else ()
+        ):  # results hide each other
             if other.customProperty(_RESULT):
                 other.setItemVisibilityChecked(False)
                 other.setExpanded(False)
-        group = root.insertGroup(0, f"{titles[entry.result.stem]} ({entry.result.parent.name})")
+        title = titles.get(entry.result.stem) or said(JOBS[entry.result.stem]["title"])
+        group = root.insertGroup(0, f"{title} ({entry.result.parent.name})")
         group.setCustomProperty(_RESULT, str(entry.result))
         group.setItemVisibilityChecked(entry.group_shown)
         group.setExpanded(entry.group_shown)

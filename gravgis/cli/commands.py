@@ -27,6 +27,8 @@ class _Language(StrEnum):
         return "zh" if self is _Language.zh else "en"
 
 
+_GROUPS = {"meter": "Test and calibrate meters, and keep their register."}
+
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
 OutFile = Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")]
 Lang = Annotated[_Language, typer.Option(help="The language of messages, maps and styles.")]
@@ -39,8 +41,15 @@ def build_app() -> typer.Typer:
     app.callback()(_root)
     app.command("demo")(_demo)
     app.command("init")(_init)
+    groups = {
+        name: typer.Typer(help=purpose, no_args_is_help=True, rich_markup_mode=None)
+        for name, purpose in _GROUPS.items()
+    }
     for job in JOBS.values():
-        app.command(job.name, help=job.purpose.en, no_args_is_help=True)(_command(job))
+        group, _, name = job.name.rpartition("_")
+        (groups[group] if group else app).command(name, help=job.purpose.en, no_args_is_help=True)(_command(job))
+    for name, commands in groups.items():
+        app.add_typer(commands, name=name)
     app.command("serve", no_args_is_help=True)(serve)
     return app
 

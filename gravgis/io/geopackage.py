@@ -19,6 +19,7 @@ from gravgis.confinement import admit_layers
 from gravgis.errors import InputError
 from gravgis.findings import Finding
 from gravgis.io.qgis_styles import layer_qml
+from gravgis.io.sheets.layers import leaving_no_trace
 from gravgis.io.text_files import require_file
 from gravgis.symbology import stored
 from gravgis.symbology.legend import LayerStyle
@@ -42,6 +43,7 @@ class Layer:
     frame: pd.DataFrame
     geometry_type: str | None = None
     style: LayerStyle | None = None
+    title: Text | None = None  # of a table without a style
 
 
 def write_geopackage(
@@ -59,7 +61,7 @@ def write_geopackage(
     pyogrio.set_gdal_config_options({_DATE_SETTING: "2000-01-01T00:00:00.000Z"})  # the same bytes on every run
     try:
         for layer in layers:
-            is_first = not path.exists()
+            is_first, title = not path.exists(), layer.style.title if layer.style else layer.title
             pyogrio.write_dataframe(
                 layer.frame,
                 path,
@@ -68,7 +70,7 @@ def write_geopackage(
                 geometry_type=layer.geometry_type,
                 dataset_options={"VERSION": "1.2"} if is_first else None,  # older GDALs warn of 1.4
                 dataset_metadata=metadata if is_first else None,
-                layer_options={"DESCRIPTION": say(layer.style.title, language)} if layer.style else None,
+                layer_options={"DESCRIPTION": say(title, language)} if title else None,
             )
     except (DataSourceError, DataLayerError) as error:
         raise OSError(_short_reason(str(error))) from error
@@ -108,7 +110,8 @@ def read_metadata(path: Path) -> dict[str, str]:
     """What a result says of itself; empty for another program's file."""
     admit_layers(require_file(path))
     try:
-        metadata: dict[str, str] = pyogrio.read_info(path, layer=0)["dataset_metadata"] or {}
+        with leaving_no_trace():
+            metadata: dict[str, str] = pyogrio.read_info(path, layer=0)["dataset_metadata"] or {}
     except (DataSourceError, DataLayerError):
         return {}
     if int(metadata.get("gravgis_format_version", 0)) > FORMAT_VERSION:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
+from datetime import date
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,10 +17,33 @@ from gravgis.io.intake import Intake
 from gravgis.io.sheets import Source, is_binary_table
 from gravgis.io.tables import Table
 from gravgis.io.text_files import read_text
+from gravgis.io.times import read_dates
 from gravgis.io.values import parse_number, tidy
-from gravgis.reduction.meters import CounterTable, Meter, unrounded_values_mgal
+from gravgis.reduction.meters import EVENTS, CounterTable, Event, Meter, unrounded_values_mgal
 from gravgis.text import Text, name_some
 
+_DATE = c.Column("date", "calibrated_on calibration_date 日期 标定日期")
+_EVENT = c.Column("event", "事项")
+_PASSES = c.Column("passes", "passed 合格")
+_NUMBERS = (
+    c.SCALE,
+    c.CLOCK_OFFSET,
+    c.Column(
+        "drift_mgal_h", "drift 零漂率", "", {"mgalh": 1.0, "ugalh": 1e-3, "mgald": 1 / 24, "mgalday": 1 / 24}, -10, 10
+    ),
+    c.Column("least_reading", "最小读数", least=-1e6),
+    c.Column("greatest_reading", "最大读数", least=-1e6),
+)
+_METER_COLUMNS = (
+    c.METER,
+    c.COUNTER_TABLE,
+    c.METER_TYPE,
+    _DATE,
+    _EVENT,
+    _PASSES,
+    c.Column("scale_sd", "比例因子中误差"),
+    *_NUMBERS,
+)
 _COUNTER = c.Column("counter_reading", "counter reading 计数器读数 读数", least=0)
 _VALUE = c.Column("value_mgal", "value mgal 毫伽值 转换值", least=0)
 _FACTOR = c.Column("interval_factor", "factor 间隔因子", least=0)
@@ -28,30 +53,83 @@ _SEPARATORS = ("88888", "99999")
 _CONTINUITY_MGAL = 0.05
 
 
-def read_meters(source: Source | None, in_use: Collection[str], intake: Intake) -> dict[str, Meter]:
-    """The meters in use, by their names in the field data. A counter table's path counts from the meters file."""
-    names = {name.lstrip("0"): name for name in in_use}  # serial numbers come with and without leading zeros
+def read_meters(source: Source | None, in_use: Collection[str] | None, intake: Intake) -> dict[str, Meter]:
+    """The meters in use, by their names in the field data; or all, without their counter tables.
+
+    A counter table's path counts from the meters file. A meter has one row without a date, and any number with one.
+    """
     if source is None:
         return {}
-    table = Table.open(source, (c.METER, c.SCALE, c.COUNTER_TABLE, c.CLOCK_OFFSET, c.METER_TYPE), intake, ("meters",))
-    table.require(c.METER, *(() if c.COUNTER_TABLE in table or c.CLOCK_OFFSET in table else (c.SCALE,)))
-    offsets_h, types = np.nan_to_num(table.numbers(c.CLOCK_OFFSET)), table.texts(c.METER_TYPE)
-    folder = Path() if isinstance(source, pd.DataFrame) else Path(source).parent
-    meters: dict[str, Meter] = {}
-    rows = zip(table.ids(c.METER, True), table.numbers(c.SCALE), table.texts(c.COUNTER_TABLE), strict=True)
-    for record, (name, scale, counter_file) in enumerate(rows):
-        name = name if name in in_use else names.get(name.lstrip("0"), "")
-        if not name:
-            continue
-        if name in meters:
-            raise table.error(Text(f"meter {name} is listed twice.", f"仪器 {name} 重复列出。"), record, c.METER)
+    table = Table.open(source, _METER_COLUMNS, intake, ("meters",))
+    table.require(
+        c.METER,
+        *(
+            ()
+            if any(column in table for column in (c.COUNTER_TABLE, c.CLOCK_OFFSET, _DATE, c.METER_TYPE))
+            else (c.SCALE,)
+        ),
+    )
+    listed, folder = table.ids(c.METER, True), Path() if isinstance(source, pd.DataFrame) else Path(source).parent
+    if in_use is None:
+        table.require_rows()
+    # Serial numbers come with and without leading zeros.
+    names = {name.lstrip("0"): name for name in (listed if in_use is None else in_use)}
+    rows = pd.DataFrame({column.name: table.numbers(column) for column in _NUMBERS}).assign(
+        meter=[name if name in (in_use or ()) else names.get(name.lstrip("0")) for name in listed],
+        table=[text or None for text in table.texts(c.COUNTER_TABLE)],
+        type=[text or None for text in table.texts(c.METER_TYPE)],
+        day=pd.Series(read_dates(table, _DATE), dtype=object),
+        event=table.choices(_EVENT, EVENTS, required=False),
+        passes=table.flags(_PASSES, default=True),
+    )
+    meters = {}
+    for name, own in rows.groupby("meter", sort=False):
+        plain = own[own["day"].isna()]
+        if len(plain) > 1:
+            raise table.error(
+                Text(f"meter {name} is listed twice.", f"仪器 {name} 重复列出。"), plain.index[1], c.METER
+            )
+        if plain["event"].any():
+            raise table.error(Text("an event needs its date.", "该事项缺少日期。"), plain.index[0], _DATE)
+        counter_file, offset_h, model = (
+            _constant(table, own, column) for column in (c.COUNTER_TABLE, c.CLOCK_OFFSET, c.METER_TYPE)
+        )
         counter = None
-        if counter_file:
+        if counter_file and in_use is not None:
             counter = read_counter_table(folder / counter_file.replace("\\", "/"), name, intake)
+        history = sorted((_event(table, row) for row in own.drop(index=plain.index).itertuples()), key=_in_order)
+        calibrated_range = (plain["least_reading"].min(), plain["greatest_reading"].max())
         meters[name] = Meter(
-            None if np.isnan(scale) else float(scale), counter, float(offsets_h[record]), types[record]
+            _constant(table, plain, c.SCALE), counter, offset_h or 0.0, model or "", calibrated_range, tuple(history)
         )
     return meters
+
+
+def _constant(table: Table, rows: pd.DataFrame, column: c.Column) -> Any:
+    values = rows[column.name].dropna().drop_duplicates()
+    if len(values) > 1:
+        raise table.error(
+            Text("an earlier row gives this meter another value.", "与该仪器前面某行的值不同。"),
+            values.index[1],
+            column,
+        )
+    return next(iter(values.tolist()), None)
+
+
+def _event(table: Table, row: Any) -> Event:
+    """A dated scale is a calibration unless the row says otherwise."""
+    if (kind := row.event or "calibration") == "calibration" and np.isnan(row.scale):
+        cause = Text(
+            "a calibration needs its scale factor. Give it, or name another event.",
+            "标定须给出比例因子；若为其他事项，请注明。",
+        )
+        raise table.error(cause, row.Index, c.SCALE)
+    return Event(row.day, kind, row.passes, row.scale, row.drift_mgal_h, (row.least_reading, row.greatest_reading))
+
+
+def _in_order(event: Event) -> tuple[date, bool]:
+    """A calibration on the day of a repair follows it."""
+    return event.day, event.kind != "repair"
 
 
 def read_counter_table(path: Path, meter: str, intake: Intake) -> CounterTable:

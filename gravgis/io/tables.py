@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 
@@ -211,6 +211,17 @@ class Table:
             if word and word not in _FLAGS:
                 raise self.error(Text(f"'{word[:40]}' is not 1 or 0.", f"“{word[:40]}”应为 1 或 0。"), record, column)
         return np.array([_FLAGS.get(word, default) for word in words], dtype=bool)
+
+    def choices(self, column: Column, known: Mapping[str, str], required: bool = True) -> list[str]:
+        """Keys of `known`, or "". Each may also be written as any word of its value."""
+        keys = {squeeze(word): key for key, words in known.items() for word in (key, *words.split())} | {"": ""}
+        texts = self.ids(column, required)
+        for record, text in enumerate(texts):
+            if squeeze(text) not in keys or (required and not squeeze(text)):
+                english, chinese = ", ".join(known), "、".join(words.split()[0] for words in known.values())
+                cause = Text(f"'{text[:40]}' is not one of {english}.", f"“{text[:40]}”无效，可选：{chinese}。")
+                raise self.error(cause, record, column)
+        return [keys[squeeze(text)] for text in texts]
 
     def refuse_gaps(self, missing: Flags, column: Column) -> None:
         if missing.any():

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
@@ -75,6 +76,28 @@ def parse_moment(text: str) -> datetime:
     if moment is None or not 1900 <= year <= 2100:
         raise InputError(Text(f"there is no such time as '{text}'.", f"不存在“{text}”这一时刻。"))
     return moment.replace(tzinfo=parse_zone(found["zone"])) if found["zone"] else moment
+
+
+def parse_date(text: str) -> date:
+    """Any time of day is passed over."""
+    for written in (text, f"{text} 00:00"):
+        with suppress(InputError):
+            return parse_moment(written).date()
+    cause = Text(
+        f"'{text[:40]}' is not a date. Write the year first, as in 2016-01-12.",
+        f"“{text[:40]}”不是日期。请以年份开头，如 2016-01-12。",
+    )
+    raise InputError(cause)
+
+
+def read_dates(table: Table, column: c.Column = c.DATE) -> list[date | None]:
+    days = []
+    for record, text in enumerate(table.ids(column)):
+        try:
+            days.append(parse_date(text) if text else None)
+        except InputError as error:
+            raise table.error(error.message, record, column) from None
+    return days
 
 
 def to_utc(moment: datetime, zone: tzinfo | None) -> datetime:

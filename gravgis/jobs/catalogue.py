@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from gravgis.errors import InputError
-from gravgis.jobs import options, package_options, plan_options
+from gravgis.jobs import instrument_options, options, package_options, plan_options
 from gravgis.jobs.option_types import Options
 from gravgis.progress import Progress, share
 from gravgis.text import Language, Text
@@ -118,6 +118,71 @@ _JOBS = (
             "Compute each cell's mean anomaly with its standard error, and judge it.",
             "计算各格网的平均重力异常及其中误差，并评定是否合限。",
         ),
+    ),
+    Job(
+        "meter_static",
+        "run_static_test",
+        instrument_options.StaticOptions,
+        Text("Static test", "静态试验"),
+        Text("Find each meter's drift at rest, and its linearity.", "测定各仪器的静态零漂及其线性度。"),
+    ),
+    Job(
+        "meter_dynamic",
+        "run_dynamic_test",
+        instrument_options.DynamicOptions,
+        Text("Dynamic and consistency test", "动态试验与一致性试验"),
+        Text(
+            "Judge each meter's precision on the move, and how well the meters agree.",
+            "评定各仪器的动态观测精度及仪器间的一致性。",
+        ),
+    ),
+    Job(
+        "meter_scale",
+        "calibrate_scale",
+        instrument_options.ScaleOptions,
+        Text("Scale factor", "比例因子标定与检测"),
+        Text("Find or re-check each meter's scale factor on known stations.", "在已知点间标定或检测各仪器的比例因子。"),
+    ),
+    Job(
+        "meter_lcr",
+        "check_lcr",
+        instrument_options.LcrOptions,
+        Text("LCR checks", "LCR 型仪器检验"),
+        Text(
+            "Judge a LaCoste & Romberg's sensitivity, levels, zero and linearity.",
+            "检验 LCR 型仪器的灵敏度、水准器、零位和线性度。",
+        ),
+    ),
+    Job(
+        "meter_register",
+        "review_meters",
+        instrument_options.RegisterOptions,
+        Text("Meter register", "仪器台账"),
+        Text(
+            "Show which calibrations are valid and which checks are due, with control charts.",
+            "列出比例因子的有效期和到期的检验，并绘制控制图。",
+        ),
+    ),
+    Job(
+        "meter_baseline",
+        "check_baseline",
+        instrument_options.BaselineOptions,
+        Text("Calibration baseline", "标定基线"),
+        Text("Judge the survey of a short or long baseline.", "评定短基线或长基线的联测成果。"),
+    ),
+    Job(
+        "gradient",
+        "measure_gradient",
+        instrument_options.GradientOptions,
+        Text("Vertical gradient", "重力垂直梯度"),
+        Text("Find the vertical gradient above a pier.", "测定墩面以上的重力垂直梯度。"),
+    ),
+    Job(
+        "absolute",
+        "compute_absolute",
+        instrument_options.AbsoluteOptions,
+        Text("Absolute gravity", "绝对重力"),
+        Text("From single drops to a control value at the pier.", "由各次下落的观测值求得墩面的绝对重力值。"),
     ),
     Job(
         "run",

@@ -41,7 +41,7 @@ class Comparison(Result):
             Figure(
                 "significant",
                 Text("Changed by over 1.96 σ", "变化超过 1.96 σ 的点数"),
-                int(self.changes["is_significant"].sum()),
+                int(self.changes["is_significant"].sum()) if self.changes["is_significant"].count() else "–",
             ),
             Figure(
                 "change_mgal", Text("Change (mGal)", "重力变化（mGal）"), f"{change.min():+.3f} … {change.max():+.3f}"

@@ -7,31 +7,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-import geopandas as gpd
 import pandas as pd
 
-from gravgis.findings import worst_first
-from gravgis.io.absolute_reports import is_report
-from gravgis.io.control import read_control
-from gravgis.io.exclusions import read_exclusions
+from gravgis.instruments.register import check_use
 from gravgis.io.geopackage import Layer, write_geopackage
-from gravgis.io.intake import Intake
-from gravgis.io.meter_table import read_meters
-from gravgis.io.meters import read_field_files
-from gravgis.io.meters.readings import Reading
 from gravgis.io.sheets import Source
-from gravgis.io.stations import read_station_list
-from gravgis.jobs.inputs import intake_for
+from gravgis.jobs.fieldwork import Fieldwork
 from gravgis.jobs.options import NetworkOptions
-from gravgis.jobs.results import Figure, Provenance, Result
+from gravgis.jobs.results import Figure, Result
 from gravgis.network.methods import Method
 from gravgis.network.survey import Campaign, SolvedNetwork, solve_network
 from gravgis.progress import Progress, share, silent
-from gravgis.reduction.clock import check_meter_tides, with_clock_offsets, without_mended
-from gravgis.reduction.corrections import reduce_readings
-from gravgis.reduction.positions import locate_stations, with_tide_positions
-from gravgis.reduction.setups import form_setups
-from gravgis.standards.editions import EDITIONS
 from gravgis.standards.orders import Limits, Order
 from gravgis.symbology import network as styles
 from gravgis.text import Language, Text
@@ -136,10 +122,9 @@ def adjust_network(
     DataFrames `line_sheets`, `observations`, `meters` and `terms`, `findings`, and `write(out)`.
     """
     options = NetworkOptions.of_call(locals())
-    limits = Limits(options.order, EDITIONS[options.edition], options.difficult)
-    intake = intake_for(options)
-    findings = intake.findings
-    campaign, remarks, readings = _read_campaign(options, limits, intake, share(progress, 0, 0.4))
+    work = Fieldwork.read(options, share(progress, 0, 0.4))
+    setups = work.setups()
+    campaign = Campaign(setups, work.sites, work.control, work.meters, work.exclusions, options.tide)
     how = Method(
         options.method,
         options.drift_degree,
@@ -148,56 +133,20 @@ def adjust_network(
         options.control_weight,
         options.weight_meters,
     )
-    solved = solve_network(campaign, how, limits, findings, share(progress, 0.4, 1))
-    tables = [Path(meter.counter_table.file) for meter in campaign.meters.values() if meter.counter_table]
+    solved = solve_network(campaign, how, work.limits, work.findings, share(progress, 0.4, 1))
+    work.findings.extend(check_use(work.readings, work.days, work.meters, work.limits))
+    readings = work.readings[["time_utc", "reading", "pressure_hpa"]]
     return Network(
-        **vars(solved) | {"setups": _with_remarks(solved.setups, remarks)},
-        limits=limits,
-        control=campaign.control,
-        readings=readings,
-        findings=worst_first(without_mended(findings, campaign.meters)),
-        provenance=Provenance.of(options, *tables),
+        **vars(solved) | {"setups": _with_remarks(solved.setups, work.remarks)},
+        limits=work.limits,
+        control=work.control,
+        readings=readings.assign(setup=setups["setup"].repeat(setups["readings"]).array),
+        findings=work.sorted_findings(),
+        provenance=work.provenance,
     )
-
-
-def _read_campaign(
-    options: NetworkOptions, limits: Limits, intake: Intake, progress: Progress
-) -> tuple[Campaign, pd.DataFrame, pd.DataFrame]:
-    """And the books' other columns, by file and row, and the readings with their `setup`.
-
-    Absolute meters' reports may be dropped in with the field data; they serve as control.
-    """
-    findings = intake.findings
-    books = [file for file in options.files if not is_report(file)] or options.files
-    readings = read_field_files(books, options.timezone, intake, share(progress, 0, 0.7))
-    control = read_control([*options.control, *filter(is_report, options.files)], intake)
-    meters = read_meters(options.meters, set(readings["meter"]), intake)
-    exclusions = read_exclusions(options.exclusions, intake)
-    sites = locate_stations(_read_sites(options, readings, intake), readings, findings)
-    intake.refuse_unused()
-
-    carried = readings.columns.difference(Reading._fields, sort=False)
-    remarks, readings = readings.set_index(["file", "row"])[carried], readings.drop(columns=carried)
-
-    progress(0.7, Text("Reducing readings", "归算观测值"))
-    readings = with_tide_positions(with_clock_offsets(readings, meters), sites)
-    findings += check_meter_tides(readings, meters)
-    reduced = reduce_readings(readings, sites, meters, limits.edition, options.tide, findings)
-    setups = form_setups(reduced, limits.rest_h)
-    single = reduced[["time_utc", "reading", "pressure_hpa"]].assign(
-        setup=setups["setup"].repeat(setups["readings"]).array
-    )
-    return Campaign(setups, sites, control, meters, exclusions, options.tide), remarks, single
 
 
 def _with_remarks(setups: pd.DataFrame, remarks: pd.DataFrame) -> pd.DataFrame:
     """Those of each set-up's first reading."""
     remarks = remarks[~remarks.index.duplicated()].rename(columns=lambda name: f"{name}_" if name in setups else name)
     return setups.join(remarks, ["file", "row"])
-
-
-def _read_sites(options: NetworkOptions, readings: pd.DataFrame, intake: Intake) -> pd.DataFrame:
-    if options.stations is None:
-        return pd.DataFrame(columns=["lon", "lat", "height_m"], index=pd.Index([], dtype="string"), dtype=float)
-    listed: gpd.GeoDataFrame = read_station_list(options.stations, set(readings["station"]), intake)
-    return pd.DataFrame(listed.drop(columns="geometry")).set_index("station")

@@ -9,8 +9,6 @@ from datetime import UTC
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
 from gravgis import __version__
 from gravgis.findings import Finding, worst_first
 from gravgis.io.manifest import NO_SIGNATURE, Input, Manifest, Output, sha256
@@ -26,7 +24,7 @@ from gravgis.report.descriptions import descriptions
 from gravgis.report.document import MOST_ROWS, Block, Chapter, Facts, Paragraph, write_report
 from gravgis.report.field_sheets import line_sheets, metadata_sheet
 from gravgis.report.result_tables import result_table, with_origins
-from gravgis.report.workbook import Sheet, write_workbook
+from gravgis.report.workbook import Sheet, findings_sheet, write_workbook
 from gravgis.standards.editions import EDITIONS
 from gravgis.standards.orders import Limits, station_order
 from gravgis.symbology.values import NO, YES
@@ -61,8 +59,12 @@ class Papers:
             file: digest for step in (survey, *self.steps) for file, digest in step.provenance.hashes.items()
         }
         edition = EDITIONS[self._option("edition") or 2018]
+        order: Any = next(
+            (given["order"] for job, given in self.options.items() if job.startswith("meter") and "order" in given),
+            "dense",
+        )
         self.limits = (
-            survey.network.limits if survey.network else Limits("dense", edition, bool(self._option("difficult")))
+            survey.network.limits if survey.network else Limits(order, edition, bool(self._option("difficult")))
         )
 
     def write_report(self, path: Path) -> None:
@@ -121,9 +123,7 @@ class Papers:
             yield metadata_sheet(network, network.readings, stations, zone)
         for step in self.steps:
             yield from step.sheets()
-        rows = [(f.severity, f.clause, f.measured, f.limit, f.unit, f.message) for f in self._all_findings()]
-        table = pd.DataFrame(rows, columns=["severity", "clause", "measured", "limit", "unit", "message"], dtype=object)
-        yield Sheet.of(Text("Findings", "检查结果"), table)
+        yield findings_sheet(self._all_findings())
         if network and network.stations["is_control"].any():
             with_dem = next((given for given in self.options.values() if given.get("dem")), None)
             dem = with_dem and Dem([*map(Path, with_dem["dem"])], with_dem["crs"], with_dem["dem_unit"])

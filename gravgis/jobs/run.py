@@ -11,10 +11,18 @@ from typing import Any
 from gravgis.errors import InputError
 from gravgis.findings import worst_first
 from gravgis.io.sheets import Source
+from gravgis.jobs.absolute import Absolute
 from gravgis.jobs.anomalies import Anomalies
 from gravgis.jobs.catalogue import JOBS
 from gravgis.jobs.compare import Comparison
+from gravgis.jobs.gradient import Gradient
 from gravgis.jobs.grid import Grid
+from gravgis.jobs.meter_baseline import Baseline
+from gravgis.jobs.meter_dynamic import DynamicTest
+from gravgis.jobs.meter_lcr import LcrChecks
+from gravgis.jobs.meter_register import Register
+from gravgis.jobs.meter_scale import Scales
+from gravgis.jobs.meter_static import StaticTest
 from gravgis.jobs.network import Network
 from gravgis.jobs.options import RunOptions
 from gravgis.jobs.plan_result import Plan
@@ -25,17 +33,38 @@ from gravgis.progress import Progress, share, silent
 from gravgis.text import Language
 
 _REPORT, _WORKBOOK = "report.html", "results.xlsx"
+_RESULTS = (
+    Plan,
+    StaticTest,
+    DynamicTest,
+    Scales,
+    LcrChecks,
+    Register,
+    Baseline,
+    Gradient,
+    Absolute,
+    Network,
+    Anomalies,
+    Grid,
+    Comparison,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Survey(Result):
     job = "run"
-    file_patterns = tuple(
-        pattern for step in (Plan, Network, Anomalies, Grid, Comparison) for pattern in step.file_patterns
-    )
+    file_patterns = tuple(pattern for step in _RESULTS for pattern in step.file_patterns)
 
     title: str
     plan: Plan | None = None
+    meter_static: StaticTest | None = None
+    meter_dynamic: DynamicTest | None = None
+    meter_scale: Scales | None = None
+    meter_lcr: LcrChecks | None = None
+    meter_register: Register | None = None
+    meter_baseline: Baseline | None = None
+    gradient: Gradient | None = None
+    absolute: Absolute | None = None
     network: Network | None = None
     anomalies: Anomalies | None = None
     grid: Grid | None = None

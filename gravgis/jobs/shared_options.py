@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from gravgis.jobs.option_types import About, Box, OneSource, Renames, SeveralPaths, SeveralSources
+from gravgis.standards.orders import Order
 from gravgis.text import Text
 
 Dems = Annotated[
@@ -208,5 +209,51 @@ Scheduler = Annotated[
             "Dask 调度器的地址，用于在集群上分块计算。各工作进程须能以相同路径访问 DEM。",
         ),
         advanced=True,
+    ),
+]
+StationList = Annotated[
+    OneSource,
+    About(
+        "points",
+        Text("Station list", "测点表"),
+        Text(
+            "Each station's position and height, for the tide and the map: a table, a layer or a DZJ list.",
+            "各测点的坐标和高程，用于固体潮改正和成图；可为表格、图层或 DZJ 点之记文件。",
+        ),
+    ),
+]
+Control = Annotated[
+    SeveralSources,
+    About(
+        "tables",
+        Text("Control stations", "重力控制点"),
+        Text(
+            "Known gravity: station, gravity_mgal, and gravity_sd_mgal unless it is held fixed; or an A10 or "
+            "FG5 report. Without it the first station is 0.",
+            "已知重力值：点号、重力值及中误差（不填则视为固定值），或 A10、FG5 的处理报告。未给出时，"
+            "第一个测点取为 0。",
+        ),
+    ),
+]
+Meters = Annotated[
+    OneSource,
+    About(
+        "table",
+        Text("Meters", "仪器表"),
+        Text(
+            "Each meter's scale factor and clock offset, and the counter table of a LaCoste & Romberg.",
+            "各仪器的比例因子和钟差；LCR 型仪器还需格值表。",
+        ),
+    ),
+]
+SurveyOrder = Annotated[
+    Order,
+    About(
+        "choice",
+        Text("Order", "等级（basic 基本，first 一等，second 二等，dense 加密）"),
+        Text(
+            "The order of the survey, which sets its limits.",
+            "测量等级，决定各项限差。",
+        ),
     ),
 ]

@@ -16,8 +16,18 @@ from gravgis.jobs.option_types import FILE_KINDS, LIST_KINDS, Option, unknown_na
 from gravgis.text import Text, joined
 
 FORMAT_VERSION = 1
-STEPS = ("plan", "network", "anomalies", "grid", "compare")
+STEPS = (
+    "plan",
+    *(name for name in JOBS if name.startswith("meter_")),
+    "gradient",
+    "absolute",
+    "network",
+    "anomalies",
+    "grid",
+    "compare",
+)
 SHARED_KEYS = ("crs", "edition", "difficult")
+_SAME_IN_ALL = ("edition", "normal_gravity")
 
 # A step's option, and the earlier steps whose table serves where it is not given. The first that ran wins.
 _INHERITED = {
@@ -53,6 +63,15 @@ def read_survey(path: Path) -> dict[str, dict[str, Any]]:
             JOBS[name].options.check(**dict.fromkeys(inheritance(name, steps), path) | steps[name])
         except InputError as error:
             raise InputError(with_keys(error.message), file=f"{path} [{name}]") from None
+    for key in _SAME_IN_ALL:
+        having = {name: field for name in steps if (field := JOBS[name].options.model_fields.get(key))}
+        if len({str(steps[name].get(key, field.default)).lower() for name, field in having.items()}) > 1:
+            listed = ", ".join(f"[{name}]" for name in having)
+            cause = Text(
+                f"'{key}' must be the same in {listed}: the report states one.",
+                f"{listed} 的“{key}”必须相同，报告中只能写明一种。",
+            )
+            raise InputError(cause, file=path)
     if not steps:
         cause = Text(
             "it describes no step. Fill in a section: [plan], [network], [anomalies] or [grid].",

@@ -57,7 +57,9 @@ def verify_results(folder: Path | str, *, progress: Progress = silent) -> Verifi
     manifest, rows = Manifest.read(home), []
     listed = [("output", [home / entry.name], entry.sha256) for entry in manifest.outputs]
     for entry in manifest.inputs:
-        listed.append(("input", [*([home / entry.relative] if entry.relative else []), Path(entry.path)], entry.sha256))
+        beside = [home / entry.relative] if entry.relative else []
+        is_packed = entry.relative and not entry.relative.startswith("..")  # then the original is no stand-in
+        listed.append(("input", beside if is_packed else [*beside, Path(entry.path)], entry.sha256))
     seen = {(home / MANIFEST).resolve()}
     for done, (role, places, digest) in enumerate(listed):
         progress(done / len(listed), Text("Comparing files", "核对文件"))

@@ -17,7 +17,7 @@ from gravgis.text import Text, name_some
 
 TERMS = ["scaled_mgal", "tide_mgal", "pressure_mgal", "instrument_height_mgal"]
 
-_GREATEST_WEATHER_HPA = 60.0  # beyond any storm: the pressure or the station's height is wrong
+GREATEST_WEATHER_HPA = 60.0  # beyond any storm: the pressure or the station's height is wrong
 
 
 def normal_pressure_hpa(height_m: Floats) -> Floats:
@@ -52,7 +52,7 @@ def reduce_readings(
         tide_mgal=_tide_mgal(readings, edition, findings) if apply_tide else readings["meter_tide_mgal"].fillna(0.0),
         pressure_mgal=_pressure_mgal(readings, sites, findings),
         instrument_height_mgal=instrument_height_correction_mgal(
-            _instrument_heights_m(readings, edition, findings), sites["gradient_mgal_m"].to_numpy()
+            instrument_heights_m(readings, edition, findings), sites["gradient_mgal_m"].to_numpy()
         ),
     )
     return reduced.assign(reduced_mgal=reduced[TERMS].sum(axis="columns", skipna=False))
@@ -105,7 +105,7 @@ def _pressure_mgal(readings: pd.DataFrame, sites: pd.DataFrame, findings: list[F
     by_book = readings[pressure.notna()].groupby(["meter", "file"])
     unchanging = (by_book["pressure_hpa"].transform("nunique") == 1) & (by_book["station"].transform("nunique") > 2)
     placeholder = unchanging.reindex(readings.index, fill_value=False).to_numpy()
-    believable = np.abs(correction) <= PRESSURE_ADMITTANCE_MGAL_HPA * _GREATEST_WEATHER_HPA
+    believable = np.abs(correction) <= PRESSURE_ADMITTANCE_MGAL_HPA * GREATEST_WEATHER_HPA
     unusable = pressure.notna().to_numpy() & ~believable & ~placeholder
     clause = f"{CONTROL_STANDARD} C.2"
     if placeholder.any():
@@ -126,7 +126,7 @@ def _pressure_mgal(readings: pd.DataFrame, sites: pd.DataFrame, findings: list[F
     return np.where(believable & ~placeholder, correction, 0.0)
 
 
-def _instrument_heights_m(readings: pd.DataFrame, edition: Edition, findings: list[Finding]) -> Floats:
+def instrument_heights_m(readings: pd.DataFrame, edition: Edition, findings: list[Finding]) -> Floats:
     """Books often give the height once for each set-up. Zero for a gap would put 0.06 mGal into a segment."""
     stay = (readings[["meter", "station"]] != readings[["meter", "station"]].shift()).any(axis=1).cumsum()
     heights = readings["instrument_height_m"].groupby(stay).ffill().groupby(stay).bfill()

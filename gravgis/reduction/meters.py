@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -47,12 +49,43 @@ def unrounded_values_mgal(counter: Floats, printed_mgal: Floats, factor: Floats)
     return values_mgal
 
 
+EVENTS = {"calibration": "标定", "recheck": "检测", "check": "检验", "test": "试验", "repair": "修理"}
+
+
+class Event(NamedTuple):
+    """A dated row of the meters table. Its `kind` is one of `EVENTS`; a figure that it lacks is NaN."""
+
+    day: date
+    kind: str
+    passes: bool
+    scale: float
+    drift_mgal_h: float
+    reading_range: tuple[float, float]
+
+
 @dataclass(frozen=True)
 class Meter:
     scale: float | None = None  # None: not calibrated
     counter_table: CounterTable | None = None
     clock_offset_h: float = 0.0  # added to its times
     type: str = ""
+    calibrated_range: tuple[float, float] = (np.nan, np.nan)  # of readings
+    history: tuple[Event, ...] = ()  # in order of date
+
+    def on(self, day: date) -> Meter:
+        """With the last calibration up to that day; else with its undated scale, or else its first."""
+        passed = [event for event in self.history if event.kind == "calibration" and event.passes]
+        usable = [event for event in passed if event.day <= day][-1:] or passed[: self.scale is None]
+        return replace(self, scale=usable[0].scale, calibrated_range=usable[0].reading_range) if usable else self
+
+    @property
+    def is_scintrex(self) -> bool:
+        return bool(re.match(r"(scintrex)?\W*cg", self.type, re.IGNORECASE))
+
+    def lacoste_model(self, name: str) -> str:
+        """G, D, or "" for another make."""
+        is_d = any(re.match(r"(lcr|l&r)?\W*d", text, re.IGNORECASE) for text in (self.type, name))
+        return ("D" if is_d else "G") if self.is_lacoste(name) else ""
 
     def is_lacoste(self, name: str) -> bool:
         """By its stated type, else by its counter table or a name such as G570."""

@@ -82,7 +82,12 @@ def verdict(findings: Sequence[Finding], checked: Sequence[Answer], notices: Seq
         yield Paragraph(joined(lead, rest), "fail" if fails else "pass")
         yield from (Paragraph(notice, "warning") for notice in notices)
         field = [
-            f for f in findings if f.code in _NEEDS_FIELDWORK and (f.severity == "fail" or f.code.startswith("suspect"))
+            f
+            for f in findings
+            if f.code in _NEEDS_FIELDWORK
+            and (
+                f.severity == "fail" or f.code.startswith("suspect") or (f.code, f.severity) == ("line_open", "warning")
+            )
         ]
         field.sort(key=lambda finding: not finding.code.startswith("suspect"))  # the likely cause before its effects
         if not field:

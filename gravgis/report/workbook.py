@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, time
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,9 +18,10 @@ import pandas as pd
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
+from gravgis.findings import Finding
 from gravgis.symbology.fields import FIELD_TITLES
 from gravgis.symbology.values import NO, YES, decimals, word
-from gravgis.text import Language, say
+from gravgis.text import Language, Text, say
 
 _MOST_ROWS, _LONGEST_NAME, _MOST_PAGE_BREAKS = 1_048_576, 31, 1000
 _A4 = 9
@@ -75,6 +76,12 @@ class Sheet:
             for column in names
         ]
         return cls(name, table_rows(frame, names, headings), widths, 1)
+
+
+def findings_sheet(findings: Iterable[Finding]) -> Sheet:
+    columns = ["severity", "clause", "measured", "limit", "unit", "message"]
+    rows = [[getattr(finding, column) for column in columns] for finding in findings]
+    return Sheet.of(Text("Findings", "检查结果"), pd.DataFrame(rows, columns=columns, dtype=object))
 
 
 def table_rows(frame: pd.DataFrame, names: Sequence[str], headings: Sequence[str] = ()) -> Iterator[Row]:
@@ -173,7 +180,9 @@ class _Writer:
             elif pd.isna(value) or isinstance(value, float):
                 page.write_blank(number, column, None, plain)
             elif isinstance(value, datetime):
-                form = self._format(row.look, "yyyy-mm-dd hh:mm")
+                form = self._format(
+                    row.look, "yyyy-mm-dd hh:mm" if value.tzinfo or value.time() != time() else "yyyy-mm-dd"
+                )
                 page.write_datetime(number, column, datetime.combine(value.date(), value.time()), form)
             else:
                 page.write_datetime(number, column, value, self._format(row.look, "hh:mm"))

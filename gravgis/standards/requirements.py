@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from gravgis.standards import meters
 from gravgis.standards.orders import CONTROL_STANDARD, Limits
 from gravgis.text import Text
 
@@ -41,35 +42,35 @@ def requirements(limits: Limits) -> Iterator[Requirement]:
             _PAPERS,
         ),
         (
-            clause("6.2", "4.2", "7.2"),
+            meters.cite("checks", limits),
             "Meters checked and adjusted",
             "仪器的检验与调整",
-            "lcr_check check_overdue meter_checked",
+            "lcr_check check_overdue",
             Text("No checks were given.", "未提供仪器检验资料。"),
         ),
         (
-            clause("6.3.2", "4.4.2", "7.3.1"),
+            meters.cite("static", limits),
             "Static test",
             "静态试验",
-            "static_duration static_interval",
+            "static_duration static_interval static_linearity",
             Text("No static test was given.", "未提供静态试验资料。"),
         ),
         (
-            clause("6.3.3", "4.4.3", "7.3.2"),
+            meters.cite("dynamic", limits),
             "Dynamic test",
             "动态试验",
             "dynamic_error dynamic_layout",
             Text("No dynamic test was given.", "未提供动态试验资料。"),
         ),
         (
-            clause("6.3.4", "4.4.3", "7.3.3"),
+            meters.cite("consistency", limits),
             "Consistency between meters",
             "仪器一致性试验",
             "consistency",
             Text("No test of two or more meters was given.", "未提供多台仪器的试验资料。"),
         ),
         (
-            clause("6.4", "4.3", "7.4"),
+            meters.cite("scale", limits),
             "Scale factors valid, over the range read",
             "比例因子有效且覆盖读数范围",
             "meter_uncalibrated meter_out_of_date scale_extrapolated",

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from gravgis.instruments.lcr import CHECKS
 from gravgis.standards.orders import STATION_ORDERS
 from gravgis.standards.terrain import TERRAIN_CLASSES
+from gravgis.symbology.fields import FIELD_TITLES
 from gravgis.text import Text
 
 YES, NO = Text("yes", "是"), Text("no", "否")
@@ -14,9 +16,12 @@ _DECIMALS |= {"pressure_hpa": 1, "redundancy": 1, "coefficient": 2, "moving_h": 
 _DECIMALS |= dict.fromkeys(("free_air_mgal", "bouguer_mgal", "terrain_mgal", "complete_bouguer_mgal"), 2)
 _DECIMALS |= dict.fromkeys(("worst_error_mgal", "predicted_error_mgal", "height_m"), 2)
 _DECIMALS |= dict.fromkeys(("mean_height_m", "relief_m", "land_km2"), 0)
+_DECIMALS |= dict.fromkeys(("recorded", "lower_limit", "upper_limit"), 6) | {"elapsed_h": 2, "drift_mgal_h": 5}
 _DECIMALS_BY_UNIT = {"_mgal_h": 5, "_mgal_m": 4, "_ugal": 1, "_mm": 1, "_km": 1, "_h": 1, "_min": 0}
 
 WORDS = {
+    "check": {name: check.title for name, check in CHECKS.items()},
+    "term": {name: FIELD_TITLES[name] for name in ("scale", "drift_mgal_h")},
     "kind": {
         "closed": Text("closed", "闭合"),
         "connected": Text("connected", "附合"),

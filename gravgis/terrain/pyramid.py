@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from rasterio.fill import fillnodata
@@ -14,7 +14,7 @@ from gravgis.terrain.dem import Dem, Lattice
 
 _TILE_BLOCKS = 128
 _MOST_SAMPLES_A_SIDE = 8
-_CACHED_TILES = 160
+_CACHED_TILES = 48  # for each level, or the many fine ones would drive out the costly coarse ones
 _WIDEST_FILL_KM = 1.0
 
 
@@ -23,7 +23,7 @@ class Pyramid:
 
     def __init__(self, dem: Dem) -> None:
         self._dem = dem
-        self._tile = lru_cache(_CACHED_TILES)(self._read_tile)
+        self._tiles = cache(lambda level: lru_cache(_CACHED_TILES)(self._read_tile))
 
     def __reduce__(self) -> tuple[type[Pyramid], tuple[Dem]]:
         return Pyramid, (self._dem,)
@@ -36,7 +36,8 @@ class Pyramid:
         window = np.empty((5, len(rows), len(columns)), dtype=np.float32)
         for down, from_rows, to_rows in _pieces(rows):
             for across, from_columns, to_columns in _pieces(columns):
-                window[:, to_rows, to_columns] = self._tile(lattice, level, down, across)[:, from_rows, from_columns]
+                tile = self._tiles(level)(lattice, level, down, across)
+                window[:, to_rows, to_columns] = tile[:, from_rows, from_columns]
         return window
 
     def _read_tile(self, lattice: Lattice, level: int, down: int, across: int) -> Floats:

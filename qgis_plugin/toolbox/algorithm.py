@@ -38,6 +38,7 @@ _MOST_FINDINGS_LOGGED = 25
 
 # The steps whose files each job writes, where that is not just its own name.
 _STEPS = {"run": tuple(layers.TABLES), "recheck": ("plan",), "read": (), "verify": ()}
+_WITH_CHARTS = [job for job in JOBS if job.startswith("meter_") or job in ("gradient", "absolute")]
 
 _arrangers: dict[str, _Arranger] = {}  # Processing does not keep their Python halves alive
 
@@ -83,6 +84,8 @@ class JobAlgorithm(QgsProcessingAlgorithm):
             self.addParameter(folder)
         if self._name == "run":
             self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report", "报告")))
+        if self._name in _WITH_CHARTS:
+            self.addOutput(QgsProcessingOutputHtml("CHART", tr("Chart", "图")))
         self.addOutput(QgsProcessingOutputNumber("FAILED", tr("Number of failed checks", "超限项数")))
         if self._name == "read":
             self.addOutput(QgsProcessingOutputFile("READINGS", tr("Readings", "读数表")))
@@ -183,6 +186,8 @@ class JobAlgorithm(QgsProcessingAlgorithm):
             outputs["READINGS"] = summary["files"][0]
         if self._name == "run":
             outputs["REPORT"] = str(self._out / "report.html")
+        if self._name in _WITH_CHARTS and (self._out / f"{self._name}.png").is_file():
+            outputs["CHART"] = str(self._out / f"{self._name}.png")  # the results viewer opens it
         for entry in layers.describe(summary["files"]):
             outputs[f"{entry.result.stem.upper()}_FILE"] = str(entry.result)
             if entry.key != "findings":

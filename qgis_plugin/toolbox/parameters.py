@@ -37,6 +37,7 @@ Option = dict[str, Any]
 Deferred = Callable[[Exports], Any]
 
 LAYER_KINDS = ("rasters", "points", "table", "tables", "polygons", "lines")
+_FINE_NUMBERS = ("LON", "LAT", "GRADIENT", "GRADIENT_SD", "POLE_X", "POLE_Y")
 
 
 def parameter_for(option: Option) -> QgsProcessingParameterDefinition:
@@ -54,8 +55,8 @@ def parameter_for(option: Option) -> QgsProcessingParameterDefinition:
         parameter = QgsProcessingParameterEnum(name, title, choices, False, str(default), False, True)
     elif kind == "number":
         number = QgsProcessingParameterNumber.Type.Double
-        parameter = QgsProcessingParameterNumber(name, title, number, default, optional=default is None)
-        parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
+        parameter = QgsProcessingParameterNumber(name, title, number, default, optional=optional and default is None)
+        parameter.setMetadata({"widget_wrapper": {"decimals": 6 if name in _FINE_NUMBERS else 3}})
     elif kind == "folder":
         parameter = QgsProcessingParameterFile(name, title, QgsProcessingParameterFile.Behavior.Folder)
     elif kind == "flag":

@@ -143,7 +143,9 @@ def test_a_later_steps_result_is_called_outdated(sample_survey, tmp_path):
     books = sorted(SAMPLE.glob("book_*"))
     finished = command("network", *books, "--timezone", "+08:00", "--out", tmp_path, "--json")
     findings = json.loads(finished.stdout.splitlines()[-1])["findings"]
-    assert [f["subject"] for f in findings if f["code"] == "result_outdated"] == ["anomalies.gpkg, grid.gpkg"]
+    assert [f["subject"] for f in findings if f["code"] == "result_outdated"] == [
+        "anomalies.gpkg, grid.gpkg, report.html, results.xlsx"
+    ]
 
 
 def huge_workbook(path):

@@ -5,6 +5,7 @@ import shapely
 
 from gravgis.jobs.catalogue import JOBS
 from tests.support import SAMPLE
+from tests.support.instruments import write_survey
 
 BOOKS = sorted(SAMPLE.glob("book_*.csv"))
 
@@ -27,6 +28,8 @@ def test_every_algorithm_runs_in_qgis_process(qgis, tmp_path, sample_survey):
         "verify": ({"FOLDER": out / "all"}, "all/manifest.json"),
         "compare": ({"EARLIER": out / "network.gpkg", "LATER": out / "all" / "network.gpkg"}, "compare.gpkg"),
     }
+    for job, given in write_survey(tmp_path / "meters").items():
+        runs[job] = ({name.upper(): value for name, value in given.items()}, f"{job}.gpkg")
     assert runs.keys() == JOBS.keys()
     program = qgis()
     for job, (parameters, result) in runs.items():

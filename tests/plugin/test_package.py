@@ -19,7 +19,20 @@ def test_the_zip_is_one_small_folder_without_binaries(plugin_zip):
     assert plugin_zip.stat().st_size < 25_000_000
     assert {name.parts[0] for name in names} == {"gravgis_qgis"}
     assert {"__init__.py", "metadata.txt", "LICENSE"} <= {name.name for name in names if len(name.parts) == 2}
-    assert {name.suffix for name in names} <= {"", ".py", ".txt", ".json", ".svg", ".csv", ".toml", ".tif", ".typed"}
+    assert {name.suffix for name in names} <= {
+        "",
+        ".py",
+        ".txt",
+        ".json",
+        ".svg",
+        ".csv",
+        ".toml",
+        ".tif",
+        ".typed",
+        ".html",
+        ".css",
+        ".js",
+    }
     assert not [name for name in names if any(part.startswith((".", "__pycache__")) for part in name.parts)]
 
 

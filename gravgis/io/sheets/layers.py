@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import geopandas as gpd
@@ -22,7 +23,19 @@ from gravgis.text import Text
 
 _VECTOR_SUFFIXES = {".gpkg", ".shp", ".geojson", ".json", ".kml", ".gpx", ".fgb"}
 _SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg", ".shx")
+_SIDECARS = "GDAL_PAM_ENABLED"
 _DBF_SAMPLE_BYTES = 4_000_000
+
+
+@contextmanager
+def leaving_no_trace() -> Iterator[None]:
+    """GDAL would write an .aux.xml beside a GeoPackage whose metadata it reads."""
+    before = pyogrio.get_gdal_config_option(_SIDECARS)
+    pyogrio.set_gdal_config_options({_SIDECARS: False})
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options({_SIDECARS: before})
 
 
 def is_vector_file(path: Path) -> bool:
@@ -39,7 +52,7 @@ def read_layer(path: Path, layers: Sequence[str]) -> pd.DataFrame:
     """The only layer of a GIS file, or the first of `layers` that it has."""
     admit_layers(require_file(path))
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(action="ignore"), leaving_no_trace():
             name, encoding = _chosen(path, layers), _shapefile_encoding(path)
             info = pyogrio.read_info(path, layer=name, encoding=encoding)
             refuse_large_table(info["features"], len(info["fields"]), path)

@@ -52,7 +52,7 @@ def check_datum(stations: pd.DataFrame, control: pd.DataFrame, limits: Limits) -
         clause = limits.edition.cite("position")
         yield Finding("position_missing", "warning", name_all(unplaced), message, len(unplaced), clause=clause)
     yield from _check_latitudes(stations[stations["is_control"]])
-    orders = control["order"][control.index.isin(stations.index) & (control["order"] != "")]
+    orders = control["order"][control.index.isin(stations.index)]
     permitted, chinese = (
         ", ".join(limits.permitted_control),
         "、".join(STATION_ORDERS[o] for o in limits.permitted_control),
@@ -62,7 +62,7 @@ def check_datum(stations: pd.DataFrame, control: pd.DataFrame, limits: Limits) -
         limits.cite("control_order"),
         Text(f"Control stations are of a higher order: {permitted}.", f"起算点应为更高等级的重力点：{chinese}。"),
         Text("Tie the network to such stations instead.", "请改与上述等级的点联测。"),
-    ).never(~orders.isin(limits.permitted_control))
+    ).never((~orders.isin(limits.permitted_control)).where(orders != ""))
 
 
 def _check_latitudes(control: pd.DataFrame) -> Iterator[Finding]:

@@ -30,7 +30,8 @@ def check_adjustment(adjustment: Adjustment, limits: Limits) -> Iterator[Finding
         f"待定点重力值的平均中误差为 {error:.3f} mGal，限差 {limit:g} mGal。"
         + ("请先剔除粗差，再增加测线或控制点。" if severity == "fail" else ""),
     )
-    yield Finding("mean_error", severity, "network", message, error, limit, "mGal", limits.cite("mean_error"))
+    if adjustment.redundancy or severity == "fail":  # else the error is only the nominal one
+        yield Finding("mean_error", severity, "network", message, error, limit, "mGal", limits.cite("mean_error"))
     sd_mgal = adjustment.meters["sd_mgal"].dropna()
     for meter, own in sd_mgal.items():
         others = sd_mgal.drop(meter).median()

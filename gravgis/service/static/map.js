@@ -109,7 +109,7 @@ async function featureAt(layer, event) {
 async function valueAt(raster, event) {
   const { lng, lat } = event.latlng.wrap();
   const { value } = await ask(`rasters/${raster.id}/value?lon=${lng}&lat=${lat}`);
-  return value === null ? [] : [facts([[rasterTitle(raster), value.toFixed(2)]])];
+  return value === null ? [] : [element("h3", {}, stepTitle("grid")), facts([[rasterTitle(raster), value.toFixed(2)]])];
 }
 
 map.on("click", async (event) => {

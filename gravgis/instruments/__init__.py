@@ -1,0 +1,1 @@
+"""Meter tests, calibration, the register, the vertical gradient and absolute gravity."""

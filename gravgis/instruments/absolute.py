@@ -1,0 +1,128 @@
+"""Absolute gravity from single drops (GB/T 20256-2006 6.4, 6.5)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gravgis.arrays import Floats
+from gravgis.errors import InputError
+from gravgis.findings import Finding
+from gravgis.network.checks.verdicts import Rule
+from gravgis.reduction.corrections import GREATEST_WEATHER_HPA, normal_pressure_hpa, pressure_correction_mgal
+from gravgis.reduction.tide import tide_correction_mgal
+from gravgis.standards import meters as standard
+from gravgis.standards.orders import CONTROL_STANDARD
+from gravgis.text import Text
+
+CORRECTIONS = ["tide_ugal", "pressure_ugal", "pole_ugal", "light_speed_ugal"]
+
+_POLE_UGAL = 1.164e8 * 7_292_115e-11**2 * 6_378_136
+_REJECTED_SD, _SD_IN_MEDIAN_DEVIATIONS = 3.0, 1.4826
+_LEAST_REJECTED_UGAL = 3.0  # for drops that are rounded more coarsely than they scatter
+_LATE_START_MIN = 2
+_CLAUSE = f"{CONTROL_STANDARD} 6.4.1"
+
+
+class Site(NamedTuple):
+    lon_deg: float
+    lat_deg: float
+    height_m: float
+
+
+def pole_correction_ugal(site: Site, x_arcsec: Floats, y_arcsec: Floats) -> Floats:
+    """GB/T 20256-2006 C.7."""
+    lon, x, y = np.radians(site.lon_deg), np.radians(x_arcsec / 3600), np.radians(y_arcsec / 3600)
+    return np.asarray(-_POLE_UGAL * np.sin(np.radians(2 * site.lat_deg)) * (x * np.cos(lon) - y * np.sin(lon)))
+
+
+def corrected_drops(
+    drops: pd.DataFrame, site: Site, pole_arcsec: tuple[Floats, Floats], light_speed_ugal: float
+) -> pd.DataFrame:
+    """Eq. 1, at the height of the drop. One that lies 3 σ from its set's median is not accepted."""
+    count, pressure_hpa = len(drops), drops["pressure_hpa"].to_numpy()
+    if (np.abs(pressure_hpa - normal_pressure_hpa(np.array(site.height_m))) > GREATEST_WEATHER_HPA).any():
+        raise InputError(
+            Text("the pressures do not fit this height. Check both.", "气压与该高程不符，请核对二者。"), file="--height"
+        )
+    drops = drops.assign(
+        tide_ugal=1000
+        * tide_correction_mgal(np.full(count, site.lon_deg), np.full(count, site.lat_deg), drops["time_utc"]),
+        pressure_ugal=1000 * np.nan_to_num(pressure_correction_mgal(pressure_hpa, np.array(site.height_m))),
+        pole_ugal=pole_correction_ugal(site, *pole_arcsec),
+        light_speed_ugal=light_speed_ugal,
+    )
+    corrected_ugal = drops["observed_ugal"] + drops[CORRECTIONS].sum(axis="columns")
+    usable = corrected_ugal.where(drops.pop("active"))
+    away = (usable - usable.groupby(drops["set"]).transform("median")).abs()
+    reach = _REJECTED_SD * _SD_IN_MEDIAN_DEVIATIONS * away.groupby(drops["set"]).transform("median")
+    return drops.assign(corrected_ugal=corrected_ugal, is_accepted=away <= reach.clip(lower=_LEAST_REJECTED_UGAL))
+
+
+def set_means(drops: pd.DataFrame) -> pd.DataFrame:
+    """Eq. 2 to 4. If fewer than two sets have enough drops, all that have a mean are used."""
+    whole, accepted = drops.groupby("set", sort=False), drops[drops["is_accepted"]].groupby("set")
+    sets = whole.agg(start_utc=("time_utc", "min"), drops=("time_utc", "size"), accepted=("is_accepted", "sum"))
+    sets = sets.join(accepted[CORRECTIONS].mean())
+    sets = sets.join(accepted["corrected_ugal"].agg(corrected_ugal="mean", drop_sd_ugal="std", error_ugal="sem"))
+    passes = (sets["drops"] >= standard.SET_DROPS) & (sets["accepted"] >= standard.SET_ACCEPTED_DROPS)
+    is_used = passes if passes.sum() >= 2 else sets["accepted"] > 0
+    if is_used.sum() < 2:
+        raise InputError(
+            Text("an error needs at least two sets of drops.", "至少需要两组下落数据才能估算精度。"), file="DROPS"
+        )
+    residual_ugal = sets["corrected_ugal"] - sets["corrected_ugal"][is_used].mean()
+    return sets.assign(residual_ugal=residual_ugal, is_used=is_used, passes=passes).reset_index()
+
+
+def check_sets(station: str, sets: pd.DataFrame, drops: pd.DataFrame) -> Iterator[Finding]:
+    used, more = sets[sets["is_used"]], Text("Observe more sets.", "请继续观测。")
+    again = Text("What came before is void: give only the later drops.", "此前的观测无效，请只提供此后的数据。")
+    demand = Text(
+        "There are 48 sets of 100 drops, each with 80 accepted.",
+        "合格组不得少于 48 组，每组下落 100 次、合格 80 次以上。",
+    )
+    yield from Rule("absolute_sets", _CLAUSE, demand, more, standard.ABSOLUTE_SETS).at_least(
+        pd.Series({station: sets["passes"].sum()})
+    )
+    stop_h = drops["time_utc"].diff().max() / pd.Timedelta(hours=1)
+    demand = Text("At most 8 sets are void.", "无效组不得超过 8 组。")
+    yield from Rule("absolute_restart", _CLAUSE, demand, again, standard.MOST_VOID_SETS).at_most(
+        pd.Series({station: (~sets["passes"]).sum()})
+    )
+    demand = Text("The meter never stops for 4 h.", "仪器停止工作不得达 4 h 以上。")
+    yield from Rule("absolute_restart", _CLAUSE, demand, again, standard.LONGEST_STOP_H, "h").at_most(
+        pd.Series({station: stop_h})
+    )
+    demand = Text("The grand mean has an error within 5 µGal.", "总均值中误差不应超过 5 µGal。")
+    rule = Rule("absolute_error", _CLAUSE, demand, more, standard.ABSOLUTE_ERROR_UGAL, "µGal")
+    yield from rule.at_most(pd.Series({station: used["corrected_ugal"].sem()}))
+    starts = sets.set_index("set")["start_utc"]
+    slots = starts.dt.round(f"{standard.SET_INTERVAL_MIN}min")
+    is_off = (starts - slots).abs() > pd.Timedelta(minutes=_LATE_START_MIN)
+    is_off |= (
+        slots.diff()
+        .dropna()
+        .ne(pd.Timedelta(minutes=standard.SET_INTERVAL_MIN))
+        .reindex(starts.index, fill_value=False)
+    )
+    demand = Text("A set starts on each hour and half hour.", "各组应在整点和整 30 分依次开始。")
+    remedy = Text("The values are still used.", "观测值仍予采用。")
+    yield from Rule("absolute_timing", _CLAUSE, demand, remedy, severity="warning").never(is_off)
+    yield from _check_tide(station, used)
+
+
+def _check_tide(station: str, sets: pd.DataFrame) -> Iterator[Finding]:
+    """Drops that were corrected already, or timed in another zone, agree no better for our tide."""
+    with_ours, without = sets["corrected_ugal"].std(), (sets["corrected_ugal"] - sets["tide_ugal"]).std()
+    if sets["tide_ugal"].std() > 5 and with_ours > 0.3 * without and with_ours > 4 * sets["error_ugal"].median():
+        message = Text(
+            f"The sets scatter by {with_ours:.0f} µGal with the tide correction and {without:.0f} without it. Check "
+            "the time zone and the position, and that the drops are uncorrected.",
+            f"加固体潮改正后组间离散度为 {with_ours:.0f} µGal，不加时为 {without:.0f} µGal。请核对时区和坐标，"
+            "并确认下落值未经改正。",
+        )
+        yield Finding("absolute_tide", "fail", station, message, with_ours, unit="µGal")

@@ -1,0 +1,116 @@
+"""The dynamic test and the consistency between meters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from gravgis.findings import Finding
+from gravgis.instruments.rounds import segment_names
+from gravgis.network.checks.verdicts import Rule
+from gravgis.reduction.observations import Observed
+from gravgis.standards import meters as standard
+from gravgis.standards.orders import METER_PRECISION_MGAL, Limits
+from gravgis.text import Text
+
+_AGAIN = Text("Repeat the test.", "请重新试验。")
+_UNFIT = Text("Adjust or calibrate the meter, and test it again.", "请调整或标定仪器后重新试验。")
+
+
+def _pooled_mgal(results: pd.DataFrame) -> float:
+    """√([vv] / (l − n)) over all segments: GB/T 20256-2006 eq. 12 for one meter, and eq. 13 for all."""
+    residuals = results["difference_mgal"] - results.groupby("segment")["difference_mgal"].transform("mean")
+    freedom = len(results) - results["segment"].nunique()
+    return float(np.sqrt((residuals**2).sum() / freedom)) if freedom else np.nan
+
+
+def meter_precision(observed: Observed, segments: pd.DataFrame) -> pd.DataFrame:
+    """By meter, from `by_meter`'s segments."""
+    own, sheets = segments.groupby("meter", sort=False), observed.sheets
+    spans_mgal = sheets.groupby(["meter", "line"])["corrected_mgal"].agg(np.ptp)
+    table = pd.DataFrame(
+        {
+            "stations": sheets.groupby("meter")["station"].nunique(),
+            "span_mgal": spans_mgal.groupby("meter").max(),
+            "rounds": own["differences"].min(),
+            "shortest_round_h": observed.lines.groupby("meter")["duration_h"].min(),
+            "drift_mgal_h": observed.lines.groupby("meter")["drift_mgal_h"].mean(),
+            "error_mgal": own["error_mgal"].max(),
+            "precision_mgal": {meter: _pooled_mgal(some) for meter, some in observed.results.groupby("meter")},
+        }
+    )
+    is_linear = own["spread_mgal"].max().reindex(table.index) <= standard.LINEAR_SPREAD * table["precision_mgal"]
+    return table.assign(is_linear=is_linear.astype("boolean").where(table["precision_mgal"].notna())).rename_axis(
+        "meter"
+    )
+
+
+def consistency(observed: Observed, segments: pd.DataFrame, limits: Limits) -> pd.DataFrame:
+    """GB/T 17944-2018 eq. 3 for each segment, or GB/T 20256-2006 eq. 13 for the site. Empty for one meter."""
+    grouped = segments.groupby(segment_names(segments).to_numpy(), sort=False)["difference_mgal"]
+    table = grouped.agg(meters="size", difference_mgal="mean", consistency_mgal="std").query("meters > 1")
+    if limits.is_national and len(table):
+        site = {"meters": segments["meter"].nunique(), "consistency_mgal": _pooled_mgal(observed.results)}
+        table = pd.DataFrame([site], index=["*"])
+    limit_mgal = limits.connection_error_mgal * (2 if limits.is_national else 1)
+    return table.assign(limit_mgal=limit_mgal, passes=table["consistency_mgal"] <= limit_mgal).rename_axis("subject")
+
+
+def meter_rules(limits: Limits) -> Iterator[tuple[Rule, str, bool]]:
+    """Each with its column of `meter_precision`, and whether its limit is a least value."""
+    clause = standard.cite("dynamic", limits)
+    layout = [
+        (
+            "span_mgal",
+            standard.DYNAMIC_DIFFERENCE_MGAL,
+            "mGal",
+            "The site spans {} mGal.",
+            "试验场地的段差不小于 {} mGal。",
+        ),
+        (
+            "rounds",
+            standard.DYNAMIC_ROUNDS,
+            "",
+            "Each segment has {} rounds out and back.",
+            "每个测段不少于 {} 个往返。",
+        ),
+    ]
+    if limits.is_national:
+        layout += [
+            ("stations", standard.DYNAMIC_STATIONS, "", "The site has {} stations.", "试验场地不少于 {} 个点。"),
+            ("shortest_round_h", standard.DYNAMIC_ROUND_H, "h", "A round lasts {} h or more.", "每测回不少于 {} h。"),
+        ]
+    for column, least, unit, en, zh in layout:
+        yield (
+            Rule("dynamic_layout", clause, Text(en.format(least), zh.format(least)), _AGAIN, least, unit),
+            column,
+            True,
+        )
+    if limits.is_national:
+        column, most = "precision_mgal", METER_PRECISION_MGAL
+        demand = Text(
+            f"The dynamic precision is within the nominal {most} mGal.", f"动态观测精度应达到标称精度 {most} mGal。"
+        )
+    else:
+        column, most = "error_mgal", limits.connection_error_mgal
+        demand = Text(
+            f"Each meter's connection error is within {most} mGal.", f"各台仪器的联测中误差应优于 {most} mGal。"
+        )
+    yield Rule("dynamic_error", clause, demand, _UNFIT, most, "mGal"), column, False
+
+
+def judge_meters(meters: pd.DataFrame, limits: Limits, findings: list[Finding]) -> pd.DataFrame:
+    passes = pd.Series(True, meters.index)
+    for rule, column, is_least in meter_rules(limits):
+        findings += (rule.at_least if is_least else rule.at_most)(meters[column])
+        passes &= meters[column] >= rule.limit if is_least else meters[column] <= rule.limit
+    return meters.assign(passes=passes)
+
+
+def check_consistency(table: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+    for most in table["limit_mgal"].unique():
+        demand = Text(f"The meters agree within {most:g} mGal.", f"仪器间一致性中误差应优于 {most:g} mGal。")
+        rule = Rule("consistency", standard.cite("consistency", limits), demand, _UNFIT, most, "mGal")
+        yield from rule.at_most(table["consistency_mgal"])

@@ -1,0 +1,127 @@
+"""The vertical gradient above a pier (GB/T 20256-2006 6.6)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from gravgis.errors import InputError
+from gravgis.findings import Finding
+from gravgis.network.checks.verdicts import Rule
+from gravgis.standards import meters as standard
+from gravgis.standards.orders import CONTROL_STANDARD
+from gravgis.text import Text
+
+_LEAST_STEP_M = 0.2
+_LONGEST_LINE_H = 2.0
+_SAME_LEVEL_M = 0.05
+_LIKELY_MGAL_M = (0.15, 0.5)
+_CLAUSE = f"{CONTROL_STANDARD} 6.6.1"
+
+
+def with_levels(readings: pd.DataFrame, plate_m: float | None) -> pd.DataFrame:
+    """Reduced readings left where they were taken, with their height above the pier as `instrument_height_m`."""
+    height_m = readings["height_used_m"]
+    reduced_mgal = readings["reduced_mgal"] - readings["instrument_height_mgal"]
+    level = readings["station"]
+    if plate_m is not None:
+        if level.nunique() != 2:
+            cause = Text(
+                "it needs two station ids: one for the pier, one for the plate.", "墩面和平板应各用一个点号，共两个。"
+            )
+            raise InputError(cause, file="--plate-height")
+        rises = reduced_mgal.groupby(readings["meter"]).diff()[level != level.shift()]
+        height_m = height_m + plate_m * (level == rises.groupby(level).median().idxmin())
+    elif level.nunique() == 1:
+        steps = np.sort(height_m.unique())
+        level = np.searchsorted(steps[1:][np.diff(steps) >= _LEAST_STEP_M], height_m, side="right").astype(str)
+    return readings.assign(station=level, instrument_height_m=height_m, reduced_mgal=reduced_mgal)
+
+
+def line_differences(setups: pd.DataFrame) -> pd.DataFrame:
+    """Low less high, from each low-high-low or high-low-high. Successive lines share one set-up at most."""
+    rows = []
+    for meter, own in setups.groupby("meter", sort=False):
+        levels, first = own["station"].tolist(), 0
+        hours, values = own["hours"].to_numpy(), own[["reduced_mgal", "instrument_height_m"]].to_numpy()
+        while first + 2 < len(own):
+            span_h = hours[first + 2] - hours[first]
+            if levels[first] == levels[first + 2] != levels[first + 1] and 0 < span_h <= _LONGEST_LINE_H:
+                late = (hours[first + 1] - hours[first]) / span_h
+                fall_mgal, fall_m = (1 - late) * values[first] + late * values[first + 2] - values[first + 1]
+                up = -1 if fall_m > 0 else 1
+                rows.append(
+                    (
+                        meter,
+                        own["time_utc"].iloc[first],
+                        *levels[first : first + 2][::up],
+                        1000 * up * fall_mgal,
+                        abs(fall_m),
+                    )
+                )
+                first += 1
+            first += 1
+    lines = pd.DataFrame(
+        rows, columns=["meter", "start_utc", "from_station", "to_station", "difference_ugal", "rise_m"]
+    )
+    if len(lines) < 2 or (lines["rise_m"] < _LEAST_STEP_M).any():
+        cause = Text(
+            f"a gradient needs two lines of low, high, low, on levels at least {_LEAST_STEP_M} m apart. Give each "
+            "set-up's instrument height above the pier, or --plate-height.",
+            f"测定梯度至少需要两条“低—高—低”测线，且高差不小于 {_LEAST_STEP_M} m。请给出仪器距墩面的高度，或 "
+            "--plate-height。",
+        )
+        raise InputError(cause)
+    return lines
+
+
+def mean_gradient(lines: pd.DataFrame) -> dict[str, float]:
+    """Eq. 8 to 11. Where the lines rise by different heights, a residual is taken from the gradient's own share."""
+    difference_ugal, rise_m = lines["difference_ugal"].mean(), lines["rise_m"].mean()
+    error_ugal = (lines["difference_ugal"] - difference_ugal / rise_m * lines["rise_m"]).sem()
+    return {
+        "differences": len(lines),
+        "difference_ugal": difference_ugal,
+        "error_ugal": error_ugal,
+        "rise_m": rise_m,
+        "gradient_mgal_m": difference_ugal / rise_m / 1000,
+        "gradient_sd_mgal_m": error_ugal / rise_m / 1000,
+    }
+
+
+def check_gradient(
+    whole: dict[str, float], meters: pd.DataFrame, lines: pd.DataFrame, setups: pd.DataFrame
+) -> Iterator[Finding]:
+    more, site = Text("Observe more lines.", "请补测。"), "pier"
+    demand = Text("Two meters or more are used.", "仪器不得少于 2 台。")
+    yield from Rule("gradient_count", _CLAUSE, demand, more, standard.GRADIENT_METERS).at_least(
+        pd.Series({site: len(meters)})
+    )
+    demand = Text("Each meter gives five differences.", "每台仪器的合格成果不得少于 5 个。")
+    yield from Rule("gradient_count", _CLAUSE, demand, more, standard.GRADIENT_RESULTS).at_least(
+        meters.set_index("meter")["differences"]
+    )
+    demand = Text("The mean difference has an error within 3 µGal.", "段差平均值中误差不应超过 3 µGal。")
+    yield from Rule("gradient_error", _CLAUSE, demand, more, standard.GRADIENT_ERROR_UGAL, "µGal").at_most(
+        pd.Series({site: whole["error_ugal"]})
+    )
+    demand = Text(
+        f"Each line rises by 1.3 m, within {_SAME_LEVEL_M} m.", f"高低点的高差应为 1.3 m（±{_SAME_LEVEL_M} m）。"
+    )
+    remedy = Text("The gradient holds between the levels observed.", "所得梯度只适用于所观测的高度范围。")
+    off_m = (lines["rise_m"] - standard.REFERENCE_HEIGHT_M).abs().groupby(lines["meter"]).max()
+    yield from Rule("gradient_heights", _CLAUSE, demand, remedy, _SAME_LEVEL_M, "m", "warning").at_most(off_m)
+    demand = Text(
+        f"A level keeps its height within {_SAME_LEVEL_M} m.", f"同一位置的仪器高变化宜在 {_SAME_LEVEL_M} m 以内。"
+    )
+    spread_m = setups.groupby(setups["meter"] + " " + setups["station"])["instrument_height_m"].agg(np.ptp)
+    remedy = Text("Look for a mistyped height.", "请检查仪器高是否输错。")
+    yield from Rule("gradient_heights", "", demand, remedy, _SAME_LEVEL_M, "m", "warning").at_most(spread_m)
+    if not _LIKELY_MGAL_M[0] <= (gradient := whole["gradient_mgal_m"]) <= _LIKELY_MGAL_M[1]:
+        message = Text(
+            f"A gradient of {gradient:.3f} mGal/m is unlikely. Check the heights and the scale factors.",
+            f"梯度 {gradient:.3f} mGal/m 不合常理，请核对高度和比例因子。",
+        )
+        yield Finding("gradient_heights", "fail", site, message, gradient, unit="mGal/m")

@@ -1,0 +1,144 @@
+"""The checks of a LaCoste & Romberg meter (GB/T 20256-2006 Appendices F to L)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gravgis.arrays import Floats
+from gravgis.findings import Finding
+from gravgis.standards.orders import CONTROL_STANDARD
+from gravgis.text import Text, joined
+
+_SMALL_DIVISIONS = 10  # in a numbered one of the eyepiece
+_STEP = 0.1  # of the dial: about 100 µGal
+
+
+class Outcome(NamedTuple):
+    """`other` is a linearity's second sensitivity."""
+
+    value: float
+    passes: bool
+    other: float = np.nan
+
+
+def _swing(values: Floats) -> float:
+    """From one side to the other, where the first side may be read again at the end."""
+    return float(values[::2].mean() - values[1])
+
+
+def _optical_sensitivity(dial: Floats, eyepiece: Floats, _: Floats) -> Outcome:
+    value = _SMALL_DIVISIONS * abs(float(np.divide(_swing(eyepiece), _swing(dial))))
+    return Outcome(value, value >= 8 - 1e-6)
+
+
+def _electronic_sensitivity(dial: Floats, _: Floats, voltage_mv: Floats) -> Outcome:
+    value = abs(_swing(voltage_mv) * _STEP / np.nan_to_num(_swing(dial), nan=_STEP))
+    return Outcome(value, 10 - 1e-6 <= value <= 20 + 1e-6)
+
+
+def _level(*columns: Floats) -> Outcome:
+    """Tilting either way must change the reading alike. It is read on whichever one scale changes."""
+    changing = [values for values in columns if np.ptp(values) > 0]
+    if len(changing) != 1:
+        return Outcome(np.nan, False)
+    small, large = sorted(changing[0][1:] - changing[0][0], key=abs)
+    return Outcome(small / large, small / large > 2 / 3 + 1e-6)
+
+
+def _zero(_: Floats, __: Floats, voltage_mv: Floats) -> Outcome:
+    return Outcome(voltage_mv[0], abs(voltage_mv[0]) <= 0.1 + 1e-6)
+
+
+def _linearity(response: Floats, dial: Floats, last_digit_share: float) -> Outcome:
+    """The observing error is twice the worst disagreement between out and back, as a share of a step."""
+    sides = [values[:3] + values[:2:-1] for values in (response, dial)]
+    first, second = _STEP * np.abs(np.diff(sides[0]) / np.diff(sides[1]))
+    shares = [
+        np.abs(values[:3] - values[:2:-1]).max() / np.abs(np.diff(values[:3])).mean() for values in (response, dial)
+    ]
+    return Outcome(first, abs(first - second) <= 2 * max(*shares, last_digit_share) * first, second)
+
+
+def _optical_linearity(dial: Floats, eyepiece: Floats, _: Floats) -> Outcome:
+    return _linearity(_SMALL_DIVISIONS * eyepiece, dial, 0.01)
+
+
+def _electronic_linearity(dial: Floats, _: Floats, voltage_mv: Floats) -> Outcome:
+    return _linearity(voltage_mv, _STEP * np.array([1, 0, -1, -1, 0, 1]) if np.isnan(dial).all() else dial, 0.005)
+
+
+class Check(NamedTuple):
+    title: Text
+    appendix: str
+    rows: tuple[int, ...]
+    compute: Callable[[Floats, Floats, Floats], Outcome]
+    demand: Text
+
+
+_ALIKE = Text("the smaller change over the larger must exceed 2/3", "两侧变化量的小值与大值之比应大于 2/3")
+_EQUAL = Text("both sides should agree within the observing error", "两侧之差不应大于观测误差")
+CHECKS = {
+    "optical_sensitivity": Check(
+        Text("Optical sensitivity", "光学位移灵敏度"),
+        "F",
+        (2, 3),
+        _optical_sensitivity,
+        Text("it must be 8 small divisions for each unit of the dial, or more", "每格读数不应少于 8 小格"),
+    ),
+    "long_level": Check(Text("Reading line and long level", "正确读数线"), "G", (3,), _level, _ALIKE),
+    "cross_level": Check(Text("Cross level", "横水准器"), "H", (3,), _level, _ALIKE),
+    "electronic_zero": Check(
+        Text("Electronic zero", "电子读数零位"), "I", (1,), _zero, Text("it must be within 0.1 mV", "应在 ±0.1 mV 以内")
+    ),
+    "electronic_sensitivity": Check(
+        Text("Electronic sensitivity", "电子灵敏度"),
+        "J",
+        (3,),
+        _electronic_sensitivity,
+        Text("it must be 10 to 20 mV for 0.1 of the dial", "每 0.1 格应为 10～20 mV"),
+    ),
+    "optical_linearity": Check(Text("Optical linearity", "光学位移线性度"), "K", (6,), _optical_linearity, _EQUAL),
+    "electronic_linearity": Check(
+        Text("Electronic linearity", "电子读数线性度"), "L", (6,), _electronic_linearity, _EQUAL
+    ),
+}
+
+
+def check_outcomes(outcomes: pd.DataFrame) -> Iterator[Finding]:
+    """A linearity has no fixed limit and cannot be adjusted, so it only warns."""
+    for row in outcomes.itertuples():
+        check, is_linearity = CHECKS[row.check], not np.isnan(row.other_value)
+        value = f"{row.value:.4g}" + f", {row.other_value:.4g}" * is_linearity
+        lead = Text(
+            f"{row.meter}, {check.title.lower()}: {value}; {check.demand}.",
+            f"{row.meter} {check.title.zh}：{value}；{check.demand.zh}。",
+        )
+        remedy = "" if row.passes or is_linearity else Text("Adjust it and check again.", "请调整后重新检验。")
+        clause = f"{CONTROL_STANDARD} Appendix {check.appendix}"
+        yield Finding(
+            "lcr_check",
+            "pass" if row.passes else "warning" if is_linearity else "fail",
+            row.meter,
+            joined(lead, remedy),
+            row.value,
+            clause=clause,
+        )
+
+
+def check_completeness(outcomes: pd.DataFrame) -> Iterator[Finding]:
+    for meter, done in outcomes.groupby("meter")["check"].agg(set).items():
+        if lacking := [CHECKS[name].title for name in needed(done) if name not in done]:
+            message = joined(
+                Text(f"{meter} lacks these checks:", f"{meter} 缺少以下检验："), joined(*lacking, en=", ", zh="、")
+            )
+            yield Finding("lcr_check", "warning", meter, message, clause=f"{CONTROL_STANDARD} 7.2.2")
+
+
+def needed(done: set[str]) -> list[str]:
+    """A meter is read either by eye or electronically (GB/T 17944-2018 6.2.2.1; Appendix K)."""
+    is_electronic = any(name.startswith("electronic") for name in done)
+    return [name for name in CHECKS if (name != "optical_linearity" if is_electronic else "electronic" not in name)]

@@ -1,0 +1,51 @@
+"""The differences of a test: one from each round that a meter makes back to where it began."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from gravgis.errors import InputError
+from gravgis.findings import Finding
+from gravgis.reduction.exclusions import Exclusion
+from gravgis.reduction.observations import Observed, observe
+from gravgis.text import Text, name_some
+
+
+def closed_rounds(setups: pd.DataFrame, rejections: Sequence[Exclusion], findings: list[Finding]) -> Observed:
+    """No known value may serve here, since it would take a scale error for drift. Nor do the book's own lines."""
+    observed = observe(setups.assign(book_line=""), {}, rejections, findings)
+    closes = observed.lines["kind"] == "closed"
+    if not closes.any():
+        cause = Text(
+            "no meter comes back to the station where it began, so its drift is unknown. Observe out and back.",
+            "没有任何仪器返回起始点，无法确定零漂。请按往返对称观测法观测。",
+        )
+        raise InputError(cause)
+    if not closes.all():
+        names = name_some(observed.lines["line"][~closes])
+        message = Text(f"These lines do not close, and were left out: {names}.", f"以下测线未闭合，未予采用：{names}。")
+        findings.append(Finding("round_open", "warning", names, message))
+    kept = observed.lines["line"][closes]
+    tables = {name: getattr(observed, name) for name in ("lines", "sheets", "differences", "results")}
+    return Observed(**vars(observed) | {name: table[table["line"].isin(kept)] for name, table in tables.items()})
+
+
+def by_meter(results: pd.DataFrame) -> pd.DataFrame:
+    """Each meter's mean on each segment, with GB/T 17944-2018 eq. 2. The index names both."""
+    grouped = results.groupby(["meter", "from_station", "to_station"], sort=False)["difference_mgal"]
+    table = grouped.agg(differences="size", difference_mgal="mean", error_mgal="sem")
+    table = table.assign(spread_mgal=(grouped.max() - grouped.min()).where(table["differences"] > 1)).reset_index()
+    return table.set_axis(table["meter"] + " " + segment_names(table))
+
+
+def segment_names(table: pd.DataFrame) -> pd.Series:
+    return table["from_station"] + "–" + table["to_station"]
+
+
+def with_residuals(results: pd.DataFrame) -> pd.DataFrame:
+    """Each round's difference, and the mean of all meters less it."""
+    residual_mgal = results.groupby("segment")["difference_mgal"].transform("mean") - results["difference_mgal"]
+    columns = ["meter", "line", "start_utc", "from_station", "to_station", "difference_mgal"]
+    return results[columns].assign(residual_mgal=residual_mgal).reset_index(drop=True)

@@ -1,0 +1,54 @@
+"""The LaCoste & Romberg checks job."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+import pandas as pd
+
+from gravgis.findings import worst_first
+from gravgis.instruments import lcr
+from gravgis.io.lcr_book import read_lcr_checks
+from gravgis.io.sheets import Source
+from gravgis.jobs.inputs import intake_for
+from gravgis.jobs.instrument_options import LcrOptions
+from gravgis.jobs.results import Figure, Provenance
+from gravgis.jobs.tabulated import Tabulated
+from gravgis.progress import Progress, silent
+from gravgis.text import Text
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LcrChecks(Tabulated):
+    job = "meter_lcr"
+    titles: ClassVar = {"checks": Text("LCR checks", "LCR 型仪器检验")}
+
+    checks: pd.DataFrame
+
+
+def check_lcr(
+    book: Source, *, columns: Mapping[str, str] | str | None = None, progress: Progress = silent
+) -> LcrChecks:
+    """Sensitivity, levels, zero and linearity of LaCoste & Romberg meters (GB/T 20256-2006 Appendices F to L).
+
+    The result has the DataFrames `checks` and `entries`, `findings`, and `write(out)`.
+    """
+    options = LcrOptions.of_call(locals())
+    intake = intake_for(options)
+    progress(0.0, Text("Reading the book", "读取检验记录"))
+    checks = read_lcr_checks(options.book, intake)
+    intake.refuse_unused()
+    entries = [
+        (meter, f"{day:%Y-%m-%d}", "check", (own["passes"] | own["other_value"].notna()).all())
+        for (meter, day), own in checks.groupby(["meter", "date"])
+        if {*lcr.needed({*own["check"]})} <= {*own["check"]}
+    ]
+    return LcrChecks(
+        checks=checks,
+        entries=pd.DataFrame(entries, columns=["meter", "date", "event", "passes"]),
+        _figures=[Figure("checks", Text("Checks", "检验项数"), len(checks))],
+        findings=worst_first([*intake.findings, *lcr.check_outcomes(checks), *lcr.check_completeness(checks)]),
+        provenance=Provenance.of(options),
+    )

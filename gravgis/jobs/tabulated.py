@@ -1,0 +1,76 @@
+"""A result that is tables and perhaps a chart, with no map."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import pandas as pd
+
+from gravgis.io.csv_files import write_csv
+from gravgis.io.geopackage import Layer, write_geopackage
+from gravgis.jobs.catalogue import JOBS
+from gravgis.jobs.results import Figure, Result
+from gravgis.symbology.values import word
+from gravgis.text import Language, Text, joined
+
+if TYPE_CHECKING:
+    from gravgis.report.document import Block
+    from gravgis.report.workbook import Sheet
+
+_LONGEST_IN_REPORT = 200
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Tabulated(Result):
+    """Each of `titles` is a table of the result. `entries` are rows for the user's meters or control table."""
+
+    titles: ClassVar[Mapping[str, Text]]
+    entries_for: ClassVar[str] = "meters"
+
+    _figures: Sequence[Figure] = ()
+    _plot: Callable[[Any, Language], None] | None = None
+    entries: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def __init_subclass__(cls) -> None:
+        cls.file_patterns = (
+            *(f"{cls.job}.{kind}" for kind in ("gpkg", "xlsx", "png")),
+            f"{cls.job}_{cls.entries_for}.csv",
+        )
+
+    def summary(self) -> list[Figure]:
+        verdict = "fail" if any(finding.severity == "fail" for finding in self.findings) else "pass"
+        return [*self._figures, Figure("verdict", Text("Verdict", "结论"), word("severity", verdict))]
+
+    def write_files(self, folder: Path, language: Language) -> None:
+        from gravgis.report.charts import chart
+        from gravgis.report.workbook import findings_sheet, write_workbook
+
+        layers = [Layer(name, table, title=self.titles[name]) for name, table in self._tables()]
+        write_geopackage(
+            folder / f"{self.job}.gpkg", layers, self.findings, self.provenance.metadata(self.job), language
+        )
+        write_workbook(folder / f"{self.job}.xlsx", [*self.sheets(), findings_sheet(self.findings)], language)
+        if len(self.entries):
+            write_csv(folder / f"{self.job}_{self.entries_for}.csv", self.entries)
+        if self._plot:
+            with chart(folder / f"{self.job}.png", (7, 4.8), language) as (figure, lettered):
+                self._plot(figure, lettered)
+
+    def report_blocks(self, folder: Path, language: Language) -> Iterator[Block]:
+        from gravgis.report.document import Table, pictures
+
+        yield from pictures(folder / f"{self.job}.png", JOBS[self.job].title)
+        for name, table in self._tables():
+            if len(table) <= _LONGEST_IN_REPORT and name != "curve":
+                yield Table.of(joined(self.titles[name]), table)
+
+    def sheets(self) -> Iterator[Sheet]:
+        from gravgis.report.workbook import Sheet
+
+        return (Sheet.of(self.titles[name], table) for name, table in self._tables())
+
+    def _tables(self) -> Iterator[tuple[str, pd.DataFrame]]:
+        return ((name, table) for name in self.titles if len(table := getattr(self, name)))
