@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from gravgis.jobs.compare import compare_campaigns
     from gravgis.jobs.gradient import measure_gradient
     from gravgis.jobs.grid import grid_anomalies
+    from gravgis.jobs.level import adjust_levelling
+    from gravgis.jobs.levelcheck import check_level
     from gravgis.jobs.meter_baseline import check_baseline
     from gravgis.jobs.meter_dynamic import run_dynamic_test
     from gravgis.jobs.meter_lcr import check_lcr
@@ -38,10 +40,12 @@ __all__ = [
     "Finding",
     "GravgisError",
     "InputError",
+    "adjust_levelling",
     "adjust_network",
     "calibrate_scale",
     "check_baseline",
     "check_lcr",
+    "check_level",
     "compare_campaigns",
     "compute_absolute",
     "compute_anomalies",

@@ -28,6 +28,8 @@ DRIVERS = (
     "FlatGeobuf",
 )
 
+# How a Shapefile, a FlatGeobuf and XML begin. GDAL goes by content, so all else is examined as GeoJSON.
+_NOT_JSON = rb"\x00\x00\x27\x0a|fgb\x03|(\xef\xbb\xbf)?\s*<"
 _folders: list[Path] = []
 
 
@@ -75,13 +77,15 @@ def admit_layers(path: Path) -> None:
             if all(re.fullmatch(r'CREATE VIRTUAL TABLE "?\w+"? USING rtree\([\w, ]+\)', sql) for (sql,) in parts):
                 return
         refuse_if_confined(path.name)
-    elif path.suffix.lower() in (".json", ".geojson") or b"{" in start.lstrip(b"\xef\xbb\xbf \t\r\n")[:40]:
+    elif not re.match(_NOT_JSON, start):
         try:
             json.loads(path.read_bytes(), object_pairs_hook=lambda pairs: _refuse_link(pairs, path))
         except InputError:
             raise
         except (ValueError, RecursionError):
-            raise InputError(Text("it is not valid GeoJSON.", "不是有效的 GeoJSON。"), file=path.name) from None
+            raise InputError(
+                Text("it is no GIS layer that the service reads.", "不是服务可读取的 GIS 图层。"), file=path.name
+            ) from None
 
 
 def _refuse_link(pairs: list[tuple[str, Any]], path: Path) -> list[tuple[str, Any]]:

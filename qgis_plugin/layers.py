@@ -31,6 +31,8 @@ TABLES = {
     "meter_baseline": {"segments": True},
     "gradient": {"gradient": True},
     "absolute": {"result": True, "sets": True},
+    "levelcheck": {"checks": True},
+    "levelling": {"benchmarks": True, "sections": True, "lines": False, "loops": True},
     "plan": {"control": True, "points": True, "existing": True, "routes": True, "roads": False, "cells": True},
     "network": {"stations": True, "setups": False, "segments": True, "lines": False, "loops": True},
     "anomalies": {"stations": True},
@@ -122,6 +124,7 @@ def arrange(project: QgsProject, layer: QgsMapLayer, entry: ResultLayer) -> None
         titles = {
             "plan": tr("Plan", "布点方案"),
             "network": tr("Network", "重力网"),
+            "levelling": tr("Levelling", "水准网"),
             "anomalies": tr("Anomalies", "重力异常"),
             "grid": tr("Grid", "格网"),
             "compare": tr("Change", "重力变化"),

@@ -13,7 +13,7 @@ from .toolbox.provider import GravgisProvider
 from .words import tr
 
 _MENU = "&gravgis"
-_JOBS_IN_MENU = ("plan", "network", "anomalies", "grid", "run", "compare")
+_JOBS_IN_MENU = ("plan", "network", "level", "anomalies", "grid", "run", "compare")
 
 
 class GravgisPlugin:

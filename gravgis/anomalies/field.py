@@ -12,6 +12,7 @@ from gravgis.anomalies.covariance import Covariance, fit_covariance
 from gravgis.arrays import Floats, Integers
 from gravgis.errors import InputError
 from gravgis.geodesy.ellipsoid import sphere_points_km
+from gravgis.standards.editions import EDITIONS, FREE_AIR_MGAL_M
 from gravgis.text import Text
 
 _LEAST_PLACES = 5
@@ -50,6 +51,9 @@ def fit_field(stations: pd.DataFrame, column: str) -> Field:
         stations[name].to_numpy(dtype=float) if name in stations else np.zeros(len(stations))
         for name in ("lon", "lat", column, "height_m", "gravity_sd_mgal")
     )
+    if "height_sd_m" in stations:
+        per_m = FREE_AIR_MGAL_M - EDITIONS[2018].plate_mgal_m * (column != "free_air_mgal")
+        sd_mgal = np.hypot(np.nan_to_num(sd_mgal), per_m * np.nan_to_num(stations["height_sd_m"].to_numpy(dtype=float)))
     order = np.argsort(lat + 1j * lon)  # the file's order must not matter
     places = int(np.count_nonzero(np.diff(lat[order] + 1j * lon[order]))) + bool(len(order))
     if places < len(order):

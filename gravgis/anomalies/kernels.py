@@ -97,7 +97,7 @@ def solve_neighbourhoods(
     return solved, log_determinants
 
 
-@kernel
+@inlined
 def _factorise(places: Floats, noise: Floats, shape: Shape, lower: Floats) -> None:
     """Cholesky's factor, packed row by row, with the reciprocals on its diagonal."""
     lanes = lower.shape[1]
@@ -126,7 +126,7 @@ def _factorise(places: Floats, noise: Floats, shape: Shape, lower: Floats) -> No
                 lower[row + j, n] = rest[n]
 
 
-@kernel
+@inlined
 def _substitute(lower: Floats, unknowns: Floats) -> None:
     size, lanes = unknowns.shape
     rest = np.empty(lanes)

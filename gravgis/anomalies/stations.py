@@ -15,7 +15,7 @@ from gravgis.geodesy.normal_gravity import (
     normal_gravity_mgal,
     somigliana_gravity_mgal,
 )
-from gravgis.standards.editions import Edition
+from gravgis.standards.editions import FREE_AIR_MGAL_M, Edition
 from gravgis.text import Text, name_some
 
 NormalFormula = Literal["series", "closed"]
@@ -41,6 +41,11 @@ def add_anomalies(
 ) -> pd.DataFrame:
     """The stations with `normal_gravity_mgal`, `free_air_mgal` and `bouguer_mgal`."""
     lat, height_m, gravity = (stations[name].to_numpy() for name in ("lat", "height_m", "gravity_mgal"))
+    if "height_sd_m" in stations:
+        of_gravity_mgal = np.nan_to_num(stations.get("gravity_sd_mgal", 0.0))
+        stations = stations.assign(
+            free_air_sd_mgal=np.hypot(of_gravity_mgal, FREE_AIR_MGAL_M * stations["height_sd_m"])
+        )
     normal = somigliana_gravity_mgal(lat) if formula == "closed" else normal_gravity_mgal(lat, edition)
     free_air = free_air_anomaly_mgal(gravity, normal, lat, height_m)
     extreme = abs(free_air) > _GREATEST_FREE_AIR_MGAL

@@ -15,7 +15,7 @@ from gravgis.network.checks.verdicts import Rule
 from gravgis.reduction.corrections import GREATEST_WEATHER_HPA, normal_pressure_hpa, pressure_correction_mgal
 from gravgis.reduction.tide import tide_correction_mgal
 from gravgis.standards import meters as standard
-from gravgis.standards.orders import CONTROL_STANDARD
+from gravgis.standards.orders import CONTROL_STANDARD, PRESSURE_ADMITTANCE_MGAL_HPA
 from gravgis.text import Text
 
 CORRECTIONS = ["tide_ugal", "pressure_ugal", "pole_ugal", "light_speed_ugal"]
@@ -23,7 +23,7 @@ CORRECTIONS = ["tide_ugal", "pressure_ugal", "pole_ugal", "light_speed_ugal"]
 _POLE_UGAL = 1.164e8 * 7_292_115e-11**2 * 6_378_136
 _REJECTED_SD, _SD_IN_MEDIAN_DEVIATIONS = 3.0, 1.4826
 _LEAST_REJECTED_UGAL = 3.0  # for drops that are rounded more coarsely than they scatter
-_LATE_START_MIN = 2
+_LATE_START_MIN, _WILD_SET_SD, _LIKELY_WEATHER_HPA = 2, 5, 25
 _CLAUSE = f"{CONTROL_STANDARD} 6.4.1"
 
 
@@ -112,12 +112,34 @@ def check_sets(station: str, sets: pd.DataFrame, drops: pd.DataFrame) -> Iterato
     demand = Text("A set starts on each hour and half hour.", "各组应在整点和整 30 分依次开始。")
     remedy = Text("The values are still used.", "观测值仍予采用。")
     yield from Rule("absolute_timing", _CLAUSE, demand, remedy, severity="warning").never(is_off)
+    named = used.set_index("set")["corrected_ugal"]
+    reach_ugal = round(_WILD_SET_SD * max(_scatter(named), used["error_ugal"].median()), 1)
+    demand = Text(
+        f"A set lies within {reach_ugal:g} µGal of the others.", f"组均值与其余各组之差宜在 {reach_ugal:g} µGal 以内。"
+    )
+    remedy = Text(
+        "If it was disturbed, switch its drops off with 'active'.", "若该组受到干扰，请用 active 列将其停用。"
+    )
+    yield from Rule("absolute_outlier", "", demand, remedy, reach_ugal, "µGal", "warning").at_most(
+        (named - named.median()).abs()
+    )
+    if abs(usual_hpa := sets["pressure_ugal"].mean() / 1000 / PRESSURE_ADMITTANCE_MGAL_HPA) > _LIKELY_WEATHER_HPA:
+        message = Text(
+            f"The pressure is {usual_hpa:+.0f} hPa from what is normal at this height. Check the height and the "
+            "barometer.",
+            f"气压与该高程的标准气压相差 {usual_hpa:+.0f} hPa，请核对高程和气压计。",
+        )
+        yield Finding("absolute_uncorrected", "warning", station, message, abs(usual_hpa), _LIKELY_WEATHER_HPA, "hPa")
     yield from _check_tide(station, used)
+
+
+def _scatter(values: pd.Series) -> float:
+    return float(_SD_IN_MEDIAN_DEVIATIONS * (values - values.median()).abs().median())
 
 
 def _check_tide(station: str, sets: pd.DataFrame) -> Iterator[Finding]:
     """Drops that were corrected already, or timed in another zone, agree no better for our tide."""
-    with_ours, without = sets["corrected_ugal"].std(), (sets["corrected_ugal"] - sets["tide_ugal"]).std()
+    with_ours, without = _scatter(sets["corrected_ugal"]), _scatter(sets["corrected_ugal"] - sets["tide_ugal"])
     if sets["tide_ugal"].std() > 5 and with_ours > 0.3 * without and with_ours > 4 * sets["error_ugal"].median():
         message = Text(
             f"The sets scatter by {with_ours:.0f} µGal with the tide correction and {without:.0f} without it. Check "

@@ -109,7 +109,11 @@ def judge_meters(meters: pd.DataFrame, limits: Limits, findings: list[Finding]) 
     return meters.assign(passes=passes)
 
 
-def check_consistency(table: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+def check_consistency(table: pd.DataFrame, segments: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+    if segments["meter"].nunique() > 1:
+        is_shared = segment_names(segments).duplicated(keep=False).groupby(segments["meter"].to_numpy()).any()
+        demand = Text("The meters observe the same segments.", "各台仪器应观测相同的测段。")
+        yield from Rule("consistency", standard.cite("consistency", limits), demand, _AGAIN).never(~is_shared)
     for most in table["limit_mgal"].unique():
         demand = Text(f"The meters agree within {most:g} mGal.", f"仪器间一致性中误差应优于 {most:g} mGal。")
         rule = Rule("consistency", standard.cite("consistency", limits), demand, _UNFIT, most, "mGal")

@@ -17,7 +17,7 @@ from gravgis.text import Text
 _LEAST_STEP_M = 0.2
 _LONGEST_LINE_H = 2.0
 _SAME_LEVEL_M = 0.05
-_LIKELY_MGAL_M = (0.15, 0.5)
+_LIKELY_MGAL_M = (0.17, 0.5)
 _CLAUSE = f"{CONTROL_STANDARD} 6.6.1"
 
 
@@ -27,9 +27,14 @@ def with_levels(readings: pd.DataFrame, plate_m: float | None) -> pd.DataFrame:
     reduced_mgal = readings["reduced_mgal"] - readings["instrument_height_mgal"]
     level = readings["station"]
     if plate_m is not None:
-        if level.nunique() != 2:
+        if (
+            level.nunique() != 2
+            or level.groupby(readings["meter"]).nunique().max() != 2
+            or np.ptp(height_m) > plate_m / 2
+        ):
             cause = Text(
-                "it needs two station ids: one for the pier, one for the plate.", "墩面和平板应各用一个点号，共两个。"
+                "it needs a meter on two station ids, the pier and the plate, with its height above each of them.",
+                "墩面和平板应各用一个点号，仪器高分别自墩面和平板面量起。",
             )
             raise InputError(cause, file="--plate-height")
         rises = reduced_mgal.groupby(readings["meter"]).diff()[level != level.shift()]
@@ -108,7 +113,8 @@ def check_gradient(
         pd.Series({site: whole["error_ugal"]})
     )
     demand = Text(
-        f"Each line rises by 1.3 m, within {_SAME_LEVEL_M} m.", f"高低点的高差应为 1.3 m（±{_SAME_LEVEL_M} m）。"
+        f"A line's rise departs from 1.3 m by {_SAME_LEVEL_M} m at most.",
+        f"高低点的高差与 1.3 m 之差宜在 {_SAME_LEVEL_M} m 以内。",
     )
     remedy = Text("The gradient holds between the levels observed.", "所得梯度只适用于所观测的高度范围。")
     off_m = (lines["rise_m"] - standard.REFERENCE_HEIGHT_M).abs().groupby(lines["meter"]).max()

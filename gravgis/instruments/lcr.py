@@ -14,6 +14,7 @@ from gravgis.standards.orders import CONTROL_STANDARD
 from gravgis.text import Text, joined
 
 _SMALL_DIVISIONS = 10  # in a numbered one of the eyepiece
+_WORST_OBSERVING = 0.1
 _STEP = 0.1  # of the dial: about 100 µGal
 
 
@@ -36,7 +37,7 @@ def _optical_sensitivity(dial: Floats, eyepiece: Floats, _: Floats) -> Outcome:
 
 
 def _electronic_sensitivity(dial: Floats, _: Floats, voltage_mv: Floats) -> Outcome:
-    value = abs(_swing(voltage_mv) * _STEP / np.nan_to_num(_swing(dial), nan=_STEP))
+    value = abs(float(np.divide(_swing(voltage_mv) * _STEP, _STEP if np.isnan(dial).all() else _swing(dial))))
     return Outcome(value, 10 - 1e-6 <= value <= 20 + 1e-6)
 
 
@@ -60,7 +61,9 @@ def _linearity(response: Floats, dial: Floats, last_digit_share: float) -> Outco
     shares = [
         np.abs(values[:3] - values[:2:-1]).max() / np.abs(np.diff(values[:3])).mean() for values in (response, dial)
     ]
-    return Outcome(first, abs(first - second) <= 2 * max(*shares, last_digit_share) * first, second)
+    return Outcome(
+        first, abs(first - second) <= min(2 * max(*shares, last_digit_share), _WORST_OBSERVING) * first, second
+    )
 
 
 def _optical_linearity(dial: Floats, eyepiece: Floats, _: Floats) -> Outcome:

@@ -13,7 +13,7 @@ from gravgis.findings import Finding
 from gravgis.network.checks.verdicts import Rule
 from gravgis.reduction.meters import Event, Meter
 from gravgis.standards import meters as standard
-from gravgis.standards.orders import Limits
+from gravgis.standards.orders import CONTROL_STANDARD, Limits
 from gravgis.text import Text
 
 CHARTED = ("scale", "drift_mgal_h")
@@ -30,6 +30,7 @@ class State(NamedTuple):
     calibration: Event | None
     valid_until: date | None
     checked_on: date | None
+    is_fit: bool  # it did not fail its last test
 
     def is_valid(self, day: date) -> bool:
         return self.valid_until is not None and day <= self.valid_until
@@ -40,24 +41,30 @@ class State(NamedTuple):
 
 
 def state_on(meter: Meter, day: date, limits: Limits) -> State:
-    """A repair or a failed re-check ends a calibration, and a failed check ends the last one's month."""
-    calibration, until, checked, years = None, None, None, standard.calibration_years(limits)
-    is_void = False
+    """A repair ends a calibration and a check. A failed re-check ends a calibration until another is passed."""
+    calibration, term, ended, checked, is_fit = None, None, None, None, True
+    years, is_repaired = standard.calibration_years(limits), False
     for event in (event for event in meter.history if event.day <= day):
+        eve = event.day - timedelta(1)
         if event.kind == "calibration" and event.passes:
-            calibration, until, is_void = event, _after(event.day, years), False
+            calibration, term, ended, is_repaired = event, _after(event.day, years), None, False
         elif event.kind == "check":
             checked = event.day if event.passes else None
-        elif calibration and until and not is_void and event.kind in ("repair", "recheck"):
+        elif event.kind == "test":
+            is_fit = event.passes
+        elif event.kind == "repair":
+            ended, checked, is_repaired = ended or eve, None, True
+        elif event.kind == "recheck" and calibration and term and not is_repaired:
             differs = abs(event.scale / calibration.scale - 1) > standard.RECHECK_AGREEMENT + 1e-12
-            if event.kind == "repair" or differs or (not event.passes and np.isnan(event.scale)):
-                until, is_void = min(until, event.day - timedelta(1)), True
+            if differs or (not event.passes and np.isnan(event.scale)):
+                ended = ended or eve
             elif event.passes and limits.edition.year == 2000:
-                until = _after(event.day, standard.RECHECK_YEARS)
-            elif event.passes:  # two years more, but never more than two from the re-check itself
+                term, ended = _after(event.day, standard.RECHECK_YEARS), None
+            elif event.passes:  # two years more, if it was not made long before they begin
                 longest = _after(calibration.day, years + standard.RECHECK_YEARS)
-                until = max(until, min(longest, _after(event.day + timedelta(_NOTICE_DAYS), standard.RECHECK_YEARS)))
-    return State(calibration, until, checked)
+                from_today = _after(event.day + timedelta(_NOTICE_DAYS), standard.RECHECK_YEARS)
+                term, ended = max(term, min(longest, from_today)), None
+    return State(calibration, term and min(term, ended or term), checked, is_fit)
 
 
 def _after(day: date, years: int) -> date:
@@ -77,7 +84,8 @@ def register(meters: Mapping[str, Meter], day: date, limits: Limits) -> pd.DataF
                 "is_valid": state.is_valid(day),
                 "checked_on": state.checked_on,
                 "check_due": state.check_due,
-                "passes": state.is_valid(day) and day <= (state.check_due or date.min),
+                "is_fit": state.is_fit,
+                "passes": state.is_fit and state.is_valid(day) and day <= (state.check_due or date.min),
             }
         )
     dates = dict.fromkeys(("calibrated_on", "valid_until", "checked_on", "check_due"), "datetime64[s]")
@@ -87,6 +95,7 @@ def register(meters: Mapping[str, Meter], day: date, limits: Limits) -> pd.DataF
 def check_register(table: pd.DataFrame, day: date, limits: Limits) -> Iterator[Finding]:
     named, today = table.set_index("meter"), pd.Timestamp(day)
     yield from _validity(limits).never(~named["is_valid"])
+    yield from _fitness().never(~named["is_fit"])
     yield from _checks(limits).never(~(named["check_due"] >= today))
     demand = Text(f"A scale factor has {_NOTICE_DAYS} days left.", f"比例因子的有效期宜尚余 {_NOTICE_DAYS} 天以上。")
     rule = Rule(
@@ -98,6 +107,11 @@ def check_register(table: pd.DataFrame, day: date, limits: Limits) -> Iterator[F
 def _validity(limits: Limits) -> Rule:
     demand = Text("Each meter has a valid scale factor on the day.", "仪器的比例因子在当日应处于有效期内。")
     return Rule("meter_out_of_date", standard.cite("scale", limits), demand, _CALIBRATE)
+
+
+def _fitness() -> Rule:
+    demand = Text("No meter has failed its last test.", "仪器的性能试验合格后方可使用。")
+    return Rule("meter_unfit", f"{CONTROL_STANDARD} 7.3.4", demand, Text("Test it again.", "请重新试验。"))
 
 
 def _checks(limits: Limits) -> Rule:
@@ -118,6 +132,8 @@ def check_use(
             expired |= {f"{name} {day}": not state.is_valid(day) for day, state in states.items()}
             if len({state.calibration and state.calibration.day for state in states.values()} - {None}) > 1:
                 changed[name] = True
+        if "test" in kinds:
+            yield from _fitness().never(pd.Series({f"{name} {day}": not state.is_fit for day, state in states.items()}))
         if "check" in kinds:
             overdue |= {f"{name} {day}": day > (state.check_due or date.min) for day, state in states.items()}
         least, greatest = meter.on(used[0]).calibrated_range

@@ -17,10 +17,10 @@ def closed_rounds(setups: pd.DataFrame, rejections: Sequence[Exclusion], finding
     """No known value may serve here, since it would take a scale error for drift. Nor do the book's own lines."""
     observed = observe(setups.assign(book_line=""), {}, rejections, findings)
     closes = observed.lines["kind"] == "closed"
-    if not closes.any():
+    if lacking := name_some(sorted({*setups["meter"]} - {*observed.lines["meter"][closes]})):
         cause = Text(
-            "no meter comes back to the station where it began, so its drift is unknown. Observe out and back.",
-            "没有任何仪器返回起始点，无法确定零漂。请按往返对称观测法观测。",
+            f"{lacking} never comes back to the station where it began, so its drift is unknown. Observe out and back.",
+            f"仪器 {lacking} 未返回起始点，无法确定零漂。请按往返对称观测法观测。",
         )
         raise InputError(cause)
     if not closes.all():

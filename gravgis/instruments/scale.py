@@ -121,7 +121,7 @@ def check_scale(meter: str, change: float, misfit_mgal: pd.Series, is_recheck: b
             f"仪器 {meter} 的比例因子变化达 {change:+.1%}。请核对已知重力值和格值表；若无误，"
             "请将该值填入仪器表后重新计算。",
         )
-        yield Finding("scale_doubtful", "warning", meter, message, abs(change), _GREATEST_STEP)
+        yield Finding("scale_doubtful", "fail", meter, message, abs(change), _GREATEST_STEP)
     most = 2 * METER_PRECISION_MGAL
     demand = Text(
         f"With its new scale, {meter} fits each known station within {most} mGal.",

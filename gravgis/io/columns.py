@@ -131,6 +131,7 @@ HEIGHT = Column(
     9000,
     unless=_ELLIPSOIDAL,
 )
+HEIGHT_SD = Column("height_sd_m", "height_sd height_error 高程中误差", "", _LENGTH, 0, 1000)
 ELLIPSOIDAL_HEIGHT = Column(
     "ellipsoidal_height_m",
     "ellipsoidal_height ellipsoid_height height_ellipsoidal ell_height h_ell hae gps_height gnss_height 大地高 大地高H "

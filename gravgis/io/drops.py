@@ -18,6 +18,7 @@ from gravgis.text import Text
 
 _SET = c.Column("set", "set_no group 组 组号")
 _GRAVITY = c.Column("gravity_mgal", "gravity observed_gravity 重力值 观测重力值", "g", c.GRAVITY.units, *ABSOLUTE_MGAL)
+_ALIKE_IN_A_MINUTE = 0.35  # the share of rounded drops that may agree by chance
 _EARLY_START = pd.Timedelta(minutes=2)
 
 
@@ -36,7 +37,8 @@ def read_drops(source: Source, zone: tzinfo | None, intake: Intake) -> pd.DataFr
             "active": table.flags(c.ACTIVE, default=True),
         }
     ).sort_values("time_utc", kind="stable")
-    if (copies := drops.duplicated(["time_utc", "observed_ugal"]) & (times.second != 0).any()).any():
+    copies = drops.duplicated(["time_utc", "observed_ugal"])
+    if copies.mean() > (0 if (times.second != 0).any() else _ALIKE_IN_A_MINUTE):
         raise table.error(Text("this drop stands twice.", "该次下落重复列出。"), int(copies.idxmax()))
     if (returns := (drops["set"] != drops["set"].shift()) & drops["set"].duplicated()).any():
         cause = Text(

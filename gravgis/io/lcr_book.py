@@ -22,7 +22,7 @@ _READINGS = (
 
 
 def read_lcr_checks(source: Source, intake: Intake) -> pd.DataFrame:
-    """The outcome of each check in it."""
+    """The outcome of each check in it. Of one that is repeated on a day, the last counts."""
     table = Table.open(source, (c.METER, c.DATE, _CHECK, *_READINGS), intake, ("checks",))
     table.require_rows()
     names = table.choices(_CHECK, {name: check.title.zh for name, check in CHECKS.items()})
@@ -30,14 +30,15 @@ def read_lcr_checks(source: Source, intake: Intake) -> pd.DataFrame:
     readings, rows = np.array([table.numbers(column) for column in _READINGS]), []
     for (meter, day, name), own in book.groupby(["meter", "date", "check"], sort=False, dropna=False):
         check, counts = CHECKS[name], " / ".join(map(str, CHECKS[name].rows))
-        if len(own) not in check.rows:
+        sizes = [size for size in check.rows if len(own) % size == 0]
+        if not sizes:
             cause = Text(
                 f"{name} takes {counts} rows for a meter and a day, not {len(own)}.",
                 f"{check.title.zh}每台每日应有 {counts} 行，现有 {len(own)} 行。",
             )
             raise table.error(cause, own.index[0], _CHECK)
         with np.errstate(all="ignore"):
-            outcome = check.compute(*readings[:, own.index])
+            outcome = check.compute(*readings[:, own.index[-sizes[-1] :]])
         if not np.isfinite(outcome.value) or ("linearity" in name and not np.isfinite(outcome.other)):
             cause = Text(
                 f"{name} cannot be computed: a reading is missing, or does not change. A level is read on one scale "

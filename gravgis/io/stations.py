@@ -17,17 +17,19 @@ from gravgis.io import columns as c
 from gravgis.io.dzj import is_dzj, load_dzj
 from gravgis.io.heights import check_kind_of_height, normal_heights_m
 from gravgis.io.intake import Intake
+from gravgis.io.levelling.marks import read_marks
 from gravgis.io.positions import POSITION_COLUMNS, read_positions
 from gravgis.io.sheets import Source
 from gravgis.io.tables import Table
-from gravgis.text import Text, name_some
+from gravgis.text import Text, joined, name_some
 
 _TEXTS = (c.NAME, c.ORDER)
-_NUMBERS = (c.ELLIPSOIDAL_HEIGHT, c.GRAVITY, c.GRAVITY_SD, c.GRADIENT)
+_NUMBERS = (c.ELLIPSOIDAL_HEIGHT, c.GRAVITY, c.GRAVITY_SD, c.GRADIENT, c.HEIGHT_SD)
 _COLUMNS = (c.STATION, *POSITION_COLUMNS, c.HEIGHT, c.TIED_TO_CONTROL, *_TEXTS, *_NUMBERS)
 
 # Lists repeat a station with coordinates cut to 0.01°, which moves it by up to 1.5 km.
 _SAME_STATION_KM = 1.5
+_LIKELY_CHANGE_M = 20  # of a height from a map or a handheld receiver
 _POSITION_TOLERANCE_KM, _HEIGHT_TOLERANCE_M = 0.15, 1.0
 
 
@@ -45,13 +47,15 @@ def read_edited_points(source: Source, intake: Intake) -> gpd.GeoDataFrame:
     return _station_frame(table, positions_required=True, ids=table.ids(c.STATION))
 
 
-def read_gravity_stations(source: Source, intake: Intake) -> gpd.GeoDataFrame:
-    """Stations with a position, a normal height and absolute gravity."""
+def read_gravity_stations(source: Source, intake: Intake, heights: Source | None = None) -> gpd.GeoDataFrame:
+    """Stations with a position, a normal height and absolute gravity. `heights` win over their own."""
     table = _open(source, intake)
-    table.require(c.GRAVITY, *[c.HEIGHT] * (c.ELLIPSOIDAL_HEIGHT not in table))
+    table.require(c.GRAVITY, *[c.HEIGHT] * (c.ELLIPSOIDAL_HEIGHT not in table and heights is None))
     # A network's result may hold stations that it could not tie or place; it has said so already.
     from_network = c.TIED_TO_CONTROL in table
     stations = _station_frame(table, positions_required=not from_network)
+    if heights is not None:
+        stations = _with_heights(stations, read_marks(heights, intake), intake.findings)
     check_kind_of_height(table, stations["height_m"].to_numpy(), required=True)
     usable = table.flags(c.TIED_TO_CONTROL, default=True)
     usable |= not usable.any()
@@ -69,6 +73,35 @@ def read_gravity_stations(source: Source, intake: Intake) -> gpd.GeoDataFrame:
         )
         intake.findings.append(Finding("station_left_out", "warning", names, message, int((~usable).sum())))
     return _without_repeats(stations if usable.all() else stations[usable], intake.findings).reset_index(drop=True)
+
+
+def _with_heights(stations: gpd.GeoDataFrame, marks: pd.DataFrame, findings: list[Finding]) -> gpd.GeoDataFrame:
+    given = marks.reindex(stations["station"]).set_axis(stations.index)
+    is_given, change_m = given["height_m"].notna(), (given["height_m"] - stations["height_m"]).abs()
+    lead = Text(
+        f"{is_given.sum()} of {len(stations)} stations take their height from --heights.",
+        f"{len(stations)} 个测点中有 {is_given.sum()} 个采用 --heights 的高程。",
+    )
+    others, far = name_some(stations["station"][~is_given]), name_some(stations["station"][change_m > _LIKELY_CHANGE_M])
+    kept = Text(f"These keep their own: {others}.", f"以下测点仍用原高程：{others}。") if others else ""
+    moved = (
+        Text(
+            f"These change by over {_LIKELY_CHANGE_M} m, so check their ids: {far}.",
+            f"以下测点的高程变化超过 {_LIKELY_CHANGE_M} m，请核对点号：{far}。",
+        )
+        if far
+        else ""
+    )
+    findings.append(
+        Finding(
+            "heights_replaced",
+            "warning" if others or far else "pass",
+            far or others or "all",
+            joined(lead, kept, moved),
+        )
+    )
+    sd_m = given["height_sd_m"].where(is_given, stations.get("height_sd_m", float("nan")))
+    return stations.assign(height_m=given["height_m"].fillna(stations["height_m"]), height_sd_m=sd_m)
 
 
 def read_station_list(source: Source, in_use: Collection[str], intake: Intake) -> gpd.GeoDataFrame:
@@ -109,7 +142,7 @@ def _open(source: Source, intake: Intake) -> Table:
     if not isinstance(source, pd.DataFrame) and is_dzj(Path(source)):
         table = Table(load_dzj(Path(source)), _COLUMNS, intake)
     else:
-        table = Table.open(source, _COLUMNS, intake, layers=("stations", "points"))
+        table = Table.open(source, _COLUMNS, intake, layers=("stations", "points", "benchmarks"))
     table.require_rows()
     return table
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal
 import geopandas as gpd
 import pandas as pd
 
+from gravgis.anomalies.heights import check_height_errors
 from gravgis.anomalies.stations import NormalFormula, add_anomalies
 from gravgis.anomalies.terrain import add_terrain
 from gravgis.findings import Finding, worst_first
@@ -31,7 +32,7 @@ from gravgis.text import Language, Text
 if TYPE_CHECKING:
     from gravgis.report.document import Block
 
-_DERIVED_COLUMNS = ["terrain_mgal", "complete_bouguer_mgal", "dem_height_m"]
+_DERIVED_COLUMNS = ["terrain_mgal", "complete_bouguer_mgal", "dem_height_m", "free_air_sd_mgal"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -71,10 +72,12 @@ class Anomalies(Result):
 def compute_anomalies(
     stations: Source,
     *,
+    heights: Source | None = None,
     dem: Path | str | Sequence[Path | str] | None = None,
     terrain_radius: float | None = None,
     density: float = 2670,
     normal_gravity: NormalFormula = "series",
+    difficult: bool = False,
     crs: str | None = None,
     edition: Literal[2018, 2000] = 2018,
     columns: Mapping[str, str] | str | None = None,
@@ -99,7 +102,7 @@ def _anomalies(options: AnomaliesOptions, progress: Progress) -> Anomalies:
     findings = intake.findings
     surface = open_dem(options, findings) if options.dem else None
     progress(0.0, Text("Reading stations", "读取重力点"))
-    observed = read_gravity_stations(options.stations, intake)
+    observed = read_gravity_stations(options.stations, intake, options.heights)
     intake.refuse_unused()
     return Anomalies(
         stations=with_anomalies(observed, options, terrain_model(options, surface), findings, progress),
@@ -121,6 +124,7 @@ def with_anomalies(
 ) -> gpd.GeoDataFrame:
     # An earlier result's columns would be stale beside the new anomalies.
     stations = stations.drop(columns=_DERIVED_COLUMNS, errors="ignore")
+    findings += check_height_errors(stations, EDITIONS[options.edition], options.difficult)
     stations = add_anomalies(stations, EDITIONS[options.edition], options.normal_gravity, findings)
     return add_terrain(stations, terrain, EDITIONS[options.edition], findings, progress) if terrain else stations
 

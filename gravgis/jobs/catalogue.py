@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from gravgis.errors import InputError
-from gravgis.jobs import instrument_options, options, package_options, plan_options
+from gravgis.jobs import instrument_options, levelling_options, options, package_options, plan_options
 from gravgis.jobs.option_types import Options
 from gravgis.progress import Progress, share
 from gravgis.text import Language, Text
@@ -183,6 +183,25 @@ _JOBS = (
         instrument_options.AbsoluteOptions,
         Text("Absolute gravity", "绝对重力"),
         Text("From single drops to a control value at the pier.", "由各次下落的观测值求得墩面的绝对重力值。"),
+    ),
+    Job(
+        "level",
+        "adjust_levelling",
+        levelling_options.LevelOptions,
+        Text("Levelling", "水准测量"),
+        Text(
+            "Judge third and fourth order levelling, close its loops, and adjust the heights.",
+            "检核三、四等水准测量的观测和闭合差，并平差求得高程。",
+        ),
+    ),
+    Job(
+        "levelcheck",
+        "check_level",
+        levelling_options.LevelCheckOptions,
+        Text("Levelling instrument checks", "水准仪器检验"),
+        Text(
+            "Compute the i angle and the other checks of levels and staffs.", "计算 i 角及水准仪、标尺的其他检验项目。"
+        ),
     ),
     Job(
         "run",

@@ -153,6 +153,7 @@ class Grid(Result):
 def grid_anomalies(
     stations: Source,
     *,
+    heights: Source | None = None,
     dem: Path | str | Sequence[Path | str] | None = None,
     terrain_radius: float | None = None,
     density: float = 2670,
@@ -190,7 +191,7 @@ def _grid(options: GridOptions, progress: Progress) -> Grid:
     surface = open_dem(options, findings) if options.dem else None
     terrain = terrain_model(options, surface)
     progress(0.0, Text("Reading stations", "读取重力点"))
-    observed = read_gravity_stations(options.stations, intake)
+    observed = read_gravity_stations(options.stations, intake, options.heights)
     points = None if options.at is None else read_points(options.at, intake)
     intake.refuse_unused()
     if options.bounds:

@@ -59,7 +59,7 @@ def run_dynamic_test(
     segments = by_meter(observed.results)
     tested = dynamic.judge_meters(dynamic.meter_precision(observed, segments), work.limits, work.findings)
     agreement = dynamic.consistency(observed, segments, work.limits)
-    work.findings.extend(dynamic.check_consistency(agreement, work.limits))
+    work.findings.extend(dynamic.check_consistency(agreement, segments, work.limits))
     differences = with_residuals(observed.results)
     return DynamicTest(
         meters=tested.reset_index(),

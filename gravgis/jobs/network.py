@@ -77,7 +77,14 @@ class Network(Result, SolvedNetwork):
         ]
         write_geopackage(folder / "network.gpkg", layers, self.findings, self.provenance.metadata(self.job), language)
         if self.stations.geometry.notna().any():
-            draw_network(folder / "network.png", self.stations, self.segments, segments_style, self.loops, language)
+            draw_network(
+                folder / "network.png",
+                self.stations,
+                self.segments,
+                self.loops,
+                (styles.STATIONS, segments_style, styles.LOOPS),
+                language,
+            )
 
     def report_blocks(self, folder: Path, language: Language) -> Iterator[Block]:
         from gravgis.report.network_chapter import network_blocks

@@ -23,6 +23,7 @@ from gravgis.jobs.shared_options import (
     FieldFiles,
     Geoid,
     GravityStations,
+    Heights,
     Meters,
     NormalGravity,
     PackedDms,
@@ -154,6 +155,7 @@ class NetworkOptions(Options):
 
 class StationOptions(Options):
     stations: GravityStations
+    heights: Heights = None
     dem: Dems = ()
     terrain_radius: TerrainRadius = None
     density: Density = 2670
@@ -174,6 +176,7 @@ class StationOptions(Options):
 
 class AnomaliesOptions(StationOptions):
     normal_gravity: NormalGravity = "series"
+    difficult: Difficult = False
     crs: Crs = None
     edition: EditionYear = 2018
     columns: Columns = None

@@ -144,8 +144,9 @@ class Papers:
         ]
         if last is None or not self.options[last.job]["stations"].startswith("<"):
             return stations
-        added = last.stations.columns.difference(stations.columns, sort=False)
-        return stations.join(last.stations.set_index("station")[added], on="station")
+        later, stations = last.stations.set_index("station"), stations.set_index("station")
+        stations.update(later[later.columns.intersection(["height_m", "height_sd_m"])])  # they may have been levelled
+        return stations.join(later[later.columns.difference(stations.columns, sort=False)]).reset_index()
 
 
 def _option_pairs(job: str, given: dict[str, Any]) -> Pairs:

@@ -17,6 +17,8 @@ from gravgis.jobs.catalogue import JOBS
 from gravgis.jobs.compare import Comparison
 from gravgis.jobs.gradient import Gradient
 from gravgis.jobs.grid import Grid
+from gravgis.jobs.level import Levelling
+from gravgis.jobs.levelcheck import LevelChecks
 from gravgis.jobs.meter_baseline import Baseline
 from gravgis.jobs.meter_dynamic import DynamicTest
 from gravgis.jobs.meter_lcr import LcrChecks
@@ -43,6 +45,8 @@ _RESULTS = (
     Baseline,
     Gradient,
     Absolute,
+    LevelChecks,
+    Levelling,
     Network,
     Anomalies,
     Grid,
@@ -65,6 +69,8 @@ class Survey(Result):
     meter_baseline: Baseline | None = None
     gradient: Gradient | None = None
     absolute: Absolute | None = None
+    levelcheck: LevelChecks | None = None
+    level: Levelling | None = None
     network: Network | None = None
     anomalies: Anomalies | None = None
     grid: Grid | None = None

@@ -257,3 +257,14 @@ SurveyOrder = Annotated[
         ),
     ),
 ]
+Heights = Annotated[
+    OneSource,
+    About(
+        "points",
+        Text("Levelled heights", "水准高程成果"),
+        Text(
+            "levelling.gpkg, or a table of station, height_m and height_sd_m. They replace the stations' own.",
+            "levelling.gpkg，或含点号、高程和高程中误差的表格，用以取代测点原有的高程。",
+        ),
+    ),
+]

@@ -21,6 +21,8 @@ STEPS = (
     *(name for name in JOBS if name.startswith("meter_")),
     "gradient",
     "absolute",
+    "levelcheck",
+    "level",
     "network",
     "anomalies",
     "grid",
@@ -33,6 +35,8 @@ _SAME_IN_ALL = ("edition", "normal_gravity")
 _INHERITED = {
     ("anomalies", "stations"): [("network", "stations")],
     ("grid", "stations"): [("anomalies", "stations"), ("network", "stations")],
+    ("anomalies", "heights"): [("level", "benchmarks")],
+    ("grid", "heights"): [("level", "benchmarks")],
     ("compare", "later"): [("network", "stations")],
 }
 

@@ -14,13 +14,18 @@ from gravgis.io.geopackage import Layer, write_geopackage
 from gravgis.jobs.catalogue import JOBS
 from gravgis.jobs.results import Figure, Result
 from gravgis.symbology.values import word
-from gravgis.text import Language, Text, joined
+from gravgis.text import Language, Text, joined, say
 
 if TYPE_CHECKING:
     from gravgis.report.document import Block
     from gravgis.report.workbook import Sheet
 
 _LONGEST_IN_REPORT = 200
+
+
+def _said(table: pd.DataFrame, language: Language) -> pd.DataFrame:
+    words = table.select_dtypes(object, exclude="string")
+    return table.assign(**{name: [say(value, language) for value in words[name]] for name in words})
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -48,7 +53,7 @@ class Tabulated(Result):
         from gravgis.report.charts import chart
         from gravgis.report.workbook import findings_sheet, write_workbook
 
-        layers = [Layer(name, table, title=self.titles[name]) for name, table in self._tables()]
+        layers = [Layer(name, _said(table, language), title=self.titles[name]) for name, table in self._tables()]
         write_geopackage(
             folder / f"{self.job}.gpkg", layers, self.findings, self.provenance.metadata(self.job), language
         )

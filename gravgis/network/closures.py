@@ -30,25 +30,35 @@ def close_loops(
     `differences_of_noise` is what the same lines give for readings that are pure noise. A loop that
     even those close is closed by the drift correction: it is not `independent` and checks nothing.
     """
-    signs = graph.signs(walks)
-    is_loop = np.array([walk.is_loop for walk in walks], dtype=bool)
-    known = [0.0 if w.is_loop else known_mgal[w.nodes[-1]] - known_mgal[w.nodes[0]] for w in walks]
-    segments = np.array([len(walk.edges) for walk in walks], dtype=int)
-    misclosure = signs @ differences_mgal - np.array(known)
-    limit = misclosure_limit_mgal(connection_error_mgal, segments)
-    independent = np.abs(signs @ differences_of_noise) > 1e-9
+    misclosure = misclosures(graph, walks, known_mgal, differences_mgal)
+    limit = misclosure_limit_mgal(connection_error_mgal, np.array([len(walk.edges) for walk in walks], dtype=float))
+    independent = np.abs(graph.signs(walks) @ differences_of_noise) > 1e-9
+    return walk_table(
+        walks,
+        names,
+        misclosure_mgal=misclosure,
+        limit_mgal=limit,
+        misclosure_ratio=np.where(independent, np.abs(misclosure) / limit, np.nan),
+        passes=np.abs(misclosure) <= limit + 1e-9,
+        independent=independent,
+    )
+
+
+def misclosures(graph: Graph, walks: Sequence[Walk], known: Floats, differences: Floats) -> Floats:
+    of_ends = [0.0 if walk.is_loop else known[walk.nodes[-1]] - known[walk.nodes[0]] for walk in walks]
+    return np.asarray(graph.signs(walks) @ differences - np.array(of_ends))
+
+
+def walk_table(walks: Sequence[Walk], names: pd.Index, **columns: object) -> pd.DataFrame:
+    """For a network of any kind: each walk's name, its own `columns`, and its stations."""
+    is_loop, ids = np.array([walk.is_loop for walk in walks], dtype=bool), names.tolist()
     numbers = np.where(is_loop, np.cumsum(is_loop), np.cumsum(~is_loop))
-    ids = names.tolist()
     return pd.DataFrame(
         {
             "loop": pd.array([f"{'RL'[int(k)]}{n}" for k, n in zip(is_loop, numbers, strict=True)], "string"),
             "kind": np.where(is_loop, "loop", "route"),
-            "segments": segments,
-            "misclosure_mgal": misclosure,
-            "limit_mgal": limit,
-            "misclosure_ratio": np.where(independent, np.abs(misclosure) / limit, np.nan),
-            "passes": np.abs(misclosure) <= limit + 1e-9,
-            "independent": independent,
+            "segments": np.array([len(walk.edges) for walk in walks], dtype=int),
+            **columns,
             "stations": pd.array([" → ".join(ids[node] for node in walk.nodes) for walk in walks], "string"),
         }
     )

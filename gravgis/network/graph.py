@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import csgraph
 
-from gravgis.arrays import Floats, Integers
+from gravgis.arrays import Flags, Floats, Integers
 from gravgis.network.cycles import minimum_cycle_basis
 
 
@@ -77,6 +77,25 @@ class Graph:
                 nodes = back_to_known(start)[::-1] + back_to_known(end)
                 routes.append(Walk(tuple(nodes), tuple(edge_between[frozenset(p)] for p in pairwise(nodes))))
         return routes
+
+    def chains(self, is_end: Flags) -> list[Walk]:
+        """The unbranched stretches between junctions, dead ends and the nodes of `is_end`. Each part needs one such."""
+        starts, ends = self.starts.tolist(), self.ends.tolist()
+        touching: list[list[int]] = [[] for _ in range(self.size)]
+        for edge, pair in enumerate(zip(starts, ends, strict=True)):
+            for node in pair:
+                touching[node].append(edge)
+        stops = [end or len(edges) != 2 for end, edges in zip(is_end.tolist(), touching, strict=True)]
+        chains, seen = [], set[int]()
+        for first, edge in [(tips[edge], edge) for tips in (starts, ends) for edge in range(len(starts))]:
+            if stops[first] and edge not in seen:
+                nodes, edges = [first, starts[edge] + ends[edge] - first], [edge]
+                while not stops[nodes[-1]]:
+                    edges.append(sum(touching[nodes[-1]]) - edges[-1])
+                    nodes.append(starts[edges[-1]] + ends[edges[-1]] - nodes[-1])
+                seen.update(edges)
+                chains.append(Walk(tuple(nodes), tuple(edges)))
+        return chains
 
     def signs(self, walks: Sequence[Walk]) -> sparse.csr_array:
         """A row for each walk: +1 for an edge followed forwards, −1 for one followed backwards."""

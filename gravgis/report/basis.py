@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 
 from gravgis.report.document import Block, Chapter, Facts, Heading
+from gravgis.standards.levelling import LEVELLING_STANDARD
 from gravgis.standards.orders import CONTROL_STANDARD, Limits
 from gravgis.symbology.values import word
 from gravgis.text import Text, joined, name_some
@@ -84,6 +85,10 @@ def _formulas(limits: Limits, steps: Collection[str], closed_formula: bool) -> I
             Text("Adjustment", "平差"),
             f"X = (AᵀPA)⁻¹ AᵀPL; m₀ = √(VᵀPV / (n − t)); M = m₀ √Q  ({CONTROL_STANDARD} 10.3)",
         )
+    if "absolute" in steps:
+        yield Text("Absolute gravity", "绝对重力"), f"gd = gr + δt + δs + δp + δl + θ h  ({CONTROL_STANDARD} 6.5)"
+    if "level" in steps:
+        yield Text("Levelled difference", "水准高差"), f"h (1 + f / 1000) − A H Δφ  ({LEVELLING_STANDARD} D2)"
     if "anomalies" in steps or "grid" in steps:
         first, second = edition.normal_gravity_terms
         series = f"γ₀ = {edition.equatorial_gravity_mgal} (1 + {first:.8f} sin²B − {second:.8f} sin²2B)"

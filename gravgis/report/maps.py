@@ -12,7 +12,7 @@ import geopandas as gpd
 from gravgis.arrays import Floats
 from gravgis.geodesy.cells import CellGrid
 from gravgis.report.canvas import bounds_with_margin, map_sheet
-from gravgis.symbology import anomalies, network, plan
+from gravgis.symbology import anomalies, plan
 from gravgis.symbology.legend import LayerStyle, Ramp, Swatch
 from gravgis.terrain.dem import Patch
 from gravgis.text import Language, Text
@@ -53,27 +53,29 @@ def draw_network(
     path: Path,
     stations: gpd.GeoDataFrame,
     segments: gpd.GeoDataFrame,
-    segments_style: LayerStyle,
     loops: gpd.GeoDataFrame,
+    styles: tuple[LayerStyle, LayerStyle, LayerStyle],
     language: Language,
 ) -> None:
+    """Of gravity or of heights. `styles` are those of the three layers."""
     failed = int((~loops["passes"]).sum())
     title = Text(
         f"Closure: {failed} of {len(loops):,} loops and routes over the limit",
         f"闭合情况：{len(loops):,} 个闭合环及附合路线，{failed} 个超限",
     )
     with map_sheet(path, title, bounds_with_margin(stations), language) as (panel,):
-        panel.layer(loops, network.LOOPS)
+        panel.layer(loops, styles[2])
         if (loops["kind"] == "route").any():
             panel.note(Text("Bands: routes between control", "带状区：附合路线"))
-        panel.layer(segments, segments_style)
-        panel.layer(stations, network.STATIONS)
+        panel.layer(segments, styles[1])
+        panel.layer(stations, styles[0])
         placed = loops[loops.geometry.notna()].sort_values("misclosure_ratio", ascending=False)
         for loop in (
             placed if len(placed) <= _MOST_LABELS else placed[~placed["passes"]].head(_MOST_LABELS)
         ).itertuples():
             inside = loop.geometry.representative_point()
-            text = loop.loop if loop.passes else f"{loop.loop}\n{loop.misclosure_mgal:+.2f}"
+            size = f"{loop.misclosure_mm:+.0f} mm" if "misclosure_mm" in loops else f"{loop.misclosure_mgal:+.2f}"
+            text = loop.loop if loop.passes else f"{loop.loop}\n{size}"
             panel.label(
                 inside.x,
                 inside.y,

@@ -22,7 +22,8 @@ _NEEDS_FIELDWORK = {
     *("suspect_setup", "loop_misclosure", "connection_error", "repeat_error", "closing_time", "line_open"),
     *("meter_count", "difference_count", "rejected_share", "reading_spread", "reading_count", "reading_duration"),
     *("no_control", "station_lost", "cell_error", "new_points", "spur_points", "line_drift"),
-    *("section_discrepancy", "level_misclosure", "suspect_section", "level_setup"),
+    *("section_discrepancy", "level_misclosure", "suspect_section", "level_setup", "section_single"),
+    *("river_crossing", "traverse_sight", "section_moved"),
 }
 _MOST_OF_A_KIND = 12
 _CLAUSE, _STATE, _NOTE = Text("Clause", "条款"), Text("Verdict", "结论"), Text("Finding", "说明")

@@ -145,8 +145,8 @@ class _Writer:
         page.set_paper(_A4)
         page.fit_to_pages(1, 0)
         page.set_margins(0.5, 0.5, 0.7, 0.7)
-        page.set_header("&A")
-        page.set_footer("&P / &N")
+        page.set_header("&C&A")
+        page.set_footer("&C&P / &N")
         if sheet.landscape:
             page.set_landscape()
         if sheet.heading_rows:

@@ -87,13 +87,7 @@ def _build(settings: Settings, stack: ExitStack) -> FastAPI:
     _add_front(app, settings.read_only)
     for kind in (Refusal, RequestValidationError, HTTPException, ClientDisconnect, Exception):
         app.add_exception_handler(kind, _as_json)
-    app.openapi()["components"]["parameters"] = {  # where QGIS and GDAL look for the greatest page
-        "limit": {
-            "name": "limit",
-            "in": "query",
-            "schema": {"type": "integer", "maximum": features.MOST_FEATURES, "default": features.USUAL_LIMIT},
-        }
-    }
+    features.declare_parameters(app.openapi())
     return app
 
 

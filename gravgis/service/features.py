@@ -80,6 +80,19 @@ def routes(shelf: Shelf) -> APIRouter:
     return router
 
 
+def declare_parameters(definition: Document) -> None:
+    """As /req/core/fc-limit-definition and fc-bbox-definition have them. QGIS and GDAL look under `components`."""
+    schemas = {
+        "limit": {"type": "integer", "minimum": 1, "maximum": MOST_FEATURES, "default": USUAL_LIMIT},
+        "bbox": {"type": "array", "minItems": 4, "maxItems": 6, "items": {"type": "number"}},
+        "datetime": {"type": "string"},
+    }
+    for parameter in definition["paths"]["/collections/{collection}/items"]["get"]["parameters"]:
+        if parameter["name"] in schemas:
+            parameter.update(schema=schemas[parameter["name"]], style="form", explode=False)
+            definition["components"].setdefault("parameters", {})[parameter["name"]] = parameter
+
+
 def _collection(request: Request, folder: Folder, layer: Layer) -> Document:
     path = f"/collections/{layer.id}"
     links = [link(request, path, "self"), link(request, f"{path}/items", "items", GEOJSON)]
@@ -122,6 +135,8 @@ def _boxes(text: str | None) -> list[Bounds]:
     try:
         numbers = [float(part) for part in text.split(",")]
         west, south, east, north = numbers[:2] + numbers[3:5] if len(numbers) == 6 else numbers
+        if len(numbers) == 6 and not numbers[2] <= numbers[5]:
+            raise ValueError
         if not (-180 <= west <= 180 and -180 <= east <= 180 and -90 <= south <= north <= 90):
             raise ValueError
     except ValueError:

@@ -86,12 +86,13 @@ def _schema(job: Job, option: Option) -> Document:
     names = {"ge": "minimum", "gt": "minimum", "le": "maximum"}
     rules = job.options.model_fields[option.name].metadata
     limits = {word: getattr(rule, name) for rule in rules for name, word in names.items() if hasattr(rule, name)}
+    limits |= {"exclusiveMinimum": True} if any(hasattr(rule, "gt") for rule in rules) else {}  # OpenAPI 3.0
     return {"type": {"number": "number", "flag": "boolean"}.get(kind, "string"), **limits, **default}
 
 
 @dataclass
 class Order:
-    """A checked request. Among `values`, a file is its name in `files`."""
+    """A checked request. Among `values`, a file is its name in `files`, and a served folder its path."""
 
     job: Job
     values: Document = field(default_factory=dict)
@@ -130,7 +131,7 @@ class Desk:
                 names = [self._take(name, item, kind == "folder", order) for item in items]
                 order.values[name] = names if kind in LIST_KINDS else next(iter(names), None)
             else:
-                order.values[name] = _plain(name, given)
+                order.values[name] = _plain(name, given, kind)
         order.values.pop(_ATTACHMENTS.name, None)
         if any(
             other.lower().startswith(f"{name.lower()}/")
@@ -143,7 +144,10 @@ class Desk:
         return order
 
     def _take(self, option: str, item: Any, is_folder: bool, order: Order) -> str:
-        found = list(self._sources(option, item, is_folder))
+        if is_folder:  # looked at where it lies
+            href = str(item.get("href") if isinstance(item, dict) else item).removeprefix(self.base)
+            return str(self.shelf.folder(href.removeprefix("/results/")).layers[0].file.parent)
+        found = list(self._sources(option, item))
         for name, source in found:
             if name.lower() in map(str.lower, order.files) and order.files.get(name) != source:
                 raise _bad(
@@ -151,15 +155,13 @@ class Desk:
                     Text(f"two files are called {name}. Give one a filename.", f"有两个文件都叫 {name}，请改名。"),
                 )
             order.files[name] = source
-        return "." if is_folder else found[0][0]
+        return found[0][0]
 
-    def _sources(self, option: str, item: Any, is_folder: bool) -> Iterator[tuple[str, Path | bytes]]:
+    def _sources(self, option: str, item: Any) -> Iterator[tuple[str, Path | bytes]]:
         item = item.get("value", item) if isinstance(item, dict) else None
         item = {key: text for key, text in item.items() if isinstance(text, str)} if isinstance(item, dict) else {}
         path = item.get("href", "").removeprefix(self.base)
-        if is_folder and (found := re.fullmatch(r"/results/([\w~-]+)", path)):
-            yield from self.shelf.folder(found[1]).files.items()
-        elif (found := re.fullmatch(r"/uploads/(\w+)", path)) and (upload := self.uploads.find(found[1])):
+        if (found := re.fullmatch(r"/uploads/(\w+)", path)) and (upload := self.uploads.find(found[1])):
             yield safe_name(item.get("filename", upload[0])), upload[1]
         elif (found := re.fullmatch(r"/results/([\w~-]+)/files/(.+)", path)) and found[2] in (
             files := self.shelf.folder(found[1]).files
@@ -180,11 +182,13 @@ class Desk:
             raise _bad(option, cause)
 
 
-def _plain(name: str, given: Any) -> Any:
+def _plain(name: str, given: Any, kind: str) -> Any:
     value = given.get("value", given) if isinstance(given, dict) else given
     if isinstance(value, dict) and "bbox" in value and value.get("crs", CRS84) == CRS84:
         value = value["bbox"]
-    if not all(isinstance(item, str | int | float) for item in (value if isinstance(value, list) else [value])):
+    items = value if isinstance(value, list) else [value]
+    is_plain = all(isinstance(item, str | int | float) for item in items)
+    if not (items and is_plain) or (kind != "flag" and any(isinstance(item, bool) for item in items)):
         raise _bad(name, Text("this is no plain value.", "应为简单的数值或文字。"))
     return value
 

@@ -33,17 +33,25 @@ _BINARY = {
 }
 
 
+class Output(BaseModel):
+    transmissionMode: Literal["value"] = "value"
+
+
 class Execution(BaseModel):
     inputs: dict[str, Any] = Field(default_factory=dict)
-    outputs: dict[Literal["results"], Any] = Field(default_factory=dict)
+    outputs: dict[Literal["results"], Output] = Field(default_factory=dict)
     response: Literal["raw", "document"] = "raw"
+
+
+def _execution_schema() -> Document:
+    schema = Execution.model_json_schema()
+    schema["properties"]["outputs"]["additionalProperties"] = schema.pop("$defs")["Output"]
+    return schema
 
 
 def routes(shelf: Shelf, uploads: Uploads, runner: Runner, upload_bytes: int) -> APIRouter:
     router = APIRouter(tags=["Processes"])
-    body = {
-        "requestBody": {"required": True, "content": {"application/json": {"schema": Execution.model_json_schema()}}}
-    }
+    body = {"requestBody": {"required": True, "content": {"application/json": {"schema": _execution_schema()}}}}
 
     @router.get("/processes")
     def list_processes(request: Request, limit: Annotated[int, Query(ge=1, le=10_000)] = 100) -> Document:

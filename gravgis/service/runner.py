@@ -7,6 +7,7 @@ import logging
 import os
 import secrets
 import shutil
+import signal
 import subprocess  # nosec B404
 import sys
 import threading
@@ -26,6 +27,7 @@ from gravgis.service.replies import Refusal, not_found
 from gravgis.service.settings import Settings
 from gravgis.text import Language, Text
 
+_STOPPING_S = 10
 _INTERRUPTED = Text(
     "Interrupted: the service stopped while it ran. Submit it again.", "已中断：运行期间服务停止，请重新提交。"
 )
@@ -155,6 +157,9 @@ class Runner:
         timer.cancel()
         with self._changed:
             self._process = None
+            is_signalled = process.returncode in (-signal.SIGTERM, -signal.SIGINT)
+            if is_signalled:  # so, most likely, is the service: the next job must not start
+                self._changed.wait_for(lambda: self._is_stopping, _STOPPING_S)
             if not record.is_active:
                 return
             if last.get("event") == "summary":
@@ -164,7 +169,7 @@ class Runner:
                 late = Text(
                     f"Stopped at the limit of {minutes:g} minutes.", f"已达 {minutes:g} 分钟的时限，任务被终止。"
                 )
-                cause = _INTERRUPTED if self._is_stopping else late if is_late.is_set() else _CRASHED
+                cause = _INTERRUPTED if self._is_stopping or is_signalled else late if is_late.is_set() else _CRASHED
                 record.end("failed", *((Text(*last["message"]), 400) if last.get("event") == "error" else (cause, 409)))
                 shutil.rmtree(self.out(record), ignore_errors=True)
             with suppress(OSError):
@@ -178,5 +183,5 @@ def _environment() -> dict[str, str]:
         others = {*gdal.drivers(), *pyogrio.list_drivers()} - set(DRIVERS)
     inherited = {name: value for name, value in os.environ.items() if name != "GRAVGIS_TOKEN"}
     closed = {"GDAL_PAM_ENABLED": "NO", "PROJ_NETWORK": "OFF", "CPL_VSIL_CURL_ALLOWED_FILENAME": "none"}
-    quiet = {"PYTHONWARNINGS": "ignore:Unable to find driver"}
+    quiet = {"PYTHONWARNINGS": "ignore:Unable to find driver", "CPL_LOG": os.devnull}
     return inherited | closed | quiet | {"GDAL_SKIP": ",".join(sorted(others))}

@@ -73,6 +73,8 @@ class Uploads:
         home = self._folder / upload
         if not re.fullmatch("[0-9a-f]{32}", upload) or not (home / "name").is_file():
             return None
+        if time.time() - (home / "name").stat().st_mtime > _KEPT_S:
+            return None
         return (home / "name").read_text(encoding="utf-8"), home / "data"
 
     def _make_room(self) -> None:

@@ -20,14 +20,17 @@ from gravgis.text import Text
 def work(home: Path, out: Path) -> None:
     record, inputs = Record.load(home), home / "inputs"
     job, values = JOBS[record.process], dict(record.values)
-    confine(inputs, out)
+    folders = [Path(values[option.name]) for option in job.options.describe() if option.about.kind == "folder"]
+    confine(inputs, out, *folders)
     for option in job.options.describe():
         if option.about.kind in FILE_KINDS and (given := values.get(option.name)):
             values[option.name] = [inputs / name for name in given] if isinstance(given, list) else inputs / given
 
     def emit(**event: Any) -> None:
-        own_folder = json.dumps(f"{inputs}{os.sep}")[1:-1]
-        print(json.dumps(event).replace(own_folder, ""), flush=True)
+        line = json.dumps(event)
+        for folder in (inputs, out.parents[1]):  # the server's own paths are nobody's business
+            line = line.replace(json.dumps(f"{folder}{os.sep}")[1:-1], "")
+        print(line, flush=True)
 
     def progress(fraction: float, stage: Text) -> None:
         emit(event="progress", percent=min(int(100 * fraction), 99), message=(stage.en, stage.zh))

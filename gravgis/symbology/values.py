@@ -14,9 +14,16 @@ YES, NO = Text("yes", "是"), Text("no", "否")
 _DECIMALS = {"lon": 6, "lat": 6, "scale": 6, "given_scale": 6, "scale_sd": 6, "misclosure_ratio": 2}
 _DECIMALS |= {"pressure_hpa": 1, "redundancy": 1, "coefficient": 2, "moving_h": 3, "standardised_residual": 1}
 _DECIMALS |= dict.fromkeys(("free_air_mgal", "bouguer_mgal", "terrain_mgal", "complete_bouguer_mgal"), 2)
-_DECIMALS |= dict.fromkeys(("worst_error_mgal", "predicted_error_mgal", "height_m"), 2)
+_DECIMALS |= dict.fromkeys(("worst_error_mgal", "predicted_error_mgal"), 2)
 _DECIMALS |= dict.fromkeys(("mean_height_m", "relief_m", "land_km2"), 0)
-_DECIMALS |= dict.fromkeys(("recorded", "lower_limit", "upper_limit"), 6) | {"elapsed_h": 2, "drift_mgal_h": 5}
+_DECIMALS |= dict.fromkeys(("recorded", "lower_limit", "upper_limit"), 6) | {
+    "difference_m": 4,
+    "rise_m": 4,
+    "height_sd_m": 4,
+    "angle_deg": 6,
+    "elapsed_h": 2,
+    "drift_mgal_h": 5,
+}
 _DECIMALS_BY_UNIT = {"_mgal_h": 5, "_mgal_m": 4, "_ugal": 1, "_mm": 1, "_km": 1, "_h": 1, "_min": 0}
 
 WORDS = {
@@ -28,6 +35,8 @@ WORDS = {
         "open": Text("open", "未闭合"),
         "loop": Text("loop", "闭合环"),
         "route": Text("route", "附合路线"),
+        "link": Text("link", "结点间路线"),
+        "spur": Text("spur", "支线"),
     },
     "order": {name: Text(name, chinese) for name, chinese in STATION_ORDERS.items()},
     "terrain_class": {terrain.name: terrain.title for terrain in TERRAIN_CLASSES},

@@ -28,7 +28,7 @@ def _drop_m(distance_m2: float) -> float:
     return distance_m2 * (1 / (2000 * MEAN_RADIUS_KM))
 
 
-@kernel
+@inlined
 def _face(west: float, east: float, north: float, south: float, z: float) -> float:
     """The integral of 1/r over a level rectangle (Nagy et al. 2000), in a form that loses nothing to cancellation."""
     z, total = max(abs(z), 1e-9), 0.0
@@ -52,7 +52,7 @@ def _inside(distance_m2: float, radius_m: float, per_m: float) -> float:
     return min(max((radius_m - math.sqrt(distance_m2)) * per_m + 0.5, 0.0), 1.0)
 
 
-@kernel
+@inlined
 def _add_columns(
     layers: Floats, east_m: Floats, widths_m: Floats, south_m: float, depth_m: float, circle: Floats, sums: Floats
 ) -> None:
@@ -77,7 +77,7 @@ def _add_columns(
     sums[0], sums[1], sums[2] = sums[0] + effect_m, sums[1] + void_m2, sums[2] + outside_m2
 
 
-@kernel
+@inlined
 def _centre(place: float, first: int, pixel_m: float, edges_m: Floats) -> float:
     """Along one axis: the moved pixels' edges from the station, cut to the window, and the next pixel's weight."""
     shift = (place - 0.5) % 1
@@ -86,7 +86,7 @@ def _centre(place: float, first: int, pixel_m: float, edges_m: Floats) -> float:
     return shift
 
 
-@kernel
+@inlined
 def _blend(blocks: Floats, row: int, column: int, down: float, across: float, layers: Floats) -> None:
     """One row of the moved pixels, each from the four that it overlaps."""
     weights = ((1 - down) * (1 - across), (1 - down) * across, down * (1 - across), down * across)

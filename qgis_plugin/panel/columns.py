@@ -2,8 +2,43 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any
+
+from ..results import Row
 from ..words import tr
 from .tables import Column
+
+
+def of_network(is_on: Callable[[Row], bool]) -> dict[str, tuple[Any, ...]]:
+    """For each table: its columns, which rows fail, and which are ticked."""
+    return {
+        "loops": (loop_columns(), lambda row: not row["passes"], None),
+        "lines": (line_columns(), lambda row: row["kind"] == "open", is_on),
+        "setups": (setup_columns(), lambda row: row["suspect_rank"] is not None, is_on),
+        "findings": (finding_columns(), lambda row: row["severity"] == "fail", None),
+    }
+
+
+def of_levelling() -> dict[str, tuple[Any, ...]]:
+    signed, plain = "{:+.1f}".format, "{:.1f}".format
+    ends = [Column("from_station", tr("From", "起点")), Column("to_station", tr("To", "终点"))]
+    length, limit = Column("length_km", "km", plain), Column("limit_mm", tr("Limit", "限差"), plain)
+    name, _, _, *rest = loop_columns()
+    loops = [name, Column("misclosure_mm", tr("Misclosure", "闭合差"), signed, by_size=True), limit, *rest]
+    sections = [
+        *ends,
+        Column("residual_mm", tr("Residual", "改正数"), signed, by_size=True),
+        Column("suspect_rank", tr("Suspect", "可疑")),
+        Column("discrepancy_mm", tr("Discrepancy", "不符值"), signed, by_size=True),
+        limit,
+    ]
+    return {
+        "loops": (loops, lambda row: not row["passes"], None),
+        "lines": ([Column("line", tr("Line", "路线"), sort_key="fid"), *ends, length], lambda row: False, None),
+        "setups": (sections, lambda row: row["state"] != "good", None),
+        "findings": (finding_columns(), lambda row: row["severity"] == "fail", None),
+    }
 
 
 def _signed(value: float) -> str:

@@ -23,7 +23,7 @@ from ..words import tr
 from .exclusions import PendingSwitches
 from .form import PanelForm
 from .map_link import MapLink
-from .network import NetworkResult
+from .network import RESULTS, LevellingResult, NetworkResult
 from .readjust import readjustment
 
 
@@ -78,12 +78,12 @@ class ClosurePanel(QgsDockWidget):
     def _find_networks(self) -> None:
         """However they came: from an algorithm, with a saved project, or dragged in."""
         files = {layers.source_of(layer)[0] for layer in QgsProject.instance().mapLayers().values()}
-        found = sorted(f for f in files if f.suffix == ".gpkg" and metadata(f).get("gravgis_job") == "network")
+        found = sorted(f for f in files if f.suffix == ".gpkg" and metadata(f).get("gravgis_job") in RESULTS)
         new = [file for file in found if file not in self._known]
         self._known = found
         shown = self.network.path if self.network else None
         if new or shown not in found:
-            self._open(next(iter(new or found), None))
+            self._open(max(new or found, key=lambda file: file.stem != "levelling", default=None))
         self.link.follow(self.network)
         self.form.list_networks(found, self.network.path if self.network else None)
         if new:
@@ -91,14 +91,14 @@ class ClosurePanel(QgsDockWidget):
 
     def _open(self, path: Path | str | None) -> None:
         try:
-            self.network = NetworkResult(Path(path)) if path else None
+            self.network = RESULTS[metadata(Path(path))["gravgis_job"]](Path(path)) if path else None
         except (OSError, sqlite3.Error, KeyError, ValueError):
             self.network = None
             tell_error(
                 self.iface, PluginError(tr(f"{path} is not a whole network result.", f"{path} 不是完整的重力网成果。"))
             )
         self.switches = None
-        if self.network:  # switches wait while another network is shown
+        if self.network and self.network.job == "network":  # switches wait while another network is shown
             version = self.network.path, self.network.stamp
             self.switches = self._pending.setdefault(version, PendingSwitches(self.network))
         self.highlight.clear()
@@ -111,7 +111,10 @@ class ClosurePanel(QgsDockWidget):
         (canvas.setMapTool if wanted else canvas.unsetMapTool)(self.link.tool)
 
     def _on_map_pick(self, name: str, fid: int) -> None:
-        if name == "setups" and self.network:
+        if name == "setups" and isinstance(self.network, LevellingResult):
+            line = self.network.line_of(fid)
+            self._filter_setups(line, line=line)
+        elif name == "setups" and self.network:
             station = self.network.station_of(fid)
             self._filter_setups(station, stations=[station])
             fid = self.form.tables[name].rows[0]["fid"]
@@ -134,6 +137,9 @@ class ClosurePanel(QgsDockWidget):
             row = next((setup for setup in self.form.tables["setups"].rows if setup["line"]), {"line": ""})
         elif name == "lines":
             self._filter_setups(row["line"], line=row["line"])
+        if isinstance(network, LevellingResult):
+            self.form.show_text(network.advice())
+            return
         line = row["line"] or ""
         self.form.show_plot(line, network.sheet(line), row.get("setup"))
 
@@ -210,4 +216,4 @@ class ClosurePanel(QgsDockWidget):
             tell(self.iface, " ".join([tr("Re-adjusted.", "已重新平差。"), *notes]), Qgis.MessageLevel.Warning)
 
     def _show_state(self) -> None:
-        self.form.show_state(self.network is not None, len(self.switches or ()), self.task is not None)
+        self.form.show_state(self.network, len(self.switches or ()), self.task is not None)

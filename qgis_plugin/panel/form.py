@@ -24,7 +24,7 @@ from ..results import Row
 from ..words import tr
 from . import columns
 from .drift_plot import DriftPlot
-from .network import MOST_SETUPS, NetworkResult
+from .network import MOST_SETUPS, LevellingResult, NetworkResult
 from .tables import RowTable
 
 
@@ -37,12 +37,8 @@ class PanelForm(QWidget):
         self.all_setups_button, self.readjust_button = QPushButton(tr("Show all", "显示全部")), QPushButton()
         self.bar, self.plot, self.text = QProgressBar(), DriftPlot(), QPlainTextEdit()
         self.text.setReadOnly(True)
-        self.tables = {
-            "loops": RowTable(columns.loop_columns(), lambda row: not row["passes"]),
-            "lines": RowTable(columns.line_columns(), lambda row: row["kind"] == "open", is_on),
-            "setups": RowTable(columns.setup_columns(), lambda row: row["suspect_rank"] is not None, is_on),
-            "findings": RowTable(columns.finding_columns(), lambda row: row["severity"] == "fail"),
-        }
+        self._is_on, self._is_levelling = is_on, False
+        self.tables = {name: RowTable(*layout) for name, layout in columns.of_network(is_on).items()}
         setups_page = QWidget()
         page_layout = QVBoxLayout(setups_page)
         page_layout.setContentsMargins(0, 2, 0, 0)
@@ -81,10 +77,16 @@ class PanelForm(QWidget):
         self.networks.setCurrentIndex(files.index(shown) if shown in files else -1)
 
     def show_network(self, network: NetworkResult | None) -> None:
+        self._is_levelling = isinstance(network, LevellingResult)
+        for name, layout in (columns.of_levelling() if self._is_levelling else columns.of_network(self._is_on)).items():
+            self.tables[name].lay_out(*layout)
+        self.tabs.setTabText(2, tr("Sections", "测段") if self._is_levelling else tr("Set-ups", "测站观测"))
         for name in ("loops", "lines", "findings"):
             self.tables[name].show_rows(getattr(network, name) if network else [])
         self.show_setups("", network.setups() if network else [])
         self.show_plot("", [], None)
+        if isinstance(network, LevellingResult):
+            self.show_text(network.advice())
         if network is None:
             self.verdict.setText(tr("Adjust a network, or load a network.gpkg.", "请先进行平差，或加载 network.gpkg。"))
             return
@@ -92,19 +94,18 @@ class PanelForm(QWidget):
         checks = sum(finding["severity"] == "fail" for finding in network.findings)
         self.verdict.setText(
             tr(
-                f"Loops and routes over their limit: {failed} of {total}. Failed checks: {checks}. Values in mGal.",
-                f"{total} 个闭合环及附合路线中 {failed} 个超限；超限项共 {checks} 项。单位：mGal。",
+                f"Loops and routes over their limit: {failed} of {total}. Failed checks: {checks}. Values in "
+                f"{network.unit}.",
+                f"{total} 个闭合环及附合路线中 {failed} 个超限；超限项共 {checks} 项。单位：{network.unit}。",
             )
         )
 
     def show_setups(self, scope: str, rows: list[Row]) -> None:
         self.tables["setups"].show_rows(rows)
         everything = (
-            tr("All set-ups", "全部观测")
-            if len(rows) < MOST_SETUPS
-            else tr(f"The worst {len(rows)}", f"最差的 {len(rows)} 个")
+            tr("All", "全部") if len(rows) < MOST_SETUPS else tr(f"The worst {len(rows)}", f"最差的 {len(rows)} 个")
         )
-        self.scope.setText(tr(f"Set-ups of {scope}", f"{scope} 的观测") if scope else everything)
+        self.scope.setText(tr(f"Those of {scope}", f"{scope} 的观测") if scope else everything)
         self.all_setups_button.setEnabled(bool(scope))
 
     def show_plot(self, line: str, sheet: list[Row], marked_setup: int | None) -> None:
@@ -118,8 +119,15 @@ class PanelForm(QWidget):
     def show_progress(self, percent: float) -> None:
         self.bar.setValue(int(percent))
 
-    def show_state(self, has_network: bool, pending: int, busy: bool) -> None:
+    def show_state(self, network: NetworkResult | None, pending: int, busy: bool) -> None:
         hint = tr("Untick a set-up or a line to switch it off.", "取消勾选即可停用某次观测或某条测线。")
+        if self._is_levelling:
+            hint = tr(
+                "Add repeated runs to the table, and run Levelling again.",
+                "请将重测结果加入高差表，再次运行“水准测量”。",
+            )
+        has_network = network is not None
+        self.readjust_button.setVisible(not self._is_levelling)
         self.pending.setText(
             tr(f"Changes not yet adjusted: {pending}", f"有 {pending} 项更改尚未平差") if pending else hint
         )

@@ -51,7 +51,9 @@ class MapLink:
         if table == "stations":
             setups = self._network.setups([layer.getFeature(min(selected))["station"]])
             self._picked("setups", setups[0]["fid"])
-        elif table in _TABLES:
+        elif table == self._network.finest:
+            self._picked("setups", min(selected))
+        elif table in _TABLES[:2]:
             self._picked(table, min(selected))
 
     def _on_click(self, point: Any, _button: Any) -> None:

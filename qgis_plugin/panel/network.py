@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from pathlib import Path, PureWindowsPath
-from typing import Any
+from typing import Any, ClassVar
 
 from qgis.core import QgsFeatureRequest, QgsGeometry, QgsRectangle, QgsVectorLayer
 
@@ -17,28 +17,33 @@ from ..words import language
 MOST_SETUPS = 2000
 
 _SEVERITIES = ("fail", "warning", "pass")
+_ENDS = "from_station || ' → ' || to_station"
 
 
 class NetworkResult:
     """Rows are dicts with the file's columns. Each list comes worst first."""
+
+    job, unit, finest = "network", "mGal", "setups"  # the table of the panel's third tab
+    _LINE_ORDER = "exclusion_row = 0, greatest_residual_mgal DESC"
+    _NAMING: ClassVar = {"loops": "loop", "lines": "line", "segments": _ENDS, "setups": "station"}
 
     def __init__(self, path: Path) -> None:
         self.path = path
         recorded = metadata(path)
         self.stamp = path.stat().st_mtime_ns
         options, hashes = (json.loads(recorded[key]) for key in ("gravgis_options", "gravgis_input_sha256"))
-        self.exclusions_hash: str | None = hashes.get(options["exclusions"])
-        self.exclusions_file = self._own_exclusions(options["exclusions"])
+        self.exclusions_hash: str | None = hashes.get(options.get("exclusions"))
+        self.exclusions_file = self._own_exclusions(options.get("exclusions"))
         self.options = {
             name: [self._here(item, hashes) for item in value] if isinstance(value, list) else self._here(value, hashes)
             for name, value in options.items()
         }
         self.loops = self._rows("SELECT * FROM loops ORDER BY passes, misclosure_ratio DESC")
-        self.lines = self._rows("SELECT * FROM lines ORDER BY exclusion_row = 0, greatest_residual_mgal DESC")
+        self.lines = self._rows(f"SELECT * FROM lines ORDER BY {self._LINE_ORDER}")  # nosec B608
         self.findings = self._rows("SELECT * FROM findings ORDER BY fid")
         for finding in self.findings:
             finding.update(
-                message=in_dialog_words(finding[f"message_{language()}"], "network"),
+                message=in_dialog_words(finding[f"message_{language()}"], self.job),
                 rank=_SEVERITIES.index(finding["severity"]),
             )
 
@@ -80,14 +85,8 @@ class NetworkResult:
     def shapes_named(self, subject: str) -> list[QgsGeometry]:
         """Whatever a finding's subject names: loops, lines, segments or stations."""
         names = json.dumps(subject.partition(" … ")[0].split(", "))
-        naming = {
-            "loops": "loop",
-            "lines": "line",
-            "segments": "from_station || ' → ' || to_station",
-            "setups": "station",
-        }
-        for table, name in naming.items():
-            # Only this function's own words go into the statement.
+        for table, name in self._NAMING.items():
+            # Only this class's own words go into the statement.
             named = f"{name} IN (SELECT value FROM json_each(?))"  # nosec B608
             sql = f"SELECT min(fid) AS fid FROM {table} WHERE {named} GROUP BY {name}"  # nosec B608
             found = self.shapes(table, [row["fid"] for row in self._rows(sql, (names,))])
@@ -110,6 +109,7 @@ class NetworkResult:
 
     def _features(self, table: str, request: QgsFeatureRequest) -> list[tuple[int, QgsGeometry]]:
         """From a layer of its own, because the user may have removed or filtered the project's."""
+        table = self.finest if table == "setups" else table
         layer = QgsVectorLayer(f"{self.path}|layername={table}", table, "ogr", QgsVectorLayer.LayerOptions(False))
         return [(feature.id(), feature.geometry()) for feature in layer.getFeatures(request) if feature.hasGeometry()]
 
@@ -118,3 +118,28 @@ class NetworkResult:
         for row in rows:
             row.pop("geom", None)
         return rows
+
+
+class LevellingResult(NetworkResult):
+    """Its sections stand where a gravity network has set-ups. Nothing is switched off here."""
+
+    job, unit, finest = "level", "mm", "sections"
+    _LINE_ORDER = "fid"
+    _NAMING: ClassVar = {"loops": "loop", "lines": "line", "sections": _ENDS, "benchmarks": "station"}
+
+    def setups(self, stations: Sequence[str] = (), line: str = "") -> list[Row]:
+        return self._rows(
+            "SELECT * FROM sections WHERE (?1 = '[]' OR (from_station IN (SELECT value FROM json_each(?1)) "
+            "AND to_station IN (SELECT value FROM json_each(?1)))) AND (?2 = '' OR line = ?2) "
+            "ORDER BY passes, suspect_rank IS NULL, suspect_rank, abs(residual_mm) DESC LIMIT ?3",
+            (json.dumps(list(stations)), line, MOST_SETUPS),
+        )
+
+    def advice(self) -> str:
+        return "\n\n".join(finding["message"] for finding in self.findings if finding["code"] == "suspect_section")
+
+    def line_of(self, section_fid: int) -> str:
+        return str(self._rows("SELECT line FROM sections WHERE fid = ?", (section_fid,))[0]["line"])
+
+
+RESULTS = {kind.job: kind for kind in (NetworkResult, LevellingResult)}

@@ -51,6 +51,11 @@ class RowTable(QTableView):
     def rows(self) -> list[Row]:
         return self._model.rows
 
+    def lay_out(
+        self, columns: Sequence[Column], fails: Callable[[Row], bool], is_on: Callable[[Row], bool] | None
+    ) -> None:
+        self._model.lay_out(columns, fails, is_on)
+
     def show_rows(self, rows: list[Row]) -> None:
         """In the order given, until a heading is clicked."""
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
@@ -92,6 +97,13 @@ class _Model(QAbstractTableModel):
         super().__init__(view)
         self.rows: list[Row] = []
         self._columns, self._fails, self._is_on, self._view = columns, fails, is_on, view
+
+    def lay_out(
+        self, columns: Sequence[Column], fails: Callable[[Row], bool], is_on: Callable[[Row], bool] | None
+    ) -> None:
+        self.beginResetModel()
+        self.rows, self._columns, self._fails, self._is_on = [], columns, fails, is_on
+        self.endResetModel()
 
     def rowCount(self, parent: Any = None) -> int:
         return len(self.rows)

@@ -37,7 +37,7 @@ from .parameters import LAYER_KINDS, Deferred, names_a_file, parameter_for, reso
 _MOST_FINDINGS_LOGGED = 25
 
 # The steps whose files each job writes, where that is not just its own name.
-_STEPS = {"run": tuple(layers.TABLES), "recheck": ("plan",), "read": (), "verify": ()}
+_STEPS = {"run": tuple(layers.TABLES), "recheck": ("plan",), "level": ("levelling",), "read": (), "verify": ()}
 _WITH_CHARTS = [job for job in JOBS if job.startswith("meter_") or job in ("gradient", "absolute")]
 
 _arrangers: dict[str, _Arranger] = {}  # Processing does not keep their Python halves alive

@@ -43,6 +43,10 @@ def test_the_rules_of_6_4_1():
     assert failed(whole[(sets < 20) | (sets > 28)]) == {"absolute_restart", "absolute_timing"}
     assert failed(whole.drop(columns="pressure_hpa")) == {"absolute_uncorrected"}
     assert "absolute_tide" in failed(whole.assign(time_utc=whole["time_utc"] + pd.Timedelta(hours=8)))
+    assert failed(whole.assign(**{"gravity (µGal)": whole["gravity (µGal)"] + 200 * (sets == 5)})) == {
+        "absolute_outlier"
+    }
+    assert failed(whole, height=600) == {"absolute_uncorrected"}
     with pytest.raises(gravgis.InputError, match="do not fit this height"):
         failed(whole, height=2000)
 

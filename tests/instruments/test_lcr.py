@@ -29,6 +29,7 @@ def test_the_printed_examples_of_appendices_f_to_l():
         ("electronic_sensitivity", {"voltage_mv": [7.4, -7.5, 7.4]}, 14.9, True),
         ("electronic_sensitivity", {"voltage_mv": [11, -10, 11]}, 21, False),
         ("cross_level", {"dial": [3600.780, 3600.744, 3600.767]}, 0.36, False),  # table M.6, printed as correct
+        ("electronic_zero", {"voltage_mv": [0.4, 0.0]}, 0, True),  # repeated after adjusting
         ("long_level", {"voltage_mv": [0, 6.3, 6.1]}, 0.97, True),
         ("long_level", {"eyepiece": [2.2, 2.3, 2.1]}, -1, False),
         ("electronic_linearity", {"voltage_mv": [17, 0, -14, -14, 0, 17]}, 17, False),

@@ -57,6 +57,15 @@ def test_a_small_or_short_dynamic_test_fails():
         assert not found(test, "consistency", "pass")
 
 
+def test_every_meter_must_take_part():
+    gravity, first = GRAVITY | {"C": 90}, book("ABABABA", GRAVITY)
+    assert found(
+        gravgis.run_dynamic_test([first, book("ACACACA", gravity, "M2")], stations=PLACES), "consistency", "fail"
+    )
+    with pytest.raises(gravgis.InputError, match="M2 never comes back"):
+        gravgis.run_dynamic_test([first, book("AB", gravity, "M2")], stations=PLACES)
+
+
 def test_eq_12_and_13_of_a_national_dynamic_test():
     gravity = dict(zip("ABCDEFGHIJ", range(0, 100, 10), strict=True))
     route, errors = "ABCDEFGHIJIHGFEDCB" * 3 + "A", np.zeros(55)

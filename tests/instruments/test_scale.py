@@ -99,6 +99,8 @@ HISTORY = "meter,date,event,scale\nM1,2019-03-01,标定,1.0005\n"
         ("M1,2024-05-01,recheck,1.0006\nM1,2026-02-01,recheck,1.0005", "2026-03-02", 2018, "2026-03-01", False),
         ("M1,2019-05-01,recheck,1.0005", "2024-03-02", 2018, "2024-03-01", False),
         ("M1,2022-05-01,recheck,1.0008", "2022-06-01", 2018, "2022-04-30", False),
+        ("M1,2022-05-01,recheck,1.0008\nM1,2022-05-02,recheck,1.0005", "2022-06-01", 2018, "2024-07-31", True),
+        ("M1,2022-05-01,repair,\nM1,2022-05-02,recheck,1.0005", "2022-06-01", 2018, "2022-04-30", False),
         ("M1,2022-05-01,repair,", "2022-06-01", 2018, "2022-04-30", False),
         ("M1,2022-05-01,,1.0009\nM1,2022-05-01,repair,", "2022-06-01", 2018, "2027-05-01", True),
     ],
@@ -115,6 +117,17 @@ def test_a_network_names_the_day_and_takes_the_scale_of_its_time():
     assert [found(network, code, "fail")[0].subject for code in ("meter_out_of_date", "check_overdue")] == [
         "M1 2026-05-01"
     ] * 2
+
+
+def test_an_impossible_scale_or_a_failed_test_is_no_pass():
+    assert not gravgis.calibrate_scale(book("ABABA", {"A": 0, "B": 650}), stations=PLACES, control=KNOWN).entries[
+        "passes"
+    ][0]
+    history = table("meter,date,event,scale,passes\nM1,2026-01-01,,1,\nM1,2026-04-20,check,,\nM1,2026-04-21,test,,0")
+    assert [gravgis.review_meters(history, on=f"2026-04-{day}").meters["passes"][0] for day in (20, 21)] == [
+        True,
+        False,
+    ]
 
 
 def test_the_control_chart_marks_a_jump():

@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+from tests.support.levelling import write_net
 from tests.support.servers import serving
 
 
@@ -34,3 +35,7 @@ def test_qgis_reads_the_service(qgis, sample_survey, sample_results, tmp_path):
     shutil.copytree(sample_results, tmp_path / "served" / "sample")
     with serving(tmp_path / "served", "--read-only") as service:
         qgis().desktop("service_client", address=service.address, loops=sorted(sample_survey.network.loops["loop"]))
+
+
+def test_a_levelling_nets_bad_section_shows_on_the_map(qgis, tmp_path):
+    qgis().desktop("levelling_net", **write_net(tmp_path, bad="B21B22"))

@@ -6,6 +6,7 @@ import shapely
 from gravgis.jobs.catalogue import JOBS
 from tests.support import SAMPLE
 from tests.support.instruments import write_survey
+from tests.support.levelling import I_ANGLE, write_net
 
 BOOKS = sorted(SAMPLE.glob("book_*.csv"))
 
@@ -30,6 +31,9 @@ def test_every_algorithm_runs_in_qgis_process(qgis, tmp_path, sample_survey):
     }
     for job, given in write_survey(tmp_path / "meters").items():
         runs[job] = ({name.upper(): value for name, value in given.items()}, f"{job}.gpkg")
+    (tmp_path / "checks.csv").write_text(I_ANGLE)
+    runs["levelcheck"] = ({"BOOK": tmp_path / "checks.csv"}, "levelcheck.xlsx")
+    runs["level"] = ({name.upper(): file for name, file in write_net(tmp_path).items()}, "levelling.gpkg")
     assert runs.keys() == JOBS.keys()
     program = qgis()
     for job, (parameters, result) in runs.items():

@@ -99,8 +99,9 @@ def test_layers_lead_nowhere_else(service, served, private):
     assert "cannot be opened" in service.run("anomalies", stations=pointer).json()["detail"]
     with never_called() as listener:
         crs = {"type": "link", "properties": {"href": f"http://{listener}/crs"}}
-        linked = text_file("a.geojson", json.dumps({"type": "FeatureCollection", "crs": crs, "features": []}))
-        assert "does not follow" in service.run("anomalies", stations=linked).json()["detail"]
+        linked = json.dumps({"type": "FeatureCollection", "crs": crs, "features": []})
+        for file in (text_file("a.geojson", linked), text_file("a.kml", " " * 5000 + linked)):
+            assert "does not follow" in service.run("anomalies", stations=file).json()["detail"]
     with closing(sqlite3.connect(shutil.copy(served / "sample" / "network.gpkg", private))) as database:
         database.execute("CREATE VIEW more AS SELECT * FROM stations")
     assert "does not follow" in service.run("anomalies", stations=service.upload(private / "network.gpkg")).text

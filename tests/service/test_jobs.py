@@ -32,10 +32,12 @@ def test_a_job_gives_what_python_gives_and_can_be_dismissed(service, served):
     assert service.get(f"{job}/results").status_code == 404
 
 
-def test_served_results_are_inputs(service):
+def test_served_results_are_inputs(service, served):
     network = {"href": "/results/sample/files/network.gpkg"}
     assert service.run("compare", earlier=network, later=network).json()["result"]
-    assert service.run("verify", folder={"href": "/results/sample"}).json()["summary"]["changed"] == 0
+    (served / "sample" / "notes.txt").write_text("added")
+    counts = service.run("verify", folder={"href": "/results/sample"}).json()["summary"]
+    assert (counts["changed"], counts["added"]) == (0, 1)
 
 
 def test_bad_input_names_the_cause_and_no_path_of_the_server(service, served):

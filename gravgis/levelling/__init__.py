@@ -1,0 +1,1 @@
+"""Third and fourth order levelling (GB 12898-91)."""

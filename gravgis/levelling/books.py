@@ -1,0 +1,111 @@
+"""A field book's set-ups, judged by tables 6 and 8 of GB 12898-91 and summed to runs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from gravgis.findings import Finding
+from gravgis.levelling.runs import Run
+from gravgis.network.checks.verdicts import Rule
+from gravgis.standards.levelling import SetupLimits, cite
+from gravgis.text import Text
+
+_AGAIN = Text("Level again from the last benchmark.", "应从水准点或间歇点起重新观测。")
+
+
+def reduce_setups(book: pd.DataFrame, constants_mm: Sequence[float]) -> pd.DataFrame:
+    """The two staffs swap at each set-up, so each takes whichever way round fits better."""
+    back_mm, fore_mm = (book[f"{side}_black_mm"] - book[f"{side}_red_mm"] for side in ("back", "fore"))
+    first, second = constants_mm[0], constants_mm[-1]
+    swapped = abs(back_mm + second) + abs(fore_mm + first) < abs(back_mm + first) + abs(fore_mm + second)
+    back_mm, fore_mm = back_mm + np.where(swapped, second, first), fore_mm + np.where(swapped, first, second)
+    sight_difference_m = book["back_sight_m"] - book["fore_sight_m"]
+    return book.assign(
+        setup=book.groupby("run").cumcount() + 1,
+        sight_difference_m=sight_difference_m,
+        running_difference_m=sight_difference_m.groupby(book["run"]).cumsum(),
+        back_faces_mm=back_mm,
+        fore_faces_mm=fore_mm,
+        face_differences_mm=back_mm - fore_mm,
+        difference_mm=book["back_black_mm"] - book["fore_black_mm"] - (back_mm - fore_mm) / 2,
+    )
+
+
+def runs_of(setups: pd.DataFrame) -> Iterator[Run]:
+    for _, own in setups.groupby("run"):
+        first, length_km = own.iloc[0], (own["back_sight_m"] + own["fore_sight_m"]).sum() / 1000
+        ends, source = (first["from_station"], first["to_station"]), (first["order"], first["file"], first["row"])
+        yield Run(
+            *ends,
+            own["difference_mm"].sum() / 1000,
+            length_km,
+            *source,
+            side=first["side"],
+            setups=len(own),
+            section=first["section"],
+        )
+
+
+def check_setups(setups: pd.DataFrame, limits: SetupLimits) -> Iterator[Finding]:
+    """Of one order."""
+    runs = setups["from_station"] + " → " + setups["to_station"]
+    named = setups.set_axis(runs + " #" + setups["setup"].astype(str))
+    for measured, most, unit, table, en, zh in (
+        (named[["back_sight_m", "fore_sight_m"]], limits.sight_m, "m", 6, "A sight", "视线长度"),
+        (
+            named[["sight_difference_m"]],
+            limits.sight_difference_m,
+            "m",
+            6,
+            "The difference of the sights",
+            "前后视距差",
+        ),
+        (
+            named[["running_difference_m"]],
+            limits.running_difference_m,
+            "m",
+            6,
+            "Their running difference",
+            "前后视距累积差",
+        ),
+        (named[["back_faces_mm", "fore_faces_mm"]], limits.faces_mm, "mm", 8, "Black against red", "黑红面读数差"),
+        (
+            named[["face_differences_mm"]],
+            limits.face_differences_mm,
+            "mm",
+            8,
+            "The two faces' height differences, one against the other,",
+            "黑红面所测高差之差",
+        ),
+        (
+            _turning_points_mm(named),
+            limits.turning_point_mm,
+            "mm",
+            8,
+            "Left against right at a turning point",
+            "左右路线转点差",
+        ),
+    ):
+        demand = Text(f"{en} is at most {most:g} {unit}.", f"{zh}不应超过 {most:g} {unit}。")
+        yield from Rule("level_setup", cite(f"table {table}"), demand, _AGAIN, most, unit).at_most(
+            measured.abs().max(axis="columns")
+        )
+    counts = setups.groupby("run").size().set_axis(runs.groupby(setups["run"]).first())
+    demand = Text("A run has an even number of set-ups.", "每一测段的测站数应为偶数。")
+    remedy = Text("The difference of the staffs' zeros stays in the result.", "一对标尺的零点差未能消除。")
+    yield from Rule("level_odd_setups", cite("6.6.6"), demand, remedy, severity="warning").never(counts % 2 == 1)
+
+
+def _turning_points_mm(setups: pd.DataFrame) -> pd.DataFrame:
+    """The height between a left and a right turning point, as the set-up before saw it less as this one does."""
+    key = ["file", "from_station", "to_station", "setup"]
+    left, right = (
+        setups[setups["side"] == side].drop_duplicates(key).rename_axis("name").reset_index()
+        for side in ("left", "right")
+    )
+    both = left.merge(right, on=key, suffixes=("", "_right")).set_index("name")
+    fore_mm, back_mm = (both[f"{side}_black_mm"] - both[f"{side}_black_mm_right"] for side in ("fore", "back"))
+    return (fore_mm.groupby(both["run"].to_numpy()).shift() - back_mm).dropna().to_frame()

@@ -1,0 +1,173 @@
+"""Findings on a levelling net."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from gravgis.findings import Finding
+from gravgis.levelling.net import Net
+from gravgis.levelling.sections import accidental_errors_mm, section_names
+from gravgis.network.checks.verdicts import Rule
+from gravgis.standards import levelling as standard
+from gravgis.standards.levelling import cite
+from gravgis.text import Text, joined, name_all, name_some
+
+_CLAUSES = {"levelling": cite("table 9"), "trigonometric": f"{standard.TRIANGULATION_STANDARD} 8.2.6"}
+
+
+def check_net(net: Net) -> Iterator[Finding]:
+    yield from _check_suspects(net)
+    yield from _check_loops(net.loops)
+    yield from _check_sections(net.sections.set_axis(section_names(net.sections)))
+    yield from _check_mean_errors(net)
+    yield from _check_lengths(net.lines)
+    if len(unplaced := net.benchmarks["station"][net.benchmarks["lat"].isna()]):
+        names = name_some(unplaced)
+        message = Text(
+            f"No position for {names}. They are not on the map, and their normal-height correction is interpolated, or "
+            "left out if no mark has one.",
+            f"{names} 没有坐标，不在图上显示；其正常水准面不平行改正由相邻点内插，若各点均无坐标则不作改正。",
+        )
+        yield Finding(
+            "level_position_missing", "warning", name_all(unplaced), message, len(unplaced), clause=cite("9.5.1")
+        )
+
+
+def _check_suspects(net: Net) -> Iterator[Finding]:
+    names = section_names(net.sections)
+    for suspect in net.suspects:
+        sections, marks, size = (
+            name_some(names[suspect.sections], 6),
+            name_some(suspect.benchmarks),
+            f"{suspect.size_mm:.0f} mm",
+        )
+        in_sections = Text(f"Level again, in this order: {sections}.", f"请依次重测：{sections}。") if sections else ""
+        in_marks = Text(f"Check the known height of {marks}.", f"请核对 {marks} 的已知高程。") if marks else ""
+        lead = Text(f"An error of about {size} explains the misclosures.", f"约 {size} 的粗差可解释闭合差。")
+        advice = (in_marks, in_sections) if suspect.is_benchmark_first else (in_sections, in_marks)
+        subject = marks if suspect.is_benchmark_first else name_all(names[suspect.sections])
+        yield Finding(
+            "suspect_section",
+            "warning",
+            subject,
+            joined(lead, *advice),
+            suspect.size_mm,
+            unit="mm",
+            clause=cite("6.9 d"),
+        )
+
+
+def _check_loops(loops: pd.DataFrame) -> Iterator[Finding]:
+    for loop in loops[~loops["passes"]].sort_values("misclosure_ratio", ascending=False).itertuples():
+        size, limit = f"{loop.misclosure_mm:+.1f} mm", f"{loop.limit_mm:.1f} mm"
+        message = Text(
+            f"{loop.loop} miscloses by {size}; the limit is {limit}: {loop.stations}.",
+            f"{loop.loop} 闭合差为 {size}，限差 {limit}：{loop.stations}。",
+        )
+        yield Finding(
+            "level_misclosure",
+            "fail",
+            loop.loop,
+            message,
+            abs(loop.misclosure_mm),
+            loop.limit_mm,
+            "mm",
+            cite("table 9"),
+        )
+    if passed := int(loops["passes"].sum()):
+        message = Text(
+            f"Levelling loops and routes within their limits: {passed}.", f"{passed} 个水准环线及附合路线的闭合差合限。"
+        )
+        yield Finding(
+            "level_misclosure", "pass", name_some(loops["loop"][loops["passes"]]), message, clause=cite("table 9")
+        )
+
+
+def _check_sections(sections: pd.DataFrame) -> Iterator[Finding]:
+    demand = Text(
+        "A section's two runs agree: their discrepancy over its limit is at most 1.",
+        "测段往返测或左右路线高差不符值与限差之比不应大于 1。",
+    )
+    remedy = Text(
+        "Level the less reliable run again, and add it as a further row.",
+        "请重测可靠程度较小的单程，并作为新的一行加入。",
+    )
+    for method, own in sections.groupby("method"):
+        rule = Rule("section_discrepancy", _CLAUSES.get(method, cite("table 12")), demand, remedy, 1)
+        yield from rule.at_most(own["discrepancy_mm"].abs() / own["limit_mm"])
+    allowed_mm = sections["order"].map(standard.AGAINST_EARLIER) * np.sqrt(sections["length_km"])
+    demand = Text(
+        "An old section agrees with its earlier value: the difference over its limit is at most 1.",
+        "检测已测测段高差之差与限差之比不应大于 1。",
+    )
+    remedy = Text(
+        "Check the other way, and then the next section: a mark may have moved.",
+        "请检测另一单程，仍超限则继续向前检测：标石可能已变动。",
+    )
+    yield from Rule("section_moved", cite("6.7.2"), demand, remedy, 1).at_most(
+        (sections["against_earlier_mm"].abs() / allowed_mm).dropna()
+    )
+    needs_two = ((sections["order"] == 3) | sections["is_spur"] | (sections["method"] != "levelling")) & (
+        sections["method"] != "river"
+    )
+    demand = Text(
+        "Third order sections, spurs and traverses are observed twice.",
+        "三等测段、支线和高程导线均应往返测或双程观测。",
+    )
+    remedy = Text("Observe the other run.", "请补测另一单程。")
+    yield from Rule("section_single", cite("6.1"), demand, remedy).never(sections["discrepancy_mm"][needs_two].isna())
+    if len(replaced := sections.index[sections["runs_used"] < sections["runs"]]):
+        names = name_some(replaced)
+        message = Text(
+            f"A run that disagrees with its repeat was left out in: {names}.",
+            f"以下测段中与重测结果不符的观测已舍去：{names}。",
+        )
+        yield Finding("section_reobserved", "warning", name_all(replaced), message, len(replaced), clause=cite("6.9"))
+
+
+def total_errors_mm(loops: pd.DataFrame) -> Iterator[tuple[int, int, float]]:
+    """For each order: how many loops it has to itself, and M_W of eq. 6."""
+    for order, own in loops[(loops["kind"] == "loop") & (loops["order"] > 0)].groupby("order"):
+        yield order, len(own), math.sqrt((own["misclosure_mm"] ** 2 / own["length_km"]).mean())
+
+
+def _check_mean_errors(net: Net) -> Iterator[Finding]:
+    """From too few sections or loops they are no verdict, so they only warn."""
+    remedy = Text("Level the sections that agree worst again.", "请重测不符值较大的测段。")
+    for name, errors, limits, least in (
+        ("MΔ", accidental_errors_mm(net.sections), standard.ACCIDENTAL_MM, standard.LEAST_FOR_A_MEAN),
+        ("MW", total_errors_mm(net.loops), standard.TOTAL_MM, standard.LEAST_FOR_A_MEAN + 1),
+    ):
+        for order, count, error_mm in errors:
+            most = limits[order]
+            demand = Text(
+                f"{name} of order {order}, from {count}, is within {most:g} mm a kilometre.",
+                f"{order} 等水准每公里中误差 {name}（由 {count} 项求得）不应超过 {most:g} mm。",
+            )
+            rule = Rule(
+                "level_mean_error", cite("3.6"), demand, remedy, most, "mm", "fail" if count >= least else "warning"
+            )
+            yield from rule.at_most(pd.Series({name: error_mm}))
+
+
+def _check_lengths(lines: pd.DataFrame) -> Iterator[Finding]:
+    kinds = {
+        "route": Text("A single route", "单独的附合路线"),
+        "loop": Text("A single loop", "单独的环线"),
+        "link": Text("A line between junctions", "结点间的路线"),
+    }
+    is_relaxed = lines["is_mountain"] & (lines["order"] == 4)
+    for (kind, order, relaxed), own in lines.groupby(["kind", "order", is_relaxed]):
+        if kind in kinds:
+            most = standard.LONGEST_KM[kind][order]
+            demand = Text(
+                f"{kinds[kind]} of order {order} is at most {most} km.",
+                f"{order} 等水准{kinds[kind].zh}不应超过 {most} km。",
+            )
+            remedy = Text("Tie it to a further benchmark.", "请增加连测的水准点。")
+            rule = Rule("level_length", cite("3.1"), demand, remedy, most, "km", "warning" if relaxed else "fail")
+            yield from rule.at_most(own.set_index("line")["length_km"])

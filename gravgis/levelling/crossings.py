@@ -1,0 +1,47 @@
+"""River crossings (GB 12898-91 ch. 7)."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from gravgis.errors import InputError
+from gravgis.findings import Finding
+from gravgis.levelling.runs import Run
+from gravgis.network.checks.verdicts import Rule
+from gravgis.standards.levelling import cite, crossing_limits
+from gravgis.text import Text
+
+METHODS = {
+    "ordinary": "一般方法",
+    "direct": "直接读尺法",
+    "target": "微动觇板法",
+    "angles": "经纬仪倾角法 测距三角高程法",
+}
+
+
+def crossing_run(halves: pd.DataFrame, findings: list[Finding]) -> Run:
+    """Of one crossing. The nth half from one bank and the nth from the other are a round (eq. 1)."""
+    first, sight_km = halves.iloc[0], halves["sight_m"].max() / 1000
+    is_out, name = halves["from_station"] == first["from_station"], f"{first['from_station']} → {first['to_station']}"
+    rounds_m = halves["difference_m"].where(is_out, -halves["difference_m"]).to_numpy()
+    if first["method"] != "ordinary":
+        if 2 * is_out.sum() != len(halves):
+            cause = Text(
+                f"{name} needs as many half rounds from one bank as from the other.", f"{name} 两岸的半测回数应相等。"
+            )
+            raise InputError(cause, file=first["file"], row=first["row"])
+        rounds_m = (rounds_m[is_out] + rounds_m[~is_out]) / 2
+    longest_km, least, spread_mm = crossing_limits(first["method"], first["order"], sight_km)
+    clause, again = cite("table 10"), Text("Observe the crossing again.", "请重新观测。")
+    demand = Text(f"This method crosses {longest_km:g} km at most.", f"该方法的最大视线长度为 {longest_km:g} km。")
+    findings += Rule("river_crossing", clause, demand, again, longest_km, "km").at_most(pd.Series({name: sight_km}))
+    demand = Text(f"It takes {least} rounds.", f"应观测 {least} 个测回。")
+    findings += Rule("river_crossing", clause, demand, again, least).at_least(pd.Series({name: len(rounds_m)}))
+    if len(rounds_m) > 1:
+        demand = Text(f"The rounds agree within {spread_mm:.1f} mm.", f"测回高差互差不应大于 {spread_mm:.1f} mm。")
+        findings += Rule("river_crossing", clause, demand, again, spread_mm, "mm").at_most(
+            pd.Series({name: 1000 * np.ptp(rounds_m)})
+        )
+    source = (first["order"], first["file"], first["row"])
+    return Run(first["from_station"], first["to_station"], float(rounds_m.mean()), sight_km, *source, "river")

@@ -1,0 +1,160 @@
+"""The checks of levels, staffs and theodolites (GB 12898-91 Appendix B, table 5).
+
+Each takes its rows, with the columns `group`, `distance_m`, `a`, `b`, `c` and `angle_deg`, and the order.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gravgis.findings import Finding
+from gravgis.standards.levelling import cite
+from gravgis.text import Text
+
+_ARCSEC = 206_265
+
+
+class Quantity(NamedTuple):
+    title: Text
+    value: float
+    unit: str
+    limit: float = np.nan
+
+
+def _i_angle(rows: pd.DataFrame, order: int, share: float) -> Iterator[Quantity]:
+    """B11 and B12. The first group has the near distance, and the second the far one."""
+    first, second = rows.groupby("group", sort=False)[["distance_m", "a", "b"]].mean().itertuples()
+    near_mm, far_mm = sorted((1000 * first.distance_m, 1000 * second.distance_m))
+    slope = np.divide(share * ((second.a - second.b) - (first.a - first.b)), far_mm - near_mm)
+    yield Quantity(Text("i angle", "i 角"), slope * _ARCSEC - 1.61e-5 * (near_mm + far_mm), "″", 20)
+    yield Quantity(Text("Right reading on the far staff", "远标尺应有读数"), second.a - slope * far_mm, "mm")
+
+
+def _staff_bend(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
+    yield Quantity(Text("Bend", "弯曲差"), (rows["b"] - (rows["a"] + rows["c"]) / 2).abs().max(), "mm", 8)
+
+
+def _staff_pair(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
+    first, second = staffs = list(rows.groupby("group", sort=False)[["a", "b", "c"]].mean().itertuples())
+    yield Quantity(Text("Difference of the zeros", "零点不等差"), second.a - first.a, "mm", 1)
+    for staff in staffs:
+        title = Text(f"Constant of {staff.Index}, less its nominal one", f"{staff.Index} 的基辅分划常数偏差")
+        yield Quantity(title, staff.b - staff.a - staff.c, "mm", 0.5)
+
+
+def _metre_length(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
+    metres_mm = (rows["b"] - rows["a"] + rows["c"]).groupby(rows["group"]).mean()
+    yield Quantity(Text("Error of the staffs' metre", "名义米长偏差"), metres_mm.mean() - 1000, "mm", 0.5)
+
+
+def _decimetres(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
+    parts = rows.groupby("group", sort=False)
+    errors_mm = rows["a"] - parts["a"].transform("first") + rows["b"] - 100 * parts.cumcount()
+    yield Quantity(Text("Greatest error of a decimetre", "分米分划最大误差"), max(errors_mm, key=abs), "mm", 1)
+
+
+def _stadia(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
+    """B5 to B7, whose 56 is n (n − 1) for the standard's eight readings."""
+    intervals = (rows["a"] - rows["b"]).abs().groupby(rows["distance_m"])
+    (near_m, near_mm), (far_m, far_mm) = intervals.mean().items()
+    factor = np.divide(1000 * (far_m - near_m), far_mm - near_mm)
+    yield Quantity(Text("Multiplying constant", "视距乘常数"), factor, "")
+    yield Quantity(Text("Adding constant", "视距加常数"), near_m - factor * near_mm / 1000, "m")
+    yield Quantity(
+        Text("Error of the multiplying constant", "乘常数中误差"),
+        factor / (far_mm - near_mm) * np.hypot(*intervals.sem()),
+        "",
+        0.003 * factor,
+    )
+
+
+def _focus(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
+    """B8 to B10, whose 23 and 1280 are a straight line's fit at the standard's five distances."""
+    means = rows.groupby("distance_m")[["a", "b", "c"]].mean()
+    distance_m = means.index.to_numpy()
+    if len(means) < 3:
+        raise ValueError
+    sight_mm = means["c"] + means["a"] - means["b"] - 7.8e-5 * distance_m**2
+    errors_mm = sight_mm - np.polyval(np.polyfit(distance_m, sight_mm, 1), distance_m)
+    yield Quantity(Text("Greatest error of focusing", "调焦运行最大误差"), max(errors_mm, key=abs), "mm", 1)
+
+
+def _setup_error(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
+    groups = rows.groupby("group", sort=False)["a"]
+    error_mm = np.sqrt(np.divide(((rows["a"] - groups.transform("mean")) ** 2).sum(), len(rows) - groups.ngroups))
+    yield Quantity(Text("Error of one set-up", "测站高差中误差"), error_mm, "mm", 1.0 if order == 3 else 1.5)
+    axis_mm = np.diff(groups.mean().to_numpy().reshape(-1, 2)).ravel() / 2
+    yield Quantity(
+        Text("Greatest error of the vertical axis", "竖轴最大误差"),
+        np.abs(axis_mm).max(),
+        "mm",
+        0.3 if order == 3 else 0.5,
+    )
+
+
+def _micrometer(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
+    yield Quantity(
+        Text("Run of the micrometer", "测微器行差"), (rows["a"] - (rows["b"] + rows["c"]) / 2).mean(), "″", 2
+    )
+
+
+def _vertical_angle(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
+    """B17 and B18, with the marks counted upward."""
+    distance_mm = 1000 * rows["distance_m"].mean()
+    mark_mm = distance_mm * np.tan(np.radians(rows["angle_deg"]))
+    misses_mm = rows["a"] - mark_mm.groupby(rows["group"]).diff()
+    yield Quantity(
+        Text("Error of one round's vertical angle", "一测回垂直角中误差"),
+        np.sqrt((misses_mm**2).mean() / 2) * _ARCSEC / distance_mm,
+        "″",
+        3,
+    )
+
+
+class Check(NamedTuple):
+    title: str
+    clause: str
+    columns: str
+    compute: Callable[[pd.DataFrame, int], Iterator[Quantity]]
+
+
+CHECKS = {
+    "i_angle": Check("i角", "B13", "group distance_m a b", partial(_i_angle, share=0.5)),
+    "i_angle_midway": Check("i角中间法", "B13", "group distance_m a b", partial(_i_angle, share=1.0)),
+    "staff_bend": Check("标尺弯曲差", "B3", "a b c", _staff_bend),
+    "staff_pair": Check("零点不等差", "B4", "group a b c", _staff_pair),
+    "metre_length": Check("名义米长", "B5", "group a b c", _metre_length),
+    "decimetres": Check("分米分划", "B6", "group a b", _decimetres),
+    "stadia": Check("视距常数", "B10", "distance_m a b", _stadia),
+    "focus": Check("调焦运行误差", "B11", "distance_m a b c", _focus),
+    "setup_error": Check("测站高差中误差", "B14", "group a", _setup_error),
+    "micrometer": Check("测微器行差", "B15", "a b c", _micrometer),
+    "vertical_angle": Check("垂直角中误差", "B16", "group distance_m a angle_deg", _vertical_angle),
+}
+
+
+def check_instruments(outcomes: pd.DataFrame) -> Iterator[Finding]:
+    for row in outcomes.dropna(subset="limit").itertuples():
+        value, limit = f"{row.value:.2f} {row.unit}".strip(), f"{row.limit:.2g} {row.unit}".strip()
+        message = Text(
+            f"{row.instrument}: {row.quantity} is {value}; the limit is {limit}."
+            + ("" if row.passes else " Do not use it as it is."),
+            f"{row.instrument}：{row.quantity.zh}为 {value}，限差 {limit}。"
+            + ("" if row.passes else "未经处理不得使用。"),
+        )
+        clause = cite(f"table 5, {CHECKS[row.check].clause}")
+        yield Finding(
+            "level_instrument",
+            "pass" if row.passes else "fail",
+            row.instrument,
+            message,
+            abs(row.value),
+            row.limit,
+            row.unit,
+            clause,
+        )

@@ -1,0 +1,153 @@
+"""Height traverses by distance and vertical angle (GB 12898-91 ch. 8; GB/T 16818 7.1, 7.2.4)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gravgis.errors import InputError
+from gravgis.findings import Finding
+from gravgis.levelling.runs import Run
+from gravgis.network.checks.verdicts import Rule
+from gravgis.standards import levelling as standard
+from gravgis.standards.levelling import EARTH_RADIUS_M, cite
+from gravgis.text import Text
+
+_ZERO_K = 273.16  # as GB/T 16818 has it
+
+
+class Air(NamedTuple):
+    """The light's wavelength, the instrument's reference refractivity (n − 1) × 10⁶, and the refraction coefficient."""
+
+    wavelength_um: float | None
+    reference_ppm: float | None
+    refraction: float
+
+
+def refractivity_ppm(wavelength_um: float, dry_c: pd.Series, wet_c: pd.Series, pressure_hpa: pd.Series) -> pd.Series:
+    """GB/T 16818 eq. 6 to 9. Without a wet bulb the air is taken as dry, which costs about 1 ppm."""
+    standard_ppm = 287.604 + 3 * 1.6288 / wavelength_um**2 + 5 * 0.0136 / wavelength_um**4
+    a, b, c = (np.where(wet_c < 0, frozen, wet) for wet, frozen in ((7.5, 9.5), (237.3, 265.5), (0.000662, 0.000583)))
+    vapour_hpa = (10 ** (a * wet_c / (b + wet_c) + 0.7858) - c * (dry_c - wet_c) * pressure_hpa).fillna(0)
+    return (standard_ppm * _ZERO_K * pressure_hpa / 1013.25 - 11.27 * vapour_hpa) / (_ZERO_K + dry_c)
+
+
+def reduce_sights(rounds: pd.DataFrame, air: Air) -> pd.DataFrame:
+    """The mean of each sight's rounds, with its corrected distance and its height difference."""
+    ppm = rounds["scale_ppm"].fillna(0)
+    if rounds["temperature_c"].notna().any():
+        if air.wavelength_um is None or air.reference_ppm is None:
+            cause = Text(
+                "to correct distances for the weather, give the instrument's --wavelength and "
+                "--reference-refractivity.",
+                "作气象改正需要给出测距仪的 --wavelength 和 --reference-refractivity。",
+            )
+            raise InputError(cause, file=rounds["file"].iloc[0])
+        actual_ppm = refractivity_ppm(
+            air.wavelength_um, rounds["temperature_c"], rounds["wet_c"], rounds["pressure_hpa"]
+        )
+        ppm += (air.reference_ppm - actual_ppm).groupby(rounds["sight"]).transform("mean").fillna(0)
+    added_m = rounds["slope_m"] * ppm / 1e6 + rounds[["correction_mm", "additive_mm"]].sum(axis="columns") / 1000
+    each = rounds.assign(slope_m=rounds["slope_m"] + added_m).groupby("sight")
+    sights = each[["from_station", "to_station", "side", "file", "row"]].first()
+    sights = sights.join(each[["slope_m", "angle_deg", "instrument_height_m", "target_height_m"]].mean())
+    spreads = each[["slope_m", "angle_deg", "index_deg"]].max() - each[["slope_m", "angle_deg", "index_deg"]].min()
+    spreads = spreads.where(each.size() > 1, axis="index")
+    slope_m, angle = sights["slope_m"], np.radians(sights["angle_deg"])
+    level_m, k = slope_m * np.cos(angle), air.refraction
+    slope_m = slope_m - (k - k**2) * slope_m**3 / (12 * EARTH_RADIUS_M**2)
+    rise_m = slope_m * np.sin(angle) + level_m**2 / (2 * EARTH_RADIUS_M) - sights["target_height_m"]
+    return sights.assign(
+        level_m=level_m,
+        rise_m=rise_m + sights["instrument_height_m"].where(sights["side"] == "", 0),
+        refraction_mm=-1000 * k * level_m**2 / (2 * EARTH_RADIUS_M),
+        distance_spread_mm=1000 * spreads["slope_m"],
+        angle_spread_arcsec=3600 * spreads[["angle_deg", "index_deg"]].max(axis="columns"),
+    ).reset_index(drop=True)
+
+
+def runs_of(sights: pd.DataFrame, findings: list[Finding]) -> Iterator[Run]:
+    """Eq. 2 and 4 leave refraction out, as it cancels. A sight that is one way only, or over 1 km, takes it."""
+    direct, ends = sights[sights["side"] == ""], {*zip(sights["from_station"], sights["to_station"], strict=True)}
+    pair = [frozenset(marks) for marks in zip(direct["from_station"], direct["to_station"], strict=True)]
+    longest_m = direct["level_m"].groupby(pd.factorize(pd.Series(pair, dtype=object))[0]).transform("max")
+    for sight, is_long in zip(direct.itertuples(), longest_m > standard.LONGEST_SIGHT_M, strict=True):
+        is_bent = is_long or (sight.to_station, sight.from_station) not in ends
+        difference_m = sight.rise_m + is_bent * sight.refraction_mm / 1000
+        method = "trigonometric" if is_long else "reciprocal"
+        yield Run(
+            sight.from_station, sight.to_station, difference_m, sight.level_m / 1000, 4, sight.file, sight.row, method
+        )
+    unequal_m = {}
+    for (place, side), own in sights[sights["side"] != ""].groupby(["from_station", "side"], sort=False):
+        listed = list(own.itertuples())
+        if len(listed) % 2 or any(b.to_station == f.to_station for b, f in zip(listed[::2], listed[1::2], strict=True)):
+            cause = Text(
+                f"set-up {place} needs a back sight and then a fore sight on each side.",
+                f"测站 {place} 的每条路线应先后有一个后视和一个前视。",
+            )
+            raise InputError(cause, file=listed[0].file, row=listed[0].row)
+        for back, fore in zip(listed[::2], listed[1::2], strict=True):
+            unequal_m[f"{place} {side}"], length_km = (
+                abs(back.level_m - fore.level_m),
+                (back.level_m + fore.level_m) / 1000,
+            )
+            yield Run(
+                back.to_station,
+                fore.to_station,
+                fore.rise_m - back.rise_m,
+                length_km,
+                4,
+                back.file,
+                back.row,
+                "leap_frog",
+                side,
+            )
+    findings += _check(sights, pd.Series(unequal_m, dtype=float))
+
+
+def _check(sights: pd.DataFrame, unequal_m: pd.Series) -> Iterator[Finding]:
+    named, again = (
+        sights.set_axis(sights["from_station"] + " → " + sights["to_station"]),
+        Text("Observe it again.", "请重新观测。"),
+    )
+    for measured, most, unit, clause, en, zh in (
+        (named["angle_deg"].abs(), standard.STEEPEST_DEG, "°", "8.2.1", "A vertical angle is", "垂直角"),
+        (
+            named["level_m"][named["side"] != ""],
+            standard.LONGEST_SIGHT_M,
+            "m",
+            "8.2.1",
+            "A leap-frog sight is",
+            "隔点设站的视线长度",
+        ),
+        (unequal_m, standard.UNEQUAL_SIGHTS_M, "m", "8.2.2", "Back and fore sights differ by", "前后视线长度之差"),
+        (
+            named["distance_spread_mm"],
+            standard.ROUND_DISTANCE_MM,
+            "mm",
+            "8.2.3",
+            "The rounds' distances differ by",
+            "斜距测回互差",
+        ),
+        (
+            named["angle_spread_arcsec"],
+            standard.ROUND_ANGLE_ARCSEC,
+            "″",
+            "8.2.3",
+            "The rounds' angles and index errors differ by",
+            "垂直角测回差和指标差互差",
+        ),
+    ):
+        demand = Text(f"{en} {most} {unit} at most.", f"{zh}不应超过 {most} {unit}。")
+        yield from Rule("traverse_sight", cite(clause), demand, again, most, unit).at_most(measured.round(6))
+    demand = Text("A fourth order sight is 1 km at most.", "四等高程导线的视线不得超过 1 km。")
+    remedy = Text(
+        f"They are judged as trigonometric heights, by {standard.TRIANGULATION_STANDARD} 8.2.6.",
+        f"已按 {standard.TRIANGULATION_STANDARD} 8.2.6 的三角高程限差评定。",
+    )
+    rule = Rule("traverse_sight", cite("8.2.1"), demand, remedy, standard.LONGEST_SIGHT_M, "m", "warning")
+    yield from rule.at_most(named["level_m"][named["side"] == ""])
