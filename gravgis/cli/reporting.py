@@ -57,7 +57,10 @@ class TerminalReporter:
             self.console.print(say(JOBS[step.job].title, self.language), style="bold")
             table = Table.grid(padding=(0, 2), pad_edge=True)
             for figure in step.summary():
-                table.add_row(say(figure.label, self.language), str(figure.value))
+                table.add_row(
+                    say(figure.label, self.language),
+                    say(figure.value, self.language) if isinstance(figure.value, str) else str(figure.value),
+                )
             self.console.print(table)
             self._findings(step.findings)
             self.console.print()

@@ -18,7 +18,7 @@ def serve(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The results under it are served.")],
     host: Annotated[str, typer.Option(help="The address to listen on. Any but loopback needs a token.")] = _USUAL.host,
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = _USUAL.port,
-    token: Annotated[str, typer.Option(envvar="GRAVGIS_TOKEN", help="What every request must show.")] = "",
+    token: Annotated[str, typer.Option(envvar="GRAVGIS_TOKEN", help="What every request must show.")] = _USUAL.token,
     allow_host: Annotated[list[str] | None, typer.Option(help="A further host name, as behind a proxy.")] = None,
     read_only: Annotated[bool, typer.Option("--read-only", help="Take no uploads and run no jobs.")] = False,
     upload_mb: Annotated[float, typer.Option(min=0.001, max=1e6, help="The largest upload.")] = _USUAL.upload_mb,

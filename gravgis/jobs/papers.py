@@ -165,4 +165,4 @@ def _shown(option: Option, value: Any) -> str:
         return steps.get(values[0]) or name_some((PurePath(name).name for name in values), 12)
     if isinstance(value, bool):
         return YES if value else NO
-    return ", ".join(f"{item:g}" if isinstance(item, float) else str(item) for item in values)
+    return ", ".join(f"{item:.10g}" if isinstance(item, float) else str(item) for item in values)

@@ -156,10 +156,8 @@ def _permitted_sd_m(sections: pd.DataFrame) -> Floats:
             length_km
         )
     sd_mm = sections["order"].map(standard.TOTAL_MM) * np.sqrt(length_km)
-    return (
-        np.asarray(sd_mm.mask(sections["method"] == "trigonometric", standard.TRIGONOMETRIC_LOOP / 2 * length_km))
-        / 1000
-    )
+    is_long = sections["method"] == "trigonometric"
+    return np.asarray(sd_mm.mask(is_long, standard.TRIGONOMETRIC_LOOP / 2 * length_km) / 1000)
 
 
 def _latitudes_deg(graph: Graph, incidence: sparse.csr_array, parts: Integers, lat_deg: Floats) -> Floats:

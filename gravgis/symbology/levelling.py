@@ -25,8 +25,8 @@ SECTIONS = LayerStyle(
     "line",
     (
         Swatch(Text("Section", "测段"), BLUE, "good", size_mm=0.4),
-        Swatch(Text("Suspect", "可疑"), "#4d004b", "suspect", size_mm=1.8),
-        Swatch(Text("Its runs disagree", "不符值超限"), "#e7298a", "fails", size_mm=1.8),
+        Swatch(Text("Suspect", "可疑"), "#4d004b", "suspect", size_mm=3.0),
+        Swatch(Text("Its runs disagree", "不符值超限"), "#e7298a", "fails", size_mm=3.0),
     ),
     field="state",
     tip_fields=("from_station", "to_station", "difference_m", "discrepancy_mm", "residual_mm"),

@@ -105,7 +105,7 @@ class PanelForm(QWidget):
         everything = (
             tr("All", "全部") if len(rows) < MOST_SETUPS else tr(f"The worst {len(rows)}", f"最差的 {len(rows)} 个")
         )
-        self.scope.setText(tr(f"Those of {scope}", f"{scope} 的观测") if scope else everything)
+        self.scope.setText(tr(f"In {scope}", f"{scope} 的观测") if scope else everything)
         self.all_setups_button.setEnabled(bool(scope))
 
     def show_plot(self, line: str, sheet: list[Row], marked_setup: int | None) -> None:
