@@ -152,7 +152,7 @@ def adjust_levelling(
     progress(0.4, Text("Adjusting", "平差"))
     net = solve_net(sections_of(runs, options.staff_error), marks)
     findings = [
-        *check_net(net),
+        *check_net(net, marks.index[marks["height_m"].notna()]),
         *intake.findings,
         *check_height_errors(net.benchmarks, EDITIONS[2018], options.difficult),
     ]

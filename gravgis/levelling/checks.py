@@ -19,10 +19,26 @@ from gravgis.text import Text, joined, name_all, name_some
 _CLAUSES = {"levelling": cite("table 9"), "trigonometric": f"{standard.TRIANGULATION_STANDARD} 8.2.6"}
 
 
-def check_net(net: Net) -> Iterator[Finding]:
+def check_net(net: Net, known: pd.Index) -> Iterator[Finding]:
     yield from _check_suspects(net)
     yield from _check_loops(net.loops)
     yield from _check_sections(net.sections.set_axis(section_names(net.sections)))
+    lines = net.lines.set_index("line")
+    demand = Text(
+        "Along a line, the summed discrepancy over its limit is at most 1.",
+        "路线高差不符值的累积值与限差之比不应大于 1。",
+    )
+    remedy = Text("Look for sinking staffs or tripods, and level again.", "请检查标尺或仪器是否下沉，并重测。")
+    yield from Rule("section_discrepancy", cite("table 9"), demand, remedy, 1).at_most(
+        (lines["discrepancy_mm"].abs() / lines["limit_mm"]).dropna()
+    )
+    if len(unused := known.difference(net.benchmarks["station"])):
+        names = name_some(unused)
+        message = Text(
+            f"No section reaches these known benchmarks: {names}. Check their ids.",
+            f"以下已知水准点未与任何测段相连：{names}。请核对点号。",
+        )
+        yield Finding("benchmark_unused", "warning", name_all(unused), message, len(unused))
     yield from _check_mean_errors(net)
     yield from _check_lengths(net.lines)
     if len(unplaced := net.benchmarks["station"][net.benchmarks["lat"].isna()]):
@@ -114,6 +130,7 @@ def _check_sections(sections: pd.DataFrame) -> Iterator[Finding]:
     needs_two = ((sections["order"] == 3) | sections["is_spur"] | (sections["method"] != "levelling")) & (
         sections["method"] != "river"
     )
+    needs_two &= sections["against_earlier_mm"].isna()  # 6.8.3
     demand = Text(
         "Third order sections, spurs and traverses are observed twice.",
         "三等测段、支线和高程导线均应往返测或双程观测。",

@@ -9,7 +9,7 @@ from gravgis.errors import InputError
 from gravgis.findings import Finding
 from gravgis.levelling.runs import Run
 from gravgis.network.checks.verdicts import Rule
-from gravgis.standards.levelling import cite, crossing_limits
+from gravgis.standards.levelling import EARTH_RADIUS_M, cite, crossing_limits
 from gravgis.text import Text
 
 METHODS = {
@@ -18,6 +18,11 @@ METHODS = {
     "target": "微动觇板法",
     "angles": "经纬仪倾角法 测距三角高程法",
 }
+
+
+def _likely_gap_m(sight_m: float) -> float:
+    """Between the banks: twice what the greatest i angle and the Earth's curvature put into each, and a decimetre."""
+    return 0.1 + 2 * (1e-4 * sight_m + sight_m**2 / (2 * EARTH_RADIUS_M))
 
 
 def crossing_run(halves: pd.DataFrame, findings: list[Finding]) -> Run:
@@ -29,6 +34,12 @@ def crossing_run(halves: pd.DataFrame, findings: list[Finding]) -> Run:
         if 2 * is_out.sum() != len(halves):
             cause = Text(
                 f"{name} needs as many half rounds from one bank as from the other.", f"{name} 两岸的半测回数应相等。"
+            )
+            raise InputError(cause, file=first["file"], row=first["row"])
+        if np.abs(rounds_m[is_out] - rounds_m[~is_out]).max() > _likely_gap_m(1000 * sight_km):
+            cause = Text(
+                f"the two banks of {name} disagree. Write each half as observed: their signs are opposite.",
+                f"{name} 两岸的半测回高差不符。请按实测填写，二者符号应相反。",
             )
             raise InputError(cause, file=first["file"], row=first["row"])
         rounds_m = (rounds_m[is_out] + rounds_m[~is_out]) / 2

@@ -27,8 +27,8 @@ class Quantity(NamedTuple):
 
 
 def _i_angle(rows: pd.DataFrame, order: int, share: float) -> Iterator[Quantity]:
-    """B11 and B12. The first group has the near distance, and the second the far one."""
-    first, second = rows.groupby("group", sort=False)[["distance_m", "a", "b"]].mean().itertuples()
+    """B11 and B12. The groups are the set-ups, by number; one has the near distance, and one the far."""
+    first, second = rows.groupby("group")[["distance_m", "a", "b"]].mean().itertuples()
     near_mm, far_mm = sorted((1000 * first.distance_m, 1000 * second.distance_m))
     slope = np.divide(share * ((second.a - second.b) - (first.a - first.b)), far_mm - near_mm)
     yield Quantity(Text("i angle", "i 角"), slope * _ARCSEC - 1.61e-5 * (near_mm + far_mm), "″", 20)

@@ -3,38 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gravgis.arrays import Flags, Floats, Integers
+from gravgis.arrays import Floats, Integers
 from gravgis.errors import InputError
 from gravgis.geodesy.ellipsoid import CGCS2000
 from gravgis.geodesy.points import with_points
-from gravgis.network.closures import misclosures, walk_table
+from gravgis.levelling.closures import close_loops, line_table
+from gravgis.levelling.suspects import Suspect, find_suspects
 from gravgis.network.graph import Graph, Walk
 from gravgis.network.least_squares import LeastSquares
 from gravgis.network.shapes import path_lines, walk_areas
-from gravgis.network.snooping import Precision, snoop
 from gravgis.standards import levelling as standard
 from gravgis.text import Text, name_some
 
 _TRUSTED_REDUNDANCY = 10  # below it, the net's own scatter may only raise the order's permitted error
-_MOST_SUSPECTS = 10
-
-
-class Suspect(NamedTuple):
-    """`sections` and `benchmarks` explain the misfit equally well, the likeliest first."""
-
-    sections: list[int]
-    benchmarks: list[str]
-    is_benchmark_first: bool
-    size_mm: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +87,8 @@ def solve_net(sections: pd.DataFrame, marks: pd.DataFrame) -> Net:
     )  # as if they erred together
 
     walks, chains = graph.loops() + graph.routes(np.flatnonzero(is_known).tolist()), graph.chains(is_known)
-    loops = _loops(graph, walks, names, sections, known_m, observed_m, height_m)
-    suspects = _suspects(
+    loops = close_loops(graph, walks, names, sections, known_m, observed_m, height_m)
+    suspects = find_suspects(
         sections,
         names,
         incidence,
@@ -131,7 +119,7 @@ def solve_net(sections: pd.DataFrame, marks: pd.DataFrame) -> Net:
             sections, geometry=path_lines(positions, zip(starts, ends, strict=True)), crs=CGCS2000
         ),
         lines=gpd.GeoDataFrame(
-            _lines(graph, chains, names, sections, is_known, height_m),
+            line_table(graph, chains, names, sections, is_known, height_m),
             geometry=path_lines(positions, (chain.nodes for chain in chains)),
             crs=CGCS2000,
         ),
@@ -168,105 +156,3 @@ def _latitudes_deg(graph: Graph, incidence: sparse.csr_array, parts: Integers, l
         -incidence @ np.nan_to_num(lat_deg)
     )
     return lat_deg
-
-
-def _is_mountain(height_m: Floats, walks: Sequence[Walk]) -> Flags:
-    """Table 9, note."""
-    heights = (height_m[list(walk.nodes)] for walk in walks)
-    return np.array(
-        [h.max() > standard.MOUNTAIN_HEIGHT_M or np.ptp(h) > standard.MOUNTAIN_RANGE_M for h in heights], dtype=bool
-    )
-
-
-def _loops(
-    graph: Graph,
-    walks: list[Walk],
-    names: pd.Index,
-    sections: pd.DataFrame,
-    known_m: Floats,
-    observed_m: Floats,
-    height_m: Floats,
-) -> pd.DataFrame:
-    """The sections' limits add in quadrature (6.8.2). `order` is 0 for a loop that mixes orders or methods."""
-    members, is_mountain = abs(graph.signs(walks)), _is_mountain(height_m, walks)
-    is_long = (sections["method"] == "trigonometric").to_numpy()
-    plain_mm2, mountain_mm2 = (
-        members
-        @ np.where(
-            is_long,
-            (standard.TRIGONOMETRIC_LOOP * graph.lengths) ** 2,
-            sections["order"].map(limits) ** 2 * graph.lengths,
-        )
-        for limits in (standard.PLAIN_LOOP, standard.MOUNTAIN_LOOP)
-    )
-    misclosure_mm, limit_mm = (
-        1000 * misclosures(graph, walks, known_m, observed_m),
-        np.sqrt(np.where(is_mountain, mountain_mm2, plain_mm2)),
-    )
-    orders = [set(np.where(is_long, 0, sections["order"])[list(walk.edges)]) for walk in walks]
-    return walk_table(
-        walks,
-        names,
-        length_km=members @ graph.lengths,
-        order=np.array([own.pop() if len(own) == 1 else 0 for own in orders], dtype=int),
-        is_mountain=is_mountain,
-        misclosure_mm=misclosure_mm,
-        limit_mm=limit_mm,
-        misclosure_ratio=np.abs(misclosure_mm) / limit_mm,
-        passes=np.abs(misclosure_mm) <= limit_mm + 1e-6,
-    )
-
-
-def _lines(
-    graph: Graph, chains: list[Walk], names: pd.Index, sections: pd.DataFrame, is_known: Flags, height_m: Floats
-) -> pd.DataFrame:
-    rows = []
-    for number, (chain, is_mountain) in enumerate(zip(chains, _is_mountain(height_m, chains), strict=True), 1):
-        own, ends = sections.iloc[list(chain.edges)], [chain.nodes[0], chain.nodes[-1]]
-        kind = (
-            "spur" if own["is_spur"].any() else "loop" if chain.is_loop else "route" if is_known[ends].all() else "link"
-        )
-        rows.append(
-            (f"N{number}", kind, *names[ends], own["order"].max(), len(own), own["length_km"].sum(), is_mountain)
-        )
-    return pd.DataFrame(
-        rows, columns=["line", "kind", "from_station", "to_station", "order", "segments", "length_km", "is_mountain"]
-    )
-
-
-def _suspects(
-    sections: pd.DataFrame,
-    names: pd.Index,
-    incidence: sparse.csr_array,
-    is_known: Flags,
-    observed_m: Floats,
-    sd_m: Floats,
-    redundancy: int,
-    has_failed: bool,
-) -> list[Suspect]:
-    """Of sections that the loops cannot tell apart, the one with the worst discrepancy comes first (6.9 d)."""
-    scaled, count = sparse.diags_array(1 / sd_m), len(sections)
-    faults = sparse.csc_array(scaled @ sparse.hstack([sparse.eye_array(count), incidence[:, is_known]]))
-    doubt = (2 * sections["discrepancy_mm"] / sections["limit_mm"]).fillna(1).to_numpy() ** 2
-    penalties = np.r_[-np.minimum(doubt, 4) / 2 - np.tanh(doubt / 100), np.full(is_known.sum(), 2.0)]
-    design, found = sparse.csr_array(scaled @ incidence[:, ~is_known]), []
-    for blunder in snoop(
-        design,
-        observed_m / sd_m,
-        faults,
-        penalties,
-        redundancy,
-        Precision(0.7, 0.5, 1.0),
-        int(has_failed),
-        min(redundancy, _MOST_SUSPECTS),
-    ):
-        of_sections, of_marks = blunder.faults[blunder.faults < count], blunder.faults[blunder.faults >= count] - count
-        found.append(
-            Suspect(
-                of_sections.tolist(),
-                names[is_known][of_marks].tolist(),
-                blunder.faults[0] >= count,
-                1000 * abs(blunder.sizes[0]),
-            )
-        )
-    return found

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from gravgis.errors import InputError
-from gravgis.levelling.runs import Run
+from gravgis.levelling.runs import SIDES, Run
 from gravgis.standards import levelling as standard
 from gravgis.text import Text
 
@@ -56,16 +56,8 @@ def _section(runs: Sequence[Run], usual_error_mm_m: float) -> dict[str, Any]:
             raise InputError(cause, file=run.file, row=run.row)
     is_out = [run.from_station == first.from_station for run in runs]
     values_m = [_scaled_m(run, usual_error_mm_m) * (1 if out else -1) for run, out in zip(runs, is_out, strict=True)]
-    is_sided = {run.side for run in runs} >= {"left", "right"}
+    choice, is_sided = _choose(runs, values_m, is_out, length_km)
     limit_mm = _limit_mm(first, is_sided, length_km)
-    if is_sided:
-        pair = [next(n for n, run in enumerate(runs) if run.side == side) for side in ("right", "left")]
-        choice = _of_two_sides(
-            [values_m[n] for n in pair] + [v for n, v in enumerate(values_m) if n not in pair], limit_mm / 1000
-        )
-    else:
-        forward, back = ([v for v, out in zip(values_m, is_out, strict=True) if out == way] for way in (True, False))
-        choice = _of_two_ways(forward, back, limit_mm / 1000)
     discrepancy_mm, setups = 1000 * (choice.one_m - choice.other_m), [run.setups for run in runs if run.setups > 0]
     earlier_m = [
         run.earlier_m * (1 if out else -1)
@@ -90,6 +82,24 @@ def _section(runs: Sequence[Run], usual_error_mm_m: float) -> dict[str, Any]:
         "against_earlier_mm": 1000 * (choice.mean_m - earlier_m[0]) if earlier_m else np.nan,
         "passes": not abs(discrepancy_mm) > limit_mm + 1000 * _SLACK_M,
     }
+
+
+def _choose(runs: Sequence[Run], values_m: list[float], is_out: list[bool], length_km: float) -> tuple[_Choice, bool]:
+    """And whether left was compared with right. Two good pairs in opposite directions are forward and back."""
+    side_limit_m, way_limit_m = (_limit_mm(runs[0], sided, length_km) / 1000 for sided in (True, False))
+    ways = [
+        [(run.side, v) for run, v, out in zip(runs, values_m, is_out, strict=True) if out == way]
+        for way in (True, False)
+    ]
+    if all({side for side, _ in way} >= {*SIDES} for way in ways):
+        pairs = [_of_two_sides(way, side_limit_m) for way in ways]
+        for pair in (pair for pair in pairs if abs(pair.one_m - pair.other_m) > side_limit_m + _SLACK_M):
+            return pair, True
+        both = _of_two_ways([pairs[0].mean_m], [pairs[1].mean_m], way_limit_m)
+        return both._replace(used=pairs[0].used + pairs[1].used), False
+    if {run.side for run in runs} >= {*SIDES}:
+        return _of_two_sides([(run.side, v) for run, v in zip(runs, values_m, strict=True)], side_limit_m), True
+    return _of_two_ways([v for _, v in ways[0]], [v for _, v in ways[1]], way_limit_m), False
 
 
 def _scaled_m(run: Run, usual_error_mm_m: float) -> float:
@@ -117,8 +127,12 @@ def _of_two_ways(forward_m: Sequence[float], back_m: Sequence[float], limit_m: f
     return _Choice(means_m[0], means_m[1] if back_m else np.nan, fmean(means_m), sum(map(len, kept)))
 
 
-def _of_two_sides(values_m: Sequence[float], limit_m: float) -> _Choice:
-    """6.9 b: a repeat is averaged with each earlier line that it agrees with."""
+def _of_two_sides(lines: Sequence[tuple[str, float]], limit_m: float) -> _Choice:
+    """6.9 b: a single repeat is averaged with each earlier line that it agrees with. A new pair replaces them all."""
+    if len(lines) > 3 and {side for side, _ in lines[-2:]} == {*SIDES}:
+        lines = lines[-2:]
+    pair = [[side for side, _ in lines].index(side) for side in ("right", "left")]
+    values_m = [lines[n][1] for n in (*pair, *(n for n in range(len(lines)) if n not in pair))]
     *earlier, last = values_m
     agreeing = [value for value in earlier if abs(value - last) <= limit_m + _SLACK_M]
     if not agreeing:

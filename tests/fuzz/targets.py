@@ -6,14 +6,20 @@ import zipfile
 import pandas as pd
 
 from gravgis.io.control import read_control
+from gravgis.io.drops import read_drops
 from gravgis.io.exclusions import read_exclusions
 from gravgis.io.intake import Intake
+from gravgis.io.lcr_book import read_lcr_checks
+from gravgis.io.levelling import read_levelling
+from gravgis.io.levelling.checks import read_instrument_checks
 from gravgis.io.meter_table import read_counter_table, read_meters
 from gravgis.io.meters import read_field_files
 from gravgis.io.stations import read_gravity_stations, read_station_list
 from gravgis.jobs.survey_file import read_survey
 from gravgis.progress import silent
 from tests.support import dumps
+from tests.support.instruments import LCR_BOOK
+from tests.support.levelling import I_ANGLE
 
 STATIONS = "station,lon,lat,height_m,gravity_mgal\n007,108.94,34.26,405.5,979450.123\n12,110.085,34.5,2154.9,979100.5\n"
 TYPED = "成果表\n点号;经度;纬度;高程;重力值\n;°;°;m;µGal\n1;108°56′24″E;N34 15 36;405,5;979 450 123\n计算者：\n"
@@ -71,6 +77,11 @@ def _field(path):
 
 CG5_NOTED = dumps.CG5_HEADER + dumps.CG5_POSITIONS + "/ Note: P1 40 41\n" + dumps.cg5_row("34.2", "108.9")
 COUNTER = "counter_reading,value_mgal,interval_factor\n0,0,1.05\n100,105,1.05\n"
+LEVELLING = [
+    "from,to,dh,back,length_km,order\nA,B,1.5,-1.501,2,三\n",
+    "from,to,side,setup,后尺黑面,后尺红面,前尺黑面,前尺红面,后距,前距\nA,B,左,1,1500,6187,1000,5787,50,50\n",
+    "from,to,slope_m,angle,仪器高,觇标高\nA,B,700,0°50′55″,1.5,1.6\n",
+]
 
 # By name: the file's suffix, its reader, and its seeds.
 TARGETS = {
@@ -103,5 +114,18 @@ TARGETS = {
     "cg5": (".txt", _field, [dumps.CG5_HEADER + dumps.CG5_STATIONS + dumps.cg5_row(), CG5_NOTED]),
     "cg6": (".dat", _field, [dumps.CG6, TABLET]),
     "burris": (".txt", _field, [dumps.BURRIS]),
+    "history": (
+        ".csv",
+        lambda path: read_meters(path, None, Intake()),
+        ["meter,date,event,scale\nM,2020-01-05,标定,1.0004\n"],
+    ),
+    "lcr": (".csv", lambda path: read_lcr_checks(path, Intake()), [LCR_BOOK]),
+    "drops": (
+        ".csv",
+        lambda path: read_drops(path, None, Intake()),
+        ["set,time_utc,gravity,气压\n1,2026-05-01 00:00:10,979000.1,970\n"],
+    ),
+    "levelling": (".csv", lambda path: read_levelling([path], 4, Intake()), LEVELLING),
+    "levelcheck": (".csv", lambda path: read_instrument_checks(path, 3, Intake()), [I_ANGLE]),
     "survey": (".toml", read_survey, [SURVEY]),
 }

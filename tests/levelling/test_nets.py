@@ -7,6 +7,9 @@ from gravgis.symbology.fields import FIELD_TITLES
 from tests.support import found
 from tests.support.levelling import known, net, table, write_net
 
+FACES = "from,to,side,setup,active,back_black,back_red,fore_black,fore_red,back_sight,fore_sight\n"
+HALF = "1500,6187,1000,5787,50,50"  # a set-up that rises half a metre
+
 
 def adjust(sections, marks, **options):
     return gravgis.adjust_levelling(sections, benchmarks=marks.iloc[[0, -1]], stations=marks, **options)
@@ -74,6 +77,8 @@ def test_a_wrong_known_height_is_named():
         ("A,B,left,1.000,4\nA,B,right,1.020,4\nA,B,,1.013,4", [1.011, True]),  # all three
         ("A,B,left,1.000,4\nA,B,right,1.020,4\nA,B,,1.022,4", [1.021, True]),
         ("A,B,left,1.000,4\nA,B,right,1.020,4\nA,B,,1.050,4", [1.010, False]),
+        ("A,B,left,1.000,4\nA,B,right,1.050,4\nA,B,left,1.001,4\nA,B,right,1.051,4", [1.026, False]),
+        ("A,B,left,1.000,4\nA,B,right,1.002,4\nB,A,left,-1.200,4\nB,A,right,-1.202,4", [1.101, False]),
     ],
 )
 def test_the_rules_of_6_9(rows, expected):
@@ -97,6 +102,36 @@ def test_a_misclosure_is_spread_by_set_ups_and_a_long_route_fails():
     assert found(result, "section_moved", "fail")[0].subject == "A → B"
 
 
+@pytest.mark.parametrize(
+    "heads",
+    [
+        ["A,B,,1,", ",,,2,", ",,,3,0", ",,,3,", ",,,4,"],  # spoilt and taken again on the spot
+        ["A,B,,1,", ",,,2,", "A,B,,3,", ",,,4,"],  # a new page
+        ["A,B,right,,", *[",,,,"] * 3, "A,B,left,,", *[",,,,"] * 3],
+        [f"A,B,,{number}," for number in "12341234"],
+    ],
+)
+def test_a_books_runs_stay_whole(heads):
+    result = gravgis.adjust_levelling(
+        table(FACES + "".join(f"{head},{HALF}\n" for head in heads)), benchmarks=known(A=0)
+    )
+    assert result.benchmarks["height_m"][1] == pytest.approx(2)
+
+
+def test_small_discrepancies_of_one_sign_fail_their_line():
+    rows = pd.DataFrame({"from": [*"ABCDEFGH"], "to": [*"BCDEFGHI"], "dh": 1.011, "back": -1.0, "length_km": 4})
+    result = gravgis.adjust_levelling(rows, benchmarks=known(A=0, Z=8), order=3)
+    assert found(result, "section_discrepancy", "fail")[0].measured == pytest.approx(88 / (12 * 32**0.5))
+    assert found(result, "benchmark_unused")[0].subject == "Z"
+
+
+def test_an_old_section_may_be_checked_one_way():
+    result = gravgis.adjust_levelling(
+        table("from,to,dh,earlier,length_km\nA,B,1.03,1,4"), benchmarks=known(A=0, B=1), order=3
+    )
+    assert not [finding for finding in result.findings if finding.severity == "fail"]
+
+
 def test_two_ways_between_the_same_marks_are_a_loop():
     rows = table("from,to,dh,length_km,section\nA,B,1.00,2,north\nA,B,1.01,6,south")
     assert gravgis.adjust_levelling(rows, benchmarks=known(A=0)).loops["misclosure_mm"].abs().tolist() == pytest.approx(
@@ -111,6 +146,10 @@ def test_two_ways_between_the_same_marks_are_a_loop():
     [
         ("from,to,dh,length_km\nA,B,1,2\nC,D,1,2", "known height: C, D"),
         ("from,to,dh,back_m,length_km\nA,B,5.001,5.003,2", "opposite sign"),
+        ("from,to,dh,sight_m,method\nA,B,1.664,250,direct\nB,A,1.657,250,direct", "signs are opposite"),
+        (f"{FACES}A,B,,1,,{HALF}\n,,,1,,{HALF}", "is this a repeat"),
+        (f"{FACES}A,B,,,,{HALF}\n,,,,,{HALF}\nA,B,,,,{HALF}", "is this a repeat"),
+        ("from,to,slope_m,angle_deg,仪器高,觇标高,active\nA,B,100,1,1,1,0\nA,B,100,1,,,", "row 2.*missing"),
         ("from,to,dh,length\nA,B,1,2400", "possible range"),
         ("from,to,slope_m,angle,仪器高,觇标高\nA,B,100,1.0732,1,1", "1°07′32″"),
     ],

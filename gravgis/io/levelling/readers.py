@@ -32,6 +32,7 @@ def _common(table: Table, order: int, carries_on: bool = False) -> pd.DataFrame:
     )
     is_blank = (marks == "").all(axis="columns")
     rows.loc[is_blank, ["from_station", "to_station", "order", "section"]] = None
+    rows.loc[is_blank & (rows["side"] == ""), "side"] = None
     rows = rows.ffill().fillna("")
     table.refuse_gaps((rows["from_station"] == "").to_numpy(), own.FROM)
     table.refuse_gaps((rows["to_station"] == "").to_numpy(), own.TO)
@@ -74,7 +75,7 @@ def read_sections(table: Table, order: int) -> Iterator[Run]:
 
 
 def read_book(table: Table, order: int) -> pd.DataFrame:
-    """A new run begins where the marks change, the set-up's number starts again, or marks follow blank rows."""
+    """A new run begins where the marks change, or the set-ups' numbers start again."""
     rows = _common(table, order, carries_on=True).assign(
         **{column.name: table.numbers(column, True) for column in own.FACES}
     )
@@ -85,15 +86,18 @@ def read_book(table: Table, order: int) -> pd.DataFrame:
             rows[sight.name] = table.numbers(sight, True)
         table.refuse_gaps((rows[sight.name] == 0).to_numpy(), wires[0])
     marks = rows[["from_station", "to_station", "section"]]
-    block = (
-        (marks != marks.shift()).any(axis="columns") | (rows["is_named"] & ~rows["is_named"].shift(fill_value=True))
-    ).cumsum()
-    repeat = (
-        (pd.Series(table.numbers(own.SETUP)).groupby([block, rows["side"]]).diff() <= 0)
-        .groupby([block, rows["side"]])
-        .cumsum()
-    )
-    return _in_use(table, rows.assign(run=rows.groupby([block, repeat, "side"], sort=False).ngroup()))
+    rows = rows.assign(block=(marks != marks.shift()).any(axis="columns").cumsum(), number=table.numbers(own.SETUP))
+    is_headed = rows["is_named"] & ~rows.groupby(["block", "side"])["is_named"].shift(fill_value=True)
+    rows = _in_use(table, rows)
+    ways = [rows.pop("block"), rows["side"]]
+    steps = rows.pop("number").groupby(ways).diff()
+    if (unclear := (steps == 0) | (steps.isna() & is_headed[rows.index])).any():
+        cause = Text(
+            "is this a repeat? Number each run's set-ups from 1, and switch a spoilt set-up off with active = 0.",
+            "无法判断此行是否为重测。请为每个单程的测站从 1 起编号，并用 active 列填 0 停用作废的测站。",
+        )
+        raise table.error(cause, int(unclear.idxmax()), own.SETUP)
+    return rows.assign(run=rows.groupby([*ways, (steps < 0).groupby(ways).cumsum()], sort=False).ngroup())
 
 
 def read_halves(table: Table, order: int) -> pd.DataFrame:
@@ -122,14 +126,17 @@ def read_rounds(table: Table) -> pd.DataFrame:
         rows = rows.assign(angle_deg=read_angles_deg(table, own.ANGLE), index_deg=np.nan)
     marks = rows[["from_station", "to_station", "side"]]
     rows["sight"] = (marks != marks.shift()).any(axis="columns").cumsum()
-    for column in (own.SLOPE, own.TARGET, c.INSTRUMENT_HEIGHT):
-        rows[column.name] = table.numbers(column)
-        is_needed = (rows["side"] == "") | (column is not c.INSTRUMENT_HEIGHT)
-        table.refuse_gaps((is_needed & (rows.groupby("sight")[column.name].transform("count") == 0)).to_numpy(), column)
+    measured = (own.SLOPE, own.TARGET, c.INSTRUMENT_HEIGHT)
+    rows = rows.assign(**{column.name: table.numbers(column) for column in measured})
     table.refuse_gaps((rows["temperature_c"].notna() & rows["pressure_hpa"].isna()).to_numpy(), c.PRESSURE)
     corrections = [column.name for column in own.OF_DISTANCE]
     rows[corrections] = rows.groupby("sight")[corrections].ffill()
-    return _in_use(table, rows)
+    rows = _in_use(table, rows)
+    for column in measured:
+        is_needed = (rows["side"] == "") | (column is not c.INSTRUMENT_HEIGHT)
+        lacking = is_needed & (rows.groupby("sight")[column.name].transform("count") == 0)
+        table.refuse_gaps(lacking.reindex(range(len(table)), fill_value=False).to_numpy(), column)
+    return rows
 
 
 def read_angles_deg(table: Table, column: c.Column, required: bool = True) -> Floats:

@@ -1,0 +1,103 @@
+"""The loops, routes and lines of a levelling net, with their limits."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from gravgis.arrays import Flags, Floats
+from gravgis.network.closures import misclosures, walk_table
+from gravgis.network.graph import Graph, Walk
+from gravgis.standards import levelling as standard
+
+
+def _is_mountain(height_m: Floats, walks: Sequence[Walk]) -> Flags:
+    """Table 9, note."""
+    heights = (height_m[list(walk.nodes)] for walk in walks)
+    return np.array(
+        [h.max() > standard.MOUNTAIN_HEIGHT_M or np.ptp(h) > standard.MOUNTAIN_RANGE_M for h in heights], dtype=bool
+    )
+
+
+def close_loops(
+    graph: Graph,
+    walks: list[Walk],
+    names: pd.Index,
+    sections: pd.DataFrame,
+    known_m: Floats,
+    observed_m: Floats,
+    height_m: Floats,
+) -> pd.DataFrame:
+    """The sections' limits add in quadrature (6.8.2). `order` is 0 for a loop that mixes orders or methods."""
+    members, is_mountain = abs(graph.signs(walks)), _is_mountain(height_m, walks)
+    is_long = (sections["method"] == "trigonometric").to_numpy()
+    is_old, of_old = sections["against_earlier_mm"].notna(), sections["order"].map(standard.AGAINST_EARLIER)
+    plain_mm2, mountain_mm2 = (
+        members
+        @ np.where(
+            is_long,
+            (standard.TRIGONOMETRIC_LOOP * graph.lengths) ** 2,
+            sections["order"].map(limits).mask(is_old, of_old) ** 2 * graph.lengths,
+        )
+        for limits in (standard.PLAIN_LOOP, standard.MOUNTAIN_LOOP)
+    )
+    misclosure_mm, limit_mm = (
+        1000 * misclosures(graph, walks, known_m, observed_m),
+        np.sqrt(np.where(is_mountain, mountain_mm2, plain_mm2)),
+    )
+    orders = [set(np.where(is_long, 0, sections["order"])[list(walk.edges)]) for walk in walks]
+    return walk_table(
+        walks,
+        names,
+        length_km=members @ graph.lengths,
+        order=np.array([own.pop() if len(own) == 1 else 0 for own in orders], dtype=int),
+        is_mountain=is_mountain,
+        misclosure_mm=misclosure_mm,
+        limit_mm=limit_mm,
+        misclosure_ratio=np.abs(misclosure_mm) / limit_mm,
+        passes=np.abs(misclosure_mm) <= limit_mm + 1e-6,
+    )
+
+
+def line_table(
+    graph: Graph, chains: list[Walk], names: pd.Index, sections: pd.DataFrame, is_known: Flags, height_m: Floats
+) -> pd.DataFrame:
+    rows = []
+    for number, (chain, is_mountain) in enumerate(zip(chains, _is_mountain(height_m, chains), strict=True), 1):
+        own, ends = sections.iloc[list(chain.edges)], [chain.nodes[0], chain.nodes[-1]]
+        kind = (
+            "spur" if own["is_spur"].any() else "loop" if chain.is_loop else "route" if is_known[ends].all() else "link"
+        )
+        is_along = graph.starts[list(chain.edges)] == chain.nodes[:-1]
+        summed_mm = own["discrepancy_mm"].where(is_along | ~own["is_sided"], -own["discrepancy_mm"]).sum(skipna=False)
+        is_levelled = len(own) > 1 and (own["method"] == "levelling").all()
+        closure_mm = (summed_mm, np.linalg.norm(own["limit_mm"])) if is_levelled else (np.nan, np.nan)
+        rows.append(
+            (
+                f"N{number}",
+                kind,
+                *names[ends],
+                own["order"].max(),
+                len(own),
+                own["length_km"].sum(),
+                is_mountain,
+                *closure_mm,
+            )
+        )
+    return pd.DataFrame(
+        rows,
+        columns=[
+            "line",
+            "kind",
+            "from_station",
+            "to_station",
+            "order",
+            "segments",
+            "length_km",
+            "is_mountain",
+            "discrepancy_mm",
+            "limit_mm",
+        ],
+    )

@@ -1,0 +1,61 @@
+"""The sections and known heights that explain a levelling net's misclosures."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from gravgis.arrays import Flags, Floats
+from gravgis.network.snooping import Precision, snoop
+
+_MOST_SUSPECTS = 10
+
+
+class Suspect(NamedTuple):
+    """`sections` and `benchmarks` explain the misfit equally well, the likeliest first."""
+
+    sections: list[int]
+    benchmarks: list[str]
+    is_benchmark_first: bool
+    size_mm: float
+
+
+def find_suspects(
+    sections: pd.DataFrame,
+    names: pd.Index,
+    incidence: sparse.csr_array,
+    is_known: Flags,
+    observed_m: Floats,
+    sd_m: Floats,
+    redundancy: int,
+    has_failed: bool,
+) -> list[Suspect]:
+    """Of sections that the loops cannot tell apart, the one with the worst discrepancy comes first (6.9 d)."""
+    scaled, count = sparse.diags_array(1 / sd_m), len(sections)
+    faults = sparse.csc_array(scaled @ sparse.hstack([sparse.eye_array(count), incidence[:, is_known]]))
+    doubt = (2 * sections["discrepancy_mm"] / sections["limit_mm"]).fillna(1).to_numpy() ** 2
+    penalties = np.r_[-np.minimum(doubt, 4) / 2 - np.tanh(doubt / 100), np.full(is_known.sum(), 2.0)]
+    design, found = sparse.csr_array(scaled @ incidence[:, ~is_known]), []
+    for blunder in snoop(
+        design,
+        observed_m / sd_m,
+        faults,
+        penalties,
+        redundancy,
+        Precision(0.7, 0.5, 1.0),
+        int(has_failed),
+        min(redundancy, _MOST_SUSPECTS),
+    ):
+        of_sections, of_marks = blunder.faults[blunder.faults < count], blunder.faults[blunder.faults >= count] - count
+        found.append(
+            Suspect(
+                of_sections.tolist(),
+                names[is_known][of_marks].tolist(),
+                blunder.faults[0] >= count,
+                1000 * abs(blunder.sizes[0]),
+            )
+        )
+    return found
