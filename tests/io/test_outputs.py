@@ -9,6 +9,7 @@ import pyogrio
 import pytest
 import rasterio
 
+from gravgis.io.sheets.layers import leaving_no_trace
 from tests.support import SAMPLE
 
 PROMISED = {
@@ -64,3 +65,9 @@ def test_rasters_have_a_pixel_for_each_cell(sample_survey, sample_results, name)
         values = [value[0] for value in raster.sample(cells.representative_point().get_coordinates().to_numpy())]
     np.testing.assert_allclose(values, cells[f"{name}_mgal"], atol=1e-4)
     assert ElementTree.parse(sample_results / f"{name}_5min.qml").find(".//colorrampshader") is not None
+
+
+@pytest.fixture(autouse=True)
+def _leave_the_shared_results_as_they_are():
+    with leaving_no_trace():
+        yield
