@@ -10,7 +10,8 @@ import pandas as pd
 
 from gravgis.findings import Finding
 from gravgis.levelling.net import Net
-from gravgis.levelling.sections import accidental_errors_mm, section_names
+from gravgis.levelling.sections import accidental_errors_mm
+from gravgis.network.checks.segments import segment_names
 from gravgis.network.checks.verdicts import Rule
 from gravgis.standards import levelling as standard
 from gravgis.standards.levelling import cite
@@ -22,7 +23,7 @@ _CLAUSES = {"levelling": cite("table 9"), "trigonometric": f"{standard.TRIANGULA
 def check_net(net: Net, known: pd.Index) -> Iterator[Finding]:
     yield from _check_suspects(net)
     yield from _check_loops(net.loops)
-    yield from _check_sections(net.sections.set_axis(section_names(net.sections)))
+    yield from _check_sections(net.sections.set_axis(segment_names(net.sections)))
     lines = net.lines.set_index("line")
     demand = Text(
         "Along a line, the summed discrepancy over its limit is at most 1.",
@@ -54,7 +55,7 @@ def check_net(net: Net, known: pd.Index) -> Iterator[Finding]:
 
 
 def _check_suspects(net: Net) -> Iterator[Finding]:
-    names = section_names(net.sections)
+    names = segment_names(net.sections)
     for suspect in net.suspects:
         sections, marks, size = (
             name_some(names[suspect.sections], 6),

@@ -47,7 +47,8 @@ def close_loops(
         1000 * misclosures(graph, walks, known_m, observed_m),
         np.sqrt(np.where(is_mountain, mountain_mm2, plain_mm2)),
     )
-    orders = [set(np.where(is_long, 0, sections["order"])[list(walk.edges)]) for walk in walks]
+    section_orders = np.where(is_long, 0, sections["order"])
+    orders = [set(section_orders[list(walk.edges)]) for walk in walks]
     return walk_table(
         walks,
         names,

@@ -142,10 +142,6 @@ def _of_two_sides(lines: Sequence[tuple[str, float]], limit_m: float) -> _Choice
     )
 
 
-def section_names(sections: pd.DataFrame) -> pd.Series:
-    return sections["from_station"] + " → " + sections["to_station"]
-
-
 def accidental_errors_mm(sections: pd.DataFrame) -> Iterator[tuple[int, int, float]]:
     """For each order: how many sections were levelled twice, and M_Δ of eq. 5."""
     twice = sections[(sections["method"] == "levelling") & sections["discrepancy_mm"].notna()]
