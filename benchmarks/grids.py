@@ -10,7 +10,7 @@ import rasterio
 
 from benchmarks import inputs
 from benchmarks.measure import FOLDER, Row, agree, gravgis, made, run
-from gravgis.arrays import Floats
+from gravgis.core.arrays import Floats
 
 _REGION = "-R100/120/20/40 -I1m -r"
 

@@ -13,7 +13,7 @@ import rasterio.shutil
 from affine import Affine
 from rasterio.windows import Window
 
-from gravgis.arrays import Floats
+from gravgis.core.arrays import Floats
 from gravgis.geodesy.normal_gravity import free_air_correction_mgal, normal_gravity_mgal
 from gravgis.reduction.tide import tide_correction_mgal
 from gravgis.standards.editions import EDITIONS

@@ -15,10 +15,10 @@ from exactextract import exact_extract
 
 from benchmarks import inputs
 from benchmarks.measure import FOLDER, Row, agree, fastest, gravgis, made
-from gravgis.arrays import Floats
+from gravgis.core.arrays import Floats
+from gravgis.core.progress import silent
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import metres_per_degree
-from gravgis.progress import silent
 from gravgis.terrain.corrections import TerrainModel
 from gravgis.terrain.dem import Dem
 from gravgis.terrain.relief import measure_relief

@@ -9,8 +9,8 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from gravgis.errors import Cancelled, GravgisError, InputError
-from gravgis.findings import Finding
+from gravgis.core.errors import Cancelled, GravgisError, InputError
+from gravgis.core.findings import Finding
 
 if TYPE_CHECKING:
     from gravgis.jobs.absolute import compute_absolute

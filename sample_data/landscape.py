@@ -7,7 +7,7 @@ from scipy import ndimage, signal, sparse
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import spsolve_triangular
 
-from gravgis.arrays import Floats, Integers
+from gravgis.core.arrays import Floats, Integers
 
 GRAVITATION_MGAL = 6.6743e-11 * 1e5
 DENSITY_KG_M3 = 2670.0

@@ -12,7 +12,7 @@ import pandas as pd
 import rasterio
 from affine import Affine
 
-from gravgis.arrays import Floats
+from gravgis.core.arrays import Floats
 from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000, distance_km
 from gravgis.geodesy.normal_gravity import free_air_correction_mgal, normal_gravity_mgal

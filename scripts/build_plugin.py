@@ -13,9 +13,9 @@ from typing import Any
 from hatchling.builders.wheel import WheelBuilder
 
 from gravgis import __version__
+from gravgis.core.text import Text
 from gravgis.jobs.catalogue import EXCLUSIONS_FILE, JOBS
 from gravgis.jobs.option_types import Option
-from gravgis.text import Text
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = "gravgis_qgis"

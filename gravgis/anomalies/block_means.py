@@ -9,13 +9,13 @@ import numpy as np
 
 from gravgis.anomalies.collocation import RUN, Estimate, Observations, Weights, solve_weights
 from gravgis.anomalies.covariance import Covariance
-from gravgis.arrays import Floats, Integers
+from gravgis.core.arrays import Floats, Integers
+from gravgis.core.parallel import in_parallel, runs
+from gravgis.core.progress import Progress
+from gravgis.core.text import Text
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import sphere_points_km
-from gravgis.parallel import in_parallel, runs
-from gravgis.progress import Progress
 from gravgis.standards.terrain import BASIC_CELL_ARCMIN
-from gravgis.text import Text
 
 _NODES_A_SIDE = 6
 _MOST_NODES_A_SIDE = 36

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from gravgis.anomalies.gridding import LEAST_STATIONS_FOR_VERDICT, Gridder
-from gravgis.findings import Finding
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text, counted, name_some
 from gravgis.standards.editions import Edition
 from gravgis.standards.terrain import MEAN_HEIGHT_TOLERANCE_M
-from gravgis.text import Text, counted, name_some
 
 _FULL_COVERAGE = 0.9
 _GREATEST_DEM_BIAS_M = 10.0

@@ -10,10 +10,10 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from gravgis.anomalies.covariance import Covariance
-from gravgis.arrays import Flags, Floats, Integers
-from gravgis.parallel import in_parallel, runs
-from gravgis.progress import silent
-from gravgis.text import Text
+from gravgis.core.arrays import Flags, Floats, Integers
+from gravgis.core.parallel import in_parallel, runs
+from gravgis.core.progress import silent
+from gravgis.core.text import Text
 
 NEIGHBOURS = 32
 RUN = 4096  # predictions in one task

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from gravgis.anomalies import kernels
-from gravgis.arrays import Floats, Integers
+from gravgis.core.arrays import Floats, Integers
 
 _GROUP_SIZE = 32
 _GROUPS_PER_LEVEL = 96

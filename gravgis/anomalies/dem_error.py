@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from gravgis.arrays import Floats
+from gravgis.core.arrays import Floats
 from gravgis.geodesy.ellipsoid import sphere_points_km
 from gravgis.terrain.dem import Dem
 from gravgis.terrain.sampling import sample_heights

@@ -9,11 +9,11 @@ import pandas as pd
 
 from gravgis.anomalies.collocation import Estimate, Observations, leave_one_out
 from gravgis.anomalies.covariance import Covariance, fit_covariance
-from gravgis.arrays import Floats, Integers
-from gravgis.errors import InputError
+from gravgis.core.arrays import Floats, Integers
+from gravgis.core.errors import InputError
+from gravgis.core.text import Text
 from gravgis.geodesy.ellipsoid import sphere_points_km
 from gravgis.standards.editions import EDITIONS, FREE_AIR_MGAL_M
-from gravgis.text import Text
 
 _LEAST_PLACES = 5
 _MOST_TRIALS = 3000

@@ -19,18 +19,18 @@ from gravgis.anomalies.field import Field, fit_field
 from gravgis.anomalies.screening import screen
 from gravgis.anomalies.surface import surface_mgal
 from gravgis.anomalies.terrain import check_restored, mean_terrain, plate_mgal_m
-from gravgis.arrays import Flags, Floats
-from gravgis.errors import InputError
-from gravgis.findings import Finding
+from gravgis.core.arrays import Flags, Floats
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding
+from gravgis.core.progress import Progress, share, silent
+from gravgis.core.text import Text
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000, sphere_points_km
-from gravgis.progress import Progress, share, silent
 from gravgis.standards.editions import Edition
 from gravgis.terrain.corrections import TerrainModel
 from gravgis.terrain.dem import HIGHEST_SHORE_M, Dem
 from gravgis.terrain.relief import Relief, measure_relief
 from gravgis.terrain.sampling import sample_heights
-from gravgis.text import Text
 
 LEAST_DEM_COVERAGE = 0.5
 LEAST_STATIONS_FOR_VERDICT = 30

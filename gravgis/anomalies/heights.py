@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gravgis.findings import Finding, Severity
+from gravgis.core.findings import Finding, Severity
+from gravgis.core.text import Text, joined, name_all, name_some
 from gravgis.standards.editions import Edition
 from gravgis.standards.levelling import height_error_limit_m
-from gravgis.text import Text, joined, name_all, name_some
 
 
 def check_height_errors(stations: pd.DataFrame, edition: Edition, difficult: bool) -> Iterator[Finding]:

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from gravgis.arrays import Floats, Integers
-from gravgis.compiled import inlined, kernel
+from gravgis.core.arrays import Floats, Integers
+from gravgis.core.compiled import inlined, kernel
 
 Shape = tuple[float, float, float, float]
 

@@ -10,12 +10,12 @@ import pandas as pd
 from gravgis.anomalies.collocation import NEIGHBOURS, Observations, leave_one_out, predict_points
 from gravgis.anomalies.covariance import Covariance, fit_covariance
 from gravgis.anomalies.field import Field
-from gravgis.arrays import Flags, Floats, Integers
-from gravgis.findings import Finding
+from gravgis.core.arrays import Flags, Floats, Integers
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text, counted, joined, name_all, name_some
 from gravgis.standards.editions import FREE_AIR_MGAL_M
 from gravgis.terrain.dem import Dem
 from gravgis.terrain.sampling import sample_heights
-from gravgis.text import Text, counted, joined, name_all, name_some
 
 LIMIT = 5.0  # standard errors; real fields have heavier tails than a normal distribution
 MANY_STATIONS = 200_000  # beyond this, a quick pass chooses the stations to be judged in full

@@ -8,15 +8,15 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Floats
-from gravgis.findings import Finding
+from gravgis.core.arrays import Floats
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text, name_some
 from gravgis.geodesy.normal_gravity import (
     free_air_correction_mgal,
     normal_gravity_mgal,
     somigliana_gravity_mgal,
 )
 from gravgis.standards.editions import FREE_AIR_MGAL_M, Edition
-from gravgis.text import Text, name_some
 
 NormalFormula = Literal["series", "closed"]
 

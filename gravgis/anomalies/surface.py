@@ -14,14 +14,14 @@ from gravgis.anomalies.block_means import bins_of
 from gravgis.anomalies.collocation import Observations
 from gravgis.anomalies.covariance import Covariance
 from gravgis.anomalies.field import Field
-from gravgis.arrays import Floats, Integers
-from gravgis.errors import InputError
+from gravgis.core.arrays import Floats, Integers
+from gravgis.core.errors import InputError
+from gravgis.core.limits import MOST_CONTOUR_LEVELS, MOST_PIXELS, refuse_beyond
+from gravgis.core.parallel import THREADS, in_parallel, runs
+from gravgis.core.progress import Progress
+from gravgis.core.text import Text
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000, KM_PER_DEGREE, sphere_points_km
-from gravgis.limits import MOST_CONTOUR_LEVELS, MOST_PIXELS, refuse_beyond
-from gravgis.parallel import THREADS, in_parallel, runs
-from gravgis.progress import Progress
-from gravgis.text import Text
 
 _PIXELS_PER_CELL = 8
 _USUAL_MOST_PIXELS = 250_000

@@ -8,17 +8,17 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Integers
-from gravgis.errors import InputError
-from gravgis.findings import Finding
+from gravgis.core.arrays import Integers
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding
+from gravgis.core.progress import Progress
+from gravgis.core.text import Text, counted, name_all, name_some
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import KM_PER_DEGREE
-from gravgis.progress import Progress
 from gravgis.standards.editions import Edition
 from gravgis.standards.terrain import STANDARD_DENSITY_KG_M3
 from gravgis.terrain.corrections import TerrainModel
 from gravgis.terrain.sampling import sample_heights
-from gravgis.text import Text, counted, name_all, name_some
 
 _LEAST_MISFIT_M, _MISFIT_STEPS = 50.0, 2.0  # and in steps between neighbouring pixels
 _COARSEST_PIXEL_M = 250.0

@@ -12,10 +12,10 @@ import typer
 from gravgis import __version__
 from gravgis.cli.reporting import EXIT_FAILED_FINDING, reporter_for
 from gravgis.cli.serving import serve
+from gravgis.core.lifeline import stop_when_stdin_closes
+from gravgis.core.text import Language
 from gravgis.jobs.catalogue import JOBS, Job
-from gravgis.jobs.lifeline import stop_when_stdin_closes
 from gravgis.jobs.option_types import FILE_KINDS, LIST_KINDS, Option
-from gravgis.text import Language
 
 
 class _Language(StrEnum):

@@ -15,11 +15,11 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 from rich.table import Table
 
-from gravgis.errors import Cancelled, GravgisError
-from gravgis.findings import Finding
+from gravgis.core.errors import Cancelled, GravgisError
+from gravgis.core.findings import Finding
+from gravgis.core.lifeline import EXIT_CANCELLED
+from gravgis.core.text import Language, Text, say
 from gravgis.jobs.catalogue import JOBS
-from gravgis.jobs.lifeline import EXIT_CANCELLED
-from gravgis.text import Language, Text, say
 
 if TYPE_CHECKING:
     from gravgis.jobs.results import Result

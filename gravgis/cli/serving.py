@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from gravgis.cli.reporting import reporter_for
-from gravgis.errors import InputError
+from gravgis.core.errors import InputError
+from gravgis.core.text import Text
 from gravgis.service.settings import Settings
-from gravgis.text import Text
 
 _USUAL = Settings
 

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from gravgis.arrays import Floats, Integers
-from gravgis.errors import InputError
+from gravgis.core.arrays import Floats, Integers
+from gravgis.core.errors import InputError
+from gravgis.core.limits import MOST_GRID_CELLS
+from gravgis.core.text import Text
 from gravgis.geodesy.ellipsoid import quadrangle_area_km2
-from gravgis.limits import MOST_GRID_CELLS
-from gravgis.text import Text
 
 # Bounds typed as 103.0833 mean 103°05′: an overhang this small (about 10 m) adds no row of cells.
 _SNAP_DEG = 1e-4

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gravgis.arrays import Floats
+from gravgis.core.arrays import Floats
 
 CGCS2000 = "EPSG:4490"
 SEMI_MAJOR_KM = 6378.137

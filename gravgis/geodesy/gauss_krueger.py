@@ -9,7 +9,7 @@ from pyproj import CRS
 from pyproj.crs import BoundCRS, ProjectedCRS
 from pyproj.crs.coordinate_operation import TransverseMercatorConversion
 
-from gravgis.arrays import Flags, Floats
+from gravgis.core.arrays import Flags, Floats
 from gravgis.geodesy.systems import to_lonlat
 
 _MILLION = 1e6

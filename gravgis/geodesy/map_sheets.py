@@ -7,7 +7,7 @@ import math
 import numpy as np
 from pyproj import Proj
 
-from gravgis.arrays import Floats, Integers
+from gravgis.core.arrays import Floats, Integers
 
 # The scale's letter, and its sheets along each side of a 1:1,000,000 sheet of 6° by 4°.
 _SCALES = {100_000: ("D", 12), 50_000: ("E", 24)}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from gravgis.arrays import Floats
+from gravgis.core.arrays import Floats
 from gravgis.geodesy.ellipsoid import ECCENTRICITY_SQUARED
 from gravgis.standards.editions import (
     EDITIONS,

@@ -8,12 +8,12 @@ import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
-from gravgis.arrays import Floats
-from gravgis.confinement import admit_crs
-from gravgis.errors import InputError
-from gravgis.findings import Finding
+from gravgis.core.arrays import Floats
+from gravgis.core.confinement import admit_crs
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text
 from gravgis.geodesy.ellipsoid import CGCS2000, SEMI_MAJOR_KM
-from gravgis.text import Text
 
 
 def parse_crs(name: str) -> CRS:

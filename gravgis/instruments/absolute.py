@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Floats
-from gravgis.errors import InputError
-from gravgis.findings import Finding
-from gravgis.network.checks.verdicts import Rule
+from gravgis.core.arrays import Floats
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding
+from gravgis.core.rules import Rule
+from gravgis.core.text import Text
 from gravgis.reduction.corrections import GREATEST_WEATHER_HPA, normal_pressure_hpa, pressure_correction_mgal
 from gravgis.reduction.tide import tide_correction_mgal
 from gravgis.standards import meters as standard
 from gravgis.standards.orders import CONTROL_STANDARD, PRESSURE_ADMITTANCE_MGAL_HPA
-from gravgis.text import Text
 
 CORRECTIONS = ["tide_ugal", "pressure_ugal", "pole_ugal", "light_speed_ugal"]
 

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gravgis.errors import InputError
-from gravgis.findings import Finding
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding
+from gravgis.core.rules import Rule
+from gravgis.core.text import Text
 from gravgis.instruments.rounds import segment_names
-from gravgis.network.checks.verdicts import Rule
 from gravgis.standards import meters as standard
 from gravgis.standards.orders import CONTROL_STANDARD
-from gravgis.text import Text
 
 _MORE = Text("Observe with more meters, or more rounds.", "请增加仪器或测回。")
 _MOVE = Text("Choose other stations.", "请另行选点。")

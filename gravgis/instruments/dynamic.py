@@ -7,13 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gravgis.findings import Finding
+from gravgis.core.findings import Finding
+from gravgis.core.rules import Rule
+from gravgis.core.text import Text
 from gravgis.instruments.rounds import segment_names
-from gravgis.network.checks.verdicts import Rule
 from gravgis.reduction.observations import Observed
 from gravgis.standards import meters as standard
 from gravgis.standards.orders import METER_PRECISION_MGAL, Limits
-from gravgis.text import Text
 
 _AGAIN = Text("Repeat the test.", "请重新试验。")
 _UNFIT = Text("Adjust or calibrate the meter, and test it again.", "请调整或标定仪器后重新试验。")

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gravgis.errors import InputError
-from gravgis.findings import Finding
-from gravgis.network.checks.verdicts import Rule
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding
+from gravgis.core.rules import Rule
+from gravgis.core.text import Text
 from gravgis.standards import meters as standard
 from gravgis.standards.orders import CONTROL_STANDARD
-from gravgis.text import Text
 
 _LEAST_STEP_M = 0.2
 _LONGEST_LINE_H = 2.0

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Floats
-from gravgis.findings import Finding
+from gravgis.core.arrays import Floats
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text, joined
 from gravgis.standards.orders import CONTROL_STANDARD
-from gravgis.text import Text, joined
 
 _SMALL_DIVISIONS = 10  # in a numbered one of the eyepiece
 _WORST_OBSERVING = 0.1

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gravgis.findings import Finding
-from gravgis.network.checks.verdicts import Rule
+from gravgis.core.findings import Finding
+from gravgis.core.rules import Rule
+from gravgis.core.text import Text
 from gravgis.reduction.meters import Event, Meter
 from gravgis.standards import meters as standard
 from gravgis.standards.orders import CONTROL_STANDARD, Limits
-from gravgis.text import Text
 
 CHARTED = ("scale", "drift_mgal_h")
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from gravgis.errors import InputError
-from gravgis.findings import Finding
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text, name_some
 from gravgis.reduction.exclusions import Exclusion
 from gravgis.reduction.observations import Observed, observe
-from gravgis.text import Text, name_some
 
 
 def closed_rounds(setups: pd.DataFrame, rejections: Sequence[Exclusion], findings: list[Finding]) -> Observed:

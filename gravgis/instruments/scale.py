@@ -7,14 +7,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gravgis.errors import InputError
-from gravgis.findings import Finding
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding
+from gravgis.core.rules import Rule
+from gravgis.core.text import Text
 from gravgis.instruments.rounds import by_meter
-from gravgis.network.checks.verdicts import Rule
 from gravgis.reduction.observations import Observed
 from gravgis.standards.meters import RECHECK_AGREEMENT, Calibration
 from gravgis.standards.orders import GREATEST_REJECTED_SHARE, METER_PRECISION_MGAL
-from gravgis.text import Text
 
 _LEAST_LEG_MGAL = 1.0
 _GREATEST_STEP = 0.01  # of the scale; beyond it, eq. 4 would also rescale the tide

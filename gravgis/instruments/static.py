@@ -7,13 +7,13 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from gravgis.errors import InputError
-from gravgis.findings import Finding
-from gravgis.network.checks.verdicts import Rule
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding
+from gravgis.core.rules import Rule
+from gravgis.core.text import Text, name_some
 from gravgis.reduction.meters import Meter
 from gravgis.standards import meters as standard
 from gravgis.standards.orders import METER_PRECISION_MGAL, Limits
-from gravgis.text import Text, name_some
 
 _MISSED_READING_MIN = 1.5 * standard.STATIC_INTERVAL_MIN
 

@@ -11,21 +11,21 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from gravgis.findings import worst_first
+from gravgis.core.findings import worst_first
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Text
 from gravgis.instruments import absolute
-from gravgis.io.drops import read_drops
-from gravgis.io.pole import read_pole_arcsec
-from gravgis.io.sheets import Source
-from gravgis.io.times import parse_zone
+from gravgis.io.field.drops import read_drops
+from gravgis.io.field.pole import read_pole_arcsec
+from gravgis.io.tables.sheets import Source
+from gravgis.io.tables.times import parse_zone
 from gravgis.jobs.inputs import intake_for
 from gravgis.jobs.instrument_options import AbsoluteOptions
 from gravgis.jobs.results import Figure, Provenance
 from gravgis.jobs.tabulated import Tabulated
-from gravgis.progress import Progress, silent
 from gravgis.report import instrument_charts
 from gravgis.standards import meters as standard
 from gravgis.symbology.fields import FIELD_TITLES
-from gravgis.text import Text
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -13,21 +13,21 @@ import pandas as pd
 from gravgis.anomalies.heights import check_height_errors
 from gravgis.anomalies.stations import NormalFormula, add_anomalies
 from gravgis.anomalies.terrain import add_terrain
-from gravgis.findings import Finding, worst_first
-from gravgis.io.geopackage import Layer, write_geopackage
-from gravgis.io.sheets import Source
-from gravgis.io.stations import read_gravity_stations
+from gravgis.core.findings import Finding, worst_first
+from gravgis.core.parallel import executor
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Language, Text
+from gravgis.io.outputs.geopackage import Layer, write_geopackage
+from gravgis.io.places.stations import read_gravity_stations
+from gravgis.io.tables.sheets import Source
 from gravgis.jobs.inputs import intake_for, open_dem
 from gravgis.jobs.options import AnomaliesOptions, GridOptions, StationOptions
 from gravgis.jobs.results import Figure, Provenance, Result
-from gravgis.parallel import executor
-from gravgis.progress import Progress, silent
 from gravgis.standards.editions import EDITIONS
 from gravgis.symbology.anomalies import point_style
 from gravgis.symbology.fields import FIELD_TITLES
 from gravgis.terrain.corrections import TerrainModel
 from gravgis.terrain.dem import Dem
-from gravgis.text import Language, Text
 
 if TYPE_CHECKING:
     from gravgis.report.document import Block

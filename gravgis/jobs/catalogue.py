@@ -8,11 +8,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from gravgis.errors import InputError
+from gravgis.core.errors import InputError
+from gravgis.core.progress import Progress, share
+from gravgis.core.text import Language, Text
 from gravgis.jobs import instrument_options, levelling_options, options, package_options, plan_options
 from gravgis.jobs.option_types import Options
-from gravgis.progress import Progress, share
-from gravgis.text import Language, Text
 
 if TYPE_CHECKING:
     from gravgis.jobs.results import Result
@@ -40,7 +40,7 @@ class Job:
         self, values: Mapping[str, Any], out: Path, language: Language, progress: Progress
     ) -> tuple[Result, list[Path]]:
         """The result, and the files that it was written to."""
-        from gravgis.io.staging import recover
+        from gravgis.io.outputs.staging import recover
 
         if self.writes != "nothing":
             recover(out.parent if self.writes == "file" else out)

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING
 
 import geopandas as gpd
 
-from gravgis.findings import worst_first
+from gravgis.core.findings import worst_first
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Language, Text
 from gravgis.geodesy.points import with_points
-from gravgis.io.campaigns import network_file, read_campaign
-from gravgis.io.geopackage import Layer, write_geopackage
-from gravgis.io.intake import Intake
-from gravgis.io.sheets import Source
+from gravgis.io.outputs.geopackage import Layer, write_geopackage
+from gravgis.io.places.campaigns import network_file, read_campaign
+from gravgis.io.tables.intake import Intake
+from gravgis.io.tables.sheets import Source
 from gravgis.jobs.package_options import CompareOptions
 from gravgis.jobs.results import Figure, Provenance, Result
 from gravgis.network.changes import gravity_changes
-from gravgis.progress import Progress, silent
 from gravgis.symbology.network import changes_style
-from gravgis.text import Language, Text
 
 if TYPE_CHECKING:
     from gravgis.report.document import Block

@@ -9,19 +9,20 @@ from pathlib import Path
 
 import pandas as pd
 
-from gravgis.findings import Finding, worst_first
-from gravgis.io.absolute_reports import is_report
-from gravgis.io.control import read_control
-from gravgis.io.exclusions import read_exclusions
-from gravgis.io.meter_table import read_meters
-from gravgis.io.meters import read_field_files
-from gravgis.io.meters.readings import Reading
-from gravgis.io.stations import read_station_list
-from gravgis.io.times import parse_zone
+from gravgis.core.findings import Finding, worst_first
+from gravgis.core.progress import Progress, share
+from gravgis.core.text import Text
+from gravgis.io.field.exclusions import read_exclusions
+from gravgis.io.field.meter_table import read_meters
+from gravgis.io.field.meters import read_field_files
+from gravgis.io.field.meters.readings import Reading
+from gravgis.io.places.absolute_reports import is_report
+from gravgis.io.places.control import read_control
+from gravgis.io.places.stations import read_station_list
+from gravgis.io.tables.times import parse_zone
 from gravgis.jobs.inputs import intake_for
 from gravgis.jobs.option_types import Options
 from gravgis.jobs.results import Provenance
-from gravgis.progress import Progress, share
 from gravgis.reduction.clock import check_meter_tides, with_clock_offsets, without_mended
 from gravgis.reduction.corrections import reduce_readings
 from gravgis.reduction.exclusions import Exclusion
@@ -30,7 +31,6 @@ from gravgis.reduction.positions import locate_stations, with_tide_positions
 from gravgis.reduction.setups import form_setups
 from gravgis.standards.editions import EDITIONS
 from gravgis.standards.orders import Limits
-from gravgis.text import Text
 
 
 @dataclass(frozen=True, eq=False)

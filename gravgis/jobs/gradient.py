@@ -10,19 +10,19 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from gravgis.errors import InputError
+from gravgis.core.errors import InputError
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Text
 from gravgis.instruments import gradient
-from gravgis.io.sheets import Source
+from gravgis.io.tables.sheets import Source
 from gravgis.jobs.fieldwork import Fieldwork
 from gravgis.jobs.instrument_options import GradientOptions
 from gravgis.jobs.results import Figure
 from gravgis.jobs.tabulated import Tabulated
-from gravgis.progress import Progress, silent
 from gravgis.reduction.corrections import instrument_heights_m
 from gravgis.reduction.setups import form_setups
 from gravgis.report import instrument_charts
 from gravgis.symbology.fields import FIELD_TITLES
-from gravgis.text import Text
 
 _ONE_PIER_MGAL = 10.0  # more than a meter drifts in days
 

@@ -16,25 +16,25 @@ from gravgis.anomalies.gridding import Gridder
 from gravgis.anomalies.screening import MANY_STATIONS, check_screening
 from gravgis.anomalies.stations import NormalFormula
 from gravgis.anomalies.surface import contours, fine_grid
-from gravgis.arrays import Floats
-from gravgis.findings import worst_first
+from gravgis.core.arrays import Floats
+from gravgis.core.findings import worst_first
+from gravgis.core.parallel import executor
+from gravgis.core.progress import Progress, share, silent
+from gravgis.core.text import Language, Text, joined
 from gravgis.geodesy.cells import Bounds, CellGrid
-from gravgis.io.geopackage import Layer, write_geopackage
-from gravgis.io.geotiff import write_geotiff, write_hillshade
-from gravgis.io.sheets import Source
-from gravgis.io.stations import read_gravity_stations, read_points
+from gravgis.io.outputs.geopackage import Layer, write_geopackage
+from gravgis.io.outputs.geotiff import write_geotiff, write_hillshade
+from gravgis.io.places.stations import read_gravity_stations, read_points
+from gravgis.io.tables.sheets import Source
 from gravgis.jobs.anomalies import anomaly_ranges, terrain_model, with_anomalies
 from gravgis.jobs.inputs import intake_for, open_dem
 from gravgis.jobs.options import GridOptions
 from gravgis.jobs.results import Figure, Provenance, Result
-from gravgis.parallel import executor
-from gravgis.progress import Progress, share, silent
 from gravgis.standards.editions import EDITIONS, cell_error_limit_mgal
 from gravgis.symbology import anomalies as styles
 from gravgis.symbology.legend import Ramp
 from gravgis.terrain.dem import Dem
 from gravgis.terrain.hillshade import BACKDROP_PIXELS
-from gravgis.text import Language, Text, joined
 
 if TYPE_CHECKING:
     from gravgis.report.document import Block

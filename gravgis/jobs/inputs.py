@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from gravgis.findings import Finding
-from gravgis.io.intake import Intake
+from gravgis.core.findings import Finding
+from gravgis.io.tables.intake import Intake
 from gravgis.jobs.option_types import Options, rename_pairs
 from gravgis.jobs.options import AnomaliesOptions, GridOptions
 from gravgis.jobs.plan_options import PlanOptions

@@ -7,7 +7,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from gravgis.errors import InputError
+from gravgis.core.errors import InputError
+from gravgis.core.text import Text
 from gravgis.jobs.option_types import About, OneSource, Options, SeveralSources
 from gravgis.jobs.shared_options import (
     Columns,
@@ -20,7 +21,6 @@ from gravgis.jobs.shared_options import (
     SurveyOrder,
     Timezone,
 )
-from gravgis.text import Text
 
 
 def _number(title: Text, explanation: Text) -> About:

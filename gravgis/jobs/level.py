@@ -10,13 +10,15 @@ from typing import TYPE_CHECKING, Literal
 import pandas as pd
 
 from gravgis.anomalies.heights import check_height_errors
-from gravgis.errors import InputError
-from gravgis.findings import worst_first
-from gravgis.io.geopackage import Layer, write_geopackage
-from gravgis.io.intake import Intake
-from gravgis.io.levelling import read_levelling
-from gravgis.io.levelling.marks import read_marks
-from gravgis.io.sheets import Source
+from gravgis.core.errors import InputError
+from gravgis.core.findings import worst_first
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Language, Text
+from gravgis.io.field.levelling import read_levelling
+from gravgis.io.outputs.geopackage import Layer, write_geopackage
+from gravgis.io.places.marks import read_marks
+from gravgis.io.tables.intake import Intake
+from gravgis.io.tables.sheets import Source
 from gravgis.jobs.inputs import intake_for
 from gravgis.jobs.levelling_options import LevelOptions
 from gravgis.jobs.results import Figure, Provenance, Result
@@ -26,11 +28,9 @@ from gravgis.levelling.crossings import crossing_run
 from gravgis.levelling.net import Net, solve_net
 from gravgis.levelling.runs import Run
 from gravgis.levelling.sections import accidental_errors_mm, sections_of
-from gravgis.progress import Progress, silent
 from gravgis.standards.editions import EDITIONS
 from gravgis.standards.levelling import setup_limits
 from gravgis.symbology import levelling as styles
-from gravgis.text import Language, Text
 
 if TYPE_CHECKING:
     from gravgis.report.document import Block

@@ -8,16 +8,16 @@ from typing import ClassVar, Literal
 
 import pandas as pd
 
-from gravgis.findings import worst_first
-from gravgis.io.levelling.checks import read_instrument_checks
-from gravgis.io.sheets import Source
+from gravgis.core.findings import worst_first
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Text
+from gravgis.io.field.levelling.checks import read_instrument_checks
+from gravgis.io.tables.sheets import Source
 from gravgis.jobs.inputs import intake_for
 from gravgis.jobs.levelling_options import LevelCheckOptions
 from gravgis.jobs.results import Figure, Provenance
 from gravgis.jobs.tabulated import Tabulated
 from gravgis.levelling.instruments import check_instruments
-from gravgis.progress import Progress, silent
-from gravgis.text import Text
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from gravgis.core.text import Text
 from gravgis.jobs.option_types import About, OneSource, Options, Periods, SeveralSources
 from gravgis.jobs.shared_options import Columns, Crs, Difficult, PackedDms
-from gravgis.text import Text
 
 LevellingOrder = Annotated[
     Literal[3, 4],

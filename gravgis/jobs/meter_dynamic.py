@@ -9,17 +9,17 @@ from typing import ClassVar, Literal
 
 import pandas as pd
 
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Text
 from gravgis.instruments import dynamic
 from gravgis.instruments.rounds import by_meter, closed_rounds, with_residuals
-from gravgis.io.sheets import Source
+from gravgis.io.tables.sheets import Source
 from gravgis.jobs.fieldwork import Fieldwork
 from gravgis.jobs.instrument_options import DynamicOptions
 from gravgis.jobs.results import Figure
 from gravgis.jobs.tabulated import Tabulated
-from gravgis.progress import Progress, silent
 from gravgis.report import instrument_charts
 from gravgis.standards.orders import Order
-from gravgis.text import Text
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -8,16 +8,16 @@ from typing import ClassVar
 
 import pandas as pd
 
-from gravgis.findings import worst_first
+from gravgis.core.findings import worst_first
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Text
 from gravgis.instruments import lcr
-from gravgis.io.lcr_book import read_lcr_checks
-from gravgis.io.sheets import Source
+from gravgis.io.field.lcr_book import read_lcr_checks
+from gravgis.io.tables.sheets import Source
 from gravgis.jobs.inputs import intake_for
 from gravgis.jobs.instrument_options import LcrOptions
 from gravgis.jobs.results import Figure, Provenance
 from gravgis.jobs.tabulated import Tabulated
-from gravgis.progress import Progress, silent
-from gravgis.text import Text
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

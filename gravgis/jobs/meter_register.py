@@ -10,20 +10,20 @@ from typing import ClassVar, Literal
 
 import pandas as pd
 
-from gravgis.findings import worst_first
+from gravgis.core.findings import worst_first
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Text
 from gravgis.instruments import register
-from gravgis.io.meter_table import read_meters
-from gravgis.io.sheets import Source
-from gravgis.io.times import parse_date
+from gravgis.io.field.meter_table import read_meters
+from gravgis.io.tables.sheets import Source
+from gravgis.io.tables.times import parse_date
 from gravgis.jobs.inputs import intake_for
 from gravgis.jobs.instrument_options import RegisterOptions
 from gravgis.jobs.results import Figure, Provenance
 from gravgis.jobs.tabulated import Tabulated
-from gravgis.progress import Progress, silent
 from gravgis.report import instrument_charts
 from gravgis.standards.editions import EDITIONS
 from gravgis.standards.orders import Limits
-from gravgis.text import Text
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -10,20 +10,20 @@ from typing import ClassVar, Literal
 import numpy as np
 import pandas as pd
 
-from gravgis.errors import InputError
+from gravgis.core.errors import InputError
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Text, name_some
 from gravgis.instruments import scale
 from gravgis.instruments.rounds import closed_rounds
-from gravgis.io.sheets import Source
+from gravgis.io.tables.sheets import Source
 from gravgis.jobs.fieldwork import Fieldwork
 from gravgis.jobs.instrument_options import ScaleOptions
 from gravgis.jobs.results import Figure
 from gravgis.jobs.tabulated import Tabulated
-from gravgis.progress import Progress, silent
 from gravgis.reduction.meters import Meter
 from gravgis.report import instrument_charts
 from gravgis.standards import meters as standard
 from gravgis.standards.orders import Order
-from gravgis.text import Text, name_some
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -9,16 +9,16 @@ from typing import ClassVar, Literal
 
 import pandas as pd
 
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Text, name_some
 from gravgis.instruments import static
-from gravgis.io.sheets import Source
+from gravgis.io.tables.sheets import Source
 from gravgis.jobs.fieldwork import Fieldwork
 from gravgis.jobs.instrument_options import StaticOptions
 from gravgis.jobs.results import Figure
 from gravgis.jobs.tabulated import Tabulated
-from gravgis.progress import Progress, silent
 from gravgis.report import instrument_charts
 from gravgis.standards.orders import Order
-from gravgis.text import Text, name_some
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

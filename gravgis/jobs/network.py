@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 
+from gravgis.core.progress import Progress, share, silent
+from gravgis.core.text import Language, Text
 from gravgis.instruments.register import check_use
-from gravgis.io.geopackage import Layer, write_geopackage
-from gravgis.io.sheets import Source
+from gravgis.io.outputs.geopackage import Layer, write_geopackage
+from gravgis.io.tables.sheets import Source
 from gravgis.jobs.fieldwork import Fieldwork
 from gravgis.jobs.options import NetworkOptions
 from gravgis.jobs.results import Figure, Result
 from gravgis.network.methods import Method
 from gravgis.network.survey import Campaign, SolvedNetwork, solve_network
-from gravgis.progress import Progress, share, silent
 from gravgis.standards.orders import Limits, Order
 from gravgis.symbology import network as styles
-from gravgis.text import Language, Text
 
 if TYPE_CHECKING:
     from gravgis.report.document import Block

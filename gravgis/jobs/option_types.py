@@ -12,8 +12,8 @@ from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from gravgis.errors import InputError
-from gravgis.text import Text
+from gravgis.core.errors import InputError
+from gravgis.core.text import Text
 
 # How a front end asks for a value. "points" is a table with positions, or a point layer.
 Kind = Literal[

@@ -7,7 +7,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from gravgis.errors import InputError
+from gravgis.core.errors import InputError
+from gravgis.core.text import Text
 from gravgis.jobs.option_types import About, OneSource, Options, Periods
 from gravgis.jobs.shared_options import (
     Bounds,
@@ -34,7 +35,6 @@ from gravgis.jobs.shared_options import (
     Timezone,
 )
 from gravgis.standards.terrain import STANDARD_DENSITY_KG_M3
-from gravgis.text import Text
 
 
 class ReadOptions(Options):

@@ -7,11 +7,11 @@ from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
-from gravgis.errors import InputError
-from gravgis.findings import Finding
-from gravgis.io.geopackage import read_metadata
-from gravgis.io.manifest import Manifest
-from gravgis.text import Text
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text
+from gravgis.io.outputs.geopackage import read_metadata
+from gravgis.io.outputs.manifest import Manifest
 
 _LATER_STEPS = ("anomalies", "grid")
 

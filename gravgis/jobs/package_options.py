@@ -5,8 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Annotated
 
+from gravgis.core.text import Text
 from gravgis.jobs.option_types import About, OneSource, Options
-from gravgis.text import Text
 
 
 class VerifyOptions(Options):

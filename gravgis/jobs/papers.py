@@ -10,9 +10,10 @@ from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
 from gravgis import __version__
-from gravgis.findings import Finding, worst_first
-from gravgis.io.manifest import NO_SIGNATURE, Input, Manifest, Output, sha256
-from gravgis.io.times import parse_zone
+from gravgis.core.findings import Finding, worst_first
+from gravgis.core.text import Language, Text, joined, name_some
+from gravgis.io.outputs.manifest import NO_SIGNATURE, Input, Manifest, Output, sha256
+from gravgis.io.tables.times import parse_zone
 from gravgis.jobs.catalogue import JOBS
 from gravgis.jobs.option_types import FILE_KINDS, Option
 from gravgis.jobs.results import Result
@@ -29,7 +30,6 @@ from gravgis.standards.editions import EDITIONS
 from gravgis.standards.orders import Limits, station_order
 from gravgis.symbology.values import NO, YES
 from gravgis.terrain.dem import Dem
-from gravgis.text import Language, Text, joined, name_some
 
 if TYPE_CHECKING:
     from gravgis.jobs.run import Survey

@@ -8,25 +8,25 @@ from typing import Literal
 
 import pandas as pd
 
-from gravgis.errors import InputError
+from gravgis.core.errors import InputError
+from gravgis.core.parallel import executor
+from gravgis.core.progress import Progress, share, silent
+from gravgis.core.text import Text, name_some
 from gravgis.geodesy.cells import Bounds, CellGrid
-from gravgis.io.intake import Intake
-from gravgis.io.shapes import read_area, read_lines
-from gravgis.io.sheets import Source
-from gravgis.io.stations import read_points
+from gravgis.io.places.shapes import read_area, read_lines
+from gravgis.io.places.stations import read_points
+from gravgis.io.tables.intake import Intake
+from gravgis.io.tables.sheets import Source
 from gravgis.jobs.inputs import intake_for, open_dem
 from gravgis.jobs.plan_options import PlanOptions
 from gravgis.jobs.plan_result import Draft, Plan, PlanSettings
 from gravgis.jobs.results import Provenance
-from gravgis.parallel import executor
 from gravgis.planning.layout import Layout
 from gravgis.planning.levelling_route import points_along
 from gravgis.planning.reach import Reach
 from gravgis.planning.tiles import Brief
-from gravgis.progress import Progress, share, silent
 from gravgis.standards.editions import EDITIONS, cell_error_limit_mgal
 from gravgis.standards.orders import STATION_ORDERS, station_order
-from gravgis.text import Text, name_some
 
 
 def plan_stations(

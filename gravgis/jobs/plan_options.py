@@ -7,7 +7,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from gravgis.errors import InputError
+from gravgis.core.errors import InputError
+from gravgis.core.text import Text
 from gravgis.jobs.option_types import About, OneSource, Options
 from gravgis.jobs.shared_options import (
     Bounds,
@@ -21,7 +22,6 @@ from gravgis.jobs.shared_options import (
     PackedDms,
     Scheduler,
 )
-from gravgis.text import Text
 
 
 class PlanOptions(Options):

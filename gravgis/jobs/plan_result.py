@@ -13,13 +13,15 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from gravgis.findings import Finding, worst_first
+from gravgis.core.findings import Finding, worst_first
+from gravgis.core.progress import Progress
+from gravgis.core.text import Language, Text, joined
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000
-from gravgis.io.csv_files import write_csv
-from gravgis.io.geopackage import Layer, write_geopackage
-from gravgis.io.geotiff import write_hillshade
-from gravgis.io.waypoints import write_gpx, write_kml
+from gravgis.io.outputs.csv_files import write_csv
+from gravgis.io.outputs.geopackage import Layer, write_geopackage
+from gravgis.io.outputs.geotiff import write_hillshade
+from gravgis.io.outputs.waypoints import write_gpx, write_kml
 from gravgis.jobs.results import Figure, Provenance, Result
 from gravgis.planning.cells import Known
 from gravgis.planning.costs import accuracy_curve, by_terrain_class
@@ -27,13 +29,11 @@ from gravgis.planning.field_sheet import field_sheet
 from gravgis.planning.routes.lines import Router, Routing
 from gravgis.planning.routes.timetable import Timetable
 from gravgis.planning.routes.travel import ByRoad, CrossCountry
-from gravgis.progress import Progress
 from gravgis.standards.editions import EDITIONS
 from gravgis.standards.terrain import TERRAIN_CLASSES
 from gravgis.symbology import plan as styles
 from gravgis.terrain.dem import Dem
 from gravgis.terrain.hillshade import BACKDROP_PIXELS
-from gravgis.text import Language, Text, joined
 
 if TYPE_CHECKING:
     from gravgis.report.document import Block

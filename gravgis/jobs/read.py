@@ -8,17 +8,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from gravgis.findings import worst_first
-from gravgis.io.csv_files import write_csv
-from gravgis.io.meters import read_field_files
-from gravgis.io.sheets import Source
-from gravgis.io.staging import publish
+from gravgis.core.findings import worst_first
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Language, Text, name_some
+from gravgis.io.field.meters import read_field_files
+from gravgis.io.outputs.csv_files import write_csv
+from gravgis.io.outputs.staging import publish
+from gravgis.io.tables.sheets import Source
 from gravgis.jobs.inputs import intake_for
 from gravgis.jobs.options import ReadOptions
 from gravgis.jobs.results import Figure, Provenance, Result
-from gravgis.progress import Progress, silent
 from gravgis.reduction.clock import check_meter_tides, without_mended
-from gravgis.text import Language, Text, name_some
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

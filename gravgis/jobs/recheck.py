@@ -7,13 +7,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from gravgis.errors import InputError
+from gravgis.core.errors import InputError
+from gravgis.core.progress import Progress, share, silent
+from gravgis.core.text import Text, joined
 from gravgis.geodesy.cells import Bounds, CellGrid
-from gravgis.io.geopackage import layer_names, read_metadata
-from gravgis.io.shapes import read_lines
-from gravgis.io.sheets import Source
-from gravgis.io.sheets.layers import read_layer
-from gravgis.io.stations import read_edited_points
+from gravgis.io.outputs.geopackage import layer_names, read_metadata
+from gravgis.io.places.shapes import read_lines
+from gravgis.io.places.stations import read_edited_points
+from gravgis.io.tables.sheets import Source
+from gravgis.io.tables.sheets.layers import read_layer
 from gravgis.jobs.inputs import intake_for
 from gravgis.jobs.plan_options import RecheckOptions
 from gravgis.jobs.plan_result import SETTINGS_KEY, Draft, Plan, PlanSettings
@@ -23,10 +25,8 @@ from gravgis.planning.checks import check_target
 from gravgis.planning.forecast import Forecast
 from gravgis.planning.recheck import judge_again, sites_still_held
 from gravgis.planning.routes.lines import PROPOSED_PREFIX
-from gravgis.progress import Progress, share, silent
 from gravgis.standards.editions import EDITIONS
 from gravgis.terrain.dem import Dem
-from gravgis.text import Text, joined
 
 
 def recheck_plan(

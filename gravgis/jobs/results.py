@@ -14,16 +14,16 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 import pandas as pd
 
 from gravgis import __version__
-from gravgis.confinement import is_within_reach
-from gravgis.errors import InputError
-from gravgis.findings import Finding, worst_first
-from gravgis.io.manifest import sha256
-from gravgis.io.sheets.layers import companions
-from gravgis.io.staging import publish
+from gravgis.core.confinement import is_within_reach
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding, worst_first
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Language, Text, say
+from gravgis.io.outputs.manifest import sha256
+from gravgis.io.outputs.staging import publish
+from gravgis.io.tables.sheets.layers import companions
 from gravgis.jobs.option_types import Options
 from gravgis.jobs.outdated import check_outdated
-from gravgis.progress import Progress, silent
-from gravgis.text import Language, Text, say
 
 if TYPE_CHECKING:
     from gravgis.report.document import Block

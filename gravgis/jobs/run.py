@@ -8,9 +8,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gravgis.errors import InputError
-from gravgis.findings import worst_first
-from gravgis.io.sheets import Source
+from gravgis.core.errors import InputError
+from gravgis.core.findings import worst_first
+from gravgis.core.parallel import executor
+from gravgis.core.progress import Progress, share, silent
+from gravgis.core.text import Language
+from gravgis.io.tables.sheets import Source
 from gravgis.jobs.absolute import Absolute
 from gravgis.jobs.anomalies import Anomalies
 from gravgis.jobs.catalogue import JOBS
@@ -30,9 +33,6 @@ from gravgis.jobs.options import RunOptions
 from gravgis.jobs.plan_result import Plan
 from gravgis.jobs.results import Figure, Provenance, Result
 from gravgis.jobs.survey_file import STEPS, inheritance, read_survey, read_title, with_keys
-from gravgis.parallel import executor
-from gravgis.progress import Progress, share, silent
-from gravgis.text import Language
 
 _REPORT, _WORKBOOK = "report.html", "results.xlsx"
 _RESULTS = (

@@ -7,9 +7,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from gravgis.core.text import Text
 from gravgis.jobs.option_types import About, Box, OneSource, Renames, SeveralPaths, SeveralSources
 from gravgis.standards.orders import Order
-from gravgis.text import Text
 
 Dems = Annotated[
     SeveralPaths,

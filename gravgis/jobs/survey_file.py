@@ -8,12 +8,12 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from gravgis.confinement import admit
-from gravgis.errors import InputError
-from gravgis.io.text_files import read_text
+from gravgis.core.confinement import admit
+from gravgis.core.errors import InputError
+from gravgis.core.text import Text, joined
+from gravgis.io.tables.text_files import read_text
 from gravgis.jobs.catalogue import JOBS
 from gravgis.jobs.option_types import FILE_KINDS, LIST_KINDS, Option, unknown_name
-from gravgis.text import Text, joined
 
 FORMAT_VERSION = 1
 STEPS = (

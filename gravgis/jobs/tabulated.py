@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
-from gravgis.io.csv_files import write_csv
-from gravgis.io.geopackage import Layer, write_geopackage
+from gravgis.core.text import Language, Text, joined, say
+from gravgis.io.outputs.csv_files import write_csv
+from gravgis.io.outputs.geopackage import Layer, write_geopackage
 from gravgis.jobs.catalogue import JOBS
 from gravgis.jobs.results import Figure, Result
 from gravgis.symbology.values import word
-from gravgis.text import Language, Text, joined, say
 
 if TYPE_CHECKING:
     from gravgis.report.document import Block

@@ -7,12 +7,12 @@ import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
-from gravgis.errors import InputError
-from gravgis.io.staging import publish
+from gravgis.core.errors import InputError
+from gravgis.core.text import Language, Text, say
+from gravgis.io.outputs.staging import publish
 from gravgis.jobs.catalogue import JOBS
 from gravgis.jobs.option_types import Option
 from gravgis.jobs.survey_file import FORMAT_VERSION, SHARED_KEYS
-from gravgis.text import Language, Text, say
 
 _TABLES = {
     "book.csv": "meter,station,time,reading,line,instrument_height_m,pressure_hpa",

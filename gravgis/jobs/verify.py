@@ -8,14 +8,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from gravgis.confinement import is_within_reach
-from gravgis.errors import InputError
-from gravgis.findings import Finding, Severity, worst_first
-from gravgis.io.manifest import MANIFEST, NO_SIGNATURE, Manifest, sha256
+from gravgis.core.confinement import is_within_reach
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding, Severity, worst_first
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Language, Text, joined, name_all
+from gravgis.io.outputs.manifest import MANIFEST, NO_SIGNATURE, Manifest, sha256
 from gravgis.jobs.package_options import VerifyOptions
 from gravgis.jobs.results import Figure, Provenance, Result
-from gravgis.progress import Progress, silent
-from gravgis.text import Language, Text, joined, name_all
 
 _STATES: dict[tuple[str, str], tuple[Severity, Text]] = {
     ("output", "changed"): ("fail", Text("Results that have changed:", "以下成果已被改动：")),

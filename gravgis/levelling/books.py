@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from gravgis.findings import Finding
+from gravgis.core.findings import Finding
+from gravgis.core.rules import Rule
+from gravgis.core.text import Text
 from gravgis.levelling.runs import Run
-from gravgis.network.checks.verdicts import Rule
 from gravgis.standards.levelling import SetupLimits, cite
-from gravgis.text import Text
 
 _AGAIN = Text("Level again from the last benchmark.", "应从水准点或间歇点起重新观测。")
 

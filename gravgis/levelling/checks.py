@@ -8,14 +8,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gravgis.findings import Finding
+from gravgis.adjustment.names import segment_names
+from gravgis.core.findings import Finding
+from gravgis.core.rules import Rule
+from gravgis.core.text import Text, joined, name_all, name_some
 from gravgis.levelling.net import Net
 from gravgis.levelling.sections import accidental_errors_mm
-from gravgis.network.checks.segments import segment_names
-from gravgis.network.checks.verdicts import Rule
 from gravgis.standards import levelling as standard
 from gravgis.standards.levelling import cite
-from gravgis.text import Text, joined, name_all, name_some
 
 _CLAUSES = {"levelling": cite("table 9"), "trigonometric": f"{standard.TRIANGULATION_STANDARD} 8.2.6"}
 

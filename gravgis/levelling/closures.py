@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Flags, Floats
-from gravgis.network.closures import misclosures, walk_table
-from gravgis.network.graph import Graph, Walk
+from gravgis.adjustment.closures import misclosures, walk_table
+from gravgis.adjustment.graph import Graph, Walk
+from gravgis.core.arrays import Flags, Floats
 from gravgis.standards import levelling as standard
 
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from gravgis.errors import InputError
-from gravgis.findings import Finding
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding
+from gravgis.core.rules import Rule
+from gravgis.core.text import Text
 from gravgis.levelling.runs import Run
-from gravgis.network.checks.verdicts import Rule
 from gravgis.standards.levelling import EARTH_RADIUS_M, cite, crossing_limits
-from gravgis.text import Text
 
 METHODS = {
     "ordinary": "一般方法",

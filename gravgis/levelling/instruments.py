@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gravgis.findings import Finding
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text
 from gravgis.standards.levelling import cite
-from gravgis.text import Text
 
 _ARCSEC = 206_265
 

@@ -10,17 +10,17 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gravgis.arrays import Floats, Integers
-from gravgis.errors import InputError
+from gravgis.adjustment.graph import Graph, Walk
+from gravgis.adjustment.least_squares import LeastSquares
+from gravgis.adjustment.shapes import path_lines, walk_areas
+from gravgis.core.arrays import Floats, Integers
+from gravgis.core.errors import InputError
+from gravgis.core.text import Text, name_some
 from gravgis.geodesy.ellipsoid import CGCS2000
 from gravgis.geodesy.points import with_points
 from gravgis.levelling.closures import close_loops, line_table
 from gravgis.levelling.suspects import Suspect, find_suspects
-from gravgis.network.graph import Graph, Walk
-from gravgis.network.least_squares import LeastSquares
-from gravgis.network.shapes import path_lines, walk_areas
 from gravgis.standards import levelling as standard
-from gravgis.text import Text, name_some
 
 _TRUSTED_REDUNDANCY = 10  # below it, the net's own scatter may only raise the order's permitted error
 

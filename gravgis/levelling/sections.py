@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gravgis.errors import InputError
+from gravgis.core.errors import InputError
+from gravgis.core.text import Text
 from gravgis.levelling.runs import SIDES, Run
 from gravgis.standards import levelling as standard
-from gravgis.text import Text
 
 _SLACK_M = 1e-9
 _SAME_WAY_SHARE, _SAME_WAY_KM = 0.25, 0.2

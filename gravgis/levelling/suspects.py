@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gravgis.arrays import Flags, Floats
-from gravgis.network.snooping import Precision, snoop
+from gravgis.adjustment.snooping import Precision, snoop
+from gravgis.core.arrays import Flags, Floats
 
 _MOST_SUSPECTS = 10
 

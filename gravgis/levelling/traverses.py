@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gravgis.errors import InputError
-from gravgis.findings import Finding
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding
+from gravgis.core.rules import Rule
+from gravgis.core.text import Text
 from gravgis.levelling.runs import Run
-from gravgis.network.checks.verdicts import Rule
 from gravgis.standards import levelling as standard
 from gravgis.standards.levelling import EARTH_RADIUS_M, cite
-from gravgis.text import Text
 
 _ZERO_K = 273.16  # as GB/T 16818 has it
 

@@ -1,1 +1,1 @@
-"""Loops and their closures, and the least-squares adjustment."""
+"""Gravity networks: their equations, closures, adjustment and suspects."""

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gravgis.arrays import Flags, Floats
+from gravgis.adjustment.least_squares import LeastSquares
+from gravgis.core.arrays import Flags, Floats
 from gravgis.network.equations import Equations
-from gravgis.network.least_squares import LeastSquares
 from gravgis.network.terms import Term
 
 LEAST_METER_REDUNDANCY = 3.0  # for a meter to have a variance of its own

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gravgis.errors import InputError
-from gravgis.findings import Finding
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text, counted, name_all, name_some
 from gravgis.geodesy.ellipsoid import distance_km
-from gravgis.text import Text, counted, name_all, name_some
 
 SIGNIFICANT = 1.96  # standard errors
 

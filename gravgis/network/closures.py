@@ -7,8 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Floats
-from gravgis.network.graph import Graph, Walk
+from gravgis.adjustment.closures import misclosures, walk_table
+from gravgis.adjustment.graph import Graph, Walk
+from gravgis.core.arrays import Floats
 
 
 def misclosure_limit_mgal(connection_error_mgal: float, segments: Floats) -> Floats:
@@ -41,24 +42,4 @@ def close_loops(
         misclosure_ratio=np.where(independent, np.abs(misclosure) / limit, np.nan),
         passes=np.abs(misclosure) <= limit + 1e-9,
         independent=independent,
-    )
-
-
-def misclosures(graph: Graph, walks: Sequence[Walk], known: Floats, differences: Floats) -> Floats:
-    of_ends = [0.0 if walk.is_loop else known[walk.nodes[-1]] - known[walk.nodes[0]] for walk in walks]
-    return np.asarray(graph.signs(walks) @ differences - np.array(of_ends))
-
-
-def walk_table(walks: Sequence[Walk], names: pd.Index, **columns: object) -> pd.DataFrame:
-    """For a network of any kind: each walk's name, its own `columns`, and its stations."""
-    is_loop, ids = np.array([walk.is_loop for walk in walks], dtype=bool), names.tolist()
-    numbers = np.where(is_loop, np.cumsum(is_loop), np.cumsum(~is_loop))
-    return pd.DataFrame(
-        {
-            "loop": pd.array([f"{'RL'[int(k)]}{n}" for k, n in zip(is_loop, numbers, strict=True)], "string"),
-            "kind": np.where(is_loop, "loop", "route"),
-            "segments": np.array([len(walk.edges) for walk in walks], dtype=int),
-            **columns,
-            "stations": pd.array([" → ".join(ids[node] for node in walk.nodes) for walk in walks], "string"),
-        }
     )

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gravgis.arrays import Floats, Integers
+from gravgis.core.arrays import Floats, Integers
 from gravgis.network.terms import Term, TermColumns
 from gravgis.standards.orders import METER_PRECISION_MGAL
 

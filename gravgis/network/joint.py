@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gravgis.arrays import Flags, Floats, Integers
+from gravgis.adjustment.graph import Graph
+from gravgis.core.arrays import Flags, Floats, Integers
 from gravgis.network.equations import Equations, picker, starting_values_mgal
-from gravgis.network.graph import Graph
 from gravgis.network.terms import Term, TermColumns
 from gravgis.reduction.lines import NIGHT_H
 from gravgis.standards.orders import METER_PRECISION_MGAL

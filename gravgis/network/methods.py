@@ -9,8 +9,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Integers
-from gravgis.findings import Finding
+from gravgis.core.arrays import Integers
+from gravgis.core.findings import Finding
 from gravgis.network.adjustment import Adjustment, adjust
 from gravgis.network.checks.statistics import check_scale_datum
 from gravgis.network.equations import difference_equations

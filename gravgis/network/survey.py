@@ -9,8 +9,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Floats
-from gravgis.findings import Finding
+from gravgis.adjustment.graph import Graph
+from gravgis.adjustment.shapes import path_lines, walk_areas
+from gravgis.core.arrays import Floats
+from gravgis.core.findings import Finding
+from gravgis.core.progress import Progress
+from gravgis.core.text import Text
 from gravgis.geodesy.ellipsoid import CGCS2000, distance_km
 from gravgis.geodesy.points import with_points
 from gravgis.network.adjustment import Adjustment
@@ -19,19 +23,15 @@ from gravgis.network.checks import lines as line_checks
 from gravgis.network.checks import segments as segment_checks
 from gravgis.network.checks import setups as setup_checks
 from gravgis.network.closures import close_loops
-from gravgis.network.graph import Graph
 from gravgis.network.meter_results import meters_table, terms_table
 from gravgis.network.methods import Method, adjust_by
-from gravgis.network.shapes import path_lines, walk_areas
 from gravgis.network.suspects import Suspect, find_suspects
-from gravgis.progress import Progress
 from gravgis.reduction.drift import correct_drift
 from gravgis.reduction.exclusions import Exclusion
 from gravgis.reduction.meters import Meter
 from gravgis.reduction.observations import Observed, observe
 from gravgis.reduction.segments import line_results, mean_segments, observed_differences
 from gravgis.standards.orders import Limits
-from gravgis.text import Text
 
 
 @dataclass(frozen=True, eq=False)

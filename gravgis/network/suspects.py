@@ -14,10 +14,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gravgis.arrays import Flags, Floats, Integers
+from gravgis.adjustment.snooping import Blunder, Precision, snoop
+from gravgis.core.arrays import Flags, Floats, Integers
 from gravgis.geodesy.ellipsoid import distance_km
 from gravgis.network.equations import picker, steps
-from gravgis.network.snooping import Blunder, Precision, snoop
 
 FaultKind = Literal["misread", "wrong_station", "tare", "control", "scale"]
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gravgis.arrays import Floats, Integers
+from gravgis.core.arrays import Floats, Integers
 
 TermKind = Literal["offset", "drift", "scale", "cosine", "sine"]
 

@@ -9,7 +9,7 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Flags, Floats, Integers
+from gravgis.core.arrays import Flags, Floats, Integers
 from gravgis.geodesy.cells import CellGrid
 from gravgis.planning.density import (
     classify,

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gravgis.arrays import Floats
-from gravgis.findings import Finding, Severity
+from gravgis.core.arrays import Floats
+from gravgis.core.findings import Finding, Severity
+from gravgis.core.text import Text, counted, joined, name_all, name_some
 from gravgis.standards.editions import Edition
 from gravgis.standards.terrain import BASIC_CELL_ARCMIN, MEAN_HEIGHT_TOLERANCE_M
-from gravgis.text import Text, counted, joined, name_all, name_some
 
 _LEAST_PIXELS_A_SIDE = 5
 _FULL_COVERAGE = 0.95

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from gravgis.arrays import Floats, Integers
+from gravgis.core.arrays import Floats, Integers
 from gravgis.standards.editions import cell_error_limit_mgal
 from gravgis.standards.terrain import (
     BASIC_CELL_ARCMIN,

@@ -19,14 +19,14 @@ from gravgis.anomalies.dem_error import judge_dem
 from gravgis.anomalies.field import Field, fit_field
 from gravgis.anomalies.gridding import LEAST_STATIONS_FOR_VERDICT
 from gravgis.anomalies.stations import add_anomalies
-from gravgis.arrays import Floats, Integers
-from gravgis.findings import Finding
+from gravgis.core.arrays import Floats, Integers
+from gravgis.core.findings import Finding
+from gravgis.core.progress import silent
+from gravgis.core.text import Text
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import sphere_points_km
-from gravgis.progress import silent
 from gravgis.standards.editions import Edition
 from gravgis.terrain.dem import Dem
-from gravgis.text import Text
 
 
 @dataclass(frozen=True, eq=False)

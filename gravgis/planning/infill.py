@@ -9,14 +9,14 @@ import pandas as pd
 
 from gravgis.anomalies.block_means import bins_of, cell_nodes
 from gravgis.anomalies.collocation import Observations
-from gravgis.arrays import Flags, Floats, Integers
+from gravgis.core.arrays import Flags, Floats, Integers
+from gravgis.core.progress import Progress, share
+from gravgis.core.text import Text
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import KM_PER_DEGREE, sphere_points_km
 from gravgis.planning.forecast import Forecast, places_of
 from gravgis.planning.sites import Sites
-from gravgis.progress import Progress, share
 from gravgis.standards.terrain import BASIC_CELL_ARCMIN, MEAN_HEIGHT_TOLERANCE_M
-from gravgis.text import Text
 
 _PREFERENCE = 1.5  # a preferred site wins unless another does this much more
 _LOCAL_PLACES = 400  # for 5′ cells; more than the neighbours of nine cells can be

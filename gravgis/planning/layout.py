@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gravgis.arrays import Flags, Integers
-from gravgis.errors import InputError
-from gravgis.findings import Finding
+from gravgis.core.arrays import Flags, Integers
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding
+from gravgis.core.progress import Progress, share
+from gravgis.core.text import Text
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000, KM_PER_DEGREE
 from gravgis.geodesy.points import with_points
@@ -29,10 +31,8 @@ from gravgis.planning.forecast import fit_forecast
 from gravgis.planning.infill import Infill
 from gravgis.planning.sites import Sites
 from gravgis.planning.tiles import Brief, TilePlanner
-from gravgis.progress import Progress, share
 from gravgis.terrain.dem import Dem
 from gravgis.terrain.sampling import sample_heights
-from gravgis.text import Text
 
 _POINT_COLUMNS = ["station", "cell_id", "lon", "lat", "height_m"]
 _SURROUNDINGS_DEG = 2.0

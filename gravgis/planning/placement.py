@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from gravgis.arrays import Floats, Integers
-from gravgis.compiled import kernel
+from gravgis.core.arrays import Floats, Integers
+from gravgis.core.compiled import kernel
 from gravgis.planning.sites import Sites
 from gravgis.standards.terrain import MEAN_HEIGHT_TOLERANCE_M
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from gravgis.arrays import Flags, Floats
+from gravgis.core.arrays import Flags, Floats
 from gravgis.geodesy.cells import Bounds
 from gravgis.geodesy.ellipsoid import metres_per_degree
 from gravgis.terrain.dem import Patch

@@ -8,7 +8,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from gravgis.findings import Finding
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text, name_some
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import distance_km
 from gravgis.geodesy.points import with_points
@@ -18,7 +19,6 @@ from gravgis.planning.sites import SAME_PLACE_KM
 from gravgis.standards.editions import Edition
 from gravgis.terrain.dem import Dem
 from gravgis.terrain.sampling import sample_heights
-from gravgis.text import Text, name_some
 
 
 def judge_again(

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from gravgis.arrays import Flags, Floats, Integers
+from gravgis.core.arrays import Flags, Floats, Integers
 from gravgis.geodesy.cells import Bounds
 from gravgis.geodesy.ellipsoid import distance_km
 from gravgis.planning.reach import Reach

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Flags, Floats, Integers
+from gravgis.core.arrays import Flags, Floats, Integers
 from gravgis.geodesy.cells import CellGrid
 from gravgis.planning.cells import describe_cells, evenly_spread, points_needed
 from gravgis.planning.placement import place_points

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gravgis.findings import Finding
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text, name_some
 from gravgis.reduction.meters import Meter
 from gravgis.reduction.tide import shifted_tides_mgal
-from gravgis.text import Text, name_some
 
 _SHIFTS_H = np.arange(-24, 24.5, 0.5)
 

@@ -7,13 +7,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Floats
-from gravgis.findings import Finding
+from gravgis.core.arrays import Floats
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text, name_some
 from gravgis.reduction.meters import Meter, scaled_readings_mgal
 from gravgis.reduction.tide import tide_correction_mgal
 from gravgis.standards.editions import FREE_AIR_MGAL_M, Edition
 from gravgis.standards.orders import CONTROL_STANDARD, PRESSURE_ADMITTANCE_MGAL_HPA
-from gravgis.text import Text, name_some
 
 TERMS = ["scaled_mgal", "tide_mgal", "pressure_mgal", "instrument_height_mgal"]
 

@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Flags, Floats
+from gravgis.core.arrays import Flags, Floats
 from gravgis.reduction.lines import Line
 
 

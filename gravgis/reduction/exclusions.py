@@ -9,9 +9,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from gravgis.findings import Finding
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text
 from gravgis.reduction.lines import Line
-from gravgis.text import Text
 
 ExclusionKind = Literal["setup", "line", "tare"]
 

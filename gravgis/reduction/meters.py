@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Flags, Floats
-from gravgis.errors import InputError
-from gravgis.text import Text
+from gravgis.core.arrays import Flags, Floats
+from gravgis.core.errors import InputError
+from gravgis.core.text import Text
 
 
 @dataclass(frozen=True, eq=False)

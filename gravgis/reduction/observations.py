@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from gravgis.errors import InputError
-from gravgis.findings import Finding
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text
 from gravgis.reduction.drift import correct_drift
 from gravgis.reduction.exclusions import Exclusion, mark_lines, mark_setups, mark_tares, setups_in_use
 from gravgis.reduction.lines import Line, find_lines
 from gravgis.reduction.segments import line_results, observed_differences
-from gravgis.text import Text
 
 
 @dataclass(frozen=True, eq=False)

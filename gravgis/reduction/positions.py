@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from gravgis.findings import Finding
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text, name_some
 from gravgis.geodesy.ellipsoid import distance_km
-from gravgis.text import Text, name_some
 
 _SAME_PLACE_KM = 0.5
 

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Flags, Floats, Integers
+from gravgis.core.arrays import Flags, Floats, Integers
 from gravgis.reduction.corrections import TERMS
 from gravgis.standards.orders import READING_SPREAD, READINGS_IN_A_SET
 

@@ -12,7 +12,7 @@ import erfa
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Floats
+from gravgis.core.arrays import Floats
 
 _TIDAL_FACTOR = 1.16
 _MOON_MEAN_DISTANCE_AU = 384_400e3 / erfa.DAU

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 
+from gravgis.core.text import Text, joined, name_some
 from gravgis.report.document import Block, Chapter, Facts, Heading
 from gravgis.standards.levelling import LEVELLING_STANDARD
 from gravgis.standards.orders import CONTROL_STANDARD, Limits
 from gravgis.symbology.values import word
-from gravgis.text import Text, joined, name_some
 
 Pairs = Sequence[tuple[str, object]]
 

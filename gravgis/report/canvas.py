@@ -24,13 +24,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch as PatchHandle
 from matplotlib.ticker import MultipleLocator
 
-from gravgis.arrays import Floats
+from gravgis.core.arrays import Floats
+from gravgis.core.text import Language, say
 from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.geodesy.ellipsoid import KM_PER_DEGREE
 from gravgis.symbology.legend import INK, VERMILION, WHITE, LayerStyle, Ramp, Swatch, round_up
 from gravgis.terrain.dem import Patch
 from gravgis.terrain.hillshade import hillshade
-from gravgis.text import Language, say
 
 _CHINESE_FONTS = (
     *("Microsoft YaHei", "SimHei", "PingFang SC", "Hiragino Sans GB", "Noto Sans CJK SC", "Noto Sans SC"),

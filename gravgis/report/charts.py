@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator
 
+from gravgis.core.text import Language, Text, say
 from gravgis.report.canvas import lettering
 from gravgis.symbology.legend import BLUE, GREY, INK, ORANGE, SKY, VERMILION
-from gravgis.text import Language, Text, say
 
 _COLOURS = (BLUE, VERMILION, "#009e73", ORANGE, "#cc79a7", SKY, INK)
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from gravgis.core.text import Language, Text
 from gravgis.geodesy.cells import Bounds
 from gravgis.geodesy.ellipsoid import KM_PER_DEGREE, distance_km
 from gravgis.geodesy.map_sheets import sheet_number
@@ -21,7 +22,6 @@ from gravgis.symbology.fields import FIELD_TITLES
 from gravgis.symbology.legend import GREY, LayerStyle, Swatch
 from gravgis.symbology.values import word
 from gravgis.terrain.dem import Dem
-from gravgis.text import Language, Text
 
 _MOST_SKETCHES, _NEIGHBOURS, _LEAST_REACH_KM = 200, 4, 0.05
 _TIES = LayerStyle(Text("Segments", "测段"), "line", (Swatch("", GREY, size_mm=0.5),))

@@ -9,12 +9,12 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from gravgis.io.columns import bare_name
+from gravgis.core.text import Text, joined
+from gravgis.io.tables.columns import bare_name
 from gravgis.network.survey import SolvedNetwork
 from gravgis.report.workbook import Row, Sheet, table_rows
 from gravgis.symbology.fields import FIELD_TITLES
 from gravgis.symbology.values import word
-from gravgis.text import Text, joined
 
 _MOST_LINE_SHEETS = 200  # more share one worksheet, a page each
 _FOUR = (1, 2, 3, 4)

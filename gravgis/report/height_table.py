@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from gravgis.network.graph import Walk
+from gravgis.adjustment.graph import Walk
+from gravgis.core.text import Text
 from gravgis.report.workbook import Row, Sheet
-from gravgis.text import Text
 
 _HEADINGS = (
     Text("Line", "路线"),

@@ -9,9 +9,9 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from gravgis.core.text import Language, Text, say
 from gravgis.symbology.fields import FIELD_TITLES
 from gravgis.symbology.legend import BLUE, INK, VERMILION
-from gravgis.text import Language, Text, say
 
 _MOST_IN_A_LEGEND = 14
 

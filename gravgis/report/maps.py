@@ -9,13 +9,13 @@ from typing import IO
 
 import geopandas as gpd
 
-from gravgis.arrays import Floats
+from gravgis.core.arrays import Floats
+from gravgis.core.text import Language, Text
 from gravgis.geodesy.cells import CellGrid
 from gravgis.report.canvas import bounds_with_margin, map_sheet
 from gravgis.symbology import anomalies, plan
 from gravgis.symbology.legend import LayerStyle, Ramp, Swatch
 from gravgis.terrain.dem import Patch
-from gravgis.text import Language, Text
 
 _MOST_LABELS = 40
 _PLAN_LAYERS = {

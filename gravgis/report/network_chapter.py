@@ -8,6 +8,7 @@ from typing import IO
 import numpy as np
 import pandas as pd
 
+from gravgis.core.text import Language, Text, say
 from gravgis.network.survey import SolvedNetwork
 from gravgis.report.canvas import bounds_with_margin, drawable, map_sheet
 from gravgis.report.charts import chart
@@ -15,7 +16,6 @@ from gravgis.report.document import Block, Heading, Paragraph, Picture, Table
 from gravgis.symbology import network as styles
 from gravgis.symbology.fields import FIELD_TITLES
 from gravgis.symbology.legend import BLUE, INK, VERMILION
-from gravgis.text import Language, Text, say
 
 _MOST_DRIFT_PLOTS, _PLOTS_A_ROW = 24, 4
 _MOST_METERS_NAMED = 10

@@ -9,10 +9,10 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from gravgis.core.text import Text, joined
 from gravgis.geodesy.map_sheets import sheet_number
 from gravgis.report.workbook import Row, Sheet
 from gravgis.symbology.fields import FIELD_TITLES
-from gravgis.text import Text, joined
 
 _NAME = Text("Results", "重力成果表")
 _APPENDIX_C = {

@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from gravgis.findings import SEVERITIES, Finding, worst_first
+from gravgis.core.findings import SEVERITIES, Finding, worst_first
+from gravgis.core.text import Text, counted, joined
 from gravgis.report.document import Block, Chapter, Paragraph, Table
 from gravgis.standards.orders import Limits
 from gravgis.standards.requirements import requirements
-from gravgis.text import Text, counted, joined
 
 _STATES = {
     "fail": Text("Fails", "不合格"),

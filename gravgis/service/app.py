@@ -18,7 +18,8 @@ from starlette.requests import ClientDisconnect
 from xstatic.pkg import leaflet
 
 from gravgis import __version__
-from gravgis.errors import InputError
+from gravgis.core.errors import InputError
+from gravgis.core.text import Text
 from gravgis.service import features, processes, results
 from gravgis.service.guard import Guard
 from gravgis.service.replies import Document, Refusal, language_of, link, not_found
@@ -26,7 +27,6 @@ from gravgis.service.runner import Runner
 from gravgis.service.settings import Settings
 from gravgis.service.shelf import Shelf
 from gravgis.service.uploads import Uploads
-from gravgis.text import Text
 
 _STORE = ".gravgis_service"
 _OPENAPI = "application/vnd.oai.openapi+json;version=3.1"

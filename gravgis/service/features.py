@@ -10,11 +10,11 @@ from typing import Annotated, Any
 import shapely
 from fastapi import APIRouter, Query, Request, Response
 
+from gravgis.core.text import Text, say
 from gravgis.geodesy.cells import Bounds
 from gravgis.service.layers import Layer, quoted, shapes
 from gravgis.service.replies import GEOJSON, Document, Refusal, language_of, link, not_found
 from gravgis.service.shelf import Folder, Shelf
-from gravgis.text import Text, say
 
 CONFORMANCE = [f"http://www.opengis.net/spec/ogcapi-features-1/1.0/conf/{name}" for name in ("core", "geojson")]
 CRS84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84"

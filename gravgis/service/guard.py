@@ -13,9 +13,9 @@ from fastapi import Request
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from gravgis.core.text import Text
 from gravgis.service.replies import Refusal, language_of
 from gravgis.service.settings import Settings, is_loopback
-from gravgis.text import Text
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'",

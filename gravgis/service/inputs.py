@@ -11,13 +11,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from gravgis.core.text import Language, Text, say
 from gravgis.jobs.catalogue import Job
 from gravgis.jobs.option_types import FILE_KINDS, LIST_KINDS, About, Option
 from gravgis.service.features import CRS84
 from gravgis.service.replies import Document, Refusal
 from gravgis.service.shelf import Shelf
 from gravgis.service.uploads import Uploads, safe_name
-from gravgis.text import Language, Text, say
 
 _MOST_FILES = 2000
 _LOCAL_ONLY = ("scheduler",)

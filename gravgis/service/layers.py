@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 import shapely
 
+from gravgis.core.text import Text
 from gravgis.geodesy.cells import Bounds
 from gravgis.service.replies import Refusal
 from gravgis.symbology.legend import LayerStyle
-from gravgis.text import Text
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 _MEETS = "maxx >= ? AND maxy >= ? AND minx <= ? AND miny <= ?"

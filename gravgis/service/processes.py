@@ -8,7 +8,8 @@ from pydantic import BaseModel, Field, ValidationError
 from starlette.concurrency import run_in_threadpool
 
 from gravgis import __version__
-from gravgis.errors import InputError
+from gravgis.core.errors import InputError
+from gravgis.core.text import Text, say
 from gravgis.jobs.catalogue import JOBS, Job
 from gravgis.jobs.survey_file import with_keys
 from gravgis.service.inputs import Desk, describe_inputs
@@ -18,7 +19,6 @@ from gravgis.service.results import file_response
 from gravgis.service.runner import Runner
 from gravgis.service.shelf import Shelf
 from gravgis.service.uploads import Uploads, too_large
-from gravgis.text import Text, say
 
 _CLASSES = ("core", "ogc-process-description", "json", "dismiss")
 CONFORMANCE = [f"http://www.opengis.net/spec/ogcapi-processes-1/1.0/conf/{name}" for name in _CLASSES]

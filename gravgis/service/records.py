@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from gravgis.text import Language, Text
+from gravgis.core.text import Language, Text
 
 Status = Literal["accepted", "running", "successful", "failed", "dismissed"]
 

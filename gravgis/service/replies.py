@@ -8,8 +8,8 @@ from typing import Any
 from fastapi import Request
 from fastapi.responses import JSONResponse
 
-from gravgis.errors import GravgisError
-from gravgis.text import Language, Text, say
+from gravgis.core.errors import GravgisError
+from gravgis.core.text import Language, Text, say
 
 JSON, GEOJSON = "application/json", "application/geo+json"
 

@@ -19,13 +19,13 @@ from typing import Any, Literal
 import pyogrio
 import rasterio
 
-from gravgis.confinement import DRIVERS
+from gravgis.core.confinement import DRIVERS
+from gravgis.core.text import Language, Text
 from gravgis.jobs.catalogue import JOBS
 from gravgis.service.inputs import Order
 from gravgis.service.records import Record, now
 from gravgis.service.replies import Refusal, not_found
 from gravgis.service.settings import Settings
-from gravgis.text import Language, Text
 
 _STOPPING_S = 10
 _INTERRUPTED = Text(

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from ipaddress import ip_address
 from pathlib import Path
 
-from gravgis.errors import InputError
-from gravgis.text import Text
+from gravgis.core.errors import InputError
+from gravgis.core.text import Text
 
 
 @dataclass(frozen=True)

@@ -17,9 +17,9 @@ from typing import Literal
 import rasterio
 from rasterio.errors import RasterioError
 
-from gravgis.errors import GravgisError
+from gravgis.core.errors import GravgisError
 from gravgis.geodesy.cells import Bounds
-from gravgis.io.geopackage import read_metadata
+from gravgis.io.outputs.geopackage import read_metadata
 from gravgis.service.layers import Layer, database, quoted
 from gravgis.service.replies import not_found
 from gravgis.symbology import stored

@@ -17,13 +17,13 @@ from rasterio.errors import RasterioError
 from rasterio.windows import Window
 from scipy import ndimage
 
-from gravgis.arrays import Floats
+from gravgis.core.arrays import Floats
+from gravgis.core.text import Text
 from gravgis.geodesy.cells import Bounds
 from gravgis.service.layers import Layer, shapes
 from gravgis.service.replies import Refusal
 from gravgis.service.shelf import Raster
 from gravgis.symbology.legend import INK, VERMILION, LayerStyle, Swatch
-from gravgis.text import Text
 
 _SIDE, _FINE = 256, 2  # shapes are drawn finer and then reduced, which smooths their edges
 _PIXELS_PER_MM = 96 / 25.4 * _FINE

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from starlette.concurrency import run_in_threadpool
 
+from gravgis.core.text import Text
 from gravgis.service.replies import Refusal
-from gravgis.text import Text
 
 _KEPT_S = 24 * 3600
 _WAITING_UPLOADS = 10  # of the greatest size, which is what all that wait may add up to

@@ -8,13 +8,13 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from gravgis.confinement import confine
-from gravgis.errors import GravgisError
+from gravgis.core.confinement import confine
+from gravgis.core.errors import GravgisError
+from gravgis.core.lifeline import stop_when_stdin_closes
+from gravgis.core.text import Text
 from gravgis.jobs.catalogue import JOBS
-from gravgis.jobs.lifeline import stop_when_stdin_closes
 from gravgis.jobs.option_types import FILE_KINDS
 from gravgis.service.records import Record
-from gravgis.text import Text
 
 
 def work(home: Path, out: Path) -> None:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from gravgis.core.text import Text
 from gravgis.standards import meters
 from gravgis.standards.orders import CONTROL_STANDARD, Limits
-from gravgis.text import Text
 
 
 class Requirement(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from gravgis.text import Text
+from gravgis.core.text import Text
 
 BASIC_CELL_ARCMIN = 5
 RELIEF_DIVISOR = 90.0  # eq. 1

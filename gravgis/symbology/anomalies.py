@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from gravgis.arrays import Floats
+from gravgis.core.arrays import Floats
+from gravgis.core.text import Text, joined
 from gravgis.symbology.fields import FIELD_TITLES
 from gravgis.symbology.legend import DIVERGING, GREY, HUGE, INK, ORANGE, VERMILION, LayerStyle, Ramp, Swatch, round_up
-from gravgis.text import Text, joined
 
 # Viridis, and ColorBrewer's Blues (Cynthia Brewer): safe for colour blindness.
 _SEQUENTIAL = ("#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725")

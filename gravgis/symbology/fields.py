@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from gravgis.text import Text
+from gravgis.core.text import Text
 
 _NAMES = {
     "above_pier_mgal": ("Gravity at 1.3 m (mGal)", "1.3 m 处重力值（mGal）"),

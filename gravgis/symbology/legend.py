@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Flags
-from gravgis.text import Text
+from gravgis.core.arrays import Flags
+from gravgis.core.text import Text
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness.
 BLUE, SKY, YELLOW, ORANGE, VERMILION = "#0072b2", "#56b4e9", "#f0e442", "#e69f00", "#d55e00"

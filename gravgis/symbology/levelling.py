@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from gravgis.core.text import Text
 from gravgis.symbology import network
 from gravgis.symbology.legend import BLUE, LayerStyle, Swatch
-from gravgis.text import Text
 
 LOOPS = replace(
     network.LOOPS, swatches=network.LOOPS.swatches[:3], tip_fields=("loop", "length_km", "misclosure_mm", "limit_mm")

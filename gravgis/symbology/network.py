@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from gravgis.core.text import Text
 from gravgis.symbology.fields import FIELD_TITLES
 from gravgis.symbology.legend import (
     BLUE,
@@ -21,7 +22,6 @@ from gravgis.symbology.legend import (
     graded,
     round_up,
 )
-from gravgis.text import Text
 
 LOOPS = LayerStyle(
     Text("Loops: misclosure / limit", "闭合环：闭合差 / 限差"),

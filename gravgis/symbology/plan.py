@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from gravgis.core.text import Text
 from gravgis.standards.terrain import TERRAIN_CLASSES
 from gravgis.symbology.legend import BLUE, GREY, INK, SKY, WHITE, LayerStyle, Swatch
-from gravgis.text import Text
 
 # Light to dark, so that the order survives colour blindness and a monochrome printer.
 _CLASS_COLOURS = ("#ffffd4", "#fee391", "#fec44f", "#fe9929", "#d95f0e", "#8c2d04")

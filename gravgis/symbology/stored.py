@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import fields
 from typing import Any
 
+from gravgis.core.text import Text, say
 from gravgis.symbology.legend import LayerStyle, Ramp, Swatch
-from gravgis.text import Text, say
 
 STYLES_KEY, RAMP_KEY = "gravgis_styles", "gravgis_ramp"
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from gravgis.core.text import Text
 from gravgis.instruments.lcr import CHECKS
 from gravgis.standards.orders import STATION_ORDERS
 from gravgis.standards.terrain import TERRAIN_CLASSES
 from gravgis.symbology.fields import FIELD_TITLES
-from gravgis.text import Text
 
 YES, NO = Text("yes", "是"), Text("no", "否")
 

@@ -9,16 +9,16 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
-from gravgis.arrays import Floats, Integers
+from gravgis.core.arrays import Floats, Integers
+from gravgis.core.parallel import in_parallel, runs
+from gravgis.core.progress import Progress
+from gravgis.core.text import Text
 from gravgis.geodesy.ellipsoid import metres_per_degree
-from gravgis.parallel import in_parallel, runs
-from gravgis.progress import Progress
 from gravgis.standards.terrain import GRAVITATIONAL_CONSTANT_MGAL
 from gravgis.terrain.dem import Dem, Lattice
 from gravgis.terrain.prisms import SIDE, add_near_ground, add_ring
 from gravgis.terrain.pyramid import Pyramid
 from gravgis.terrain.windows import held_open
-from gravgis.text import Text
 
 _GROUP_PIXELS = 512  # stations within such a square share their blocks
 _MOST_IN_A_GROUP = 2000

@@ -13,18 +13,18 @@ import numpy as np
 import pandas as pd
 from scipy import ndimage
 
-from gravgis.arrays import Flags, Floats, Integers
-from gravgis.confinement import admit
-from gravgis.errors import InputError
-from gravgis.findings import Finding
+from gravgis.core.arrays import Flags, Floats, Integers
+from gravgis.core.confinement import admit
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding
+from gravgis.core.parallel import in_parallel
+from gravgis.core.progress import Progress
+from gravgis.core.text import Text, name_some
 from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.geodesy.ellipsoid import KM_PER_DEGREE
 from gravgis.geodesy.systems import check_datum
-from gravgis.parallel import in_parallel
-from gravgis.progress import Progress
 from gravgis.terrain.rasters import Raster
 from gravgis.terrain.windows import held_open
-from gravgis.text import Text, name_some
 
 _TILE_SUFFIXES = tuple(f".{kind}" for kind in "tif tiff hgt hgt.zip img asc bil dem dt1 dt2 flt nc grd".split())  # noqa: SIM905
 _FINEST_STEP_DEG = 0.5 / 3600  # finer DEMs are sampled at this step, which bounds the memory for a cell

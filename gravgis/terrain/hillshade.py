@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from gravgis.arrays import Floats
+from gravgis.core.arrays import Floats
 from gravgis.geodesy.ellipsoid import KM_PER_DEGREE
 from gravgis.terrain.dem import Patch
 

@@ -11,8 +11,8 @@ import math
 
 import numpy as np
 
-from gravgis.arrays import Floats, Integers
-from gravgis.compiled import inlined, kernel
+from gravgis.core.arrays import Floats, Integers
+from gravgis.core.compiled import inlined, kernel
 from gravgis.geodesy.ellipsoid import MEAN_RADIUS_KM
 
 SIDE = 40

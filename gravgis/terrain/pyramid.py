@@ -7,8 +7,8 @@ from functools import cache, lru_cache
 import numpy as np
 from rasterio.fill import fillnodata
 
-from gravgis.arrays import Flags, Floats
-from gravgis.compiled import kernel
+from gravgis.core.arrays import Flags, Floats
+from gravgis.core.compiled import kernel
 from gravgis.geodesy.ellipsoid import KM_PER_DEGREE
 from gravgis.terrain.dem import Dem, Lattice
 

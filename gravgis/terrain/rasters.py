@@ -13,12 +13,12 @@ from affine import Affine
 from pyproj import CRS
 from rasterio.errors import NotGeoreferencedWarning
 
-from gravgis.arrays import Floats, Integers
-from gravgis.errors import InputError
+from gravgis.core.arrays import Floats, Integers
+from gravgis.core.errors import InputError
+from gravgis.core.text import Text
 from gravgis.geodesy.cells import Bounds
 from gravgis.geodesy.systems import from_lonlat, is_modern_lonlat, parse_crs, to_lonlat
 from gravgis.terrain.windows import opened, pick
-from gravgis.text import Text
 
 _METRES_PER_UNIT = {
     r"(?=.*(us|survey)).*(foot|feet|ft).*": 1200 / 3937,

@@ -6,12 +6,12 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from gravgis.arrays import Flags, Floats, Integers
-from gravgis.compiled import kernel
+from gravgis.core.arrays import Flags, Floats, Integers
+from gravgis.core.compiled import kernel
+from gravgis.core.progress import Progress
+from gravgis.core.text import Text
 from gravgis.geodesy.cells import CellGrid
-from gravgis.progress import Progress
 from gravgis.terrain.dem import Dem, Patch
-from gravgis.text import Text
 
 _LEAST_OVERLAP = 1e-3  # of a pixel; less is rounding in the file's georeferencing
 

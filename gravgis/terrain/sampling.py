@@ -7,11 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from gravgis.arrays import Flags, Floats, Integers
+from gravgis.core.arrays import Flags, Floats, Integers
+from gravgis.core.progress import silent
+from gravgis.core.text import Text
 from gravgis.geodesy.cells import CellGrid
-from gravgis.progress import silent
 from gravgis.terrain.dem import Dem, Patch
-from gravgis.text import Text
 
 _BLOCK_ARCMIN = 15
 

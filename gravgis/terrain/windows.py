@@ -17,11 +17,11 @@ from rasterio.env import get_gdal_config, set_gdal_config
 from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
-from gravgis.arrays import Floats, Integers
-from gravgis.compiled import kernel
-from gravgis.confinement import admit
-from gravgis.errors import InputError
-from gravgis.text import Text
+from gravgis.core.arrays import Floats, Integers
+from gravgis.core.compiled import kernel
+from gravgis.core.confinement import admit
+from gravgis.core.errors import InputError
+from gravgis.core.text import Text
 
 _NODATA = (-32768, -32767, -9999, -999, 32767, 65535)
 _NODATA_IN_METRES = 9999  # in a finer unit it is a common height

@@ -5,18 +5,18 @@ import zipfile
 
 import pandas as pd
 
-from gravgis.io.control import read_control
-from gravgis.io.drops import read_drops
-from gravgis.io.exclusions import read_exclusions
-from gravgis.io.intake import Intake
-from gravgis.io.lcr_book import read_lcr_checks
-from gravgis.io.levelling import read_levelling
-from gravgis.io.levelling.checks import read_instrument_checks
-from gravgis.io.meter_table import read_counter_table, read_meters
-from gravgis.io.meters import read_field_files
-from gravgis.io.stations import read_gravity_stations, read_station_list
+from gravgis.core.progress import silent
+from gravgis.io.field.drops import read_drops
+from gravgis.io.field.exclusions import read_exclusions
+from gravgis.io.field.lcr_book import read_lcr_checks
+from gravgis.io.field.levelling import read_levelling
+from gravgis.io.field.levelling.checks import read_instrument_checks
+from gravgis.io.field.meter_table import read_counter_table, read_meters
+from gravgis.io.field.meters import read_field_files
+from gravgis.io.places.control import read_control
+from gravgis.io.places.stations import read_gravity_stations, read_station_list
+from gravgis.io.tables.intake import Intake
 from gravgis.jobs.survey_file import read_survey
-from gravgis.progress import silent
 from tests.support import dumps
 from tests.support.instruments import LCR_BOOK
 from tests.support.levelling import I_ANGLE

@@ -6,8 +6,8 @@ import pytest
 import xlwt
 
 import gravgis
-from gravgis.io.intake import Intake
-from gravgis.io.stations import read_gravity_stations
+from gravgis.io.places.stations import read_gravity_stations
+from gravgis.io.tables.intake import Intake
 
 HEADING = "点号,经度,纬度,高程,重力值\n"
 ROW = "A,108.94,34.26,405.5,979450.1\n"

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import gravgis
-from gravgis.io.control import read_control
-from gravgis.io.intake import Intake
+from gravgis.io.places.control import read_control
+from gravgis.io.tables.intake import Intake
 from tests.support import found
 from tests.support.dumps import BURRIS, CG5_HEADER, CG5_POSITIONS, CG5_STATIONS, CG6, REPORT, cg5_row
 

@@ -9,7 +9,7 @@ import pyogrio
 import pytest
 import rasterio
 
-from gravgis.io.sheets.layers import leaving_no_trace
+from gravgis.io.tables.sheets.layers import leaving_no_trace
 from tests.support import SAMPLE
 
 PROMISED = {

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gravgis.io import values
-from gravgis.io.csv_files import write_csv
-from gravgis.io.intake import Intake
-from gravgis.io.packed_angles import unpacked_deg
-from gravgis.io.stations import read_points
-from gravgis.io.times import parse_moment
+from gravgis.io.outputs.csv_files import write_csv
+from gravgis.io.places.packed_angles import unpacked_deg
+from gravgis.io.places.stations import read_points
+from gravgis.io.tables import values
+from gravgis.io.tables.intake import Intake
+from gravgis.io.tables.times import parse_moment
 from tests.support.books import GRAVITY, adjust, book
 
 SEEDED = settings(derandomize=True, database=None, deadline=None)

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 import gravgis
-from gravgis.io.staging import UNFINISHED, publish, recover
+from gravgis.io.outputs.staging import UNFINISHED, publish, recover
 from tests.support import SAMPLE
 from tests.support.commands import command
 

@@ -6,8 +6,8 @@ import pytest
 from pyproj import Transformer
 
 import gravgis
-from gravgis.io.intake import Intake
-from gravgis.io.stations import read_gravity_stations, read_station_list
+from gravgis.io.places.stations import read_gravity_stations, read_station_list
+from gravgis.io.tables.intake import Intake
 
 CLEAN = (
     "station,name,lon,lat,height_m,gravity_mgal\n007,西安,108.94,34.26,405.5,979450.123\n"

@@ -11,7 +11,7 @@ import pytest
 from distributed import Client
 
 import gravgis
-from gravgis import parallel
+from gravgis.core import parallel
 from gravgis.terrain import dem as dems
 from tests.support.fields import fractal, gravity_from_free_air, write_dem
 

@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from gravgis.network.graph import Graph
+from gravgis.adjustment.graph import Graph
 
 
 def as_graph(reference):

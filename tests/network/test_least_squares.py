@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from gravgis.network.least_squares import LeastSquares
+from gravgis.adjustment.least_squares import LeastSquares
 
 
 @pytest.mark.parametrize("seed", range(8))

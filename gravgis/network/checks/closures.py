@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gravgis.findings import Finding
-from gravgis.network.checks.segments import segment_names
-from gravgis.network.checks.verdicts import Rule
+from gravgis.adjustment.names import segment_names
+from gravgis.core.findings import Finding
+from gravgis.core.rules import Rule
+from gravgis.core.text import Text, name_all, name_some
 from gravgis.standards.orders import CONTROL_STANDARD, Limits
-from gravgis.text import Text, name_all, name_some
 
 
 def check_loops(loops: pd.DataFrame) -> Iterator[Finding]:

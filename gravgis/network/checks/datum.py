@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gravgis.findings import Finding
+from gravgis.core.findings import Finding
+from gravgis.core.rules import Rule
+from gravgis.core.text import Text, name_all, name_some
 from gravgis.geodesy.normal_gravity import ABSOLUTE_MGAL, somigliana_gravity_mgal
-from gravgis.network.checks.verdicts import Rule
 from gravgis.standards.editions import FREE_AIR_MGAL_M
 from gravgis.standards.orders import STATION_ORDERS, Limits
-from gravgis.text import Text, name_all, name_some
 
 _GREATEST_ANOMALY_MGAL, _HIGHEST_STATION_M = 500.0, 6000.0
 

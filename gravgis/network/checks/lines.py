@@ -8,12 +8,12 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from gravgis.findings import Finding
-from gravgis.network.checks.verdicts import Rule
+from gravgis.core.findings import Finding
+from gravgis.core.rules import Rule
+from gravgis.core.text import Text, name_all, name_some
 from gravgis.network.closures import misclosure_limit_mgal
 from gravgis.network.equations import NOMINAL_DIFFERENCE_SD_MGAL
 from gravgis.standards.orders import Limits, station_order
-from gravgis.text import Text, name_all, name_some
 
 _GREATEST_DRIFT_MGAL_H = 0.1  # of a sound meter, when no other line says what is usual
 _DRIFT_CHANGE_MGAL_H = 0.02  # of a sound meter, from one line to another

@@ -8,15 +8,12 @@ import numpy as np
 import pandas as pd
 from pandas.api.typing import DataFrameGroupBy
 
-from gravgis.arrays import Floats
-from gravgis.findings import Finding
-from gravgis.network.checks.verdicts import Rule
+from gravgis.adjustment.names import segment_names
+from gravgis.core.arrays import Floats
+from gravgis.core.findings import Finding
+from gravgis.core.rules import Rule
+from gravgis.core.text import Text, name_some
 from gravgis.standards.orders import GREATEST_REJECTED_SHARE, Limits
-from gravgis.text import Text, name_some
-
-
-def segment_names(table: pd.DataFrame) -> pd.Series:
-    return table["from_station"] + " → " + table["to_station"]
 
 
 def check_connection_errors(segments: pd.DataFrame, results: pd.DataFrame, limits: Limits) -> Iterator[Finding]:

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gravgis.findings import Finding
-from gravgis.network.checks.verdicts import Rule
+from gravgis.core.findings import Finding
+from gravgis.core.rules import Rule
+from gravgis.core.text import Text, counted, name_all, name_some
 from gravgis.reduction.setups import STEP_MGAL
 from gravgis.standards.orders import READING_SPREAD, READINGS_IN_A_SET, Limits
-from gravgis.text import Text, counted, name_all, name_some
 
 
 def check_readings(setups: pd.DataFrame, limits: Limits) -> Iterator[Finding]:

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 from scipy import stats
 
-from gravgis.findings import Finding, Severity
+from gravgis.core.findings import Finding, Severity
+from gravgis.core.text import Text, counted, name_some
 from gravgis.network.adjustment import Adjustment
 from gravgis.standards.orders import CONTROL_STANDARD, Limits
-from gravgis.text import Text, counted, name_some
 
 _FEW_DEGREES_OF_FREEDOM = 5  # below this, m0 is itself uncertain by a third or more
 _CONFIDENCE = 0.95

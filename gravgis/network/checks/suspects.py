@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from gravgis.findings import Finding, Severity
+from gravgis.core.findings import Finding, Severity
+from gravgis.core.text import Text, joined, name_all
 from gravgis.network.suspects import Fault, Suspect
 from gravgis.standards.orders import CONTROL_STANDARD, Limits
-from gravgis.text import Text, joined, name_all
 
 _MOST_RIVALS_NAMED = 6
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gravgis.findings import Finding
+from gravgis.adjustment.least_squares import LeastSquares
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text
 from gravgis.network.equations import picker, steps
-from gravgis.network.least_squares import LeastSquares
 from gravgis.reduction.clock import how_to_mend
 from gravgis.reduction.tide import shifted_tides_mgal
-from gravgis.text import Text
 
 _SHIFTS_H = np.arange(-16.0, 17)
 _MOST_DIFFERENCES = 2000

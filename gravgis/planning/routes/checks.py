@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gravgis.findings import Finding
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text, counted, joined, name_all, name_some
 from gravgis.standards.orders import Limits
-from gravgis.text import Text, counted, joined, name_all, name_some
 
 
 def check_routes(

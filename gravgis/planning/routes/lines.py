@@ -12,8 +12,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gravgis.arrays import Flags, Floats
-from gravgis.findings import Finding
+from gravgis.core.arrays import Flags, Floats
+from gravgis.core.findings import Finding
+from gravgis.core.progress import Progress, share
+from gravgis.core.text import Text
 from gravgis.geodesy.cells import Bounds
 from gravgis.geodesy.ellipsoid import CGCS2000
 from gravgis.geodesy.points import with_points
@@ -21,10 +23,8 @@ from gravgis.planning.cells import free_ids
 from gravgis.planning.routes import checks
 from gravgis.planning.routes.timetable import Timetable
 from gravgis.planning.routes.travel import Travel
-from gravgis.progress import Progress, share
 from gravgis.standards.editions import Edition
 from gravgis.standards.orders import Limits, Order, station_order
-from gravgis.text import Text
 
 PROPOSED_PREFIX = "II"  # of second-order stations that are no planned point
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gravgis.arrays import Floats, Integers
+from gravgis.core.arrays import Floats, Integers
 
 _MOST_POINTS = 150  # in one problem; the search time grows with the cube
 _LINE_COST_S = 3600  # so that of two equally quick answers the one with fewer lines wins

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from gravgis.arrays import Floats, Integers
+from gravgis.core.arrays import Floats, Integers
 from gravgis.geodesy.ellipsoid import sphere_points_km
 
 WALKING_KMH = 3.0  # with a meter, off the road

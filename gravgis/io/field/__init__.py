@@ -1,0 +1,1 @@
+"""What crews record: meters' files, field books, levelling, and the checks of instruments."""

@@ -1,0 +1,58 @@
+"""An absolute meter's drops."""
+
+from __future__ import annotations
+
+from datetime import tzinfo
+
+import pandas as pd
+
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text
+from gravgis.geodesy.normal_gravity import ABSOLUTE_MGAL
+from gravgis.io.tables import columns as c
+from gravgis.io.tables.intake import Intake
+from gravgis.io.tables.sheets import Source
+from gravgis.io.tables.table import Table
+from gravgis.io.tables.times import TIME_COLUMNS, read_times_utc
+from gravgis.standards.meters import SET_INTERVAL_MIN
+
+_SET = c.Column("set", "set_no group 组 组号")
+_GRAVITY = c.Column("gravity_mgal", "gravity observed_gravity 重力值 观测重力值", "g", c.GRAVITY.units, *ABSOLUTE_MGAL)
+_ALIKE_IN_A_MINUTE = 0.35  # the share of rounded drops that may agree by chance
+_EARLY_START = pd.Timedelta(minutes=2)
+
+
+def read_drops(source: Source, zone: tzinfo | None, intake: Intake) -> pd.DataFrame:
+    """In order of time. Without a column for it, a set is what falls in one half hour."""
+    table = Table.open(source, (_SET, _GRAVITY, c.PRESSURE, c.ACTIVE, *TIME_COLUMNS), intake, ("drops",))
+    table.require_rows()
+    observed_ugal, times = 1000 * table.numbers(_GRAVITY, required=True), read_times_utc(table, zone)
+    slots = pd.factorize((times + _EARLY_START).floor(f"{SET_INTERVAL_MIN}min"), sort=True)[0]
+    drops = pd.DataFrame(
+        {
+            "set": table.ids(_SET, required=True) if _SET in table else (slots + 1).astype(str),
+            "time_utc": times,
+            "observed_ugal": observed_ugal,
+            "pressure_hpa": table.numbers(c.PRESSURE),
+            "active": table.flags(c.ACTIVE, default=True),
+        }
+    ).sort_values("time_utc", kind="stable")
+    copies = drops.duplicated(["time_utc", "observed_ugal"])
+    if copies.mean() > (0 if (times.second != 0).any() else _ALIKE_IN_A_MINUTE):
+        raise table.error(Text("this drop stands twice.", "该次下落重复列出。"), int(copies.idxmax()))
+    if (returns := (drops["set"] != drops["set"].shift()) & drops["set"].duplicated()).any():
+        cause = Text(
+            "this set's number comes back after another set. Number the sets through.",
+            "该组号在其他组之后再次出现，请连续编号。",
+        )
+        raise table.error(cause, int(returns.idxmax()), _SET)
+    drops["pressure_hpa"] = drops["pressure_hpa"].interpolate(limit_direction="both")
+    if drops["pressure_hpa"].isna().all():
+        message = Text(
+            "The drops have no pressure, so it was not corrected for. That costs 3 µGal for every 10 hPa.",
+            "下落数据中没有气压，未作气压改正。气压每偏离 10 hPa，误差为 3 µGal。",
+        )
+        intake.findings.append(
+            Finding("absolute_uncorrected", "fail", table.name, message, clause="GB/T 20256-2006 6.5.1")
+        )
+    return drops.reset_index(drop=True)

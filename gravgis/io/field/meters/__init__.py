@@ -1,0 +1,78 @@
+"""Field data: one module for each format, and `read_field_files`, which tells them apart by content."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import tzinfo
+from pathlib import Path
+
+import pandas as pd
+
+from gravgis.core.errors import InputError
+from gravgis.core.progress import Progress
+from gravgis.core.text import Text
+from gravgis.io.field.meters import burris, cg5, cg6, cg6_tablet, field_book, hand_book
+from gravgis.io.field.meters.duplicates import without_copies
+from gravgis.io.field.meters.readings import Reading
+from gravgis.io.places.absolute_reports import is_report
+from gravgis.io.tables.intake import Intake
+from gravgis.io.tables.sheets import Source, is_binary_table
+from gravgis.io.tables.text_files import read_text
+from gravgis.io.tables.times import parse_zone
+
+# Each has `recognises(lines)` and `read(path, lines, zone, findings)`. Anything else is a table.
+_TEXT_FORMATS = (cg5, cg6_tablet, cg6, burris, hand_book)
+_EARTHS_RANGE_MGAL = 10_000.0
+
+
+def read_field_files(
+    sources: Sequence[Source], timezone: str | None, intake: Intake, progress: Progress
+) -> pd.DataFrame:
+    """All readings, with the columns of `Reading` and then the books' own, in order of meter and time."""
+    zone = parse_zone(timezone) if timezone else None
+    readings: list[tuple[object, ...]] = []
+    others: list[pd.DataFrame] = []
+    for number, source in enumerate(sources):
+        progress(number / len(sources), Text("Reading field data", "读取外业数据"))
+        found, more = _read_one(source, zone, intake)
+        others += [table.assign(given=number) for table in more if len(table.columns) > 2]
+        if not found:
+            name = None if isinstance(source, pd.DataFrame) else source
+            raise InputError(Text("it holds no readings.", "其中没有读数。"), file=name)
+        readings += [(*reading, number) for reading in found]
+    frame = pd.DataFrame(readings, columns=[*Reading._fields, "given"])
+    _refuse_wrong_unit(frame)
+    if others:
+        carried = pd.concat(others)
+        frame = frame.merge(carried.loc[:, ~carried.columns.str.lower().duplicated()], "left", ["given", "file", "row"])
+    frame = without_copies(frame, intake.findings)
+    return frame.sort_values(["meter", "time_utc"], kind="stable", ignore_index=True)
+
+
+def _read_one(source: Source, zone: tzinfo | None, intake: Intake) -> tuple[list[Reading], list[pd.DataFrame]]:
+    if is_report(source):
+        cause = Text(
+            "it holds no readings: it is an absolute meter's report, which serves a network as control.",
+            "其中没有读数：这是绝对重力仪的报告，应在平差中用作控制点。",
+        )
+        raise InputError(cause, file=source)
+    if not isinstance(source, pd.DataFrame) and not is_binary_table(Path(source)):
+        lines = read_text(Path(source)).split("\n")
+        for text_format in _TEXT_FORMATS:
+            if text_format.recognises(lines):
+                return list(text_format.read(Path(source), lines, zone, intake.findings)), []
+    return field_book.read(source, zone, intake)
+
+
+def _refuse_wrong_unit(readings: pd.DataFrame) -> None:
+    away = (readings["reading"] - readings.groupby(["given", "meter"])["reading"].transform("median")).abs()
+    if away.max() > _EARTHS_RANGE_MGAL:
+        odd = readings.loc[away.idxmax()]
+        cause = Text(
+            f"{odd['reading']:.10g} is further from this meter's other readings than gravity varies on Earth. Check "
+            "its "
+            "decimal mark; if the book is in µGal, say so in the heading: reading (µGal).",
+            f"{odd['reading']:.10g} 与该仪器其他读数之差超过全球重力的变化范围。请检查小数点；"
+            "若以 µGal 为单位，请在表头注明“读数(µGal)”。",
+        )
+        raise InputError(cause, file=odd["file"], row=int(odd["row"]), column="reading")

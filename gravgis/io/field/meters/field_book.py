@@ -1,0 +1,127 @@
+"""A field book as a table: one reading a row, or one set-up a row as in GB/T 17944-2018 Appendix B.
+
+What `gravgis read` writes is one of these.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import timedelta, tzinfo
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from gravgis.core.arrays import Flags
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text, name_some
+from gravgis.io.field.meters.readings import Reading
+from gravgis.io.places.positions import read_positions
+from gravgis.io.tables import columns as c
+from gravgis.io.tables.intake import Intake
+from gravgis.io.tables.sheets import Source
+from gravgis.io.tables.table import Table
+from gravgis.io.tables.times import TIME_COLUMNS, read_times_utc
+
+_REPEATS = [
+    (
+        c.Column(f"reading_{nth}", f"读数{nth}", units=c.READING.units, least=c.READING.least, most=c.READING.most),
+        c.Column(f"time_{nth}", f"时间{nth}"),
+    )
+    for nth in (1, 2, 3, 4)
+]
+_AT_REST = c.Column("at_rest", "测静")
+_ELEVATION = c.Column("elevation_m", "elevation height 高程", units=c.HEIGHT.units)
+_ROUGH = c.Column("rough_position")
+_COLUMNS = (
+    *(c.METER, c.STATION, c.READING, c.METER_TIDE, c.LINE, c.INSTRUMENT_HEIGHT, c.PRESSURE, c.AFTER_BREAK, c.ACTIVE),
+    *(c.LON, c.LAT, _ELEVATION, _ROUGH, _AT_REST, *TIME_COLUMNS, *(column for pair in _REPEATS for column in pair)),
+)
+_NO = ("", "0", "false", "no", "n", "否", "无", "-", "/")
+
+
+def read(source: Source, zone: tzinfo | None, intake: Intake) -> tuple[list[Reading], list[pd.DataFrame]]:
+    """The readings, and each sheet's other columns by file and row."""
+    tables = Table.open_all(source, _COLUMNS, (c.READING, _REPEATS[0][0]), intake, ("readings",))
+    readings = [reading for table in tables for reading in _readings(table, zone)]
+    return readings, [t.other_columns(Reading._fields).assign(file=t.name, row=t.rows) for t in tables]
+
+
+def _readings(table: Table, zone: tzinfo | None) -> list[Reading]:
+    has_repeats = _REPEATS[0][0] in table
+    table.require(c.METER, c.STATION, *(() if has_repeats else (c.READING,)))
+    meters, stations = table.ids(c.METER, required=True), table.ids(c.STATION, required=True)
+    lon, lat = (
+        read_positions(table, False, is_our_own=_ROUGH in table) if c.LON in table else np.full((2, len(table)), np.nan)
+    )
+    rows = map(
+        Reading,
+        meters,
+        stations,
+        read_times_utc(table, zone, None if c.TIME in table or not has_repeats else _REPEATS[0][1]),
+        table.numbers(c.READING, required=not has_repeats),
+        table.numbers(c.METER_TIDE),
+        _carried_down(table.ids(c.LINE), meters),
+        table.numbers(c.INSTRUMENT_HEIGHT),
+        table.numbers(c.PRESSURE),
+        table.flags(c.AFTER_BREAK, default=False) | _after_rests(table, meters, stations),
+        lon,
+        lat,
+        table.numbers(_ELEVATION),
+        table.flags(_ROUGH, default=False),
+        [table.name] * len(table),
+        table.rows,
+    )
+    active = table.flags(c.ACTIVE, default=True)
+    if not active.all():
+        listed = name_some(compress(table.rows, ~active))
+        message = Text(
+            f"{table.name}: rows {listed} are marked as not active and were left out.",
+            f"{table.name}：第 {listed} 行标记为不采用，已略去。",
+        )
+        table.findings.append(Finding("rows_ignored", "warning", table.name, message, int((~active).sum())))
+    if has_repeats:
+        return [reading for setup in compress(_repeats(table, list(rows), zone), active) for reading in setup]
+    return list(compress(rows, active))
+
+
+def _carried_down(lines: list[str], meters: list[str]) -> list[str]:
+    """A line's name is often written on its first row only."""
+    current: dict[str, str] = {}
+    carried = []
+    for line, meter in zip(lines, meters, strict=True):
+        current[meter] = line or current.get(meter, "")
+        carried.append(current[meter])
+    return carried
+
+
+def _after_rests(table: Table, meters: list[str], stations: list[str]) -> Flags:
+    """测静 marks the reading before a rest, the one after it, or both."""
+    last: dict[str, tuple[str, bool]] = {}
+    breaks = []
+    for meter, station, word in zip(meters, stations, table.ids(_AT_REST), strict=True):
+        marked = word.lower() not in _NO
+        earlier_station, earlier_marked = last.get(meter, ("", False))
+        breaks.append(station == earlier_station and (marked or earlier_marked))
+        last[meter] = station, marked
+    return np.array(breaks, dtype=bool)
+
+
+def _repeats(table: Table, setups: list[Reading], zone: tzinfo | None) -> Iterator[list[Reading]]:
+    """Each row's own readings, or else its mean. A reading may be cut to its decimals, as in the hand book."""
+    values = np.column_stack([table.numbers(column) for column, _ in _REPEATS])
+    times = [read_times_utc(table, zone, column, required=False) if column in table else None for _, column in _REPEATS]
+    for record, setup in enumerate(setups):
+        readings: list[Reading] = []
+        for nth in np.flatnonzero(~np.isnan(values[record])):
+            value, full = values[record, nth], readings[0].reading if readings else setup.reading
+            value += round(full - value) if 0 <= value < 1 < full else 0
+            listed = times[nth]
+            time = setup.time_utc if listed is None or listed[record] is pd.NaT else listed[record]
+            time -= timedelta(days=round((time - setup.time_utc) / timedelta(days=1)))  # across midnight
+            readings.append(
+                setup._replace(reading=value, time_utc=time, after_break=setup.after_break and not readings)
+            )
+        if not readings and np.isnan(setup.reading):
+            raise table.error(Text("the value is missing.", "缺少数值。"), record, _REPEATS[0][0])
+        yield readings or [setup]

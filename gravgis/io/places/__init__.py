@@ -1,0 +1,1 @@
+"""What has a position: stations, control, marks, areas and lines."""

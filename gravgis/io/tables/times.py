@@ -1,0 +1,207 @@
+"""Dates, times and zones. Everything leaves here as UTC, and no zone is ever guessed."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+import pandas as pd
+
+from gravgis.core.errors import InputError
+from gravgis.core.text import Text
+from gravgis.io.tables import columns as c
+from gravgis.io.tables.table import Table
+from gravgis.io.tables.values import tidy
+
+TIME_COLUMNS = (c.TIME_UTC, c.TIME, c.DATE, c.YEAR, c.MONTH, c.DAY, c.HOUR, c.MINUTE, c.SECOND)
+
+_DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
+_OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
+_MOMENT = re.compile(
+    r"""(?:(\d{4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,2})(?:\s*日\s*|[T\s]+)|(\d{4})(\d\d)(\d\d)[T\s]*)
+    (?:(\d{1,2})\s*[:时点]\s*(\d\d?)(?:\s*[:分]\s*(\d\d?(?:[.,]\d+)?))?\s*[分秒]?|(\d\d)(\d\d)(\d\d)?)
+    \s*(?P<half>[AP]M)?\s*(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?[+-][\d:]+)?""",
+    re.VERBOSE | re.IGNORECASE,
+)
+
+
+def parse_zone(name: str) -> tzinfo:
+    """UTC, an east-positive offset such as +08:00, or a name such as Asia/Shanghai."""
+    name = name.strip()
+    if name.upper() in ("UTC", "GMT", "Z"):
+        return UTC
+    if (offset := _OFFSET.fullmatch(name)) and int(offset[2]) <= 14:
+        size = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return timezone(-size if offset[1] == "-" else size)
+    try:
+        if "/" in name:
+            return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        pass
+    raise InputError(
+        Text(
+            f"'{name}' is not a time zone. Write UTC, an offset such as +08:00, or a name such as Asia/Shanghai.",
+            f"“{name}”不是有效的时区。请写 UTC、+08:00 之类的时差或 Asia/Shanghai 之类的名称。",
+        )
+    )
+
+
+def _half_last(found: re.Match[str]) -> str:
+    return f" {found[2]} {'AM' if found[1] == '上' else 'PM'}"
+
+
+def parse_moment(text: str) -> datetime:
+    """A date, year first, with a time of day and perhaps a zone."""
+    found = _MOMENT.fullmatch(re.sub(r"([上下])午\s*(.*)", _half_last, text[:80]))
+    if not found:
+        raise InputError(
+            Text(
+                f"'{text[:40]}' is not a date and time. Write the year first, as in 2016-01-12 09:02: "
+                "day and month are never guessed.",
+                f"“{text[:40]}”不是日期和时间。请以年份开头，如 2016-01-12 09:02；程序不会猜测月和日。",
+            )
+        )
+    parts = [part for part in found.groups()[:12] if part is not None]
+    year, month, day, hour, minute = (int(part) for part in parts[:5])
+    seconds = float(parts[5].replace(",", ".")) if len(parts) > 5 else 0.0
+    if found["half"] and hour <= 12:
+        hour = hour % 12 + (12 if found["half"].upper() == "PM" else 0)
+    try:
+        moment = datetime(year, month, day, hour, minute, int(seconds), min(round(seconds % 1 * 1e6), 999_999))
+    except ValueError:
+        moment = None
+    if moment is None or not 1900 <= year <= 2100:
+        raise InputError(Text(f"there is no such time as '{text}'.", f"不存在“{text}”这一时刻。"))
+    return moment.replace(tzinfo=parse_zone(found["zone"])) if found["zone"] else moment
+
+
+def parse_date(text: str) -> date:
+    """Any time of day is passed over."""
+    for written in (text, f"{text} 00:00"):
+        with suppress(InputError):
+            return parse_moment(written).date()
+    cause = Text(
+        f"'{text[:40]}' is not a date. Write the year first, as in 2016-01-12.",
+        f"“{text[:40]}”不是日期。请以年份开头，如 2016-01-12。",
+    )
+    raise InputError(cause)
+
+
+def read_dates(table: Table, column: c.Column = c.DATE) -> list[date | None]:
+    days = []
+    for record, text in enumerate(table.ids(column)):
+        try:
+            days.append(parse_date(text) if text else None)
+        except InputError as error:
+            raise table.error(error.message, record, column) from None
+    return days
+
+
+def to_utc(moment: datetime, zone: tzinfo | None) -> datetime:
+    """A moment's own zone wins over `zone`."""
+    if moment.tzinfo is None:
+        if zone is None:
+            raise InputError(
+                Text(
+                    "the times state no zone. Give --timezone, such as +08:00 for Beijing time, or UTC.",
+                    "时间未注明时区。请用 --timezone 指定，北京时间为 +08:00，世界时为 UTC。",
+                )
+            )
+        moment = moment.replace(tzinfo=zone)
+        if moment.utcoffset() != moment.replace(fold=1).utcoffset():
+            raise InputError(
+                Text(
+                    f"{moment:%Y-%m-%d %H:%M} falls in a change of summer time. Give the clock's fixed "
+                    "offset as --timezone.",
+                    f"{moment:%Y-%m-%d %H:%M} 处于夏令时切换期间，请在 --timezone 中给出固定时差。",
+                )
+            )
+    return moment.astimezone(UTC)
+
+
+def read_times_utc(
+    table: Table, zone: tzinfo | None, column: c.Column | None = None, required: bool = True
+) -> pd.DatetimeIndex:
+    """Each row's time, from one column, a date and a time, or split columns. NaT for an empty cell that may be."""
+    column = column or next((column for column in (c.TIME_UTC, c.TIME, c.HOUR) if column in table), c.TIME)
+    if column is c.HOUR:
+        hours, minutes = table.numbers(c.HOUR, True), table.numbers(c.MINUTE, True)
+        seconds = np.nan_to_num(table.numbers(c.SECOND))
+        texts = [f"{h:g}:{m:02g}:{s:06.3f}" for h, m, s in zip(hours, minutes, seconds, strict=True)]
+    else:
+        texts = table.texts(column, required)
+    zone = (column in table and _zone_in_heading(table, column)) or (UTC if column is c.TIME_UTC else zone)
+    if (dates := _dates(table)) is not None:
+        if column is c.TIME:
+            _refuse_two_dates(table, dates, texts)
+        texts = [t if not t or re.match(r"\d{4}\D|\d{8}", t) else f"{d} {t}" for d, t in zip(dates, texts, strict=True)]
+    if (plain := _plain_times_utc(texts, zone)) is not None:
+        return plain
+    moments = []
+    for record, text in enumerate(texts):
+        try:
+            moments.append(to_utc(parse_moment(text), zone) if text else None)
+        except InputError as error:
+            raise table.error(error.message, record, column) from None
+    return pd.DatetimeIndex(moments, tz="UTC")
+
+
+def _plain_times_utc(texts: list[str], zone: tzinfo | None) -> pd.DatetimeIndex | None:
+    """All at once, where a program wrote them; None wherever there is anything to judge."""
+    form = re.sub(r"\d", "0", texts[0]) if texts else ""
+    if not re.fullmatch(r"0000-00-00[T ]00:00(:00)?(Z|\+00:00)?", form):
+        return None
+    if "|".join(texts).translate(_DIGITS_AS_ZERO) != "|".join([form] * len(texts)) or ":60" in "".join(texts):
+        return None
+    try:
+        times = pd.DatetimeIndex(pd.to_datetime(texts, format="ISO8601", utc=form.endswith(("Z", "+00:00"))))
+    except ValueError:
+        return None
+    if not (times.min().year >= 1900 and times.max().year <= 2100 and (times.tz or isinstance(zone, timezone))):
+        return None
+    return (times if times.tz else times.tz_localize(zone)).tz_convert("UTC").as_unit("us")
+
+
+def _zone_in_heading(table: Table, column: c.Column) -> tzinfo | None:
+    header = tidy(table.header(column)).upper()
+    if offset := re.search(r"(?:UTC?|GMT|\()[ (]*([+-]\d[\d:]*)", header):
+        return parse_zone(offset[1])
+    if re.search("北京|东[八8]区|BEIJING|BJT", header):
+        return parse_zone("+08:00")
+    if re.search(r"UTC|GMT|GPS|\bUT\b|世界时|格林[尼威]治", header):
+        return UTC
+    if not re.fullmatch(r"([hmsyd年月日时分秒间制]|24|min|local|time|当地|本地|地方)*", table.unit(column)):
+        cause = Text(
+            "what its heading says in brackets is not a known zone. Write one such as (UTC+8), or none.",
+            "无法识别表头括号中的时区。请写成“(UTC+8)”或“(北京时间)”，或删去。",
+        )
+        raise table.error(cause, column=column)
+    return None
+
+
+def _refuse_two_dates(table: Table, dates: list[str], times: list[str]) -> None:
+    """Excel fills in today's date where only a time is typed. A date that holds for a whole night is one day out."""
+    for record, pair in enumerate(zip(dates, times, strict=True)):
+        found = [re.match(r"(\d{4})\D+(\d\d?)\D+(\d\d?)", text) for text in pair]
+        first, second = (
+            pd.to_datetime("-".join(day.groups()) if day else "", errors="coerce") if all(found) else pd.NaT
+            for day in found
+        )
+        if pd.notna(first) and pd.notna(second) and not 0 <= (second - first).days <= 1:
+            cause = Text(
+                f"the time is on {second:%Y-%m-%d}, but the date is {first:%Y-%m-%d}. Correct one of them.",
+                f"时间中的日期为 {second:%Y-%m-%d}，而日期列为 {first:%Y-%m-%d}，请改正其中之一。",
+            )
+            raise table.error(cause, record, c.TIME)
+
+
+def _dates(table: Table) -> list[str] | None:
+    if c.DATE in table:
+        return [re.sub(r"[T ]0?0:00(:00)?$", "", text) for text in table.texts(c.DATE, required=True)]
+    if c.YEAR in table:
+        parts = [table.numbers(column, required=True) for column in (c.YEAR, c.MONTH, c.DAY)]
+        return [f"{year:g}-{month:g}-{day:g}" for year, month, day in zip(*parts, strict=True)]
+    return None
