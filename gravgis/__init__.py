@@ -13,25 +13,25 @@ from gravgis.core.errors import Cancelled, GravgisError, InputError
 from gravgis.core.findings import Finding
 
 if TYPE_CHECKING:
-    from gravgis.jobs.absolute import compute_absolute
-    from gravgis.jobs.anomalies import compute_anomalies
-    from gravgis.jobs.compare import compare_campaigns
-    from gravgis.jobs.gradient import measure_gradient
-    from gravgis.jobs.grid import grid_anomalies
-    from gravgis.jobs.level import adjust_levelling
-    from gravgis.jobs.levelcheck import check_level
-    from gravgis.jobs.meter_baseline import check_baseline
-    from gravgis.jobs.meter_dynamic import run_dynamic_test
-    from gravgis.jobs.meter_lcr import check_lcr
-    from gravgis.jobs.meter_register import review_meters
-    from gravgis.jobs.meter_scale import calibrate_scale
-    from gravgis.jobs.meter_static import run_static_test
-    from gravgis.jobs.network import adjust_network
-    from gravgis.jobs.plan import plan_stations
-    from gravgis.jobs.read import read_readings
-    from gravgis.jobs.recheck import recheck_plan
-    from gravgis.jobs.run import run_survey
-    from gravgis.jobs.verify import verify_results
+    from gravgis.jobs.absolute.absolute import compute_absolute
+    from gravgis.jobs.absolute.gradient import measure_gradient
+    from gravgis.jobs.anomalies.function import compute_anomalies
+    from gravgis.jobs.compare.function import compare_campaigns
+    from gravgis.jobs.grid.function import grid_anomalies
+    from gravgis.jobs.levelling.level import adjust_levelling
+    from gravgis.jobs.levelling.levelcheck import check_level
+    from gravgis.jobs.meters.baseline import check_baseline
+    from gravgis.jobs.meters.dynamic import run_dynamic_test
+    from gravgis.jobs.meters.lcr import check_lcr
+    from gravgis.jobs.meters.register import review_meters
+    from gravgis.jobs.meters.scale import calibrate_scale
+    from gravgis.jobs.meters.static import run_static_test
+    from gravgis.jobs.network.function import adjust_network
+    from gravgis.jobs.plan.plan import plan_stations
+    from gravgis.jobs.plan.recheck import recheck_plan
+    from gravgis.jobs.read.function import read_readings
+    from gravgis.survey.run import run_survey
+    from gravgis.survey.verify import verify_results
 
 __version__ = "0.1.0"
 
@@ -65,7 +65,7 @@ __all__ = [
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module 'gravgis' has no attribute '{name}'")
-    catalogue = import_module("gravgis.jobs.catalogue")
+    catalogue = import_module("gravgis.survey.catalogue")
     return next(job for job in catalogue.JOBS.values() if job.function == name).load()
 
 

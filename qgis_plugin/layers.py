@@ -21,26 +21,11 @@ from .results import query
 from .runtime.catalogue import JOBS, said
 from .words import tr
 
-# From the top of each group down. Those with False are loaded but not shown.
-TABLES = {
-    "meter_static": {"meters": True},
-    "meter_dynamic": {"meters": True, "consistency": True},
-    "meter_scale": {"meters": True},
-    "meter_lcr": {"checks": True},
-    "meter_register": {"meters": True},
-    "meter_baseline": {"segments": True},
-    "gradient": {"gradient": True},
-    "absolute": {"result": True, "sets": True},
-    "levelcheck": {"checks": True},
-    "levelling": {"benchmarks": True, "sections": True, "lines": False, "loops": True},
-    "plan": {"control": True, "points": True, "existing": True, "routes": True, "roads": False, "cells": True},
-    "network": {"stations": True, "setups": False, "segments": True, "lines": False, "loops": True},
-    "anomalies": {"stations": True},
-    "grid": {"predictions": True, "stations": True, "contours": False, "cells": True},
-    "compare": {"changes": True},
-}
+# Each GeoPackage's layers, from the top of its group down. Those with False are loaded but not shown.
+TABLES: dict[str, dict[str, bool]] = {job["packages"][0]: job["layers"] for job in JOBS.values() if job["layers"]}
 RASTERS = {"free_air": True, "bouguer": False, "error": False, "surface_free_air": False, "surface_bouguer": False}
 
+_ON_TOP = ("plan", "network", "anomalies", "grid", "compare")
 _LOADED_UNLESS_EMPTY = {"existing": "SELECT fid FROM existing LIMIT 1", "routes": "SELECT fid FROM routes LIMIT 1"}
 _RANK, _RESULT = "gravgis/rank", "gravgis/result"
 
@@ -62,7 +47,7 @@ class ResultLayer(NamedTuple):
 def describe(files: Iterable[str]) -> list[ResultLayer]:
     """The layers of a job's files. Of a whole survey only the network shows, or its maps would hide each other."""
     paths = {Path(file).stem: Path(file) for file in files if file.endswith((".gpkg", ".tif"))}
-    steps = [step for step in TABLES if step in paths]
+    steps = sorted((step for step in TABLES if step in paths), key=lambda step: step in _ON_TOP)
     raster_titles = {
         "free_air": tr("Mean free-air anomaly (mGal)", "平均空间异常（mGal）"),
         "bouguer": tr("Mean Bouguer anomaly (mGal)", "平均布格异常（mGal）"),

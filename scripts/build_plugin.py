@@ -14,8 +14,9 @@ from hatchling.builders.wheel import WheelBuilder
 
 from gravgis import __version__
 from gravgis.core.text import Text
-from gravgis.jobs.catalogue import EXCLUSIONS_FILE, JOBS
-from gravgis.jobs.option_types import Option
+from gravgis.jobs.common.job import EXCLUSIONS_FILE
+from gravgis.jobs.common.option_types import Option
+from gravgis.survey.catalogue import JOBS
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = "gravgis_qgis"
@@ -53,6 +54,8 @@ def _catalogue() -> dict[str, Any]:
             "title": _words(job.title),
             "purpose": _words(job.purpose),
             "writes": job.writes,
+            "packages": [name.removesuffix(".gpkg") for name in job.files if name.endswith(".gpkg")],
+            "layers": {name: name not in job.hidden_layers for name in job.layers},
             "options": [_describe(option) for option in job.options.describe()],
         }
         for job in JOBS.values()

@@ -14,8 +14,9 @@ from gravgis.cli.reporting import EXIT_FAILED_FINDING, reporter_for
 from gravgis.cli.serving import serve
 from gravgis.core.lifeline import stop_when_stdin_closes
 from gravgis.core.text import Language
-from gravgis.jobs.catalogue import JOBS, Job
-from gravgis.jobs.option_types import FILE_KINDS, LIST_KINDS, Option
+from gravgis.jobs.common.job import Job
+from gravgis.jobs.common.option_types import FILE_KINDS, LIST_KINDS, Option
+from gravgis.survey.catalogue import JOBS
 
 
 class _Language(StrEnum):
@@ -86,7 +87,7 @@ def _root(
 
 def _demo(out: Out, lang: Lang = _Language.en, strict: Strict = False, json: Json = False) -> None:
     """Run the synthetic sample survey from end to end."""
-    from gravgis.jobs.templates import copy_sample
+    from gravgis.survey.templates import copy_sample
 
     _run(JOBS["run"], lambda: {"survey": copy_sample(out / "sample_survey")}, out, lang, strict, json)
 
@@ -97,7 +98,7 @@ def _init(
     json: Json = False,
 ) -> None:
     """Start a survey: a commented survey.toml and empty input tables."""
-    from gravgis.jobs.templates import start_survey
+    from gravgis.survey.templates import start_survey
 
     language = lang.code
     with reporter_for(language, json) as reporter:

@@ -19,10 +19,10 @@ from gravgis.core.errors import Cancelled, GravgisError
 from gravgis.core.findings import Finding
 from gravgis.core.lifeline import EXIT_CANCELLED
 from gravgis.core.text import Language, Text, say
-from gravgis.jobs.catalogue import JOBS
+from gravgis.survey.catalogue import JOBS
 
 if TYPE_CHECKING:
-    from gravgis.jobs.results import Result
+    from gravgis.jobs.common.results import Result
 
 EXIT_BAD_INPUT, EXIT_FAILED_FINDING = 2, 3
 

@@ -1,4 +1,4 @@
-"""One job for each task of a user: typed options in, results and files out.
+"""A folder for each job or family of jobs: typed options in, results and files out.
 
-`catalogue`, `options` and `option_types` import none of the geo stack, so front ends start quickly.
+`catalogue` and each folder's `options` import none of the geo stack, so front ends start quickly.
 """

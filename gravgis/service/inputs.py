@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from gravgis.core.text import Language, Text, say
-from gravgis.jobs.catalogue import Job
-from gravgis.jobs.option_types import FILE_KINDS, LIST_KINDS, About, Option
+from gravgis.jobs.common.job import Job
+from gravgis.jobs.common.option_types import FILE_KINDS, LIST_KINDS, About, Option
 from gravgis.service.features import CRS84
 from gravgis.service.replies import Document, Refusal
 from gravgis.service.shelf import Shelf

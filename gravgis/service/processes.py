@@ -10,8 +10,7 @@ from starlette.concurrency import run_in_threadpool
 from gravgis import __version__
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text, say
-from gravgis.jobs.catalogue import JOBS, Job
-from gravgis.jobs.survey_file import with_keys
+from gravgis.jobs.common.job import Job
 from gravgis.service.inputs import Desk, describe_inputs
 from gravgis.service.records import Record, Status
 from gravgis.service.replies import Document, Refusal, address, language_of, link, not_found
@@ -19,6 +18,8 @@ from gravgis.service.results import file_response
 from gravgis.service.runner import Runner
 from gravgis.service.shelf import Shelf
 from gravgis.service.uploads import Uploads, too_large
+from gravgis.survey.catalogue import JOBS
+from gravgis.survey.file import with_keys
 
 _CLASSES = ("core", "ogc-process-description", "json", "dismiss")
 CONFORMANCE = [f"http://www.opengis.net/spec/ogcapi-processes-1/1.0/conf/{name}" for name in _CLASSES]

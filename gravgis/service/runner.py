@@ -21,11 +21,11 @@ import rasterio
 
 from gravgis.core.confinement import DRIVERS
 from gravgis.core.text import Language, Text
-from gravgis.jobs.catalogue import JOBS
 from gravgis.service.inputs import Order
 from gravgis.service.records import Record, now
 from gravgis.service.replies import Refusal, not_found
 from gravgis.service.settings import Settings
+from gravgis.survey.catalogue import JOBS
 
 _STOPPING_S = 10
 _INTERRUPTED = Text(

@@ -12,9 +12,9 @@ from gravgis.core.confinement import confine
 from gravgis.core.errors import GravgisError
 from gravgis.core.lifeline import stop_when_stdin_closes
 from gravgis.core.text import Text
-from gravgis.jobs.catalogue import JOBS
-from gravgis.jobs.option_types import FILE_KINDS
+from gravgis.jobs.common.option_types import FILE_KINDS
 from gravgis.service.records import Record
+from gravgis.survey.catalogue import JOBS
 
 
 def work(home: Path, out: Path) -> None:

@@ -59,7 +59,9 @@ class Installer:
             source = ["--no-index", "--find-links", self.wheels] if self.wheels else self._index_arguments()
             self._pip(python_of(environment), ["install", *source])
             self.report(92, tr("Checking…", "正在检查……"))
-            self._run(python_of(environment), ["-c", "import gravgis.jobs.run, gravgis.report.maps"], _cannot_load())
+            self._run(
+                python_of(environment), ["-c", "from gravgis import *; import gravgis.report.maps"], _cannot_load()
+            )
             mark_ready(environment)
         except BaseException:
             shutil.rmtree(environment, ignore_errors=True)

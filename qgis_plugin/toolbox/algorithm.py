@@ -36,8 +36,6 @@ from .parameters import LAYER_KINDS, Deferred, names_a_file, parameter_for, reso
 
 _MOST_FINDINGS_LOGGED = 25
 
-# The steps whose files each job writes, where that is not just its own name.
-_STEPS = {"run": tuple(layers.TABLES), "recheck": ("plan",), "level": ("levelling",), "read": (), "verify": ()}
 _WITH_CHARTS = [job for job in JOBS if job.startswith("meter_") or job in ("gradient", "absolute")]
 
 _arrangers: dict[str, _Arranger] = {}  # Processing does not keep their Python halves alive
@@ -47,7 +45,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def __init__(self, job: str) -> None:
         super().__init__()
         self._name, self._job = job, JOBS[job]
-        self._steps = _STEPS.get(job, (job,))
+        self._steps = self._job["packages"]
         self._asked = self._out = Path()
         self._deferred: dict[str, Deferred] = {}
 

@@ -16,7 +16,7 @@ from gravgis.io.field.meters import read_field_files
 from gravgis.io.places.control import read_control
 from gravgis.io.places.stations import read_gravity_stations, read_station_list
 from gravgis.io.tables.intake import Intake
-from gravgis.jobs.survey_file import read_survey
+from gravgis.survey.file import read_survey
 from tests.support import dumps
 from tests.support.instruments import LCR_BOOK
 from tests.support.levelling import I_ANGLE

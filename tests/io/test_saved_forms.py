@@ -10,7 +10,7 @@ import pytest
 import xlwt
 
 import gravgis
-from gravgis.jobs.survey_file import read_survey
+from gravgis.survey.file import read_survey
 from tests.support import SAMPLE
 
 NAMES = ("book_A101", "book_B202", "stations", "control", "meters")

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import gravgis
-from gravgis.jobs.catalogue import JOBS
-from gravgis.jobs.survey_file import read_survey
-from gravgis.jobs.templates import start_survey
+from gravgis.survey.catalogue import JOBS
+from gravgis.survey.file import read_survey
+from gravgis.survey.templates import start_survey
 from gravgis.symbology.fields import FIELD_TITLES
 from tests.support import ROOT, SAMPLE
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from gravgis.jobs.catalogue import JOBS
+from gravgis.survey.catalogue import JOBS
 from tests.support import SAMPLE
 from tests.support.instruments import write_survey
 from tests.support.levelling import I_ANGLE, write_net

@@ -4,8 +4,8 @@ import io
 import pypdf
 import pytest
 
-from gravgis.jobs import papers
 from gravgis.report import canvas
+from gravgis.survey import papers
 from tests.support.browser import chromium, errors, requests
 
 A4_POINTS = (595, 842)

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import gravgis
-from gravgis.jobs.catalogue import JOBS
+from gravgis.survey.catalogue import JOBS
 from tests.support import SAMPLE
 from tests.support.commands import command
 from tests.support.servers import serving, text_file

@@ -1,0 +1,1 @@
+"""An absolute station: its vertical gradient and its gravity."""

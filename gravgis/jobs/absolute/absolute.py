@@ -1,0 +1,112 @@
+"""The absolute gravity job."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from gravgis.core.findings import worst_first
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Text
+from gravgis.instruments import absolute
+from gravgis.io.field.drops import read_drops
+from gravgis.io.field.pole import read_pole_arcsec
+from gravgis.io.tables.sheets import Source
+from gravgis.io.tables.times import parse_zone
+from gravgis.jobs.absolute.options import ABSOLUTE, AbsoluteOptions
+from gravgis.jobs.common.inputs import intake_for
+from gravgis.jobs.common.results import Figure, Provenance
+from gravgis.jobs.common.tabulated import Tabulated
+from gravgis.report import instrument_charts
+from gravgis.standards import meters as standard
+from gravgis.symbology.fields import FIELD_TITLES
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Absolute(Tabulated):
+    definition = ABSOLUTE
+    titles: ClassVar = {
+        "result": Text("Absolute gravity", "绝对重力成果"),
+        "sets": Text("Absolute gravity, sets", "绝对重力各组"),
+        "drops": Text("Absolute gravity, drops", "绝对重力各次下落"),
+    }
+
+    result: pd.DataFrame
+    sets: pd.DataFrame
+    drops: pd.DataFrame
+
+
+def compute_absolute(
+    drops: Source,
+    *,
+    station: str,
+    lon: float,
+    lat: float,
+    height: float,
+    drop_height: float,
+    gradient: float,
+    gradient_sd: float = 0.0023,
+    light_speed: float,
+    meter_sd: float = 0,
+    pole_x: float | None = None,
+    pole_y: float | None = None,
+    pole_file: Path | str | None = None,
+    timezone: str | None = None,
+    columns: Mapping[str, str] | str | None = None,
+    progress: Progress = silent,
+) -> Absolute:
+    """Absolute gravity at the pier and at 1.3 m, from single drops (GB/T 20256-2006 6.4, 6.5).
+
+    The result has the DataFrames `result`, `sets`, `drops` and `entries` (a control table), `findings`, and
+    `write(out)`.
+    """
+    options = AbsoluteOptions.of_call(locals())
+    intake, site = intake_for(options), absolute.Site(options.lon, options.lat, options.height)
+    progress(0.0, Text("Reading drops", "读取下落数据"))
+    observed = read_drops(options.drops, parse_zone(options.timezone) if options.timezone else None, intake)
+    intake.refuse_unused()
+    pole_arcsec = np.full(len(observed), options.pole_x or 0.0), np.full(len(observed), options.pole_y or 0.0)
+    if options.pole_file:
+        pole_arcsec = read_pole_arcsec(options.pole_file, observed["time_utc"])
+    corrected = absolute.corrected_drops(observed, site, pole_arcsec, options.light_speed)
+    sets = absolute.set_means(corrected)
+    findings = worst_first([*intake.findings, *absolute.check_sets(options.station, sets, corrected)])
+    row = _result(sets["corrected_ugal"][sets["is_used"]], options)
+    passes = not any(finding.severity == "fail" for finding in findings)
+    control = {name: row[name] for name in ("station", "gravity_mgal", "gravity_sd_mgal", "above_pier_mgal")}
+    control |= {"order": "datum" if passes else "", "lon": options.lon, "lat": options.lat, "height_m": options.height}
+    return Absolute(
+        result=pd.DataFrame([row]),
+        sets=sets,
+        drops=corrected,
+        entries=pd.DataFrame([control | {"gradient_mgal_m": options.gradient}]),
+        _figures=[
+            Figure(name, FIELD_TITLES[name], row[name])
+            for name in ("sets", "error_ugal", "gravity_mgal", "gravity_sd_mgal", "above_pier_mgal")
+        ],
+        _plot=partial(instrument_charts.absolute_sets, sets),
+        findings=findings,
+        provenance=Provenance.of(options),
+    )
+
+
+def _result(means_ugal: pd.Series, options: AbsoluteOptions) -> dict[str, str | float]:
+    """Eq. 5 to 7, and C.9. The pier's error has the gradient's and the meter's own in it too."""
+    pier_mgal = means_ugal.mean() / 1000 + options.gradient * options.drop_height
+    sd_ugal = np.linalg.norm([means_ugal.sem(), 1000 * options.gradient_sd * options.drop_height, options.meter_sd])
+    return {
+        "station": options.station,
+        "sets": len(means_ugal),
+        "corrected_ugal": round(means_ugal.mean(), 1),
+        "set_sd_ugal": round(means_ugal.std(), 2),
+        "error_ugal": round(means_ugal.sem(), 2),
+        "gravity_mgal": round(pier_mgal, 4),
+        "gravity_sd_mgal": max(round(float(sd_ugal) / 1000, 4), 0.0001),  # 0 would hold it fixed
+        "above_pier_mgal": round(pier_mgal - options.gradient * standard.REFERENCE_HEIGHT_M, 4),
+    }

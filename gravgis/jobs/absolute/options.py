@@ -1,0 +1,173 @@
+"""The jobs at an absolute station, and their options."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from gravgis.core.errors import InputError
+from gravgis.core.text import Text
+from gravgis.jobs.common.job import Job, Stage, table_files
+from gravgis.jobs.common.option_types import About, OneSource, Options
+from gravgis.jobs.common.shared_options import (
+    Columns,
+    FieldOptions,
+    Timezone,
+)
+
+
+def _number(title: Text, explanation: Text) -> About:
+    return About("number", title, explanation)
+
+
+class GradientOptions(FieldOptions):
+    plate_height: Annotated[
+        Annotated[float, Field(ge=0.2, le=5)] | None,
+        _number(
+            Text("Height of the plate (m)", "平板高度（m）"),
+            Text(
+                "Above the pier, 0.2 to 5 m. Leave it out if the instrument heights all count from the pier.",
+                "平板面至墩面的高度，0.2～5 m。若仪器高均自墩面量起，则不填。",
+            ),
+        ),
+    ] = None
+
+
+GRADIENT = Job(
+    name="gradient",
+    module="gravgis.jobs.absolute.gradient",
+    function="measure_gradient",
+    options=GradientOptions,
+    stage=Stage.OBSERVATIONS,
+    title=Text("Vertical gradient", "重力垂直梯度"),
+    purpose=Text("Find the vertical gradient above a pier.", "测定墩面以上的重力垂直梯度。"),
+    files=table_files("gradient"),
+    layers=("gradient",),
+)
+
+
+class AbsoluteOptions(Options):
+    drops: Annotated[
+        OneSource,
+        About(
+            "table",
+            Text("Drops", "下落数据"),
+            Text(
+                "A row for each drop, uncorrected: time, gravity, pressure_hpa and set.",
+                "每次下落一行，未经改正：时间、重力值、气压和组号。",
+            ),
+            positional=True,
+        ),
+    ]
+    station: Annotated[
+        str,
+        Field(min_length=1),
+        About("text", Text("Station", "点号"), Text("Its id in the control table.", "在控制点表中的点号。")),
+    ]
+    lon: Annotated[
+        float,
+        Field(ge=-180, le=360),
+        _number(Text("Longitude (°)", "经度（°）"), Text("In decimal degrees east.", "十进制度，东经为正。")),
+    ]
+    lat: Annotated[
+        float,
+        Field(ge=-90, le=90),
+        _number(Text("Latitude (°)", "纬度（°）"), Text("In decimal degrees north.", "十进制度，北纬为正。")),
+    ]
+    height: Annotated[
+        float,
+        Field(ge=-500, le=9000),
+        _number(
+            Text("Height (m)", "高程（m）"), Text("Of the pier above sea level, in m.", "墩面的海拔高程，单位 m。")
+        ),
+    ]
+    drop_height: Annotated[
+        float,
+        Field(ge=0, le=3),
+        _number(
+            Text("Height of the drop (m)", "落体初始位置高度（m）"),
+            Text("Where the drops' values hold, in m above the pier.", "下落观测值所对应的位置距墩面的高度，单位 m。"),
+        ),
+    ]
+    gradient: Annotated[
+        float,
+        Field(ge=0.05, le=0.8),
+        _number(
+            Text("Vertical gradient (mGal/m)", "重力垂直梯度（mGal/m）"),
+            Text("As measured, positive: about 0.3 mGal/m.", "实测值，取正号，约为 0.3 mGal/m。"),
+        ),
+    ]
+    gradient_sd: Annotated[
+        float,
+        Field(ge=0, le=0.1),
+        _number(
+            Text("Its error (mGal/m)", "梯度中误差（mGal/m）"),
+            Text("In mGal/m; by default, the most that the standard allows.", "单位 mGal/m；默认为规范允许的最大值。"),
+        ),
+    ] = 0.0023
+    light_speed: Annotated[
+        float,
+        Field(ge=-50, le=50),
+        _number(
+            Text("Light-speed correction (µGal)", "光速有限改正（µGal）"),
+            Text(
+                "The maker's figure in µGal, which is added; 0 if the drops have it already.",
+                "厂家给定值，单位 µGal，加到观测值上；若已改正则填 0。",
+            ),
+        ),
+    ]
+    meter_sd: Annotated[
+        float,
+        Field(ge=0, le=100),
+        _number(
+            Text("The meter's own error (µGal)", "仪器系统误差（µGal）"),
+            Text(
+                "In µGal. It does not average out, and joins the control value's error.",
+                "单位 µGal。不随观测次数减小，计入控制点的中误差。",
+            ),
+        ),
+    ] = 0
+    pole_x: Annotated[
+        Annotated[float, Field(ge=-1, le=1)] | None,
+        _number(Text("Pole x (″)", "地极坐标 x（″）"), Text("In arcseconds, for the day.", "观测当日的值，单位角秒。")),
+    ] = None
+    pole_y: Annotated[
+        Annotated[float, Field(ge=-1, le=1)] | None,
+        _number(Text("Pole y (″)", "地极坐标 y（″）"), Text("In arcseconds, for the day.", "观测当日的值，单位角秒。")),
+    ] = None
+    pole_file: Annotated[
+        Path | None,
+        About(
+            "file",
+            Text("IERS file", "IERS 地极坐标文件"),
+            Text("finals2000A or C04, in place of x and y.", "finals2000A 或 C04 文件，可代替 x、y。"),
+        ),
+    ] = None
+    timezone: Timezone = None
+    columns: Columns = None
+
+    @model_validator(mode="after")
+    def _pole_is_given_once(self) -> Self:
+        if [self.pole_x, self.pole_y].count(None) != (2 if self.pole_file else 0):
+            raise InputError(
+                Text(
+                    "give either --pole-file, or --pole-x and --pole-y.",
+                    "请给出 --pole-file，或同时给出 --pole-x 和 --pole-y。",
+                )
+            )
+        return self
+
+
+ABSOLUTE = Job(
+    name="absolute",
+    module="gravgis.jobs.absolute.absolute",
+    function="compute_absolute",
+    options=AbsoluteOptions,
+    stage=Stage.OBSERVATIONS,
+    title=Text("Absolute gravity", "绝对重力"),
+    purpose=Text("From single drops to a control value at the pier.", "由各次下落的观测值求得墩面的绝对重力值。"),
+    files=table_files("absolute", "control"),
+    layers=("result", "sets"),
+)

@@ -1,0 +1,98 @@
+"""The anomalies job."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Literal
+
+import geopandas as gpd
+
+from gravgis.anomalies.heights import check_height_errors
+from gravgis.anomalies.stations import NormalFormula, add_anomalies
+from gravgis.anomalies.terrain import add_terrain
+from gravgis.core.findings import Finding, worst_first
+from gravgis.core.parallel import executor
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Text
+from gravgis.io.places.stations import read_gravity_stations
+from gravgis.io.tables.sheets import Source
+from gravgis.jobs.anomalies.options import AnomaliesOptions, StationOptions
+from gravgis.jobs.anomalies.result import Anomalies
+from gravgis.jobs.common.inputs import intake_for, open_dem
+from gravgis.jobs.common.results import Provenance
+from gravgis.standards.editions import EDITIONS, Edition
+from gravgis.terrain.corrections import TerrainModel
+from gravgis.terrain.dem import Dem
+
+_DERIVED_COLUMNS = ["terrain_mgal", "complete_bouguer_mgal", "dem_height_m", "free_air_sd_mgal"]
+
+
+def compute_anomalies(
+    stations: Source,
+    *,
+    heights: Source | None = None,
+    dem: Path | str | Sequence[Path | str] | None = None,
+    terrain_radius: float | None = None,
+    density: float = 2670,
+    normal_gravity: NormalFormula = "series",
+    difficult: bool = False,
+    crs: str | None = None,
+    edition: Literal[2018, 2000] = 2018,
+    columns: Mapping[str, str] | str | None = None,
+    packed_dms: bool = False,
+    geoid: Path | str | None = None,
+    dem_unit: Literal["auto", "m", "dm", "cm", "ft"] = "auto",
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> Anomalies:
+    """Normal gravity and the free-air and Bouguer anomaly of each station (GB/T 17944-2018 eq. 11-13).
+
+    With `dem` and `terrain_radius` in km, the terrain correction and the complete Bouguer anomaly too.
+    The result has the GeoDataFrame `stations`, `findings`, and `write(out)`.
+    """
+    options = AnomaliesOptions.of_call(locals())
+    with executor(options.scheduler):
+        return _anomalies(options, progress)
+
+
+def _anomalies(options: AnomaliesOptions, progress: Progress) -> Anomalies:
+    intake = intake_for(options)
+    findings = intake.findings
+    surface = open_dem(options, findings) if options.dem else None
+    progress(0.0, Text("Reading stations", "读取重力点"))
+    observed = read_gravity_stations(options.stations, intake, options.heights)
+    intake.refuse_unused()
+    return Anomalies(
+        stations=with_anomalies(
+            observed,
+            EDITIONS[options.edition],
+            options.normal_gravity,
+            options.difficult,
+            terrain_model(options, surface),
+            findings,
+            progress,
+        ),
+        findings=worst_first(findings),
+        provenance=Provenance.of(options, *(surface.files if surface else ())),
+    )
+
+
+def terrain_model(options: StationOptions, dem: Dem | None) -> TerrainModel | None:
+    return TerrainModel(dem, options.terrain_radius, options.density) if dem and options.terrain_radius else None
+
+
+def with_anomalies(
+    stations: gpd.GeoDataFrame,
+    edition: Edition,
+    formula: NormalFormula,
+    difficult: bool,
+    terrain: TerrainModel | None,
+    findings: list[Finding],
+    progress: Progress,
+) -> gpd.GeoDataFrame:
+    # An earlier result's columns would be stale beside the new anomalies.
+    stations = stations.drop(columns=_DERIVED_COLUMNS, errors="ignore")
+    findings += check_height_errors(stations, edition, difficult)
+    stations = add_anomalies(stations, edition, formula, findings)
+    return add_terrain(stations, terrain, edition, findings, progress) if terrain else stations

@@ -1,0 +1,1 @@
+"""Gravity change between two campaigns."""

@@ -1,0 +1,1 @@
+"""Levelling, and the checks of its instruments."""

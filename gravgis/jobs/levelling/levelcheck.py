@@ -1,0 +1,52 @@
+"""The job that checks levelling instruments."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import pandas as pd
+
+from gravgis.core.findings import worst_first
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Text
+from gravgis.io.field.levelling.checks import read_instrument_checks
+from gravgis.io.tables.sheets import Source
+from gravgis.jobs.common.inputs import intake_for
+from gravgis.jobs.common.results import Figure, Provenance
+from gravgis.jobs.common.tabulated import Tabulated
+from gravgis.jobs.levelling.options import LEVELCHECK, LevelCheckOptions
+from gravgis.levelling.instruments import check_instruments
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LevelChecks(Tabulated):
+    definition = LEVELCHECK
+    titles: ClassVar = {"checks": Text("Levelling instruments", "水准仪器检验")}
+
+    checks: pd.DataFrame
+
+
+def check_level(
+    book: Source,
+    *,
+    order: Literal[3, 4] = 4,
+    columns: Mapping[str, str] | str | None = None,
+    progress: Progress = silent,
+) -> LevelChecks:
+    """The i angle and the other checks of GB 12898-91 Appendix B, against its table 5.
+
+    The result has the DataFrame `checks`, `findings`, and `write(out)`.
+    """
+    options = LevelCheckOptions.of_call(locals())
+    intake = intake_for(options)
+    progress(0.0, Text("Reading the book", "读取检验记录"))
+    checks = read_instrument_checks(options.book, options.order, intake)
+    intake.refuse_unused()
+    return LevelChecks(
+        checks=checks,
+        _figures=[Figure("checks", Text("Checks", "检验项数"), int(checks["passes"].count()))],
+        findings=worst_first([*intake.findings, *check_instruments(checks)]),
+        provenance=Provenance.of(options),
+    )

@@ -1,0 +1,179 @@
+"""The levelling jobs and their options."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from gravgis.core.text import Text
+from gravgis.jobs.common.job import Job, Stage, table_files
+from gravgis.jobs.common.option_types import About, OneSource, Options, Periods, SeveralSources
+from gravgis.jobs.common.shared_options import Columns, Crs, Difficult, PackedDms
+
+LevellingOrder = Annotated[
+    Literal[3, 4],
+    About(
+        "choice",
+        Text("Order", "等级（3 三等，4 四等）"),
+        Text("Third or fourth order, for rows that do not say.", "三等或四等，用于未注明等级的各行。"),
+    ),
+]
+
+
+class LevelOptions(Options):
+    sections: Annotated[
+        SeveralSources,
+        About(
+            "files",
+            Text("Sections and field books", "测段高差表及观测手簿"),
+            Text(
+                "Summed sections, field books, river crossings and traverses, in the order observed.",
+                "测段高差表、水准手簿、跨河水准和高程导线记录，按观测先后排列。",
+            ),
+            positional=True,
+        ),
+    ]
+    benchmarks: Annotated[
+        OneSource,
+        About(
+            "points",
+            Text("Known benchmarks", "已知水准点"),
+            Text(
+                "station and height_m, and their positions. Every height here is held fixed.",
+                "点号、高程及坐标。表中的高程均作为起算数据。",
+            ),
+        ),
+    ]
+    stations: Annotated[
+        OneSource,
+        About(
+            "points",
+            Text("Positions of the other marks", "其他各点的坐标"),
+            Text(
+                "For the map and the normal-height correction. Heights here are not used.",
+                "用于成图和正常水准面不平行改正，表中的高程不予采用。",
+            ),
+        ),
+    ] = None
+    order: LevellingOrder = 4
+    staff_error: Annotated[
+        float,
+        Field(ge=-2, le=2),
+        About(
+            "number",
+            Text("Error of the staffs' metre (mm)", "标尺每米改正系数（mm/m）"),
+            Text("Their metre less 1000 mm, within 2 mm.", "一对标尺名义米长减去 1000 mm，应在 2 mm 以内。"),
+        ),
+    ] = 0
+    staff_constants: Annotated[
+        Periods,
+        Field(max_length=2),
+        About(
+            "text",
+            Text("Staff constants (mm)", "标尺常数（mm）"),
+            Text(
+                "Red less black, of one staff or both; by default 4687,4787.",
+                "红面减黑面，一个或两个；默认为 4687,4787。",
+            ),
+        ),
+    ] = ()
+    level: Annotated[
+        Literal["ds3", "ds1", "ds05"],
+        About(
+            "choice",
+            Text("Type of level", "水准仪类型"),
+            Text("It sets the longest sight.", "决定最大视线长度。"),
+            advanced=True,
+        ),
+    ] = "ds3"
+    micrometer: Annotated[
+        bool,
+        About(
+            "flag",
+            Text("Read with a micrometer", "光学测微法"),
+            Text("Its third order limits are tighter.", "三等的测站限差更严。"),
+            advanced=True,
+        ),
+    ] = False
+    refraction: Annotated[
+        float,
+        Field(ge=-1, le=1),
+        About(
+            "number",
+            Text("Coefficient of refraction", "大气折光系数"),
+            Text("For sights over 1 km or one way only; within ±1.", "用于 1 km 以上或单向的视线，应在 ±1 以内。"),
+            advanced=True,
+        ),
+    ] = 0.14
+    wavelength: Annotated[
+        Annotated[float, Field(ge=0.4, le=1.6)] | None,
+        About(
+            "number",
+            Text("Wavelength (µm)", "测距光源波长（µm）"),
+            Text("Of the distance meter's light, in µm.", "测距仪光源的波长，单位 µm。"),
+            advanced=True,
+        ),
+    ] = None
+    reference_refractivity: Annotated[
+        Annotated[float, Field(ge=200, le=350)] | None,
+        About(
+            "number",
+            Text("Reference refractivity (ppm)", "参考点折射度（ppm）"),
+            Text("The distance meter's (n − 1) × 10⁶, about 280.", "测距仪气象参考点的 (n − 1)×10⁶，约为 280。"),
+            advanced=True,
+        ),
+    ] = None
+    difficult: Difficult = False
+    crs: Crs = None
+    columns: Columns = None
+    packed_dms: PackedDms = False
+
+
+LEVEL = Job(
+    name="level",
+    module="gravgis.jobs.levelling.level",
+    function="adjust_levelling",
+    options=LevelOptions,
+    stage=Stage.OBSERVATIONS,
+    title=Text("Levelling", "水准测量"),
+    purpose=Text(
+        "Judge third and fourth order levelling, close its loops, and adjust the heights.",
+        "检核三、四等水准测量的观测和闭合差，并平差求得高程。",
+    ),
+    files=("levelling.gpkg", "levelling.png", "levelling.xlsx"),
+    layers=("benchmarks", "sections", "lines", "loops"),
+    hidden_layers=("lines",),
+)
+
+
+class LevelCheckOptions(Options):
+    book: Annotated[
+        OneSource,
+        About(
+            "table",
+            Text("Book of checks", "检验记录表"),
+            Text(
+                "A row for each reading: instrument, check, group, distance_m, a, b, c.",
+                "每次读数一行：仪器、检验项目、组号、距离及读数 a、b、c。",
+            ),
+            positional=True,
+        ),
+    ]
+    order: LevellingOrder = 4
+    columns: Columns = None
+
+
+LEVELCHECK = Job(
+    name="levelcheck",
+    module="gravgis.jobs.levelling.levelcheck",
+    function="check_level",
+    options=LevelCheckOptions,
+    stage=Stage.INSTRUMENTS,
+    title=Text("Levelling instrument checks", "水准仪器检验"),
+    purpose=Text(
+        "Compute the i angle and the other checks of levels and staffs.", "计算 i 角及水准仪、标尺的其他检验项目。"
+    ),
+    files=table_files("levelcheck"),
+    layers=("checks",),
+)

@@ -1,0 +1,1 @@
+"""Tests and calibrations of meters, their register, and baselines."""

@@ -1,0 +1,76 @@
+"""The dynamic test job."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar, Literal
+
+import pandas as pd
+
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Text
+from gravgis.instruments import dynamic
+from gravgis.instruments.rounds import by_meter, closed_rounds, with_residuals
+from gravgis.io.tables.sheets import Source
+from gravgis.jobs.common.fieldwork import Fieldwork
+from gravgis.jobs.common.results import Figure
+from gravgis.jobs.common.tabulated import Tabulated
+from gravgis.jobs.meters.options import METER_DYNAMIC, DynamicOptions
+from gravgis.report import instrument_charts
+from gravgis.standards.orders import Order
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class DynamicTest(Tabulated):
+    definition = METER_DYNAMIC
+    titles: ClassVar = {
+        "meters": Text("Dynamic test", "动态试验"),
+        "consistency": Text("Consistency", "一致性试验"),
+        "segments": Text("Dynamic test, by segment", "动态试验各测段"),
+        "differences": Text("Dynamic test, differences", "动态试验段差"),
+    }
+
+    meters: pd.DataFrame
+    consistency: pd.DataFrame
+    segments: pd.DataFrame
+    differences: pd.DataFrame
+
+
+def run_dynamic_test(
+    files: Source | Sequence[Source],
+    *,
+    stations: Source | None = None,
+    meters: Source | None = None,
+    timezone: str | None = None,
+    columns: Mapping[str, str] | str | None = None,
+    order: Order = "dense",
+    edition: Literal[2018, 2000] = 2018,
+    rejections: Source | None = None,
+    progress: Progress = silent,
+) -> DynamicTest:
+    """Each meter's precision on the move, and their consistency (GB/T 17944-2018 6.3.3-4; GB/T 20256-2006 7.3.2-3).
+
+    The result has the DataFrames `meters`, `consistency`, `segments` and `differences`, `findings`, and `write(out)`.
+    """
+    work = Fieldwork.read(DynamicOptions.of_call(locals()), progress)
+    observed = closed_rounds(work.setups(), work.exclusions, work.findings)
+    segments = by_meter(observed.results)
+    tested = dynamic.judge_meters(dynamic.meter_precision(observed, segments), work.limits, work.findings)
+    agreement = dynamic.consistency(observed, segments, work.limits)
+    work.findings.extend(dynamic.check_consistency(agreement, segments, work.limits))
+    differences = with_residuals(observed.results)
+    return DynamicTest(
+        meters=tested.reset_index(),
+        consistency=agreement.reset_index(),
+        segments=segments.reset_index(drop=True),
+        differences=differences,
+        _figures=[
+            Figure("meters", Text("Meters", "仪器台数"), len(tested)),
+            Figure("meters_failed", Text("Meters that fail", "不合格台数"), int((~tested["passes"]).sum())),
+        ],
+        _plot=partial(instrument_charts.residuals, differences, "start_utc", "residual_mgal"),
+        findings=work.sorted_findings(),
+        provenance=work.provenance,
+    )

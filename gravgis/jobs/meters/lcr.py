@@ -1,0 +1,54 @@
+"""The LaCoste & Romberg checks job."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+import pandas as pd
+
+from gravgis.core.findings import worst_first
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Text
+from gravgis.instruments import lcr
+from gravgis.io.field.lcr_book import read_lcr_checks
+from gravgis.io.tables.sheets import Source
+from gravgis.jobs.common.inputs import intake_for
+from gravgis.jobs.common.results import Figure, Provenance
+from gravgis.jobs.common.tabulated import Tabulated
+from gravgis.jobs.meters.options import METER_LCR, LcrOptions
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LcrChecks(Tabulated):
+    definition = METER_LCR
+    titles: ClassVar = {"checks": Text("LCR checks", "LCR 型仪器检验")}
+
+    checks: pd.DataFrame
+
+
+def check_lcr(
+    book: Source, *, columns: Mapping[str, str] | str | None = None, progress: Progress = silent
+) -> LcrChecks:
+    """Sensitivity, levels, zero and linearity of LaCoste & Romberg meters (GB/T 20256-2006 Appendices F to L).
+
+    The result has the DataFrames `checks` and `entries`, `findings`, and `write(out)`.
+    """
+    options = LcrOptions.of_call(locals())
+    intake = intake_for(options)
+    progress(0.0, Text("Reading the book", "读取检验记录"))
+    checks = read_lcr_checks(options.book, intake)
+    intake.refuse_unused()
+    entries = [
+        (meter, f"{day:%Y-%m-%d}", "check", (own["passes"] | own["other_value"].notna()).all())
+        for (meter, day), own in checks.groupby(["meter", "date"])
+        if {*lcr.needed({*own["check"]})} <= {*own["check"]}
+    ]
+    return LcrChecks(
+        checks=checks,
+        entries=pd.DataFrame(entries, columns=["meter", "date", "event", "passes"]),
+        _figures=[Figure("checks", Text("Checks", "检验项数"), len(checks))],
+        findings=worst_first([*intake.findings, *lcr.check_outcomes(checks), *lcr.check_completeness(checks)]),
+        provenance=Provenance.of(options),
+    )

@@ -1,0 +1,69 @@
+"""The meter register job."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from typing import ClassVar, Literal
+
+import pandas as pd
+
+from gravgis.core.findings import worst_first
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Text
+from gravgis.instruments import register
+from gravgis.io.field.meter_table import read_meters
+from gravgis.io.tables.sheets import Source
+from gravgis.io.tables.times import parse_date
+from gravgis.jobs.common.inputs import intake_for
+from gravgis.jobs.common.results import Figure, Provenance
+from gravgis.jobs.common.tabulated import Tabulated
+from gravgis.jobs.meters.options import METER_REGISTER, RegisterOptions
+from gravgis.report import instrument_charts
+from gravgis.standards.editions import EDITIONS
+from gravgis.standards.orders import Limits
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Register(Tabulated):
+    definition = METER_REGISTER
+    titles: ClassVar = {"meters": Text("Meter register", "仪器台账"), "chart": Text("Control chart", "控制图数据")}
+
+    meters: pd.DataFrame
+    chart: pd.DataFrame
+
+
+def review_meters(
+    meters: Source,
+    *,
+    on: str | None = None,
+    edition: Literal[2018, 2000] = 2018,
+    columns: Mapping[str, str] | str | None = None,
+    progress: Progress = silent,
+) -> Register:
+    """What is valid and what is due on a day, with control charts (GB/T 17944-2018 6.2.1, 6.4; GB/T 19022 7.1).
+
+    The result has the DataFrames `meters` and `chart`, `findings`, and `write(out)`.
+    """
+    options = RegisterOptions.of_call(locals())
+    intake, limits = intake_for(options), Limits("dense", EDITIONS[options.edition], False)
+    progress(0.0, Text("Reading the meters table", "读取仪器表"))
+    day, listed = parse_date(options.on) if options.on else date.today(), read_meters(options.meters, None, intake)
+    intake.refuse_unused()
+    table, chart = register.register(listed, day, limits), register.control_chart(listed, day)
+    return Register(
+        meters=table,
+        chart=chart,
+        _figures=[
+            Figure("on", Text("On", "查询日期"), f"{day}"),
+            Figure("meters", Text("Meters", "仪器台数"), len(table)),
+            Figure("meters_ready", Text("Ready for work", "可投入作业的台数"), int(table["passes"].sum())),
+        ],
+        _plot=partial(instrument_charts.control_charts, chart) if len(chart) else None,
+        findings=worst_first(
+            [*intake.findings, *register.check_register(table, day, limits), *register.check_chart(chart)]
+        ),
+        provenance=Provenance.of(options),
+    )

@@ -1,0 +1,62 @@
+"""The static test job."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar, Literal
+
+import pandas as pd
+
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Text, name_some
+from gravgis.instruments import static
+from gravgis.io.tables.sheets import Source
+from gravgis.jobs.common.fieldwork import Fieldwork
+from gravgis.jobs.common.results import Figure
+from gravgis.jobs.common.tabulated import Tabulated
+from gravgis.jobs.meters.options import METER_STATIC, StaticOptions
+from gravgis.report import instrument_charts
+from gravgis.standards.orders import Order
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StaticTest(Tabulated):
+    definition = METER_STATIC
+    titles: ClassVar = {"meters": Text("Static test", "静态试验"), "curve": Text("Static drift", "静态零漂")}
+
+    meters: pd.DataFrame
+    curve: pd.DataFrame
+
+
+def run_static_test(
+    files: Source | Sequence[Source],
+    *,
+    stations: Source | None = None,
+    meters: Source | None = None,
+    timezone: str | None = None,
+    columns: Mapping[str, str] | str | None = None,
+    order: Order = "dense",
+    edition: Literal[2018, 2000] = 2018,
+    progress: Progress = silent,
+) -> StaticTest:
+    """Each meter's drift at rest, and its linearity (GB/T 17944-2018 6.3.2; GB/T 20256-2006 7.3.1).
+
+    The result has the DataFrames `meters`, `curve` and `entries`, `findings`, and `write(out)`.
+    """
+    work = Fieldwork.read(StaticOptions.of_call(locals()), progress)
+    tested, curve = static.drift_curves(work.readings)
+    needed_h = static.needed_hours(tested, work.meters, work.limits)
+    tested["passes"] = static.passes(tested, needed_h)
+    work.findings.extend(static.check_static(tested, needed_h, work.limits))
+    drifts = name_some(f"{row.meter}: {row.drift_mgal_h:+.5f}" for row in tested.itertuples())
+    return StaticTest(
+        meters=tested,
+        curve=curve,
+        entries=work.entries("test", tested[["meter", "drift_mgal_h", "passes"]].round(6)),
+        _figures=[Figure("drift_mgal_h", Text("Drift (mGal/h)", "零漂率（mGal/h）"), drifts)],
+        _plot=partial(instrument_charts.static_drift, curve),
+        findings=work.sorted_findings(without=["meter_uncalibrated"]),
+        provenance=work.provenance,
+    )

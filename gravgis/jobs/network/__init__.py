@@ -1,0 +1,1 @@
+"""Closing and adjusting a gravity network."""

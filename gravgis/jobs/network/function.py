@@ -1,0 +1,82 @@
+"""The network job."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+import pandas as pd
+
+from gravgis.core.progress import Progress, share, silent
+from gravgis.instruments.register import check_use
+from gravgis.io.tables.sheets import Source
+from gravgis.jobs.common.fieldwork import Fieldwork
+from gravgis.jobs.network.options import NetworkOptions
+from gravgis.jobs.network.result import Network
+from gravgis.network.methods import Method
+from gravgis.network.survey import Campaign, solve_network
+from gravgis.standards.orders import Order
+
+if TYPE_CHECKING:
+    pass
+
+
+def adjust_network(
+    files: Source | Sequence[Source],
+    *,
+    stations: Source | None = None,
+    control: Source | Sequence[Source] | None = None,
+    meters: Source | None = None,
+    timezone: str | None = None,
+    order: Order = "dense",
+    method: Literal["standard", "joint"] = "standard",
+    drift_degree: Literal[1, 2, 3] = 1,
+    scale_degree: Literal[0, 1, 2, 3] = 0,
+    periods: Sequence[float] | str | None = None,
+    control_weight: Literal[1, 2] = 1,
+    weight_meters: bool = False,
+    exclusions: Source | None = None,
+    tide: bool = True,
+    difficult: bool = False,
+    crs: str | None = None,
+    edition: Literal[2018, 2000] = 2018,
+    columns: Mapping[str, str] | str | None = None,
+    packed_dms: bool = False,
+    geoid: Path | str | None = None,
+    progress: Progress = silent,
+) -> Network:
+    """Reduce field data, close every loop and adjust (GB/T 17944-2018 9.1; GB/T 20256-2006 7.7-7.8, 10.3).
+
+    The result has the GeoDataFrames `stations`, `segments`, `lines`, `loops` and `setups`, the
+    DataFrames `line_sheets`, `observations`, `meters` and `terms`, `findings`, and `write(out)`.
+    """
+    options = NetworkOptions.of_call(locals())
+    work = Fieldwork.read(options, share(progress, 0, 0.4))
+    setups = work.setups()
+    campaign = Campaign(setups, work.sites, work.control, work.meters, work.exclusions, options.tide)
+    how = Method(
+        options.method,
+        options.drift_degree,
+        options.scale_degree,
+        tuple(dict.fromkeys(options.periods)),
+        options.control_weight,
+        options.weight_meters,
+    )
+    solved = solve_network(campaign, how, work.limits, work.findings, share(progress, 0.4, 1))
+    work.findings.extend(check_use(work.readings, work.days, work.meters, work.limits))
+    readings = work.readings[["time_utc", "reading", "pressure_hpa"]]
+    return Network(
+        **vars(solved) | {"setups": _with_remarks(solved.setups, work.remarks)},
+        limits=work.limits,
+        control=work.control,
+        readings=readings.assign(setup=setups["setup"].repeat(setups["readings"]).array),
+        findings=work.sorted_findings(),
+        provenance=work.provenance,
+    )
+
+
+def _with_remarks(setups: pd.DataFrame, remarks: pd.DataFrame) -> pd.DataFrame:
+    """Those of each set-up's first reading."""
+    remarks = remarks[~remarks.index.duplicated()].rename(columns=lambda name: f"{name}_" if name in setups else name)
+    return setups.join(remarks, ["file", "row"])

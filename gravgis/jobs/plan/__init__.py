@@ -1,0 +1,1 @@
+"""Planning stations and routes, and re-checking an edited plan."""

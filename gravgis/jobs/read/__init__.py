@@ -1,0 +1,1 @@
+"""Joining field data into one table."""

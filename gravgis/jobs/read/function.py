@@ -1,0 +1,41 @@
+"""The read job."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from gravgis.core.findings import worst_first
+from gravgis.core.progress import Progress, silent
+from gravgis.io.field.meters import read_field_files
+from gravgis.io.tables.sheets import Source
+from gravgis.jobs.common.inputs import intake_for
+from gravgis.jobs.common.results import Provenance
+from gravgis.jobs.read.options import ReadOptions
+from gravgis.jobs.read.result import Readings
+from gravgis.reduction.clock import check_meter_tides, without_mended
+
+
+def read_readings(
+    files: Source | Sequence[Source],
+    *,
+    timezone: str | None = None,
+    crs: str | None = None,
+    columns: Mapping[str, str] | str | None = None,
+    packed_dms: bool = False,
+    progress: Progress = silent,
+) -> Readings:
+    """Read field data of any known format.
+
+    The result has the DataFrame `readings`, which `adjust_network` accepts, `findings`, and `write(out)`.
+    """
+    options = ReadOptions.of_call(locals())
+    intake = intake_for(options)
+    findings = intake.findings
+    readings = read_field_files(options.files, options.timezone, intake, progress)
+    intake.refuse_unused()
+    findings += check_meter_tides(readings, {})
+    return Readings(
+        readings=readings.drop(columns=["file", "row"]),
+        findings=worst_first(without_mended(findings, {})),
+        provenance=Provenance.of(options),
+    )

@@ -1,0 +1,45 @@
+"""Field data as one table, and its file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Language, Text, name_some
+from gravgis.io.outputs.csv_files import write_csv
+from gravgis.io.outputs.staging import publish
+from gravgis.jobs.common.results import Figure, Result
+from gravgis.jobs.read.options import READ
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Readings(Result):
+    definition = READ
+
+    readings: pd.DataFrame
+
+    def summary(self) -> list[Figure]:
+        times = self.readings["time_utc"]
+        return [
+            Figure("readings", Text("Readings", "读数个数"), len(self.readings)),
+            Figure("stations", Text("Stations", "测点数"), self.readings["station"].nunique()),
+            Figure("meters", Text("Meters", "仪器"), name_some(self.readings["meter"])),
+            Figure("first_utc", Text("First (UTC)", "开始（UTC）"), f"{times.min():%Y-%m-%d %H:%M}"),
+            Figure("last_utc", Text("Last (UTC)", "结束（UTC）"), f"{times.max():%Y-%m-%d %H:%M}"),
+        ]
+
+    def write(self, out: Path | str, *, lang: Language = "en", progress: Progress = silent) -> list[Path]:
+        """Write the CSV file `out`, or readings.csv where `out` is a folder."""
+        out = Path(out)
+        if out.is_dir() or not out.suffix:
+            return super().write(out, lang=lang, progress=progress)
+        return publish(out.parent, lambda folder: self._write_table(folder / out.name), (), self.provenance.hashes)
+
+    def write_files(self, folder: Path, language: Language) -> None:
+        self._write_table(folder / "readings.csv")
+
+    def _write_table(self, path: Path) -> None:
+        write_csv(path, self.readings.astype({"after_break": int, "rough_position": int}))

@@ -1,0 +1,1 @@
+"""A whole survey: its file, the running of its steps, its papers and their verification."""

@@ -1,0 +1,175 @@
+"""The papers of a whole survey: its report, its workbook and its manifest."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from datetime import UTC
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING, Any, cast
+
+from gravgis import __version__
+from gravgis.core.findings import Finding, worst_first
+from gravgis.core.text import Language, Text, joined, name_some
+from gravgis.io.outputs.manifest import NO_SIGNATURE, Input, Manifest, Output, sha256
+from gravgis.io.tables.times import parse_zone
+from gravgis.jobs.catalogue import STEPS
+from gravgis.jobs.common.option_types import FILE_KINDS, Option
+from gravgis.jobs.common.results import Provenance, Result
+from gravgis.report import verdict
+from gravgis.report.basis import Pairs, basis
+from gravgis.report.canvas import chinese_font
+from gravgis.report.descriptions import descriptions
+from gravgis.report.document import MOST_ROWS, Block, Chapter, Facts, Paragraph, write_report
+from gravgis.report.field_sheets import line_sheets, metadata_sheet
+from gravgis.report.result_tables import result_table, with_origins
+from gravgis.report.workbook import Sheet, findings_sheet, write_workbook
+from gravgis.standards.editions import EDITIONS
+from gravgis.standards.orders import Limits, station_order
+from gravgis.survey.file import with_keys
+from gravgis.symbology.values import NO, YES
+from gravgis.terrain.dem import Dem
+
+if TYPE_CHECKING:
+    from gravgis.jobs.anomalies.result import Anomalies
+    from gravgis.jobs.grid.result import Grid
+    from gravgis.jobs.network.result import Network
+
+_TITLES = {
+    "plan": Text("Terrain and plan", "地形类别与布点设计"),
+    "network": Text("The network", "重力网"),
+    "grid": Text("Cell means", "格网平均重力异常"),
+}
+# In English, since the reader may not be able to see any other.
+_NO_FONT = (
+    "This machine has no Chinese font, so the figures are lettered in English. Install one, such as Noto Sans CJK, and "
+    "run again."
+)
+
+
+class Papers:
+    """`folder` holds the steps' own files already."""
+
+    def __init__(
+        self, title: str, results: Mapping[str, Result], provenance: Provenance, folder: Path, language: Language
+    ) -> None:
+        self.title, self.provenance, self.folder, self.language = title, provenance, folder, language
+        self.steps = list(results.values())
+        self.network = cast("Network | None", results.get("network"))
+        self.anomalies = cast("Anomalies | Grid | None", results.get("anomalies") or results.get("grid"))
+        self.options: dict[str, dict[str, Any]] = {step.job: json.loads(step.provenance.options) for step in self.steps}
+        self.findings = {
+            step.job: [replace(f, message=with_keys(f.message)) for f in step.findings] for step in self.steps
+        }
+        self.inputs = {
+            file: digest
+            for source in (provenance, *(step.provenance for step in self.steps))
+            for file, digest in source.hashes.items()
+        }
+        edition = EDITIONS[self._option("edition") or 2018]
+        order: Any = next(
+            (given["order"] for job, given in self.options.items() if job.startswith("meter") and "order" in given),
+            "dense",
+        )
+        self.limits = self.network.limits if self.network else Limits(order, edition, bool(self._option("difficult")))
+
+    def write_report(self, path: Path) -> None:
+        network, checked = self.network, verdict.answers(self.findings, self.limits)
+        notices = [_NO_FONT] if self.language == "zh" and not chinese_font() else []
+        control = network.stations["station"][network.stations["is_control"]].tolist() if network else []
+        options = [(STEPS[job].title, _option_pairs(job, given)) for job, given in self.options.items()]
+        chapters = [
+            verdict.verdict(self._all_findings(), checked, notices),
+            basis(self.limits, self.options, control, options, self._option("normal_gravity") == "closed"),
+            *(Chapter(_TITLES.get(step.job, step.definition.title), self._blocks(step)) for step in self.steps),
+            verdict.compliance(checked),
+            Chapter(Text("Inputs", "输入文件"), self._input_blocks()),
+        ]
+        title = joined(Text("Gravity survey report", "重力测量报告"), self.title, en=": ", zh="：")
+        write_report(path, title, chapters, self.language)
+
+    def write_workbook(self, path: Path) -> None:
+        write_workbook(path, self._sheets(), self.language)
+
+    def write_manifest(self, out: Path) -> None:
+        Manifest(
+            gravgis_version=__version__,
+            options={"run": json.loads(self.provenance.options) | {"lang": self.language}} | self.options,
+            inputs=[Input.of(file, digest, out) for file, digest in self.inputs.items()],
+            outputs=[Output(name=file.name, sha256=sha256(file)) for file in sorted(self.folder.iterdir())],
+        ).write(self.folder)
+
+    def _option(self, name: str) -> Any:
+        """As the last step that has it was given it."""
+        return next((given[name] for given in reversed(self.options.values()) if given.get(name)), None)
+
+    def _all_findings(self) -> tuple[Finding, ...]:
+        return worst_first(finding for some in self.findings.values() for finding in some)
+
+    def _blocks(self, step: Result) -> Iterator[Block]:
+        yield Facts([(figure.label, figure.value) for figure in step.summary()])
+        yield from step.report_blocks(self.folder, self.language)
+
+    def _input_blocks(self) -> Iterator[Block]:
+        lead = Text(
+            f"Computed by gravgis {__version__}. manifest.json has the SHA-256 of all {len(self.inputs)} inputs and of "
+            "every result, and 'gravgis verify' compares them.",
+            f"由 gravgis {__version__} 计算。manifest.json 列有全部 {len(self.inputs)} 个输入文件及各项成果的 SHA-256，"
+            "可用 gravgis verify 核对。",
+        )
+        yield Paragraph(joined(lead, NO_SIGNATURE))
+        yield Facts([(file.name, digest) for file, digest in list(self.inputs.items())[:MOST_ROWS]])
+
+    def _sheets(self) -> Iterator[Sheet]:
+        network, stations = self.network, self._stations()
+        zone = parse_zone(name) if (name := self.options.get("network", {}).get("timezone")) else UTC
+        if stations is not None:
+            yield result_table(stations, self.limits.edition.year)
+        if network:
+            yield metadata_sheet(network, network.readings, stations, zone)
+        for step in self.steps:
+            yield from step.sheets()
+        yield findings_sheet(self._all_findings())
+        if network and network.stations["is_control"].any():
+            with_dem = next((given for given in self.options.values() if given.get("dem")), None)
+            dem = with_dem and Dem([*map(Path, with_dem["dem"])], with_dem["crs"], with_dem["dem_unit"])
+            yield descriptions(network, stations, dem or None, self.language)
+        if network:
+            yield from line_sheets(network, zone)
+
+    def _stations(self) -> Any:
+        """Those of the network, with the anomalies that were computed from them."""
+        network, last = self.network, self.anomalies
+        if network is None:
+            return last.stations if last else None
+        stations = with_origins(network.stations, network.segments)
+        words, controls = stations.get("order", [""] * len(stations)), network.control["order"]
+        stations["order"] = [
+            controls.get(name) or station_order(str(word)) or ("" if name in controls else network.limits.order)
+            for name, word in zip(stations["station"], words, strict=True)
+        ]
+        if last is None or not self.options[last.job]["stations"].startswith("<"):
+            return stations
+        later, stations = last.stations.set_index("station"), stations.set_index("station")
+        stations.update(later[later.columns.intersection(["height_m", "height_sd_m"])])  # they may have been levelled
+        return stations.join(later[later.columns.difference(stations.columns, sort=False)]).reset_index()
+
+
+def _option_pairs(job: str, given: dict[str, Any]) -> Pairs:
+    """Those that have a value, less the advanced ones that were left alone."""
+    return [
+        (option.about.title, _shown(option, value))
+        for option in STEPS[job].options.describe()
+        if (value := given[option.name]) not in (None, []) and not (option.about.advanced and value == option.default)
+    ]
+
+
+def _shown(option: Option, value: Any) -> str:
+    values = value if isinstance(value, list) else [value]
+    if option.about.kind in FILE_KINDS:
+        steps = {f"<{name}>": job.title for name, job in STEPS.items()}
+        return steps.get(values[0]) or name_some((PurePath(name).name for name in values), 12)
+    if isinstance(value, bool):
+        return YES if value else NO
+    return ", ".join(f"{item:.10g}" if isinstance(item, float) else str(item) for item in values)

@@ -1,0 +1,87 @@
+"""The verify job."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from gravgis.core.confinement import is_within_reach
+from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding, Severity, worst_first
+from gravgis.core.progress import Progress, silent
+from gravgis.core.text import Language, Text, joined, name_all
+from gravgis.io.outputs.manifest import MANIFEST, NO_SIGNATURE, Manifest, sha256
+from gravgis.jobs.common.results import Figure, Provenance, Result
+from gravgis.survey.options import VERIFY, VerifyOptions
+
+_STATES: dict[tuple[str, str], tuple[Severity, Text]] = {
+    ("output", "changed"): ("fail", Text("Results that have changed:", "以下成果已被改动：")),
+    ("output", "missing"): ("fail", Text("Results that are missing:", "以下成果缺失：")),
+    ("input", "changed"): ("fail", Text("Inputs that have changed:", "以下输入文件已被改动：")),
+    ("input", "missing"): (
+        "warning",
+        Text("Inputs that were not found, so not checked:", "以下输入文件未找到，未予核对："),
+    ),
+    ("other", "added"): ("warning", Text("Files that the manifest does not list:", "以下文件不在清单中：")),
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Verification(Result):
+    definition = VERIFY
+
+    files: pd.DataFrame
+
+    def summary(self) -> list[Figure]:
+        counts = self.files["state"].value_counts()
+        titles = {"unchanged": "未改动", "changed": "已改动", "missing": "缺失", "added": "新增"}
+        return [Figure(state, Text(state.title(), zh), int(counts.get(state, 0))) for state, zh in titles.items()]
+
+    def write(self, out: Path | str, *, lang: Language = "en", progress: Progress = silent) -> list[Path]:
+        """It has no files."""
+        return []
+
+    def write_files(self, folder: Path, language: Language) -> None: ...
+
+
+def verify_results(folder: Path | str, *, progress: Progress = silent) -> Verification:
+    """Compare a run's results and inputs with its manifest. This detects change; it is not a signature.
+
+    The result has the DataFrame `files`, with each one's `role` and `state`, and `findings`.
+    """
+    options = VerifyOptions.of_call(locals())
+    home = options.folder.parent if options.folder.name == MANIFEST else options.folder
+    manifest, rows = Manifest.read(home), []
+    listed = [("output", [home / entry.name], entry.sha256) for entry in manifest.outputs]
+    for entry in manifest.inputs:
+        beside = [home / entry.relative] if entry.relative else []
+        is_packed = entry.relative and not entry.relative.startswith("..")  # then the original is no stand-in
+        listed.append(("input", beside if is_packed else [*beside, Path(entry.path)], entry.sha256))
+    seen = {(home / MANIFEST).resolve()}
+    for done, (role, places, digest) in enumerate(listed):
+        progress(done / len(listed), Text("Comparing files", "核对文件"))
+        try:
+            file = next((place for place in places if is_within_reach(place) and place.is_file()), None)
+            state = "missing" if file is None else "unchanged" if sha256(file) == digest else "changed"
+        except OSError as error:
+            cause = Text(f"it cannot be read ({error.strerror}).", f"无法读取（{error.strerror}）。")
+            raise InputError(cause, file=error.filename) from error
+        seen.add(place := file.resolve() if file else places[-1])
+        rows.append((places[0].name if role == "output" else str(place), role, state))
+    rows += [(f.name, "other", "added") for f in sorted(home.iterdir()) if f.is_file() and f.resolve() not in seen]
+    files = pd.DataFrame(rows, columns=["file", "role", "state"])
+    return Verification(files=files, findings=worst_first(_findings(files)), provenance=Provenance.of(options))
+
+
+def _findings(files: pd.DataFrame) -> Iterator[Finding]:
+    for key, some in files[files["state"] != "unchanged"].groupby(["role", "state"]):
+        (severity, lead), names = _STATES[key], name_all(some["file"])
+        yield Finding("file_changed", severity, names, joined(lead, names), len(some), unit="files")
+    if same := int((files["state"] == "unchanged").sum()):
+        message = joined(
+            Text(f"{same} files are as the manifest lists them.", f"{same} 个文件与清单一致。"), NO_SIGNATURE
+        )
+        yield Finding("file_changed", "pass", MANIFEST, message)
