@@ -75,6 +75,7 @@ def _describe(option: Option) -> dict[str, Any]:
         "required": option.required,
         "default": option.default,
         "choices": option.choices,
+        "labels": {str(choice): _words(label) for choice, label in option.about.labels.items()},
     }
 
 

@@ -88,9 +88,9 @@ def check_inputs(gridder: Gridder) -> Iterator[Finding]:
         message = Text(
             "There is no DEM, so the free-air means are those of the stations' heights, not the cells'. In "
             "mountains they can be tens of mGal too low, far beyond the stated errors, so no cell is passed. "
-            "Give --dem.",
+            "Give `dem`.",
             "未提供 DEM，平均空间异常对应的是测点高程而非格网平均高程；在山区可能偏低数十 mGal，远超所列中误差。"
-            "故不评定为合格，请用 --dem 提供。",
+            "故不评定为合格，请用 `dem` 提供。",
         )
         yield Finding("no_dem", "warning", "grid", message)
     elif abs(bias_m := gridder.dem_error.bias_m) > _GREATEST_DEM_BIAS_M:

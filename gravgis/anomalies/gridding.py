@@ -84,8 +84,8 @@ class Gridder:
         if not near.any():
             raise InputError(
                 Text(
-                    f"no station lies in or near {grid.bounds} (west, south, east, north). Check --bounds.",
-                    f"{grid.bounds}（西、南、东、北）范围内及附近没有测点，请检查 --bounds。",
+                    f"no station lies in or near {grid.bounds} (west, south, east, north). Check `bounds`.",
+                    f"{grid.bounds}（西、南、东、北）范围内及附近没有测点，请检查 `bounds`。",
                 )
             )
         cells = np.flatnonzero(near)

@@ -93,7 +93,10 @@ def check_screening(stations: pd.DataFrame, dropped: bool) -> Iterator[Finding]:
     fate = (
         Text("They were left out of the grid.", "这些测点未参与格网化。")
         if dropped
-        else Text("They are in the grid, unless --drop-suspects.", "这些测点已参与格网化，可用 --drop-suspects 剔除。")
+        else Text(
+            "They are in the grid; `drop_suspects=True` leaves them out.",
+            "这些测点已参与格网化，可用 `drop_suspects=True` 剔除。",
+        )
     )
     advice = {
         "height": Text("The DEM shows that their heights are probably wrong.", "与 DEM 比较，其高程很可能有误。"),

@@ -41,7 +41,7 @@ def fine_grid(grid: CellGrid, pixel_arcmin: float | None) -> CellGrid:
             f"that makes {pixels:,} pixels, and the most is {MOST_PIXELS:,}.",
             f"像元数将达 {pixels:,}，上限为 {MOST_PIXELS:,}。",
         )
-        raise InputError(cause, file="--surface-pixel")
+        raise InputError(cause, file="`surface_pixel`")
     return grid.split(parts)
 
 
@@ -106,7 +106,7 @@ def contours(fine: CellGrid, values_mgal: Floats, interval_mgal: float) -> gpd.G
         lon, lat = (axis.reshape(values_mgal.shape) for axis in fine.centres_deg())
         tracer = contour_generator(lon, lat, np.ma.masked_invalid(values_mgal), line_type="Separate")
         lowest, highest = np.nanmin(values_mgal) / interval_mgal, np.nanmax(values_mgal) / interval_mgal
-        refuse_beyond(int(highest - lowest), MOST_CONTOUR_LEVELS, Text("levels", "级"), "--contour-interval")
+        refuse_beyond(int(highest - lowest), MOST_CONTOUR_LEVELS, Text("levels", "级"), "`contour_interval`")
         for level in range(math.ceil(lowest), math.floor(highest) + 1):
             traced = [shapely.LineString(line) for line in tracer.lines(level * interval_mgal)]
             lines += traced

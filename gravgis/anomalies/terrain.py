@@ -101,9 +101,9 @@ def _check_coverage(names: pd.Series, found: pd.DataFrame, terrain: TerrainModel
         listed = name_some(f"{names[row]} ({share:.1%})" for row, share in short.items())
         message = Text(
             f"The DEM ends within {radius} of {counted(len(short), 'station')}, whose corrections lack this share of "
-            f"the circle: {listed}. Add a wider DEM, which may be coarse, or shorten --terrain-radius.",
+            f"the circle: {listed}. Add a wider DEM, which may be coarse, or shorten `terrain_radius`.",
             f"{len(short)} 个测点的 {radius} 范围超出 DEM，其地形改正缺少以下比例的面积：{listed}。"
-            "请补充范围更大的 DEM（分辨率可较低），或减小 --terrain-radius。",
+            "请补充范围更大的 DEM（分辨率可较低），或减小 `terrain_radius`。",
         )
         yield Finding("terrain_dem_ends", "warning", name_all(names[short.index]), message, float(short.max()))
     if len(holed):

@@ -10,11 +10,12 @@ from typing import Annotated, Any
 import typer
 
 from gravgis import __version__
-from gravgis.cli.reporting import EXIT_FAILED_FINDING, reporter_for
+from gravgis.cli.help import RARE, Command, StagedGroup
+from gravgis.cli.reporting import EXIT_FAILED_FINDING, reporter_for, wording
 from gravgis.cli.serving import serve
 from gravgis.core.lifeline import stop_when_stdin_closes
 from gravgis.core.text import Language
-from gravgis.jobs.common.job import Job
+from gravgis.jobs.common.job import Job, Stage
 from gravgis.jobs.common.option_types import FILE_KINDS, LIST_KINDS, Option
 from gravgis.survey.catalogue import JOBS
 
@@ -32,26 +33,30 @@ _GROUPS = {"meter": "Test and calibrate meters, and keep their register."}
 
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
 OutFile = Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")]
-Lang = Annotated[_Language, typer.Option(help="The language of messages, maps and styles.")]
-Strict = Annotated[bool, typer.Option("--strict", help="Exit with status 3 if any check fails.")]
-Json = Annotated[bool, typer.Option("--json", help="Report progress and the summary as JSON lines.")]
+Lang = Annotated[_Language, typer.Option(metavar="en|zh", help="The language of messages, maps and styles.")]
+Strict = Annotated[bool, typer.Option("--strict", help="Exit with status 3 if any check fails.", rich_help_panel=RARE)]
+Json = Annotated[
+    bool, typer.Option("--json", help="Report progress and the summary as JSON lines.", rich_help_panel=RARE)
+]
 
 
 def build_app() -> typer.Typer:
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    plain: dict[str, Any] = {"cls": StagedGroup, "no_args_is_help": True, "rich_markup_mode": None}
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, **plain)
     app.callback()(_root)
-    app.command("demo")(_demo)
-    app.command("init")(_init)
-    groups = {
-        name: typer.Typer(help=purpose, no_args_is_help=True, rich_markup_mode=None)
-        for name, purpose in _GROUPS.items()
-    }
+    app.command("demo", cls=Command, rich_help_panel=Stage.SURVEY.value.en)(_demo)
+    app.command("init", cls=Command, rich_help_panel=Stage.SURVEY.value.en)(_init)
+    groups: dict[str, typer.Typer] = {"": app}
     for job in JOBS.values():
         group, _, name = job.name.rpartition("_")
-        (groups[group] if group else app).command(name, help=job.purpose.en, no_args_is_help=True)(_command(job))
-    for name, commands in groups.items():
-        app.add_typer(commands, name=name)
-    app.command("serve", no_args_is_help=True)(serve)
+        if group not in groups:
+            groups[group] = typer.Typer(help=_GROUPS[group], **plain)
+            app.add_typer(groups[group], name=group, rich_help_panel=job.stage.value.en)
+        add = groups[group].command(
+            name, cls=Command, help=job.purpose.en, no_args_is_help=True, rich_help_panel=job.stage.value.en
+        )
+        add(_command(job))
+    app.command("serve", cls=Command, no_args_is_help=True, rich_help_panel=Stage.HAND_IN.value.en)(serve)
     return app
 
 
@@ -75,7 +80,9 @@ def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
-    watch_stdin: Annotated[bool, typer.Option("--watch-stdin", help="Stop when standard input is closed.")] = False,
+    watch_stdin: Annotated[
+        bool, typer.Option("--watch-stdin", help="Stop when standard input is closed.", rich_help_panel=RARE)
+    ] = False,
 ) -> None:
     """Plan land gravity surveys, close their networks and grid their anomalies.
 
@@ -109,9 +116,9 @@ def _run(
     job: Job, values: Callable[[], Mapping[str, Any]], out: Path, lang: _Language, strict: bool, json: bool
 ) -> None:
     language = lang.code
-    with reporter_for(language, json) as reporter:
+    with reporter_for(language, json, job.options) as reporter:
         result, files = job.run(values(), out, language, reporter.progress)
-        reporter.done(job.name, result, files)
+        reporter.done(job.name, result.worded(wording()), files)
     if strict and any(finding.severity == "fail" for finding in result.findings):
         raise typer.Exit(EXIT_FAILED_FINDING)
 
@@ -147,16 +154,19 @@ def _parameter(option: Option) -> inspect.Parameter:
     kind: Any = list[str] if about.kind in LIST_KINDS else str
     default: Any = inspect.Parameter.empty if option.required else None
     metavar = "|".join(map(str, option.choices)) or {"bounds": "W,S,E,N"}.get(about.kind, about.kind.upper())
+    help_text, section = about.help.en, RARE if about.advanced else None
     if about.positional:
-        info = typer.Argument(metavar=option.flag + "..." * (about.kind in LIST_KINDS), help=about.help.en)
+        info = typer.Argument(metavar=option.flag + "..." * (about.kind in LIST_KINDS), help=help_text)
     elif about.kind == "flag":
         kind, default = bool, option.default
         flags = f"{option.flag}/--no-{option.flag[2:]}" if option.default else option.flag
-        info = typer.Option(flags, help=about.help.en)
+        info = typer.Option(flags, help=help_text, rich_help_panel=section)
     else:
-        help_text = about.help.en + " May be repeated." * (about.kind in LIST_KINDS)
+        help_text += " May be repeated." * (about.kind in LIST_KINDS)
         help_text += "" if option.default in (None, ()) else f"  [default: {option.default}]"
-        info = typer.Option(option.flag, metavar="FILE" if about.kind in FILE_KINDS else metavar, help=help_text)
+        help_text = "\n".join([help_text, *option.meanings])
+        metavar = "FILE" if about.kind in FILE_KINDS else metavar
+        info = typer.Option(option.flag, metavar=metavar, help=help_text, rich_help_panel=section)
     return inspect.Parameter(
         option.name, inspect.Parameter.KEYWORD_ONLY, annotation=Annotated[kind, info], default=default
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
 from collections import Counter
 from collections.abc import Iterator
@@ -19,7 +20,8 @@ from gravgis.core.errors import Cancelled, GravgisError
 from gravgis.core.findings import Finding
 from gravgis.core.lifeline import EXIT_CANCELLED
 from gravgis.core.text import Language, Text, say
-from gravgis.survey.catalogue import JOBS
+from gravgis.jobs.common.option_types import Options
+from gravgis.jobs.common.wording import Wording, worded
 
 if TYPE_CHECKING:
     from gravgis.jobs.common.results import Result
@@ -54,7 +56,7 @@ class TerminalReporter:
     def done(self, job: str, result: Result | None, files: list[Path]) -> None:
         self.close()
         for step in result.steps() if result else []:
-            self.console.print(say(JOBS[step.job].title, self.language), style="bold")
+            self.console.print(say(step.definition.title, self.language), style="bold")
             table = Table.grid(padding=(0, 2), pad_edge=True)
             for figure in step.summary():
                 table.add_row(
@@ -118,8 +120,15 @@ class JsonReporter:
         print(json.dumps(event), flush=True)
 
 
+def wording() -> Wording:
+    """A program that shows dialogs, such as the plugin, asks for their labels."""
+    return "labels" if os.environ.get("GRAVGIS_WORDING") == "labels" else "flags"
+
+
 @contextmanager
-def reporter_for(language: Language, as_json: bool) -> Iterator[TerminalReporter | JsonReporter]:
+def reporter_for(
+    language: Language, as_json: bool, options: type[Options] = Options
+) -> Iterator[TerminalReporter | JsonReporter]:
     """Also turns our own errors into one message and an exit status."""
     reporter = JsonReporter(language) if as_json else TerminalReporter(language)
     try:
@@ -128,7 +137,7 @@ def reporter_for(language: Language, as_json: bool) -> Iterator[TerminalReporter
         reporter.error(Cancelled().message)
         raise typer.Exit(EXIT_CANCELLED) from None
     except GravgisError as error:
-        reporter.error(error.message)
+        reporter.error(worded(error.message, wording(), options))
         raise typer.Exit(EXIT_BAD_INPUT) from None
     finally:
         reporter.close()

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from gravgis.cli.help import RARE
 from gravgis.cli.reporting import reporter_for
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
@@ -19,11 +20,19 @@ def serve(
     host: Annotated[str, typer.Option(help="The address to listen on. Any but loopback needs a token.")] = _USUAL.host,
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = _USUAL.port,
     token: Annotated[str, typer.Option(envvar="GRAVGIS_TOKEN", help="What every request must show.")] = _USUAL.token,
-    allow_host: Annotated[list[str] | None, typer.Option(help="A further host name, as behind a proxy.")] = None,
+    allow_host: Annotated[
+        list[str] | None, typer.Option(help="A further host name, as behind a proxy.", rich_help_panel=RARE)
+    ] = None,
     read_only: Annotated[bool, typer.Option("--read-only", help="Take no uploads and run no jobs.")] = False,
-    upload_mb: Annotated[float, typer.Option(min=0.001, max=1e6, help="The largest upload.")] = _USUAL.upload_mb,
-    job_minutes: Annotated[float, typer.Option(min=0.001, max=1e4, help="The longest job.")] = _USUAL.job_minutes,
-    queue: Annotated[int, typer.Option(min=1, help="How many jobs may wait or run.")] = _USUAL.queue,
+    upload_mb: Annotated[
+        float, typer.Option(min=0.001, max=1e6, help="The largest upload.", rich_help_panel=RARE)
+    ] = _USUAL.upload_mb,
+    job_minutes: Annotated[
+        float, typer.Option(min=0.001, max=1e4, help="The longest job.", rich_help_panel=RARE)
+    ] = _USUAL.job_minutes,
+    queue: Annotated[
+        int, typer.Option(min=1, help="How many jobs may wait or run.", rich_help_panel=RARE)
+    ] = _USUAL.queue,
 ) -> None:
     """Share results and run jobs over HTTP, with a web map."""
     with reporter_for("en", as_json=False):

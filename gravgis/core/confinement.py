@@ -57,7 +57,7 @@ def refuse_if_confined(what: str) -> None:
 
 def admit_crs(definition: str) -> None:
     if re.search(r"grids\s*=|file\s*[=\[(]|init\s*=|model\s*=|^\s*[/\\.{]", definition, re.IGNORECASE):
-        refuse_if_confined("--crs")
+        refuse_if_confined("`crs`")
 
 
 def admit_layers(path: Path) -> None:

@@ -67,7 +67,7 @@ def executor(scheduler: str | None) -> Iterator[None]:
 
 
 def _connect(scheduler: str) -> Any:
-    refuse_if_confined("--scheduler")
+    refuse_if_confined("`scheduler`")
     try:
         from distributed import Client
     except ImportError:
@@ -75,12 +75,12 @@ def _connect(scheduler: str) -> Any:
             "it needs Dask. Install gravgis with its extra: pip install 'gravgis[cluster]'.",
             "需要 Dask。请安装：pip install 'gravgis[cluster]'。",
         )
-        raise InputError(cause, file="--scheduler") from None
+        raise InputError(cause, file="`scheduler`") from None
     try:
         return Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:
         cause = Text(f"no Dask scheduler answers at {scheduler}.", f"{scheduler} 上没有 Dask 调度器应答。")
-        raise InputError(cause, file="--scheduler") from error
+        raise InputError(cause, file="`scheduler`") from error
 
 
 def _on_cluster(client: Any, work: Any, tasks: Sequence[Any], tell: Callable[[int], None]) -> list[Any]:
@@ -98,7 +98,7 @@ def _on_cluster(client: Any, work: Any, tasks: Sequence[Any], tell: Callable[[in
             "the cluster lost its scheduler, or its workers keep dying. Look at its logs and its memory.",
             "集群的调度器已断开，或工作进程反复退出。请检查集群的日志和内存。",
         )
-        raise InputError(cause, file="--scheduler") from error
+        raise InputError(cause, file="`scheduler`") from error
 
 
 def _awaited(client: Any, future: Any, done: int, tell: Callable[[int], None]) -> Any:
@@ -112,7 +112,7 @@ def _awaited(client: Any, future: Any, done: int, tell: Callable[[int], None]) -
                 manned = time.monotonic()
             elif time.monotonic() - manned > _WITHOUT_WORKERS_S:
                 raise InputError(
-                    Text("the cluster has no workers.", "集群中没有工作进程。"), file="--scheduler"
+                    Text("the cluster has no workers.", "集群中没有工作进程。"), file="`scheduler`"
                 ) from None
 
 
@@ -122,7 +122,7 @@ def _unpack(version: str, packed: bytes) -> Any:
             f"a worker has gravgis {__version__}, and this is {version}. Install the same on all.",
             f"工作进程的 gravgis 为 {__version__}，本机为 {version}。请安装相同版本。",
         )
-        raise InputError(cause, file="--scheduler")
+        raise InputError(cause, file="`scheduler`")
     return pickle.loads(packed)  # nosec B301
 
 

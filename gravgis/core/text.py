@@ -30,6 +30,9 @@ class Text(str):
         return str.__str__(self)
 
 
+YES, NO = Text("yes", "是"), Text("no", "否")
+
+
 def say(text: str, language: Language) -> str:
     """The text in one language; a plain string is the same in both."""
     if isinstance(text, Text):

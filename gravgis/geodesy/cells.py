@@ -69,9 +69,9 @@ class CellGrid:
             raise InputError(
                 Text(
                     f"the area holds {columns * rows:,} cells of {cell_arcmin:g}′, and the most is "
-                    f"{MOST_GRID_CELLS:,}. Check --cell and --bounds.",
+                    f"{MOST_GRID_CELLS:,}. Check `cell` and `bounds`.",
                     f"测区含 {columns * rows:,} 个 {cell_arcmin:g}′ 格网，上限为 {MOST_GRID_CELLS:,}。"
-                    "请检查 --cell 和 --bounds。",
+                    "请检查 `cell` 和 `bounds`。",
                 )
             )
         return cls(cell_arcmin, west, south, columns, rows)

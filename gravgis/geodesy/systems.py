@@ -76,8 +76,8 @@ def check_datum(crs: CRS, subject: str) -> list[Finding]:
         return []
     message = Text(
         f"{subject} is in {crs.name}, whose exact shift to CGCS2000 is not known here. Positions may be "
-        "100 m out; if that matters, give your local parameters as +towgs84 in --crs.",
+        "100 m out; if that matters, give your local parameters as +towgs84 in `crs`.",
         f"{subject} 采用 {crs.name}，缺少其到 CGCS2000 的精确转换参数，点位可能偏差约 100 m；"
-        "如有必要，请在 --crs 中用 +towgs84 给出当地参数。",
+        "如有必要，请在 `crs` 中用 +towgs84 给出当地参数。",
     )
     return [Finding("datum_shift", "warning", subject, message)]

@@ -46,7 +46,7 @@ def corrected_drops(
     count, pressure_hpa = len(drops), drops["pressure_hpa"].to_numpy()
     if (np.abs(pressure_hpa - normal_pressure_hpa(np.array(site.height_m))) > GREATEST_WEATHER_HPA).any():
         raise InputError(
-            Text("the pressures do not fit this height. Check both.", "气压与该高程不符，请核对二者。"), file="--height"
+            Text("the pressures do not fit this height. Check both.", "气压与该高程不符，请核对二者。"), file="`height`"
         )
     drops = drops.assign(
         tide_ugal=1000
@@ -72,7 +72,7 @@ def set_means(drops: pd.DataFrame) -> pd.DataFrame:
     is_used = passes if passes.sum() >= 2 else sets["accepted"] > 0
     if is_used.sum() < 2:
         raise InputError(
-            Text("an error needs at least two sets of drops.", "至少需要两组下落数据才能估算精度。"), file="DROPS"
+            Text("an error needs at least two sets of drops.", "至少需要两组下落数据才能估算精度。"), file="`drops`"
         )
     residual_ugal = sets["corrected_ugal"] - sets["corrected_ugal"][is_used].mean()
     return sets.assign(residual_ugal=residual_ugal, is_used=is_used, passes=passes).reset_index()

@@ -36,7 +36,7 @@ def with_levels(readings: pd.DataFrame, plate_m: float | None) -> pd.DataFrame:
                 "it needs a meter on two station ids, the pier and the plate, with its height above each of them.",
                 "墩面和平板应各用一个点号，仪器高分别自墩面和平板面量起。",
             )
-            raise InputError(cause, file="--plate-height")
+            raise InputError(cause, file="`plate_height`")
         rises = reduced_mgal.groupby(readings["meter"]).diff()[level != level.shift()]
         height_m = height_m + plate_m * (level == rises.groupby(level).median().idxmin())
     elif level.nunique() == 1:
@@ -74,9 +74,9 @@ def line_differences(setups: pd.DataFrame) -> pd.DataFrame:
     if len(lines) < 2 or (lines["rise_m"] < _LEAST_STEP_M).any():
         cause = Text(
             f"a gradient needs two lines of low, high, low, on levels at least {_LEAST_STEP_M} m apart. Give each "
-            "set-up's instrument height above the pier, or --plate-height.",
+            "set-up's instrument height above the pier, or `plate_height`.",
             f"测定梯度至少需要两条“低—高—低”测线，且高差不小于 {_LEAST_STEP_M} m。请给出仪器距墩面的高度，或 "
-            "--plate-height。",
+            "`plate_height`。",
         )
         raise InputError(cause)
     return lines

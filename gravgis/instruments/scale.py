@@ -36,7 +36,7 @@ def line_differences(known: pd.DataFrame) -> pd.DataFrame:
             "no closed line has two stations of the control table on it. Check their ids.",
             "没有任何闭合测线经过控制点表中的两个点，请核对点号。",
         )
-        raise InputError(cause, file="--control")
+        raise InputError(cause, file="`control`")
     low, high = known.groupby("line").first(), known.groupby("line").last()
     ends = {"meter": low["meter"], "from_station": low["station"], "to_station": high["station"]}
     return pd.DataFrame(ends | {"difference_mgal": high["corrected_mgal"] - low["corrected_mgal"]}).reset_index()
@@ -52,7 +52,7 @@ def legs_of(differences: pd.DataFrame, everything: pd.DataFrame, control: pd.Dat
             f"{name}: the readings fall where the known gravity rises. Check the ids.",
             f"{name}：读数的增减与已知重力值相反，请核对点号。",
         )
-        raise InputError(cause, file="--control")
+        raise InputError(cause, file="`control`")
     rejected = by_meter(everything)["differences"].reindex(legs.index).fillna(0) - legs["differences"]
     return legs.assign(rejected=rejected.clip(lower=0).astype(int))
 

@@ -59,7 +59,7 @@ def solve_net(sections: pd.DataFrame, marks: pd.DataFrame) -> Net:
             f"no section joins these marks to a known height: {listed}. Check the ids.",
             f"以下各点未与已知水准点连通：{listed}。请核对点号。",
         )
-        raise InputError(cause, file="--benchmarks")
+        raise InputError(cause, file="`benchmarks`")
     incidence = _incidence(graph)
     sd_m, fixed_m = _permitted_sd_m(sections), np.nan_to_num(known_m)
     system = LeastSquares(incidence[:, ~is_known], sd_m**-2)

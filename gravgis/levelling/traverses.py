@@ -41,9 +41,9 @@ def reduce_sights(rounds: pd.DataFrame, air: Air) -> pd.DataFrame:
     if rounds["temperature_c"].notna().any():
         if air.wavelength_um is None or air.reference_ppm is None:
             cause = Text(
-                "to correct distances for the weather, give the instrument's --wavelength and "
-                "--reference-refractivity.",
-                "作气象改正需要给出测距仪的 --wavelength 和 --reference-refractivity。",
+                "to correct distances for the weather, give the instrument's `wavelength` and "
+                "`reference_refractivity`.",
+                "作气象改正需要给出测距仪的 `wavelength` 和 `reference_refractivity`。",
             )
             raise InputError(cause, file=rounds["file"].iloc[0])
         actual_ppm = refractivity_ppm(

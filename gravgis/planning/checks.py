@@ -75,13 +75,13 @@ def check_target(cells: pd.DataFrame, target_mgal: float, edition: Edition) -> I
         )
         advice = Text(
             "Add points where the crew can go, use a DEM that agrees better with the stations, or relax "
-            "--target-error.",
-            "请在可到达处加点、改用与测点高程更吻合的 DEM，或放宽 --target-error。",
+            "`target_error`.",
+            "请在可到达处加点、改用与测点高程更吻合的 DEM，或放宽 `target_error`。",
         )
         if by_table:
             advice = Text(
-                "They have the least count for their class. Give --target-error to add more.",
-                "其点数已达该地形类别的最低要求；如需加点，请给出 --target-error。",
+                "They have the least count for their class. Give `target_error` to add more.",
+                "其点数已达该地形类别的最低要求；如需加点，请给出 `target_error`。",
             )
         severity: Severity = "warning" if by_table else "fail"
         worst = group["predicted_error_mgal"].max()
@@ -165,8 +165,8 @@ def check_below_sea(points: pd.DataFrame) -> Iterator[Finding]:
         names = name_some(low["station"])
         message = Text(
             f"Below sea level: {names}. That is right for a depression on land; if the "
-            "DEM shows the sea bed, give the land as --area.",
-            f"{len(low)} 个点位低于海平面：{names}。若为陆地洼地则无误；若 DEM 含海底地形，请用 --area 给出陆地范围。",
+            "DEM shows the sea bed, give the land as `area`.",
+            f"{len(low)} 个点位低于海平面：{names}。若为陆地洼地则无误；若 DEM 含海底地形，请用 `area` 给出陆地范围。",
         )
         yield Finding("below_sea_level", "warning", names, message, low["height_m"].min(), unit="m")
 

@@ -38,9 +38,9 @@ def without_mended(findings: list[Finding], meters: Mapping[str, Meter]) -> list
 
 def how_to_mend(meter: str, shift_h: float) -> Text:
     return Text(
-        f"Correct --timezone or the meter's setting, or add {shift_h:+g} to clock_offset_h of {meter} in the "
+        f"Correct `timezone` or the meter's setting, or add {shift_h:+g} to clock_offset_h of {meter} in the "
         "meters table.",
-        f"请改正 --timezone 或仪器的时区设置，或在仪器表中将 {meter} 的 clock_offset_h 加上 {shift_h:+g}。",
+        f"请改正 `timezone` 或仪器的时区设置，或在仪器表中将 {meter} 的 clock_offset_h 加上 {shift_h:+g}。",
     )
 
 

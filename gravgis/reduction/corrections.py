@@ -91,9 +91,9 @@ def _tide_mgal(readings: pd.DataFrame, edition: Edition, findings: list[Finding]
         names = name_some(readings["meter"][np.isnan(tide)])
         message = Text(
             f"No tide correction for meter {names}: none of its stations has a position. Errors may reach "
-            "0.3 mGal. Give --stations, or --no-tide if the readings are corrected already.",
-            f"仪器 {names} 的测点均无坐标，未作固体潮改正，误差可达 0.3 mGal。请用 --stations 提供坐标；"
-            "若读数已经改正，请用 --no-tide。",
+            "0.3 mGal. Give `stations`, or `tide=False` if the readings are corrected already.",
+            f"仪器 {names} 的测点均无坐标，未作固体潮改正，误差可达 0.3 mGal。请用 `stations` 提供坐标；"
+            "若读数已经改正，请用 `tide=False`。",
         )
         findings.append(Finding("tide_missing", "fail", names, message, clause=edition.cite("tide")))
     return np.asarray(np.nan_to_num(tide))

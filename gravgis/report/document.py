@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from gravgis.core.text import Language, Text, joined, say
+from gravgis.core.text import NO, YES, Language, Text, joined, say
 from gravgis.symbology.fields import FIELD_TITLES
-from gravgis.symbology.values import NO, YES, decimals, word
+from gravgis.symbology.values import decimals, word
 
 MOST_ROWS = 60  # whatever the survey's size; the workbook has them all
 

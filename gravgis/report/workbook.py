@@ -19,9 +19,9 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
 from gravgis.core.findings import Finding
-from gravgis.core.text import Language, Text, say
+from gravgis.core.text import NO, YES, Language, Text, say
 from gravgis.symbology.fields import FIELD_TITLES
-from gravgis.symbology.values import NO, YES, decimals, word
+from gravgis.symbology.values import decimals, word
 
 _MOST_ROWS, _LONGEST_NAME, _MOST_PAGE_BREAKS = 1_048_576, 31, 1000
 _A4 = 9

@@ -147,9 +147,10 @@ async def _known_parameters(
     request: Request,
     f: Annotated[Literal["json", "html"] | None, Query(description="Only the landing page has an HTML form.")] = None,
     lang: Annotated[Literal["en", "zh"] | None, Query(description="By default, from Accept-Language.")] = None,
+    wording: Annotated[Literal["keys", "labels"] | None, Query(description="How messages name an input.")] = None,
 ) -> None:
     """A mistyped filter must not pass for no filter (Features, /req/core/query-param-unknown)."""
-    known = {"f", "lang", *(parameter.alias for parameter in request.scope["route"].dependant.query_params)}
+    known = {"f", "lang", "wording", *(parameter.alias for parameter in request.scope["route"].dependant.query_params)}
     for name in request.query_params.keys() - known:
         raise Refusal(400, Text(f"There is no parameter '{name[:60]}'.", f"没有参数“{name[:60]}”。"))
 

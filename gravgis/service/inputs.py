@@ -68,6 +68,9 @@ def describe_inputs(job: Job, language: Language) -> Document:
             "maxOccurs": _MOST_FILES if option.about.kind in LIST_KINDS else 1,
             "schema": _schema(job, option),
             "keywords": [option.about.kind, *["advanced"] * option.about.advanced],
+            **(
+                {"labels": [say(option.shown(choice), language) for choice in option.choices]} if option.choices else {}
+            ),
         }
         for option in options_of(job)
     }

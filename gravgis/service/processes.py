@@ -11,15 +11,16 @@ from gravgis import __version__
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text, say
 from gravgis.jobs.common.job import Job
+from gravgis.jobs.common.option_types import Options
+from gravgis.jobs.common.wording import worded
 from gravgis.service.inputs import Desk, describe_inputs
 from gravgis.service.records import Record, Status
-from gravgis.service.replies import Document, Refusal, address, language_of, link, not_found
+from gravgis.service.replies import Document, Refusal, address, language_of, link, not_found, wording_of
 from gravgis.service.results import file_response
 from gravgis.service.runner import Runner
 from gravgis.service.shelf import Shelf
 from gravgis.service.uploads import Uploads, too_large
 from gravgis.survey.catalogue import JOBS
-from gravgis.survey.file import with_keys
 
 _CLASSES = ("core", "ogc-process-description", "json", "dismiss")
 CONFORMANCE = [f"http://www.opengis.net/spec/ogcapi-processes-1/1.0/conf/{name}" for name in _CLASSES]
@@ -94,7 +95,7 @@ def routes(shelf: Shelf, uploads: Uploads, runner: Runner, upload_bytes: int) ->
                 400, Text(f"This is no execute request: {problem}.", f"不是有效的执行请求：{problem}。")
             ) from None
         except InputError as error:
-            raise Refusal(400, with_keys(error.message)) from None
+            raise Refusal(400, worded(error.message, wording_of(request), job.options)) from None
         return runner.submit(order, language_of(request), asked.response)
 
     @router.get("/jobs")
@@ -118,7 +119,7 @@ def routes(shelf: Shelf, uploads: Uploads, runner: Runner, upload_bytes: int) ->
 
     @router.get("/jobs/{job}/results")
     def get_results(request: Request, job: str) -> Document:
-        record = _finished(runner.record(job))
+        record = _finished(request, runner.record(job))
         names = record.outcome["files"]
         results = record.outcome | {
             "files": [{"name": name, "href": address(request, f"/jobs/{job}/files/{name}")} for name in names],
@@ -127,8 +128,8 @@ def routes(shelf: Shelf, uploads: Uploads, runner: Runner, upload_bytes: int) ->
         return {"results": {"value": results}} if record.response == "document" else results
 
     @router.get("/jobs/{job}/files/{name}", response_class=FileResponse)
-    def download_output(job: str, name: str) -> Response:
-        record = _finished(runner.record(job))
+    def download_output(request: Request, job: str, name: str) -> Response:
+        record = _finished(request, runner.record(job))
         return file_response({file: runner.out(record) / file for file in record.outcome["files"]}, name)
 
     return router
@@ -177,17 +178,22 @@ def _status(request: Request, record: Record) -> Document:
         "type": "process",
         "jobID": record.id,
         "processID": record.process,
-        "message": say(with_keys(Text(*record.message)), language_of(request)),
+        "message": say(_message(request, record), language_of(request)),
         "links": links,
     }
 
 
-def _finished(record: Record) -> Record:
+def _message(request: Request, record: Record) -> Text:
+    options = JOBS[record.process].options if record.process in JOBS else Options
+    return worded(Text(*record.message), wording_of(request), options)
+
+
+def _finished(request: Request, record: Record) -> Record:
     if record.is_active:
         raise Refusal(404, Text("The job has not finished.", "任务尚未完成。"), "result-not-ready")
     if record.status == "dismissed":
         raise not_found(record.id, "no-such-job")
     if record.status == "failed":
         kind = "invalid-parameter-value" if record.error_status == 400 else "result-not-available"
-        raise Refusal(record.error_status, with_keys(Text(*record.message)), kind)
+        raise Refusal(record.error_status, _message(request, record), kind)
     return record

@@ -10,6 +10,7 @@ from fastapi.responses import JSONResponse
 
 from gravgis.core.errors import GravgisError
 from gravgis.core.text import Language, Text, say
+from gravgis.jobs.common.wording import Wording
 
 JSON, GEOJSON = "application/json", "application/geo+json"
 
@@ -43,6 +44,11 @@ def not_found(name: str, kind: str = "") -> Refusal:
 def language_of(request: Request) -> Language:
     asked = request.query_params.get("lang") or request.headers.get("accept-language", "")
     return "zh" if asked.lower().startswith("zh") else "en"
+
+
+def wording_of(request: Request) -> Wording:
+    """A program knows an input by its id, and the web page's user by its label."""
+    return "labels" if request.query_params.get("wording") == "labels" else "keys"
 
 
 def address(request: Request, path: str) -> str:

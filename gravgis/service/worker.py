@@ -40,7 +40,8 @@ def work(home: Path, out: Path) -> None:
     except GravgisError as error:
         emit(event="error", message=(error.message.en, error.message.zh))
     else:
-        emit(event="summary", outcome=result.as_json(record.language) | {"files": [file.name for file in files]})
+        outcome = result.worded("labels").as_json(record.language)  # as in its files
+        emit(event="summary", outcome=outcome | {"files": [file.name for file in files]})
 
 
 if __name__ == "__main__":

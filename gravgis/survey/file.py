@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import re
 import tomllib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from gravgis.core.text import Text, joined
 from gravgis.io.tables.text_files import read_text
 from gravgis.jobs.catalogue import STEPS
 from gravgis.jobs.common.option_types import FILE_KINDS, LIST_KINDS, Option, unknown_name
+from gravgis.jobs.common.wording import worded
 
 FORMAT_VERSION = 1
 SHARED_KEYS = ("crs", "edition", "difficult")
@@ -50,11 +51,9 @@ def read_survey(path: Path) -> dict[str, dict[str, Any]]:
     for name in (step for step in STEPS if step in document):
         options = {option.name: option for option in STEPS[name].options.describe()}
         values = {key: document[key] for key in SHARED_KEYS if key in document and key in options} | document[name]
-        try:
+        with in_section(path, name):
             steps[name] = {key: _resolve(value, options.get(key), path.parent) for key, value in values.items()}
             STEPS[name].options.check(**dict.fromkeys(inheritance(name, steps), path) | steps[name])
-        except InputError as error:
-            raise InputError(with_keys(error.message), file=f"{path} [{name}]") from None
     for key in _SAME_IN_ALL:
         having = {name: field for name in steps if (field := STEPS[name].options.model_fields.get(key))}
         if len({str(steps[name].get(key, field.default)).lower() for name, field in having.items()}) > 1:
@@ -71,6 +70,15 @@ def read_survey(path: Path) -> dict[str, dict[str, Any]]:
         )
         raise InputError(cause, file=path)
     return steps
+
+
+@contextmanager
+def in_section(path: Path, step: str) -> Iterator[None]:
+    """An error within it is put right in that section of the file, whichever front end runs the survey."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(worded(error.message, "keys", STEPS[step].options), file=f"{path} [{step}]") from None
 
 
 def read_title(path: Path) -> str:
@@ -111,7 +119,7 @@ def _resolve(value: Any, option: Option | None, folder: Path) -> Any:
             "expected a path. On Windows, write it with / or in single quotation marks.",
             "应为路径。Windows 路径请用 / 分隔，或用单引号。",
         )
-        raise InputError(cause, file=option.name)
+        raise InputError(cause, file=f"`{option.name}`")
     paths = [admit(folder / name.replace("\\", "/")) for name in names]
     if option.about.kind in LIST_KINDS:
         return [match for path in paths for match in _matches(path)]
@@ -126,12 +134,3 @@ def _matches(pattern: Path) -> list[Path]:
     if not found:
         raise InputError(Text("no file matches.", "没有匹配的文件。"), file=pattern)
     return found
-
-
-def with_keys(message: Text) -> Text:
-    """Messages name options as flags; here they are keys."""
-
-    def respell(text: str) -> str:
-        return re.sub(r"(?<![\w/-])--([a-z-]+)", lambda flag: f"'{flag[1].replace('-', '_')}'", text)
-
-    return Text(respell(message.en), respell(message.zh))

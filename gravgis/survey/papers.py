@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from datetime import UTC
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any, cast
@@ -27,8 +26,6 @@ from gravgis.report.result_tables import result_table, with_origins
 from gravgis.report.workbook import Sheet, findings_sheet, write_workbook
 from gravgis.standards.editions import EDITIONS
 from gravgis.standards.orders import Limits, station_order
-from gravgis.survey.file import with_keys
-from gravgis.symbology.values import NO, YES
 from gravgis.terrain.dem import Dem
 
 if TYPE_CHECKING:
@@ -59,9 +56,7 @@ class Papers:
         self.network = cast("Network | None", results.get("network"))
         self.anomalies = cast("Anomalies | Grid | None", results.get("anomalies") or results.get("grid"))
         self.options: dict[str, dict[str, Any]] = {step.job: json.loads(step.provenance.options) for step in self.steps}
-        self.findings = {
-            step.job: [replace(f, message=with_keys(f.message)) for f in step.findings] for step in self.steps
-        }
+        self.findings = {step.job: step.findings for step in self.steps}
         self.inputs = {
             file: digest
             for source in (provenance, *(step.provenance for step in self.steps))
@@ -170,6 +165,4 @@ def _shown(option: Option, value: Any) -> str:
     if option.about.kind in FILE_KINDS:
         steps = {f"<{name}>": job.title for name, job in STEPS.items()}
         return steps.get(values[0]) or name_some((PurePath(name).name for name in values), 12)
-    if isinstance(value, bool):
-        return YES if value else NO
-    return ", ".join(f"{item:.10g}" if isinstance(item, float) else str(item) for item in values)
+    return joined(*map(option.shown, values), en=", ", zh=", ")

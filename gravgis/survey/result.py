@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
+from gravgis.core.findings import Finding, worst_first
 from gravgis.core.text import Language
 from gravgis.jobs.catalogue import STEPS
 from gravgis.jobs.common.results import Figure, Result
+from gravgis.jobs.common.wording import Wording
 from gravgis.survey.options import RUN
 
 _REPORT, _WORKBOOK = "report.html", "results.xlsx"
@@ -36,6 +38,11 @@ class Survey(Result):
     def steps(self) -> list[Result]:
         return list(self._results.values())
 
+    def worded(self, wording: Wording) -> Self:
+        """A step's options are given in the survey file, never as flags."""
+        results = {name: step.worded("keys" if wording == "flags" else wording) for name, step in self._results.items()}
+        return replace(self, _results=results, findings=findings_of(results))
+
     def summary(self) -> list[Figure]:
         return [f._replace(key=f"{step.job}.{f.key}") for step in self.steps() for f in step.summary()]
 
@@ -52,3 +59,7 @@ class Survey(Result):
             partial(papers.write_workbook, folder / _WORKBOOK),
             partial(papers.write_manifest, out.absolute()),
         ]
+
+
+def findings_of(results: Mapping[str, Result]) -> tuple[Finding, ...]:
+    return worst_first(finding for result in results.values() for finding in result.findings)

@@ -105,10 +105,8 @@ def _survey_lines(language: Language) -> Iterator[str]:
 
 
 def _setting(option: Option, value: object, language: Language) -> Iterator[str]:
-    choices = f" ({', '.join(map(str, option.choices))})" if option.choices else ""
-    yield "\n" + textwrap.fill(
-        say(option.about.help, language) + choices, 100, initial_indent="# ", subsequent_indent="# "
-    )
+    yield "\n" + textwrap.fill(say(option.about.help, language), 100, initial_indent="# ", subsequent_indent="# ")
+    yield from (f"#   {say(meaning, language)}" for meaning in option.meanings)
     if value is not None:
         yield f"{option.name} = {json.dumps(value)}"
     else:

@@ -14,6 +14,7 @@ from gravgis.core.findings import Finding, Severity, worst_first
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Language, Text, joined, name_all
 from gravgis.io.outputs.manifest import MANIFEST, NO_SIGNATURE, Manifest, sha256
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.results import Figure, Provenance, Result
 from gravgis.survey.options import VERIFY, VerifyOptions
 
@@ -47,10 +48,20 @@ class Verification(Result):
     def write_files(self, folder: Path, language: Language) -> None: ...
 
 
+@documented(VERIFY)
 def verify_results(folder: Path | str, *, progress: Progress = silent) -> Verification:
     """Compare a run's results and inputs with its manifest. This detects change; it is not a signature.
 
-    The result has the DataFrame `files`, with each one's `role` and `state`, and `findings`.
+    Returns
+    -------
+    Verification
+        files : DataFrame
+            Each file's role (input, output or other) and state (unchanged, changed, missing or added).
+
+    Examples
+    --------
+    >>> gravgis.verify_results("..").files["state"].unique().tolist()
+    ['unchanged']
     """
     options = VerifyOptions.of_call(locals())
     home = options.folder.parent if options.folder.name == MANIFEST else options.folder

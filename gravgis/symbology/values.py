@@ -8,8 +8,6 @@ from gravgis.standards.orders import STATION_ORDERS
 from gravgis.standards.terrain import TERRAIN_CLASSES
 from gravgis.symbology.fields import FIELD_TITLES
 
-YES, NO = Text("yes", "是"), Text("no", "否")
-
 # Readings are taken to 0.001 mGal (GB/T 17944-2018 7.2.3 i), and what follows from them is kept alike.
 _DECIMALS = {"lon": 6, "lat": 6, "scale": 6, "given_scale": 6, "scale_sd": 6, "misclosure_ratio": 2}
 _DECIMALS |= {"pressure_hpa": 1, "redundancy": 1, "coefficient": 2, "moving_h": 3, "standardised_residual": 1}

@@ -137,15 +137,15 @@ class Dem:
         if in_feet:
             message = Text(
                 f"The coordinates of {name_some(in_feet)} are in feet, but its heights were read as metres. Give their "
-                "unit with --dem-unit.",
-                f"{name_some(in_feet)} 的平面坐标以英尺为单位，而高程已按米读取。请用 --dem-unit 指定高程单位。",
+                "unit with `dem_unit`.",
+                f"{name_some(in_feet)} 的平面坐标以英尺为单位，而高程已按米读取。请用 `dem_unit` 指定高程单位。",
             )
             findings.append(Finding("unit_doubtful", "warning", name_some(in_feet), message))
         if twice := name_some(raster.path.name for raster in self._rasters if raster.has_two_units):
             message = Text(
-                f"{twice} states a unit or a scale of its own. Its unit wins over --dem-unit, and its scale is applied "
+                f"{twice} states a unit or a scale of its own. Its unit wins over `dem_unit`, and its scale is applied "
                 "as well. Check the heights.",
-                f"{twice} 自带高程单位或比例系数。自带单位优先于 --dem-unit，比例系数则同时生效。请核对高程。",
+                f"{twice} 自带高程单位或比例系数。自带单位优先于 `dem_unit`，比例系数则同时生效。请核对高程。",
             )
             findings.append(Finding("unit_doubtful", "warning", twice, message))
         return findings

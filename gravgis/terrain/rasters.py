@@ -64,15 +64,15 @@ class Raster:
         if transform.is_identity or transform.is_degenerate:
             raise InputError(Text("it does not say where on Earth it lies.", "它没有地理参考。"), file=path)
         if stated is None and crs is None:
-            cause = Text("it has no coordinate system. Name one with --crs.", "没有坐标系，请用 --crs 指定。")
+            cause = Text("it has no coordinate system. Name one with `crs`.", "没有坐标系，请用 `crs` 指定。")
             raise InputError(cause, file=path)
         system = stated or parse_crs(crs or "")
         along = np.linspace(0, 1, 21)
         lon, lat = to_lonlat(*_apply(transform, *np.meshgrid(along * width, along * height)), system)
         if not (np.abs(lat) <= 91).all() or not (np.abs(lon) <= 361).all():
             cause = Text(
-                f"its coordinates are not possible in {system.name}. Check its coordinate system, or --crs.",
-                f"其坐标在 {system.name} 中不可能存在，请检查其坐标系或 --crs。",
+                f"its coordinates are not possible in {system.name}. Check its coordinate system, or `crs`.",
+                f"其坐标在 {system.name} 中不可能存在，请检查其坐标系或 `crs`。",
             )
             raise InputError(cause, file=path)
         if is_modern_lonlat(system) and transform.b == transform.d == 0:

@@ -147,8 +147,8 @@ def _read_metres(dataset: Any, window: Window, unit_m: float, heights: Floats, t
         values = np.setdiff1d(stored, voids).astype(float)
         if (values * factor + offset_m > _HIGHEST_M).sum() > _MOST_NODATA_VALUES:
             cause = Text(
-                f"it has many heights above {_HIGHEST_M} m, so they are not metres. Give their unit with --dem-unit.",
-                f"其中大量高程超过 {_HIGHEST_M} m，单位应不是米。请用 --dem-unit 指定。",
+                f"it has many heights above {_HIGHEST_M} m, so they are not metres. Give their unit with `dem_unit`.",
+                f"其中大量高程超过 {_HIGHEST_M} m，单位应不是米。请用 `dem_unit` 指定。",
             )
             raise InputError(cause, file=dataset.name)
 

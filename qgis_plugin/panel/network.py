@@ -11,7 +11,6 @@ from qgis.core import QgsFeatureRequest, QgsGeometry, QgsRectangle, QgsVectorLay
 
 from ..results import Row, metadata, query
 from ..runtime.catalogue import EXCLUSIONS_FILE
-from ..runtime.jobs import in_dialog_words
 from ..words import language
 
 MOST_SETUPS = 2000
@@ -43,7 +42,7 @@ class NetworkResult:
         self.findings = self._rows("SELECT * FROM findings ORDER BY fid")
         for finding in self.findings:
             finding.update(
-                message=in_dialog_words(finding[f"message_{language()}"], self.job),
+                message=finding[f"message_{language()}"],
                 rank=_SEVERITIES.index(finding["severity"]),
             )
 

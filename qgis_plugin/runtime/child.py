@@ -44,6 +44,7 @@ def run_python(
 ) -> Finished:
     """Run to the end, passing on each line of output. A child that `watches_stdin` is let tidy up on a cancel."""
     environment = {name: value for name, value in os.environ.items() if not name.upper().startswith(_QGIS_VARIABLES)}
+    environment["GRAVGIS_WORDING"] = "labels"  # messages name options as the dialogs do
     try:
         child = subprocess.Popen(  # nosec B603
             [python, "-I", "-X", "utf8", "-u", *arguments],

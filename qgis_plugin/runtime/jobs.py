@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import json
-import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from ..words import language, tr
-from .catalogue import JOBS, said
+from .catalogue import JOBS
 from .child import PluginError, run_python
 from .interpreters import find_python
 
@@ -34,19 +33,13 @@ def run_job(
     command += [] if JOBS.get(name, {}).get("writes") == "nothing" else [f"--out={out}"]
     finished = run_python(find_python(), command + _arguments(name, options), follow, is_cancelled, watches_stdin=True)
     if "error" in ends:
-        raise PluginError(in_dialog_words(ends["error"]["message"], name))
+        raise PluginError(ends["error"]["message"])
     if "summary" not in ends:
         cause = tr(
             f"gravgis stopped unexpectedly (status {finished.status}):", f"gravgis 意外中止（状态 {finished.status}）："
         )
         raise PluginError(f"{cause}\n{finished.last_lines}")
     return ends["summary"]
-
-
-def in_dialog_words(message: str, job: str) -> str:
-    """The library names an option by its flag; a dialog shows its title."""
-    titles = {option["flag"]: said(option["title"]) for option in _options(job)}
-    return re.sub(r"--[a-z-]+", lambda flag: f"“{titles[flag[0]]}”" if flag[0] in titles else flag[0], message)
 
 
 def _options(job: str) -> list[dict[str, Any]]:

@@ -30,7 +30,7 @@ from ..exports import Exports
 from ..results import unused_folder
 from ..runtime.catalogue import EXCLUSIONS_FILE, EXCLUSIONS_HEADER, JOBS, PLUGIN_FOLDER, said
 from ..runtime.child import PluginError
-from ..runtime.jobs import in_dialog_words, run_job
+from ..runtime.jobs import run_job
 from ..words import tr
 from .parameters import LAYER_KINDS, Deferred, names_a_file, parameter_for, resolve
 
@@ -173,7 +173,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         notable = [finding for finding in summary["findings"] if finding["severity"] != "pass"]
         for finding in notable[:_MOST_FINDINGS_LOGGED]:
             badge = tr("FAIL", "超限") if finding["severity"] == "fail" else tr("WARN", "注意")
-            feedback.pushWarning(f"{badge} {in_dialog_words(finding['message'], self._name)}")
+            feedback.pushWarning(f"{badge} {finding['message']}")
         if len(notable) > _MOST_FINDINGS_LOGGED:
             feedback.pushWarning(tr("The Findings table has the rest.", "其余见“检查结果”表。"))
 

@@ -53,6 +53,8 @@ def parameter_for(option: Option) -> QgsProcessingParameterDefinition:
         # Values and not positions, so that CELL=30 means 30 and saved models outlive a longer list.
         choices = [str(choice) for choice in option["choices"]]
         parameter = QgsProcessingParameterEnum(name, title, choices, False, str(default), False, True)
+        labels = {choice: said(label) for choice, label in option["labels"].items()}
+        parameter.setMetadata({"widget_wrapper": {"class": f"{__package__}.choices.LabelledChoice", "labels": labels}})
     elif kind == "number":
         number = QgsProcessingParameterNumber.Type.Double
         parameter = QgsProcessingParameterNumber(name, title, number, default, optional=optional and default is None)

@@ -39,5 +39,5 @@ def test_ids_name_the_south_west_corner():
 
 
 def test_an_absurd_number_of_cells_is_refused():
-    with pytest.raises(InputError, match="--cell"):
+    with pytest.raises(InputError, match="`cell`"):
         CellGrid.covering(Bounds(70, 15, 135, 55), 0.05)

@@ -45,7 +45,7 @@ def test_each_row_may_have_its_own_zone_and_an_unnamed_datum_is_a_warning(table)
 
 @pytest.mark.parametrize(
     ("written", "stated", "message"),
-    [(4544, None, "--crs"), (4523, "EPSG:4545", r"zone 35 \(105°E\).*108°E"), (3857, None, "--crs")],
+    [(4544, None, "`crs`"), (4523, "EPSG:4545", r"zone 35 \(105°E\).*108°E"), (3857, None, "`crs`")],
 )
 def test_plane_coordinates_that_cannot_be_placed(table, written, stated, message):
     with pytest.raises(gravgis.InputError, match=message):
@@ -133,7 +133,7 @@ def test_ellipsoidal_heights_need_a_geoid(table, geoid, heading):
     np.testing.assert_allclose(
         gravgis.compute_anomalies(rows, geoid=geoid).stations["height_m"], table["height_m"], atol=1e-4
     )
-    with pytest.raises(gravgis.InputError, match=r"ellipsoidal.*--geoid"):
+    with pytest.raises(gravgis.InputError, match=r"ellipsoidal.*`geoid`"):
         gravgis.compute_anomalies(rows)
     rows.loc[2, "lon"] = 107
     with pytest.raises(gravgis.InputError, match=r"row 3: the geoid grid .* no value"):
@@ -144,7 +144,7 @@ def test_ellipsoidal_heights_pass_through_a_network_without_becoming_normal(geoi
     stations = pd.read_csv(SAMPLE / "stations.csv").rename(columns={"height_m": "大地高"})
     books = sorted(SAMPLE.glob("book_*"))
     network = gravgis.adjust_network(books, stations=stations, control=SAMPLE / "control.csv", timezone="+08:00")
-    with pytest.raises(gravgis.InputError, match="--geoid"):
+    with pytest.raises(gravgis.InputError, match="`geoid`"):
         gravgis.compute_anomalies(network.stations)
     result = gravgis.compute_anomalies(network.stations, geoid=geoid).stations
     np.testing.assert_allclose(
@@ -154,7 +154,7 @@ def test_ellipsoidal_heights_pass_through_a_network_without_becoming_normal(geoi
 
 def test_a_height_called_h_is_a_warning_and_a_geoid_with_nothing_to_do_an_error(table, geoid):
     assert found(gravgis.compute_anomalies(table.rename(columns={"height_m": "H"})), "height_kind")
-    with pytest.raises(gravgis.InputError, match="--geoid: no table has ellipsoidal"):
+    with pytest.raises(gravgis.InputError, match="`geoid`: no table has ellipsoidal"):
         gravgis.compute_anomalies(table, geoid=geoid)
     with pytest.raises(gravgis.InputError, match="not heights of the geoid"):
         gravgis.compute_anomalies(table, geoid=SAMPLE / "dem.tif", columns="ellipsoidal_height_m=height_m")

@@ -41,7 +41,7 @@ def test_times_become_utc(tmp_path, header, cells, timezone):
 @pytest.mark.parametrize(
     ("time", "timezone", "message"),
     [
-        ("2016-01-12 09:02", None, "--timezone"),
+        ("2016-01-12 09:02", None, "`timezone`"),
         ("01/02/2016 09:02", "UTC", "never guessed"),
         ("2016-01-12", "UTC", "not a date and time"),
         ("2016-02-30 09:02", "UTC", "no such time"),

@@ -81,7 +81,7 @@ def test_the_meters_own_tide_comes_out_only_where_it_is_in(read, text, reading):
 def test_times_are_utc_by_each_formats_own_rule(read):
     times = read(CG5, CG6, BURRIS, timezone="+05:00").readings.set_index("meter")["time_utc"].dt.strftime("%d %T")
     assert times.to_dict() == {"24010001": "01 23:59:30", "40001": "01 00:00:30", "B7": "01 03:00:05"}
-    with pytest.raises(gravgis.InputError, match=r"row 1.*--timezone"):
+    with pytest.raises(gravgis.InputError, match=r"row 1.*`timezone`"):
         read(BURRIS)
 
 

@@ -138,7 +138,7 @@ def test_unusual_headings_can_be_named_and_a_mistyped_one_is_refused(tmp_path):
     path = saved(tmp_path, text.replace("450.123", "450123").replace("100.5", "1005"))
     for columns in ("station=Mark, gravity_mgal=g obs", {"点号": "Mark", "gravity": "G obs (Gal)"}):
         assert_expected(gravgis.compute_anomalies(path, columns=columns).stations[COLUMNS])
-    with pytest.raises(gravgis.InputError, match="--columns: no table has a heading 'Marc'"):
+    with pytest.raises(gravgis.InputError, match="`columns`: no table has a heading 'Marc'"):
         gravgis.compute_anomalies(path, columns="station=Marc,gravity=G obs")
 
 

@@ -110,7 +110,7 @@ def test_joint_recovers_a_curved_drift():
     network = adjust(readings, method="joint", drift_degree=2)
     np.testing.assert_allclose(network.terms["value"], [0.03, -0.004], atol=1e-9)
     assert errors_mgal(network).abs().max() < 1e-8
-    with pytest.raises(gravgis.InputError, match="--method joint"):
+    with pytest.raises(gravgis.InputError, match="`method='joint'`"):
         adjust(readings, drift_degree=2)
 
 

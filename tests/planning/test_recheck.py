@@ -57,7 +57,7 @@ def test_a_plan_with_every_point_deleted(planned):
 
 def test_a_dem_that_has_moved_must_be_named(planned, tmp_path):
     moved = (tmp_path / "dem.tif").rename(tmp_path / "moved.tif")
-    with pytest.raises(gravgis.InputError, match="--dem"):
+    with pytest.raises(gravgis.InputError, match="`dem`"):
         gravgis.recheck_plan(planned[1])
     assert gravgis.recheck_plan(planned[1], dem=moved).cells["passes"].all()
     with pytest.raises(gravgis.InputError, match="not a plan"):

@@ -126,11 +126,11 @@ def test_voids_and_the_dems_end_are_reported_and_are_no_holes(tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"terrain_radius": 20}, "needs --dem"),
-        ({"dem": "dem.tif"}, "give --terrain-radius"),
+        ({"terrain_radius": 20}, "needs `dem`"),
+        ({"dem": "dem.tif"}, "give `terrain_radius`"),
         ({"dem": "dem.tif", "terrain_radius": 20_000}, "at most 166.7"),
         ({"dem": "dem.tif", "terrain_radius": 20, "density": 2.67}, "kg/m³"),
-        ({"density": 2200}, "needs --terrain-radius"),
+        ({"density": 2200}, "needs `terrain_radius`"),
     ],
 )
 def test_options_that_make_no_sense_are_refused(options, message):

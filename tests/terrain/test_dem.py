@@ -102,7 +102,7 @@ def test_fewer_than_five_pixels_a_side_is_a_warning(tmp_path, step, warned):
 
 def test_a_dem_without_a_coordinate_system_needs_crs(tmp_path):
     dem = write_dem(tmp_path / "dem.tif", HEIGHTS, crs=None)
-    with pytest.raises(gravgis.InputError, match=r"dem\.tif.*--crs"):
+    with pytest.raises(gravgis.InputError, match=r"dem\.tif.*`crs`"):
         cells_of(dem)
     assert len(cells_of(dem, crs="EPSG:4490")) == 36
 
@@ -121,7 +121,7 @@ def test_unusable_dems_are_named(tmp_path):
 def test_an_undeclared_unit_is_noticed_and_can_be_given(tmp_path, unit, factor):
     heights = HEIGHTS - HEIGHTS.max() + 3000
     path = write_dem(tmp_path / "dem.tif", heights * factor)
-    with pytest.raises(gravgis.InputError, match="--dem-unit"):
+    with pytest.raises(gravgis.InputError, match="`dem_unit`"):
         cells_of(path)
     clean = cells_of(write_dem(tmp_path / "clean.tif", heights))
     np.testing.assert_allclose(cells_of(path, dem_unit=unit)["relief_m"], clean["relief_m"], atol=0.01)

@@ -78,7 +78,7 @@ def recover(out: Path) -> None:
 def _leaving(out: Path, arriving: list[str], replaces: Iterable[str], inputs: Collection[Path]) -> list[str]:
     for target in (out / name for name in arriving if _is_input(out / name, inputs)):
         cause = Text(
-            "a result would overwrite this input. Choose another --out.", "成果将覆盖该输入文件，请另选 --out。"
+            "a result would overwrite this input. Choose another `out`.", "成果将覆盖该输入文件，请另选 `out`。"
         )
         raise InputError(cause, file=target)
     matched = {*arriving, *(file.name for pattern in replaces for file in out.glob(pattern))}

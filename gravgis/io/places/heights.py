@@ -52,9 +52,9 @@ def check_kind_of_height(table: Table, height_m: Floats, required: bool) -> None
     """For heights that enter an anomaly, where the geoid's 30 m would be 9 mGal."""
     if (unconverted := np.isnan(height_m) & ~np.isnan(table.numbers(c.ELLIPSOIDAL_HEIGHT))).any():
         cause = Text(
-            "its heights are ellipsoidal, and anomalies need normal heights. Give a geoid grid with --geoid, or a "
+            "its heights are ellipsoidal, and anomalies need normal heights. Give a geoid grid with `geoid`, or a "
             "column 'height_m'.",
-            "表中为大地高，而重力异常需要正常高。请用 --geoid 提供似大地水准面格网，或给出“正常高”列。",
+            "表中为大地高，而重力异常需要正常高。请用 `geoid` 提供似大地水准面格网，或给出“正常高”列。",
         )
         if required and not table.intake.geoid:
             raise table.error(cause, int(unconverted.argmax()) if c.HEIGHT in table else None)
@@ -72,8 +72,8 @@ def check_kind_of_height(table: Table, height_m: Floats, required: bool) -> None
         header = table.header(c.HEIGHT)
         message = Text(
             f"{table.name}: '{header}' was taken for the normal height. If it is, call it height_m. If it is "
-            "ellipsoidal, as from GNSS, call it ellipsoidal_height_m and give --geoid.",
+            "ellipsoidal, as from GNSS, call it ellipsoidal_height_m and give `geoid`.",
             f"{table.name}：已将“{header}”列视为正常高。若确实如此，请改名为 height_m；若为 GNSS 大地高，"
-            "请改名为“大地高”并给出 --geoid。",
+            "请改名为“大地高”并给出 `geoid`。",
         )
         table.findings.append(Finding("height_kind", "warning", table.name, message))

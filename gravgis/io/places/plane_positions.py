@@ -28,8 +28,8 @@ def plane_to_lonlat(table: Table, readings: list[tuple[Floats, Floats]], crs: CR
         return _by_prefix(table, *zoned[0], crs)
     if crs is None or crs.is_geographic:
         cause = Text(
-            "it has plane coordinates. Name their coordinate system with --crs.",
-            "表中为平面坐标，请用 --crs 指定其坐标系。",
+            "it has plane coordinates. Name their coordinate system with `crs`.",
+            "表中为平面坐标，请用 `crs` 指定其坐标系。",
         )
         raise table.error(cause)
     positions = [(zoned_to_lonlat if zone_of(crs) else to_lonlat)(*reading, crs) for reading in readings]
@@ -43,8 +43,8 @@ def plane_to_lonlat(table: Table, readings: list[tuple[Floats, Floats]], crs: CR
     if not fitting or (zone_of(crs) and (placed & ~_near_meridian(fitting[0][0], crs, 2 * _WIDEST_ZONE_DEG)).any()):
         record = int((placed & ~_near_meridian(fitting[0][0], crs, 2 * _WIDEST_ZONE_DEG)).argmax()) if fitting else None
         cause = Text(
-            f"the position lies outside the zone of {crs.name}. Check --crs, and which column is the easting.",
-            f"坐标不在 {crs.name} 的范围内。请检查 --crs，以及纵、横坐标是否颠倒。",
+            f"the position lies outside the zone of {crs.name}. Check `crs`, and which column is the easting.",
+            f"坐标不在 {crs.name} 的范围内。请检查 `crs`，以及纵、横坐标是否颠倒。",
         )
         raise table.error(cause, record)
     return fitting[0]
@@ -55,8 +55,8 @@ def _by_prefix(table: Table, easting: Floats, northing: Floats, crs: CRS | None)
     listed = ", ".join(f"{prefix} ({meridian_deg(prefix)}°E)" for prefix in numbers[:6])
     if zone and zone.prefix not in numbers and all(meridian_deg(n) != zone.meridian_deg for n in numbers):
         cause = Text(
-            f"its eastings are those of zone {listed}, but --crs is centred on {zone.meridian_deg:g}°E.",
-            f"其横坐标属于第 {listed} 带，而 --crs 的中央子午线为 {zone.meridian_deg:g}°E。",
+            f"its eastings are those of zone {listed}, but `crs` is centred on {zone.meridian_deg:g}°E.",
+            f"其横坐标属于第 {listed} 带，而 `crs` 的中央子午线为 {zone.meridian_deg:g}°E。",
         )
         raise table.error(cause)
     if not zone and (bare := ~has_prefix(easting) & ~np.isnan(easting)).any():
@@ -65,9 +65,9 @@ def _by_prefix(table: Table, easting: Floats, northing: Floats, crs: CRS | None)
         if numbers[0] < _FIRST_SURE_PREFIX:
             return plane_to_lonlat(table, [(easting % 1, northing)], None)
         message = Text(
-            f"{table.name} was read as Gauss-Krüger zone {listed} on CGCS2000. Confirm that with --crs EPSG:4490, "
+            f"{table.name} was read as Gauss-Krüger zone {listed} on CGCS2000. Confirm that with `crs='EPSG:4490'`, "
             "or name its datum: EPSG:4610 for Xi'an 1980, EPSG:4214 for Beijing 1954.",
-            f"{table.name} 已按 CGCS2000 高斯-克吕格第 {listed} 带读取。请用 --crs EPSG:4490 确认，"
+            f"{table.name} 已按 CGCS2000 高斯-克吕格第 {listed} 带读取。请用 `crs='EPSG:4490'` 确认，"
             "或指明其坐标系：1980 西安为 EPSG:4610，1954 北京为 EPSG:4214。",
         )
         table.findings.append(Finding("crs_assumed", "warning", table.name, message))

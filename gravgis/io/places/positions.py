@@ -58,15 +58,15 @@ def read_positions(table: Table, required: bool, is_our_own: bool = False) -> tu
         raise table.error(Text("the position is missing.", "缺少坐标。"), int(gaps.argmax()))
     if (astray := placed & ~((np.abs(lat) <= 90) & (np.abs(lon) <= 360))).any():
         cause = Text(
-            f"the position is not possible in {name}. Check it, or name the coordinate system with --crs.",
-            f"该坐标在 {name} 中不可能存在。请核对，或用 --crs 指定坐标系。",
+            f"the position is not possible in {name}. Check it, or name the coordinate system with `crs`.",
+            f"该坐标在 {name} 中不可能存在。请核对，或用 `crs` 指定坐标系。",
         )
         raise table.error(cause, int(astray.argmax()))
     table.findings.extend(check_datum(system or CRS(CGCS2000), table.name))
     if system is None and (datum := _OLD_DATUM.search(table.preamble)):
         message = Text(
-            f"{table.name}: its title says '{datum[0]}', but it was read as CGCS2000. Name the system with --crs.",
-            f"{table.name}：标题中写有“{datum[0]}”，但已按 CGCS2000 读取。请用 --crs 指定坐标系。",
+            f"{table.name}: its title says '{datum[0]}', but it was read as CGCS2000. Name the system with `crs`.",
+            f"{table.name}：标题中写有“{datum[0]}”，但已按 CGCS2000 读取。请用 `crs` 指定坐标系。",
         )
         table.findings.append(Finding("datum_shift", "warning", table.name, message))
     lon, lat = np.where(placed, np.where(lon > 180, lon - 360, lon), np.nan), np.where(placed, lat, np.nan)
@@ -105,8 +105,8 @@ def _from_angle_columns(table: Table, is_our_own: bool) -> tuple[Floats, Floats]
         record = int(beyond.argmax())
         cause = Text(
             f"{lat[record]:.10g} is outside the range of latitudes. Are latitude and longitude swapped, or is it "
-            "packed as DDMMSS (--packed-dms)?",
-            f"{lat[record]:.10g} 超出纬度的范围。经纬度是否颠倒，或为 DDMMSS 格式（--packed-dms）？",
+            "packed as DDMMSS (`packed_dms=True`)?",
+            f"{lat[record]:.10g} 超出纬度的范围。经纬度是否颠倒，或为 DDMMSS 格式（`packed_dms=True`）？",
         )
         raise table.error(cause, record, columns[1])
     unstated = not (
@@ -121,9 +121,9 @@ def _from_angle_columns(table: Table, is_our_own: bool) -> tuple[Floats, Floats]
     ):
         message = Text(
             f"{table.name}: the coordinates look packed as DDD.MMSS, but were read as decimal degrees. If they are "
-            "packed, give --packed-dms: they may be 40 km out. If not, add (deg) to the headings.",
-            f"{table.name}：坐标疑为“度.分秒”（DDD.MMSS）格式，但已按十进制度读取。若确为该格式，请用 --packed-dms，"
-            "否则点位可偏差 40 km；若不是，请在表头注明“(度)”。",
+            "packed, give `packed_dms=True`: they may be 40 km out. If not, add (deg) to the headings.",
+            f"{table.name}：坐标疑为“度.分秒”（DDD.MMSS）格式，但已按十进制度读取。若确为该格式，"
+            "请用 `packed_dms=True`，否则点位可偏差 40 km；若不是，请在表头注明“(度)”。",
         )
         table.findings.append(Finding("looks_packed", "warning", table.name, message))
     return lon, lat

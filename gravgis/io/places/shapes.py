@@ -64,8 +64,8 @@ def _in_degrees(shape: Any, layer: Any, name: str, intake: Intake) -> Any:
     lon, lat = to_lonlat(easting, northing, system)
     if not ((np.abs(lat) <= 90) & (np.abs(lon) <= 360)).all():
         cause = Text(
-            f"its coordinates are not possible in {system.name}. Name its coordinate system with --crs.",
-            f"其坐标在 {system.name} 中不可能存在，请用 --crs 指定坐标系。",
+            f"its coordinates are not possible in {system.name}. Name its coordinate system with `crs`.",
+            f"其坐标在 {system.name} 中不可能存在，请用 `crs` 指定坐标系。",
         )
         raise InputError(cause, file=name)
     return shapely.set_coordinates(shape, np.column_stack([Bounds.around(lon, lat).unwrap(lon), lat]))

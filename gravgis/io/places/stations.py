@@ -79,8 +79,8 @@ def _with_heights(stations: gpd.GeoDataFrame, marks: pd.DataFrame, findings: lis
     given = marks.reindex(stations["station"]).set_axis(stations.index)
     is_given, change_m = given["height_m"].notna(), (given["height_m"] - stations["height_m"]).abs()
     lead = Text(
-        f"{is_given.sum()} of {len(stations)} stations take their height from --heights.",
-        f"{len(stations)} 个测点中有 {is_given.sum()} 个采用 --heights 的高程。",
+        f"{is_given.sum()} of {len(stations)} stations take their height from `heights`.",
+        f"{len(stations)} 个测点中有 {is_given.sum()} 个采用 `heights` 的高程。",
     )
     others, far = name_some(stations["station"][~is_given]), name_some(stations["station"][change_m > _LIKELY_CHANGE_M])
     kept = Text(f"These keep their own: {others}.", f"以下测点仍用原高程：{others}。") if others else ""

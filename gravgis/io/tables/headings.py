@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
+from gravgis.core.references import setting
 from gravgis.core.text import Text
 from gravgis.io.tables.columns import Column, bare_name, squeeze
 from gravgis.io.tables.intake import Intake
@@ -61,11 +62,11 @@ def note_near_misses(sheet: Sheet, columns: Sequence[Column], places: dict[Colum
     absent = [column for column in columns if column not in places and column.is_missed]
     for header in (h for position, h in enumerate(sheet.headers) if h and position not in taken and len(h) < 60):
         if column := next((column for column in absent if _looks_like(bare_name(header), column)), None):
+            rename = setting("columns", f"{column.name}={header}")
             message = Text(
                 f"{sheet.name}: the column '{header}' was not used. If it is {column.name}, call it so, or give "
-                f"--columns {column.name}={header}.",
-                f"{sheet.name}：未采用“{header}”列。若其为 {column.name}，请改用该名称，或给出 "
-                f"--columns {column.name}={header}。",
+                f"{rename}.",
+                f"{sheet.name}：未采用“{header}”列。若其为 {column.name}，请改用该名称，或给出 {rename}。",
             )
             intake.findings.append(Finding("column_unused", "warning", header, message))
 
@@ -102,8 +103,8 @@ def _best(sheet: Sheet, column: Column, places: list[Place]) -> Place:
     if len(rivals) > 1:
         names = ", ".join(f"'{sheet.headers[place.position]}'" for place in rivals)
         cause = Text(
-            f"the columns {names} could each be '{column.name}'. Give that name to the one you mean, or use --columns.",
-            f"{names} 各列都可能是“{column.name}”，请只将所需的一列改为该名称，或用 --columns 指定。",
+            f"the columns {names} could each be '{column.name}'. Give that name to the one you mean, or use `columns`.",
+            f"{names} 各列都可能是“{column.name}”，请只将所需的一列改为该名称，或用 `columns` 指定。",
         )
         raise InputError(cause, file=sheet.name)
     return rivals[0]

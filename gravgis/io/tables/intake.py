@@ -30,10 +30,10 @@ class Intake:
                 "gravity_mgal=G_obs.",
                 f"没有哪个表格含有可作为“{name}”的表头“{heading}”。标准列名应写在前面，如 gravity_mgal=实测值。",
             )
-            raise InputError(cause, file="--columns")
+            raise InputError(cause, file="`columns`")
         if self.geoid and self.geoid not in self.used:
             cause = Text(
-                "no table has ellipsoidal heights. Call their column ellipsoidal_height_m, or name it with --columns.",
-                "各表格中均没有大地高。请将该列命名为“大地高”，或用 --columns 指定 ellipsoidal_height_m。",
+                "no table has ellipsoidal heights. Call their column ellipsoidal_height_m, or name it with `columns`.",
+                "各表格中均没有大地高。请将该列命名为“大地高”，或用 `columns` 指定 ellipsoidal_height_m。",
             )
-            raise InputError(cause, file="--geoid")
+            raise InputError(cause, file="`geoid`")

@@ -138,8 +138,8 @@ class Table:
                 raise self.error(
                     Text(
                         f"there is no column '{column.name}'. The headings found are: {found}. Name yours with "
-                        f"--columns {column.name}=HEADING.",
-                        f"缺少“{column.name}”列。现有表头：{found}。可用 --columns {column.name}=表头 指定。",
+                        f"`columns='{column.name}=HEADING'`.",
+                        f"缺少“{column.name}”列。现有表头：{found}。可用 `columns='{column.name}=表头'` 指定。",
                     )
                 )
         for row, count in self._ragged.items():  # only now, since a missing heading is the likelier cause

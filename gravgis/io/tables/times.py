@@ -106,8 +106,8 @@ def to_utc(moment: datetime, zone: tzinfo | None) -> datetime:
         if zone is None:
             raise InputError(
                 Text(
-                    "the times state no zone. Give --timezone, such as +08:00 for Beijing time, or UTC.",
-                    "时间未注明时区。请用 --timezone 指定，北京时间为 +08:00，世界时为 UTC。",
+                    "the times state no zone. Give `timezone`, such as +08:00 for Beijing time, or UTC.",
+                    "时间未注明时区。请用 `timezone` 指定，北京时间为 +08:00，世界时为 UTC。",
                 )
             )
         moment = moment.replace(tzinfo=zone)
@@ -115,8 +115,8 @@ def to_utc(moment: datetime, zone: tzinfo | None) -> datetime:
             raise InputError(
                 Text(
                     f"{moment:%Y-%m-%d %H:%M} falls in a change of summer time. Give the clock's fixed "
-                    "offset as --timezone.",
-                    f"{moment:%Y-%m-%d %H:%M} 处于夏令时切换期间，请在 --timezone 中给出固定时差。",
+                    "offset as `timezone`.",
+                    f"{moment:%Y-%m-%d %H:%M} 处于夏令时切换期间，请在 `timezone` 中给出固定时差。",
                 )
             )
     return moment.astimezone(UTC)

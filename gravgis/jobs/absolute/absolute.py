@@ -20,6 +20,7 @@ from gravgis.io.field.pole import read_pole_arcsec
 from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.times import parse_zone
 from gravgis.jobs.absolute.options import ABSOLUTE, AbsoluteOptions
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.results import Figure, Provenance
 from gravgis.jobs.common.tabulated import Tabulated
@@ -42,6 +43,7 @@ class Absolute(Tabulated):
     drops: pd.DataFrame
 
 
+@documented(ABSOLUTE)
 def compute_absolute(
     drops: Source,
     *,
@@ -63,8 +65,25 @@ def compute_absolute(
 ) -> Absolute:
     """Absolute gravity at the pier and at 1.3 m, from single drops (GB/T 20256-2006 6.4, 6.5).
 
-    The result has the DataFrames `result`, `sets`, `drops` and `entries` (a control table), `findings`, and
-    `write(out)`.
+    Give either `pole_file`, or `pole_x` and `pole_y`.
+
+    Returns
+    -------
+    Absolute
+        result, sets, drops : DataFrame
+            One row with gravity_mgal at the pier and its error; each set's mean; each drop with its corrections.
+        entries : DataFrame
+            The station as a control table, which `adjust_network` accepts.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> times = pd.date_range("2026-05-01", periods=360, freq="10s", tz="UTC")
+    >>> drops = pd.DataFrame({"time": times, "gravity (µGal)": 979_456_000.0, "pressure_hpa": 965.5})
+    >>> site = {"station": "XA", "lon": 108.94, "lat": 34.26, "height": 405, "drop_height": 1.2, "gradient": 0.3}
+    >>> absolute = gravgis.compute_absolute(drops, **site, light_speed=-11, pole_x=0.2, pole_y=0.35)
+    >>> absolute.result["gravity_mgal"].round().tolist()
+    [979456.0]
     """
     options = AbsoluteOptions.of_call(locals())
     intake, site = intake_for(options), absolute.Site(options.lon, options.lat, options.height)

@@ -16,6 +16,7 @@ from gravgis.core.text import Text
 from gravgis.instruments import gradient
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.absolute.options import GRADIENT, GradientOptions
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
 from gravgis.jobs.common.results import Figure
 from gravgis.jobs.common.tabulated import Tabulated
@@ -41,6 +42,7 @@ class Gradient(Tabulated):
     differences: pd.DataFrame
 
 
+@documented(GRADIENT)
 def measure_gradient(
     files: Source | Sequence[Source],
     *,
@@ -53,7 +55,21 @@ def measure_gradient(
 ) -> Gradient:
     """The vertical gradient above one pier (GB/T 20256-2006 6.6).
 
-    The result has the DataFrames `gradient`, `meters` and `differences`, `findings`, and `write(out)`.
+    Returns
+    -------
+    Gradient
+        gradient, meters, differences : DataFrame
+            One row with gradient_mgal_m and its error; the same for each meter; each low-high-low's difference.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> times = pd.date_range("2026-05-01 08:00", periods=7, freq="30min")
+    >>> book = pd.DataFrame({"meter": "M1", "station": "A", "time": times})
+    >>> book["instrument_height_m"] = [0.2, 1.2, 0.2, 1.2, 0.2, 1.2, 0.2]
+    >>> book["reading"] = [3000.3, 3000.0, 3000.3, 3000.0, 3000.3, 3000.0, 3000.3]
+    >>> gravgis.measure_gradient(book, timezone="+08:00").gradient["gradient_mgal_m"].round(3).tolist()
+    [0.3]
     """
     options = GradientOptions.of_call(locals())
     work = Fieldwork.read(options, progress)

@@ -153,8 +153,8 @@ class AbsoluteOptions(Options):
         if [self.pole_x, self.pole_y].count(None) != (2 if self.pole_file else 0):
             raise InputError(
                 Text(
-                    "give either --pole-file, or --pole-x and --pole-y.",
-                    "请给出 --pole-file，或同时给出 --pole-x 和 --pole-y。",
+                    "give either `pole_file`, or `pole_x` and `pole_y`.",
+                    "请给出 `pole_file`，或同时给出 `pole_x` 和 `pole_y`。",
                 )
             )
         return self

@@ -17,8 +17,9 @@ from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
 from gravgis.io.places.stations import read_gravity_stations
 from gravgis.io.tables.sheets import Source
-from gravgis.jobs.anomalies.options import AnomaliesOptions, StationOptions
+from gravgis.jobs.anomalies.options import ANOMALIES, AnomaliesOptions, StationOptions
 from gravgis.jobs.anomalies.result import Anomalies
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for, open_dem
 from gravgis.jobs.common.results import Provenance
 from gravgis.standards.editions import EDITIONS, Edition
@@ -28,6 +29,7 @@ from gravgis.terrain.dem import Dem
 _DERIVED_COLUMNS = ["terrain_mgal", "complete_bouguer_mgal", "dem_height_m", "free_air_sd_mgal"]
 
 
+@documented(ANOMALIES)
 def compute_anomalies(
     stations: Source,
     *,
@@ -48,8 +50,19 @@ def compute_anomalies(
 ) -> Anomalies:
     """Normal gravity and the free-air and Bouguer anomaly of each station (GB/T 17944-2018 eq. 11-13).
 
-    With `dem` and `terrain_radius` in km, the terrain correction and the complete Bouguer anomaly too.
-    The result has the GeoDataFrame `stations`, `findings`, and `write(out)`.
+    Returns
+    -------
+    Anomalies
+        stations : GeoDataFrame
+            With free_air_mgal and bouguer_mgal; with `terrain_radius`, also terrain_mgal and complete_bouguer_mgal.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> station = {"station": "A", "lon": 110.0, "lat": 0.0, "height_m": 100.0, "gravity_mgal": 978_032.53}
+    >>> anomalies = gravgis.compute_anomalies(pd.DataFrame([station]))
+    >>> anomalies.stations[["free_air_mgal", "bouguer_mgal"]].round(1).values.tolist()
+    [[30.9, 19.7]]
     """
     options = AnomaliesOptions.of_call(locals())
     with executor(options.scheduler):

@@ -39,12 +39,12 @@ class StationOptions(Options):
     @model_validator(mode="after")
     def _terrain_is_whole(self) -> Self:
         if self.terrain_radius and not self.dem:
-            raise InputError(Text("--terrain-radius needs --dem.", "--terrain-radius 需与 --dem 同用。"))
+            raise InputError(Text("`terrain_radius` needs `dem`.", "`terrain_radius` 需与 `dem` 同用。"))
         if self.density != STANDARD_DENSITY_KG_M3 and not self.terrain_radius:
             raise InputError(
                 Text(
-                    "--density needs --terrain-radius: the standard fixes the simple Bouguer anomaly's density.",
-                    "--density 需与 --terrain-radius 同用：简单布格异常的密度由规范规定。",
+                    "`density` needs `terrain_radius`: the standard fixes the simple Bouguer anomaly's density.",
+                    "`density` 需与 `terrain_radius` 同用：简单布格异常的密度由规范规定。",
                 )
             )
         return self
@@ -66,8 +66,8 @@ class AnomaliesOptions(StationOptions):
         if self.dem and not self.terrain_radius:
             raise InputError(
                 Text(
-                    "--dem serves the terrain correction: give --terrain-radius too, such as 20 or 166.7.",
-                    "--dem 用于地形改正，请同时给出 --terrain-radius，如 20 或 166.7。",
+                    "`dem` serves the terrain correction: give `terrain_radius` too, such as 20 or 166.7.",
+                    "`dem` 用于地形改正，请同时给出 `terrain_radius`，如 20 或 166.7。",
                 )
             )
         return self

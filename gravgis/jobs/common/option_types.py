@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args, get_origin
@@ -13,7 +13,7 @@ from typing import Annotated, Any, Literal, Self, get_args, get_origin
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from gravgis.core.errors import InputError
-from gravgis.core.text import Text
+from gravgis.core.text import NO, YES, Text, joined
 
 # How a front end asks for a value. "points" is a table with positions, or a point layer.
 Kind = Literal[
@@ -43,7 +43,8 @@ class About:
     title: Text
     help: Text
     positional: bool = False
-    advanced: bool = False  # seldom needed, so a dialog may fold it away
+    advanced: bool = False  # seldom needed, so front ends fold it away
+    labels: Mapping[Any, Text] = field(default_factory=dict, hash=False)  # of each choice
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,17 @@ class Option:
     def flag(self) -> str:
         return self.name.upper() if self.about.positional else "--" + self.name.replace("_", "-")
 
+    @property
+    def meanings(self) -> list[Text]:
+        """Each choice with its label, for those who type it instead of picking it."""
+        return [joined(str(choice), self.about.labels[choice], en=": ", zh="：") for choice in self.choices]
+
+    def shown(self, value: Any) -> str:
+        """One value, as a dialog shows it."""
+        if isinstance(value, bool):
+            return YES if value else NO
+        return self.about.labels.get(value) or (f"{value:.10g}" if isinstance(value, float) else str(value))
+
 
 class Options(BaseModel):
     """The one definition of a job's options: flags, survey files and dialogs are all made from it."""
@@ -69,12 +81,12 @@ class Options(BaseModel):
         return [
             Option(
                 name,
-                next(item for item in field.metadata if isinstance(item, About)),
-                field.is_required(),
-                None if field.is_required() else field.default,
-                get_args(field.annotation) if get_origin(field.annotation) is Literal else (),
+                next(item for item in info.metadata if isinstance(item, About)),
+                info.is_required(),
+                None if info.is_required() else info.default,
+                get_args(info.annotation) if get_origin(info.annotation) is Literal else (),
             )
-            for name, field in cls.model_fields.items()
+            for name, info in cls.model_fields.items()
         ]
 
     @classmethod
@@ -93,7 +105,7 @@ class Options(BaseModel):
                 raise own from None
             option = options[str(problem["loc"][0])]
             cause = own.message if isinstance(own, InputError) else _explain(option, problem["type"], problem["input"])
-            raise InputError(cause, file=option.flag) from None
+            raise InputError(cause, file=f"`{option.name}`") from None
 
     @classmethod
     def of_call(cls, arguments: Mapping[str, Any]) -> Self:

@@ -25,6 +25,7 @@ from gravgis.io.tables.sheets.layers import companions
 from gravgis.jobs.common.job import Job
 from gravgis.jobs.common.option_types import Options
 from gravgis.jobs.common.outdated import check_outdated
+from gravgis.jobs.common.wording import Wording, worded
 
 if TYPE_CHECKING:
     from gravgis.report.document import Block
@@ -90,13 +91,14 @@ class Result(ABC):
     def write(self, out: Path | str, *, lang: Language = "en", progress: Progress = silent) -> list[Path]:
         """Write all files into the folder `out`, or none, and return their paths."""
         if lang not in ("en", "zh"):
-            raise InputError(Text(f"'{lang}' is not one of en, zh.", f"“{lang}”无效，可选：en、zh。"), file="--lang")
-        steps = self.knowing_of(Path(out)).steps()
+            raise InputError(Text(f"'{lang}' is not one of en, zh.", f"“{lang}”无效，可选：en、zh。"), file="`lang`")
+        shown = self.knowing_of(Path(out)).worded("labels")
+        steps = shown.steps()
 
         def write_all(folder: Path) -> None:
             parts: list[Callable[[], None]] = [
                 *(partial(step.write_files, folder, lang) for step in steps),
-                *self.papers(folder, Path(out), lang),
+                *shown.papers(folder, Path(out), lang),
             ]
             for number, part in enumerate(parts):
                 progress(number / len(parts), Text("Writing results", "写出成果"))
@@ -110,6 +112,11 @@ class Result(ABC):
         """With a finding on what it will leave out of date in that folder."""
         outdated = check_outdated(out, [step.job for step in self.steps()]) if self.steps() == [self] else []
         return replace(self, findings=worst_first([*self.findings, *outdated])) if outdated else self
+
+    def worded(self, wording: Wording) -> Self:
+        """With its findings in the words of one front end."""
+        findings = (replace(f, message=worded(f.message, wording, self.definition.options)) for f in self.findings)
+        return replace(self, findings=tuple(findings))
 
     def as_json(self, language: Language) -> dict[str, Any]:
         figures = self.summary()

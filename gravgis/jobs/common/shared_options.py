@@ -55,6 +55,7 @@ EditionYear = Annotated[
             "The edition of GB/T 17944 whose limits and constants apply.",
             "采用哪一版 GB/T 17944 的限差和常数。",
         ),
+        labels={2018: Text("the 2018 edition", "2018 年版"), 2000: Text("the 2000 edition", "2000 年版")},
         advanced=True,
     ),
 ]
@@ -119,9 +120,13 @@ NormalGravity = Annotated[
         "choice",
         Text("Normal gravity formula", "正常重力公式"),
         Text(
-            "series is the standard's formula; closed is Somigliana's on CGCS2000, up to 0.045 mGal smaller.",
-            "series 为规范公式；closed 为 CGCS2000 的索米里安封闭公式，最多小 0.045 mGal。",
+            "The closed formula is on CGCS2000, and up to 0.045 mGal smaller.",
+            "封闭公式基于 CGCS2000，结果最多小 0.045 mGal。",
         ),
+        labels={
+            "series": Text("the standard's series", "规范的级数公式"),
+            "closed": Text("Somigliana's closed formula", "索米里安封闭公式"),
+        },
         advanced=True,
     ),
 ]
@@ -191,10 +196,14 @@ DemUnit = Annotated[
     About(
         "choice",
         Text("Unit of the DEM's heights", "DEM 高程的单位"),
-        Text(
-            "The unit of heights in a DEM that states none; auto takes metres.",
-            "未注明单位的 DEM 所用的高程单位；auto 为按米读取。",
-        ),
+        Text("The unit of heights in a DEM that states none.", "未注明单位的 DEM 所用的高程单位。"),
+        labels={
+            "auto": Text("not known, so taken for metres", "未知，按米读取"),
+            "m": Text("metres", "米"),
+            "dm": Text("decimetres", "分米"),
+            "cm": Text("centimetres", "厘米"),
+            "ft": Text("feet", "英尺"),
+        },
         advanced=True,
     ),
 ]
@@ -250,11 +259,14 @@ SurveyOrder = Annotated[
     Order,
     About(
         "choice",
-        Text("Order", "等级（basic 基本，first 一等，second 二等，dense 加密）"),
-        Text(
-            "The order of the survey, which sets its limits.",
-            "测量等级，决定各项限差。",
-        ),
+        Text("Order", "等级"),
+        Text("The order of the survey, which sets its limits.", "测量等级，决定各项限差。"),
+        labels={
+            "basic": Text("basic network", "基本网"),
+            "first": Text("first order", "一等"),
+            "second": Text("second order", "二等"),
+            "dense": Text("dense survey", "加密"),
+        },
     ),
 ]
 Heights = Annotated[
@@ -266,6 +278,19 @@ Heights = Annotated[
             "levelling.gpkg, or a table of station, height_m and height_sd_m. They replace the stations' own.",
             "levelling.gpkg，或含点号、高程和高程中误差的表格，用以取代测点原有的高程。",
         ),
+    ),
+]
+
+Tide = Annotated[
+    bool,
+    About(
+        "flag",
+        Text("Apply the Earth tide", "加固体潮改正"),
+        Text(
+            "Switch this off only for readings that are already corrected for the tide.",
+            "仅当手簿读数已作固体潮改正时才关闭。",
+        ),
+        advanced=True,
     ),
 ]
 

@@ -12,8 +12,9 @@ from gravgis.geodesy.points import with_points
 from gravgis.io.places.campaigns import network_file, read_campaign
 from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.results import Provenance
-from gravgis.jobs.compare.options import CompareOptions
+from gravgis.jobs.compare.options import COMPARE, CompareOptions
 from gravgis.jobs.compare.result import Comparison
 from gravgis.network.changes import gravity_changes
 
@@ -21,10 +22,23 @@ if TYPE_CHECKING:
     pass
 
 
+@documented(COMPARE)
 def compare_campaigns(earlier: Source, later: Source, *, progress: Progress = silent) -> Comparison:
     """Each station's later less earlier gravity, with its standard error.
 
-    The result has the GeoDataFrame `changes`, `findings`, and `write(out)`.
+    Returns
+    -------
+    Comparison
+        changes : GeoDataFrame
+            For each station of both campaigns: change_mgal, change_sd_mgal and is_significant.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> earlier = pd.DataFrame({"station": ["A", "B"], "gravity_mgal": [979_100.0, 979_200.0], "gravity_sd_mgal": 0.01})
+    >>> later = earlier.assign(gravity_mgal=[979_100.01, 979_200.05])
+    >>> gravgis.compare_campaigns(earlier, later).changes["is_significant"].tolist()
+    [False, True]
     """
     options = CompareOptions.of_call(locals())
     intake = Intake()

@@ -21,9 +21,10 @@ from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.io.places.stations import read_gravity_stations, read_points
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.anomalies.function import terrain_model, with_anomalies
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for, open_dem
 from gravgis.jobs.common.results import Provenance
-from gravgis.jobs.grid.options import GridOptions
+from gravgis.jobs.grid.options import GRID, GridOptions
 from gravgis.jobs.grid.result import Grid
 from gravgis.standards.editions import EDITIONS, cell_error_limit_mgal
 from gravgis.symbology import anomalies as styles
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     pass
 
 
+@documented(GRID)
 def grid_anomalies(
     stations: Source,
     *,
@@ -59,8 +61,21 @@ def grid_anomalies(
 ) -> Grid:
     """Each cell's mean anomalies, with the standard error of the free-air mean (GB/T 17944-2018 4.2.2).
 
-    The result has the GeoDataFrames `cells`, `stations` (screened), `predictions` (None without `at`) and
-    `contours`, `findings`, and `write(out)`.
+    Returns
+    -------
+    Grid
+        cells : GeoDataFrame
+            Each cell's free_air_mgal, bouguer_mgal and error_mgal, and whether it passes.
+        stations, contours : GeoDataFrame
+            The stations, with the suspects marked; contours of the Bouguer anomaly.
+        predictions : GeoDataFrame or None
+            The anomalies at the points of `at`.
+
+    Examples
+    --------
+    >>> grid = gravgis.grid_anomalies("../network.gpkg", dem="dem.tif", bounds=[104, 31, 104.5, 31.5], cell=15)
+    >>> grid.cells["passes"].tolist()
+    [True, True, True, True]
     """
     options = GridOptions.of_call(locals())
     with executor(options.scheduler):

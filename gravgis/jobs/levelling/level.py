@@ -16,9 +16,10 @@ from gravgis.io.field.levelling import read_levelling
 from gravgis.io.places.marks import read_marks
 from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.results import Provenance
-from gravgis.jobs.levelling.options import LevelOptions
+from gravgis.jobs.levelling.options import LEVEL, LevelOptions
 from gravgis.jobs.levelling.result import Levelling
 from gravgis.levelling import books, traverses
 from gravgis.levelling.checks import check_net
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 _USUAL_CONSTANTS_MM = (4687.0, 4787.0)
 
 
+@documented(LEVEL)
 def adjust_levelling(
     sections: Source | Sequence[Source],
     *,
@@ -56,8 +58,24 @@ def adjust_levelling(
 ) -> Levelling:
     """Judge third and fourth order levelling, close its loops and adjust it (GB 12898-91).
 
-    The result has the GeoDataFrames `benchmarks`, `sections`, `lines` and `loops`, the DataFrames `setups` and
-    `sights`, `findings`, and `write(out)`.
+    Returns
+    -------
+    Levelling
+        benchmarks : GeoDataFrame
+            Each mark's height_m and height_sd_m. `grid_anomalies` accepts it as `heights`.
+        sections, lines, loops : GeoDataFrame
+            Differences with their discrepancies; unbranched lines; misclosures with their limits.
+        setups, sights : DataFrame
+            The field books' set-ups and the traverses' sights; empty where none were given.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> sections = pd.DataFrame({"from": ["A", "P"], "to": ["P", "B"], "length_km": 2.0, "difference_m": [1.504, 0.5]})
+    >>> known = pd.DataFrame({"station": ["A", "B"], "height_m": [100.0, 102.0]})
+    >>> levelling = gravgis.adjust_levelling(sections, benchmarks=known)
+    >>> levelling.benchmarks.query("station == 'P'")["height_m"].round(3).tolist()
+    [101.502]
     """
     options = LevelOptions.of_call(locals())
     intake = intake_for(options)
@@ -105,6 +123,6 @@ def _read_runs(options: LevelOptions, intake: Intake) -> tuple[list[Run], pd.Dat
                 for _, own in content.groupby([ends.min(axis=1), ends.max(axis=1)], sort=False)
             ]
     if not runs:
-        raise InputError(Text("every section is switched off.", "所有测段均已停用。"), file="SECTIONS")
+        raise InputError(Text("every section is switched off.", "所有测段均已停用。"), file="`sections`")
     shown = [pd.concat(tables, ignore_index=True) if tables else pd.DataFrame() for tables in (setups, sights)]
     return runs, shown[0].drop(columns=["run", "section"], errors="ignore"), shown[1]

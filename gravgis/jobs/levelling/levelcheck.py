@@ -13,6 +13,7 @@ from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
 from gravgis.io.field.levelling.checks import read_instrument_checks
 from gravgis.io.tables.sheets import Source
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.results import Figure, Provenance
 from gravgis.jobs.common.tabulated import Tabulated
@@ -28,6 +29,7 @@ class LevelChecks(Tabulated):
     checks: pd.DataFrame
 
 
+@documented(LEVELCHECK)
 def check_level(
     book: Source,
     *,
@@ -37,7 +39,18 @@ def check_level(
 ) -> LevelChecks:
     """The i angle and the other checks of GB 12898-91 Appendix B, against its table 5.
 
-    The result has the DataFrame `checks`, `findings`, and `write(out)`.
+    Returns
+    -------
+    LevelChecks
+        checks : DataFrame
+            Each check's value, its limit and whether it passes.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> book = pd.DataFrame([{"instrument": "staff 1", "check": "staff_bend", "a": 1.0, "b": 3.5, "c": 2.0}])
+    >>> gravgis.check_level(book).checks["passes"].tolist()
+    [True]
     """
     options = LevelCheckOptions.of_call(locals())
     intake = intake_for(options)

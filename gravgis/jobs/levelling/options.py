@@ -15,8 +15,9 @@ LevellingOrder = Annotated[
     Literal[3, 4],
     About(
         "choice",
-        Text("Order", "等级（3 三等，4 四等）"),
-        Text("Third or fourth order, for rows that do not say.", "三等或四等，用于未注明等级的各行。"),
+        Text("Order", "等级"),
+        Text("For rows that do not say.", "用于未注明等级的各行。"),
+        labels={3: Text("third order", "三等"), 4: Text("fourth order", "四等")},
     ),
 ]
 
@@ -84,6 +85,7 @@ class LevelOptions(Options):
             "choice",
             Text("Type of level", "水准仪类型"),
             Text("It sets the longest sight.", "决定最大视线长度。"),
+            labels={"ds3": Text("DS3", "DS3 型"), "ds1": Text("DS1", "DS1 型"), "ds05": Text("DS05", "DS05 型")},
             advanced=True,
         ),
     ] = "ds3"

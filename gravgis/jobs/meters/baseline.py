@@ -15,6 +15,7 @@ from gravgis.instruments.baseline import check_baseline as check_rules
 from gravgis.instruments.baseline import span_of
 from gravgis.instruments.rounds import by_meter, closed_rounds, with_residuals
 from gravgis.io.tables.sheets import Source
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
 from gravgis.jobs.common.results import Figure
 from gravgis.jobs.common.tabulated import Tabulated
@@ -35,6 +36,7 @@ class Baseline(Tabulated):
     meters: pd.DataFrame
 
 
+@documented(METER_BASELINE)
 def check_baseline(
     files: Source | Sequence[Source],
     *,
@@ -49,7 +51,20 @@ def check_baseline(
 ) -> Baseline:
     """Judge the survey of a calibration baseline (GB/T 20256-2006 4.3.4, 4.4.4, 7.5.1 b).
 
-    The result has the DataFrames `segments` and `meters`, `findings`, and `write(out)`.
+    Returns
+    -------
+    Baseline
+        segments, meters : DataFrame
+            Each segment's mean difference with its error; the same for each meter.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> times = pd.date_range("2026-05-01 08:00", periods=7, freq="30min")
+    >>> readings = [3000, 3160.000, 3000, 3160.002, 3000, 3160.004, 3000]
+    >>> book = pd.DataFrame({"meter": "M1", "station": list("ABABABA"), "time": times, "reading": readings})
+    >>> gravgis.check_baseline(book, timezone="+08:00").segments["difference_mgal"].round(3).tolist()
+    [160.002]
     """
     options = BaselineOptions.of_call(locals())
     work = Fieldwork.read(options, progress)

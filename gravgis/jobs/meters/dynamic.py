@@ -14,6 +14,7 @@ from gravgis.core.text import Text
 from gravgis.instruments import dynamic
 from gravgis.instruments.rounds import by_meter, closed_rounds, with_residuals
 from gravgis.io.tables.sheets import Source
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
 from gravgis.jobs.common.results import Figure
 from gravgis.jobs.common.tabulated import Tabulated
@@ -38,6 +39,7 @@ class DynamicTest(Tabulated):
     differences: pd.DataFrame
 
 
+@documented(METER_DYNAMIC)
 def run_dynamic_test(
     files: Source | Sequence[Source],
     *,
@@ -52,7 +54,22 @@ def run_dynamic_test(
 ) -> DynamicTest:
     """Each meter's precision on the move, and their consistency (GB/T 17944-2018 6.3.3-4; GB/T 20256-2006 7.3.2-3).
 
-    The result has the DataFrames `meters`, `consistency`, `segments` and `differences`, `findings`, and `write(out)`.
+    Returns
+    -------
+    DynamicTest
+        meters, consistency : DataFrame
+            Each meter's precision and whether it passes; how well the meters agree.
+        segments, differences : DataFrame
+            Each meter's mean on each segment; each round's difference.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> times = pd.date_range("2026-05-01 08:00", periods=7, freq="30min")
+    >>> readings = [3000, 3060.00, 3000, 3060.01, 3000, 3060.02, 3000]
+    >>> book = pd.DataFrame({"meter": "M1", "station": list("ABABABA"), "time": times, "reading": readings})
+    >>> gravgis.run_dynamic_test(book, timezone="+08:00").segments["difference_mgal"].round(3).tolist()
+    [60.01]
     """
     work = Fieldwork.read(DynamicOptions.of_call(locals()), progress)
     observed = closed_rounds(work.setups(), work.exclusions, work.findings)

@@ -14,6 +14,7 @@ from gravgis.core.text import Text
 from gravgis.instruments import lcr
 from gravgis.io.field.lcr_book import read_lcr_checks
 from gravgis.io.tables.sheets import Source
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.results import Figure, Provenance
 from gravgis.jobs.common.tabulated import Tabulated
@@ -28,12 +29,26 @@ class LcrChecks(Tabulated):
     checks: pd.DataFrame
 
 
+@documented(METER_LCR)
 def check_lcr(
     book: Source, *, columns: Mapping[str, str] | str | None = None, progress: Progress = silent
 ) -> LcrChecks:
     """Sensitivity, levels, zero and linearity of LaCoste & Romberg meters (GB/T 20256-2006 Appendices F to L).
 
-    The result has the DataFrames `checks` and `entries`, `findings`, and `write(out)`.
+    Returns
+    -------
+    LcrChecks
+        checks : DataFrame
+            Each check's value and whether it passes.
+        entries : DataFrame
+            Rows for the meters table, for each day on which all checks were made.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> book = pd.DataFrame([{"meter": "G1", "date": "2026-05-01", "check": "electronic_zero", "voltage_mv": 0.3}])
+    >>> gravgis.check_lcr(book).checks["passes"].tolist()
+    [False]
     """
     options = LcrOptions.of_call(locals())
     intake = intake_for(options)

@@ -122,8 +122,9 @@ class BaselineOptions(FieldOptions):
         Literal["short", "long"],
         About(
             "choice",
-            Text("Kind of baseline", "基线类型（short 短基线，long 长基线）"),
+            Text("Kind of baseline", "基线类型"),
             Text("It sets the limits.", "决定各项限差。"),
+            labels={"short": Text("short baseline", "短基线"), "long": Text("long baseline", "长基线")},
         ),
     ] = "short"
     control: Control = ()

@@ -17,6 +17,7 @@ from gravgis.instruments import register
 from gravgis.io.field.meter_table import read_meters
 from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.times import parse_date
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.results import Figure, Provenance
 from gravgis.jobs.common.tabulated import Tabulated
@@ -35,6 +36,7 @@ class Register(Tabulated):
     chart: pd.DataFrame
 
 
+@documented(METER_REGISTER)
 def review_meters(
     meters: Source,
     *,
@@ -45,7 +47,18 @@ def review_meters(
 ) -> Register:
     """What is valid and what is due on a day, with control charts (GB/T 17944-2018 6.2.1, 6.4; GB/T 19022 7.1).
 
-    The result has the DataFrames `meters` and `chart`, `findings`, and `write(out)`.
+    Returns
+    -------
+    Register
+        meters, chart : DataFrame
+            Each meter's dates and whether it is ready for work; the values and limits of its control charts.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> meters = pd.DataFrame([{"meter": "M1", "date": "2020-04-01", "event": "calibration", "scale": 1.0004}])
+    >>> gravgis.review_meters(meters, on="2026-05-01").meters["passes"].tolist()  # over five years ago
+    [False]
     """
     options = RegisterOptions.of_call(locals())
     intake, limits = intake_for(options), Limits("dense", EDITIONS[options.edition], False)

@@ -16,6 +16,7 @@ from gravgis.core.text import Text, name_some
 from gravgis.instruments import scale
 from gravgis.instruments.rounds import closed_rounds
 from gravgis.io.tables.sheets import Source
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
 from gravgis.jobs.common.results import Figure
 from gravgis.jobs.common.tabulated import Tabulated
@@ -42,6 +43,7 @@ class Scales(Tabulated):
     known: pd.DataFrame
 
 
+@documented(METER_SCALE)
 def calibrate_scale(
     files: Source | Sequence[Source],
     *,
@@ -60,7 +62,25 @@ def calibrate_scale(
 ) -> Scales:
     """Find or re-check each meter's scale factor (GB/T 17944-2018 6.4; GB/T 20256-2006 7.4).
 
-    The result has the DataFrames `meters`, `legs`, `differences`, `known` and `entries`, `findings`, and `write(out)`.
+    Returns
+    -------
+    Scales
+        meters : DataFrame
+            Each meter's scale and scale_sd, the range of its readings, and whether it passes.
+        legs, differences, known : DataFrame
+            The mean between each pair of known stations; each line's difference; the misfit at each known station.
+        entries : DataFrame
+            Rows for the meters table.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> times = pd.date_range("2026-05-01 08:00", periods=7, freq="30min")
+    >>> readings = [3000, 3200, 3000, 3200, 3000, 3200, 3000]
+    >>> book = pd.DataFrame({"meter": "M1", "station": list("ABABABA"), "time": times, "reading": readings})
+    >>> control = pd.DataFrame({"station": ["A", "B"], "gravity_mgal": [979_000.0, 979_200.1]})
+    >>> gravgis.calibrate_scale(book, control=control, timezone="+08:00").meters["scale"].round(6).tolist()
+    [1.0005]
     """
     options = ScaleOptions.of_call(locals())
     work = Fieldwork.read(options, progress)
@@ -80,10 +100,10 @@ def calibrate_scale(
             cause = Text(
                 f"meter {name} closes no line over two known stations."
                 if own.empty
-                else f"a re-check needs the scale factor of {name} in --meters.",
+                else f"a re-check needs the scale factor of {name} in `meters`.",
                 f"仪器 {name} 没有经过两个已知点的闭合测线。"
                 if own.empty
-                else f"检测需要在 --meters 中给出仪器 {name} 的比例因子。",
+                else f"检测需要在 `meters` 中给出仪器 {name} 的比例因子。",
             )
             raise InputError(cause)
         given = meter.scale or 1.0

@@ -13,6 +13,7 @@ from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text, name_some
 from gravgis.instruments import static
 from gravgis.io.tables.sheets import Source
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
 from gravgis.jobs.common.results import Figure
 from gravgis.jobs.common.tabulated import Tabulated
@@ -30,6 +31,7 @@ class StaticTest(Tabulated):
     curve: pd.DataFrame
 
 
+@documented(METER_STATIC)
 def run_static_test(
     files: Source | Sequence[Source],
     *,
@@ -43,7 +45,22 @@ def run_static_test(
 ) -> StaticTest:
     """Each meter's drift at rest, and its linearity (GB/T 17944-2018 6.3.2; GB/T 20256-2006 7.3.1).
 
-    The result has the DataFrames `meters`, `curve` and `entries`, `findings`, and `write(out)`.
+    Returns
+    -------
+    StaticTest
+        meters, curve : DataFrame
+            Each meter's drift_mgal_h and whether it passes; the mean of each half hour.
+        entries : DataFrame
+            Rows for the meters table.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> times = pd.date_range("2026-05-01", periods=49, freq="30min")
+    >>> readings = [3000 + 0.01 * n for n in range(49)]
+    >>> book = pd.DataFrame({"meter": "M1", "station": "A", "time": times, "reading": readings})
+    >>> gravgis.run_static_test(book, timezone="+08:00").meters["drift_mgal_h"].round(3).tolist()
+    [0.02]
     """
     work = Fieldwork.read(StaticOptions.of_call(locals()), progress)
     tested, curve = static.drift_curves(work.readings)

@@ -11,8 +11,9 @@ import pandas as pd
 from gravgis.core.progress import Progress, share, silent
 from gravgis.instruments.register import check_use
 from gravgis.io.tables.sheets import Source
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
-from gravgis.jobs.network.options import NetworkOptions
+from gravgis.jobs.network.options import NETWORK, NetworkOptions
 from gravgis.jobs.network.result import Network
 from gravgis.network.methods import Method
 from gravgis.network.survey import Campaign, solve_network
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     pass
 
 
+@documented(NETWORK)
 def adjust_network(
     files: Source | Sequence[Source],
     *,
@@ -48,8 +50,25 @@ def adjust_network(
 ) -> Network:
     """Reduce field data, close every loop and adjust (GB/T 17944-2018 9.1; GB/T 20256-2006 7.7-7.8, 10.3).
 
-    The result has the GeoDataFrames `stations`, `segments`, `lines`, `loops` and `setups`, the
-    DataFrames `line_sheets`, `observations`, `meters` and `terms`, `findings`, and `write(out)`.
+    No output folder is known here, so only the `exclusions` that are given apply.
+
+    Returns
+    -------
+    Network
+        stations : GeoDataFrame
+            Each station's gravity_mgal and gravity_sd_mgal. `grid_anomalies` accepts it.
+        segments, lines, loops, setups : GeoDataFrame
+            Mean differences; each meter's lines; misclosures with their limits; set-ups, with the suspects ranked.
+        line_sheets, observations, meters, terms : DataFrame
+            The reduction of each line; the adjustment's residuals; each meter's variance and scale; other unknowns.
+
+    Examples
+    --------
+    >>> books = ["book_A101.csv", "book_B202.csv"]
+    >>> tables = {"stations": "stations.csv", "control": "control.csv", "meters": "meters.csv"}
+    >>> network = gravgis.adjust_network(books, **tables, timezone="+08:00")
+    >>> network.setups.query("suspect_rank == 1")[["meter", "station"]].values.tolist()  # the planted misreading
+    [['A101', 'S167']]
     """
     options = NetworkOptions.of_call(locals())
     work = Fieldwork.read(options, share(progress, 0, 0.4))

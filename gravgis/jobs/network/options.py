@@ -23,6 +23,7 @@ from gravgis.jobs.common.shared_options import (
     PackedDms,
     StationList,
     SurveyOrder,
+    Tide,
     Timezone,
 )
 
@@ -38,12 +39,16 @@ class NetworkOptions(Options):
         Literal["standard", "joint"],
         About(
             "choice",
-            Text("Adjustment method", "平差方法（standard 段差平差，joint 联合平差）"),
+            Text("Adjustment method", "平差方法"),
             Text(
-                "standard adjusts drift-corrected differences, as GB/T 20256 does; joint estimates the drift together "
-                "with the stations.",
-                "standard 按 GB/T 20256 对经零漂改正的段差平差；joint 将零漂与重力值一并解算。",
+                "GB/T 20256 adjusts drift-corrected differences. The joint method estimates the drift together with "
+                "the stations.",
+                "GB/T 20256 对经零漂改正的段差平差；联合平差将零漂与重力值一并解算。",
             ),
+            labels={
+                "standard": Text("differences, as in the standard", "段差平差"),
+                "joint": Text("joint adjustment", "联合平差"),
+            },
         ),
     ] = "standard"
     drift_degree: Annotated[
@@ -52,6 +57,7 @@ class NetworkOptions(Options):
             "choice",
             Text("Degree of the drift", "零漂多项式次数"),
             Text("The degree of the drift polynomial, for the joint method.", "零漂多项式的次数，用于联合平差。"),
+            labels={1: Text("linear", "线性"), 2: Text("quadratic", "二次"), 3: Text("cubic", "三次")},
             advanced=True,
         ),
     ] = 1
@@ -59,11 +65,14 @@ class NetworkOptions(Options):
         Literal[0, 1, 2, 3],
         About(
             "choice",
-            Text("Degree of the scale to estimate", "待估格值函数次数"),
-            Text(
-                "0 holds each meter's scale as given; 1 estimates its factor; 2 and 3 a polynomial.",
-                "0 为采用给定的比例因子；1 为估计比例因子；2、3 为估计多项式格值函数。",
-            ),
+            Text("Scale to estimate", "待估格值函数"),
+            Text("What to estimate of each meter's scale.", "对各仪器的格值估计到何种程度。"),
+            labels={
+                0: Text("none, held as given", "不估计，采用给定值"),
+                1: Text("its factor", "比例因子"),
+                2: Text("a quadratic", "二次多项式"),
+                3: Text("a cubic", "三次多项式"),
+            },
             advanced=True,
         ),
     ] = 0
@@ -83,11 +92,9 @@ class NetworkOptions(Options):
         Literal[1, 2],
         About(
             "choice",
-            Text("Factor of the control's weight", "控制点权的系数"),
-            Text(
-                "1 weights control values by their variance; 2 doubles that, as GB/T 20256 eq. 23 is printed.",
-                "1 为按方差定权；2 为按 GB/T 20256 式（23）原文加倍。",
-            ),
+            Text("Weight of the control", "控制点的权"),
+            Text("GB/T 20256 eq. 23, as printed, doubles the weight.", "GB/T 20256 式（23）的原文将权加倍。"),
+            labels={1: Text("by its variance", "按方差定权"), 2: Text("twice that", "按方差定权后加倍")},
             advanced=True,
         ),
     ] = 1
@@ -104,18 +111,7 @@ class NetworkOptions(Options):
         ),
     ] = False
     exclusions: Exclusions = None
-    tide: Annotated[
-        bool,
-        About(
-            "flag",
-            Text("Apply the Earth tide", "加固体潮改正"),
-            Text(
-                "Switch this off only for readings that are already corrected for the tide.",
-                "仅当手簿读数已作固体潮改正时才关闭。",
-            ),
-            advanced=True,
-        ),
-    ] = True
+    tide: Tide = True
     difficult: Difficult = False
     crs: Crs = None
     edition: EditionYear = 2018
@@ -128,8 +124,8 @@ class NetworkOptions(Options):
         if self.drift_degree > 1 and self.method != "joint":
             raise InputError(
                 Text(
-                    "the standards' drift is linear: --drift-degree needs --method joint.",
-                    "规范的零漂改正是线性的，--drift-degree 需与 --method joint 同用。",
+                    "the standards' drift is linear: `drift_degree` needs `method='joint'`.",
+                    "规范的零漂改正是线性的，`drift_degree` 需与 `method='joint'` 同用。",
                 )
             )
         return self

@@ -45,6 +45,7 @@ class PlanOptions(Options):
             "choice",
             Text("Cell size (′)", "格网大小（′）"),
             Text("The side of a cell in arc-minutes.", "格网边长，以角分为单位。"),
+            labels={5: Text("5′ × 5′", "5′ × 5′ 格网"), 30: Text("30′ × 30′", "30′ × 30′ 格网")},
         ),
     ] = 5
     access: Annotated[
@@ -52,10 +53,12 @@ class PlanOptions(Options):
         About(
             "choice",
             Text("Access category", "地区类别"),
-            Text(
-                "Table 2's row, for 30′ cells: 1 good transport, 2 hard to reach, 3 especially difficult.",
-                "表 2 的类别，用于 30′ 格网：1 交通方便，2 交通困难，3 特殊困难。",
-            ),
+            Text("Table 2's row, for 30′ cells.", "表 2 的类别，用于 30′ 格网。"),
+            labels={
+                1: Text("good transport", "交通方便"),
+                2: Text("hard to reach", "交通困难"),
+                3: Text("especially difficult", "特殊困难"),
+            },
         ),
     ] = 1
     existing: Annotated[
@@ -218,7 +221,7 @@ class PlanOptions(Options):
     @model_validator(mode="after")
     def _one_extent(self) -> Self:
         if self.bounds is not None and self.area is not None:
-            raise InputError(Text("give --bounds or --area, not both.", "--bounds 和 --area 只能给出一个。"))
+            raise InputError(Text("give `bounds` or `area`, not both.", "`bounds` 和 `area` 只能给出一个。"))
         return self
 
     @model_validator(mode="after")
@@ -226,8 +229,8 @@ class PlanOptions(Options):
         if self.working_day * 60 < 4 * self.station_time:
             raise InputError(
                 Text(
-                    "--working-day must hold at least four times --station-time.",
-                    "--working-day 至少应为 --station-time 的四倍。",
+                    "`working_day` must hold at least four times `station_time`.",
+                    "`working_day` 至少应为 `station_time` 的四倍。",
                 )
             )
         return self

@@ -17,9 +17,10 @@ from gravgis.io.places.shapes import read_area, read_lines
 from gravgis.io.places.stations import read_points
 from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for, open_dem
 from gravgis.jobs.common.results import Provenance
-from gravgis.jobs.plan.options import PlanOptions
+from gravgis.jobs.plan.options import PLAN, PlanOptions
 from gravgis.jobs.plan.result import Draft, Plan, PlanSettings
 from gravgis.planning.layout import Layout
 from gravgis.planning.levelling_route import points_along
@@ -29,6 +30,7 @@ from gravgis.standards.editions import EDITIONS, cell_error_limit_mgal
 from gravgis.standards.orders import STATION_ORDERS, station_order
 
 
+@documented(PLAN)
 def plan_stations(
     dem: Path | str | Sequence[Path | str],
     *,
@@ -62,8 +64,21 @@ def plan_stations(
 ) -> Plan:
     """Class each cell's terrain and place the stations that it needs (GB/T 17944-2018 5.1).
 
-    The result has the GeoDataFrames `cells`, `points`, `existing`, `routes` and `control`, the tables
-    `field_sheet`, `curve` and `classes`, `findings`, and `write(out)`.
+    Returns
+    -------
+    Plan
+        cells, points, existing : GeoDataFrame
+            Each cell with its terrain class and counts; the new points; the stations that count already.
+        routes, control : GeoDataFrame
+            The lines to drive and the stations that they close on; empty without `control`.
+        field_sheet, curve, classes : DataFrame
+            The points in driving order; points against accuracy; area and points by terrain class.
+
+    Examples
+    --------
+    >>> plan = gravgis.plan_stations("dem.tif", bounds=[103, 31, 103.5, 31.5], cell=30)
+    >>> plan.cells[["terrain_class", "points_required"]].values.tolist()
+    [['high_mountain', 12]]
     """
     options = PlanOptions.of_call(locals())
     with executor(options.scheduler):
@@ -131,7 +146,7 @@ def _read_control(options: PlanOptions, intake: Intake) -> pd.DataFrame:
         cause = Text(
             f"{names} is listed at two places. Correct one of them.", f"{names} 有两个不同的位置，请改正其中之一。"
         )
-        raise InputError(cause, file="--control")
+        raise InputError(cause, file="`control`")
     words = control.reindex(columns=["order"])["order"].astype("string").fillna("")
     if len(unknown := words[(words != "") & (words.map(station_order) == "")]):
         word, orders = unknown.iloc[0], ", ".join(STATION_ORDERS)
@@ -139,7 +154,7 @@ def _read_control(options: PlanOptions, intake: Intake) -> pd.DataFrame:
             f"the order '{word}' is not one of {orders}.",
             f"等级“{word}”无效，可选：{'、'.join(STATION_ORDERS.values())}。",
         )
-        raise InputError(cause, file="--control")
+        raise InputError(cause, file="`control`")
     return control
 
 

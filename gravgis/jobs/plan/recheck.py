@@ -16,9 +16,10 @@ from gravgis.io.places.shapes import read_lines
 from gravgis.io.places.stations import read_edited_points
 from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.sheets.layers import read_layer
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.results import Provenance
-from gravgis.jobs.plan.options import RecheckOptions
+from gravgis.jobs.plan.options import RECHECK, RecheckOptions
 from gravgis.jobs.plan.result import SETTINGS_KEY, Draft, Plan, PlanSettings
 from gravgis.planning.cells import Known
 from gravgis.planning.checks import check_target
@@ -29,6 +30,7 @@ from gravgis.standards.editions import EDITIONS
 from gravgis.terrain.dem import Dem
 
 
+@documented(RECHECK)
 def recheck_plan(
     plan: Path | str,
     *,
@@ -41,7 +43,21 @@ def recheck_plan(
 ) -> Plan:
     """Judge a plan.gpkg again after its points were edited, and find its routes anew.
 
-    The result is a plan like that of `plan_stations`.
+    Without `dem`, the plan's own DEM is read from where it lay.
+
+    Returns
+    -------
+    Plan
+        cells, points, existing, routes, control, field_sheet, curve, classes
+            As those of `plan_stations`.
+
+    Examples
+    --------
+    >>> plan = gravgis.plan_stations("dem.tif", bounds=[103, 31, 103.5, 31.5], cell=30)
+    >>> files = plan.write("first_plan")
+    >>> fewer = gravgis.recheck_plan("first_plan/plan.gpkg", points=plan.points[:5])
+    >>> fewer.cells["passes"].tolist()
+    [False]
     """
     options = RecheckOptions.of_call(locals())
     metadata = read_metadata(options.plan)
@@ -56,7 +72,7 @@ def recheck_plan(
         )
     except InputError as error:
         raise InputError(
-            joined(error.message, Text("Name the plan's DEM with --dem.", "请用 --dem 指定该方案的 DEM。"))
+            joined(error.message, Text("Name the plan's DEM with `dem`.", "请用 `dem` 指定该方案的 DEM。"))
         ) from None
     progress(0.1, Text("Judging the points", "检查点位"))
     intake = intake_for(options)

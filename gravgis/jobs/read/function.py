@@ -8,13 +8,15 @@ from gravgis.core.findings import worst_first
 from gravgis.core.progress import Progress, silent
 from gravgis.io.field.meters import read_field_files
 from gravgis.io.tables.sheets import Source
+from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.results import Provenance
-from gravgis.jobs.read.options import ReadOptions
+from gravgis.jobs.read.options import READ, ReadOptions
 from gravgis.jobs.read.result import Readings
 from gravgis.reduction.clock import check_meter_tides, without_mended
 
 
+@documented(READ)
 def read_readings(
     files: Source | Sequence[Source],
     *,
@@ -26,7 +28,17 @@ def read_readings(
 ) -> Readings:
     """Read field data of any known format.
 
-    The result has the DataFrame `readings`, which `adjust_network` accepts, `findings`, and `write(out)`.
+    Returns
+    -------
+    Readings
+        readings : DataFrame
+            A row for each reading, with its time in UTC. `adjust_network` accepts it.
+
+    Examples
+    --------
+    >>> read = gravgis.read_readings("book_A101.csv", timezone="+08:00")
+    >>> print(read.readings["time_utc"].min())
+    2025-05-06 00:00:00+00:00
     """
     options = ReadOptions.of_call(locals())
     intake = intake_for(options)

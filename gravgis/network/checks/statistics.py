@@ -38,10 +38,10 @@ def check_adjustment(adjustment: Adjustment, limits: Limits) -> Iterator[Finding
         if own > max(_NOISY_METER_RATIO * others, adjustment.nominal_sd_mgal / 2) and len(sd_mgal) > 1:
             message = Text(
                 f"Meter {meter} scatters by {own:.3f} mGal and the others by {others:.3f}. Check it for a blunder or a "
-                "wrong scale, or give it less weight with --weight-meters.",
+                "wrong scale, or give it less weight with `weight_meters=True`.",
                 f"仪器 {meter} 的中误差为 {own:.3f} mGal，其余仪器为 {others:.3f} mGal。"
                 "请检查其是否有粗差或比例因子有误，"
-                "或用 --weight-meters 降低其权。",
+                "或用 `weight_meters=True` 降低其权。",
             )
             yield Finding("meter_variance", "warning", meter, message, own, _NOISY_METER_RATIO * others, "mGal")
 

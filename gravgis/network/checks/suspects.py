@@ -91,7 +91,7 @@ def _remedy(fault: Fault) -> Text:
         ),
         "control": Text("Check the value, and that the right mark was occupied.", "请核对该值及所测标志是否正确。"),
         "scale": Text(
-            "Calibrate the meter, or estimate its scale with --scale-degree 1.",
-            "请标定该仪器，或用 --scale-degree 1 估计其比例因子。",
+            "Calibrate the meter, or estimate its scale with `scale_degree=1`.",
+            "请标定该仪器，或用 `scale_degree=1` 估计其比例因子。",
         ),
     }[fault.kind]

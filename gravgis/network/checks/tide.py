@@ -53,8 +53,8 @@ def check_tide_fit(differences: pd.DataFrame, setups: pd.DataFrame) -> Iterator[
         if best == len(_SHIFTS_H):
             message = Text(
                 f"The readings of {meter} agree far better without our tide correction (scatter {gain}), so they "
-                "hold one already. Use --no-tide, or give the raw readings.",
-                f"{meter} 的读数不加固体潮改正时明显更一致（中误差 {gain}），说明已经改正过。请用 --no-tide，"
+                "hold one already. Use `tide=False`, or give the raw readings.",
+                f"{meter} 的读数不加固体潮改正时明显更一致（中误差 {gain}），说明已经改正过。请用 `tide=False`，"
                 "或提供原始读数。",
             )
             yield Finding("tide_applied_twice", "fail", meter, message, as_given, float(sd_mgal[best]), "mGal")

@@ -9,7 +9,9 @@ export const byId = (id) => document.getElementById(id);
 const home = location.origin + location.pathname;
 
 export async function ask(path, options = {}) {
-  const response = await fetch(new URL(path, home), { ...options, headers: { "Accept-Language": language } });
+  const address = new URL(path, home);
+  address.searchParams.set("wording", "labels");
+  const response = await fetch(address, { ...options, headers: { "Accept-Language": language } });
   const body = await response.json();
   if (!response.ok) throw new Error(body.detail);
   return body;

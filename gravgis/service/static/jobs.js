@@ -46,12 +46,12 @@ export async function offerJobs(open) {
   await Promise.all([choice.onchange(), refresh()]);
 }
 
-function field([name, { title, description, schema, keywords: [kind], minOccurs, maxOccurs }]) {
+function field([name, { title, description, schema, labels, keywords: [kind], minOccurs, maxOccurs }]) {
   let control = element("input", { value: schema.default ?? "" });
   if (FILE_KINDS.includes(kind)) control = element("input", { type: "file", multiple: maxOccurs > 1 });
   if (kind === "number") Object.assign(control, { type: "number", step: "any" });
   if (kind === "flag") control = element("input", { type: "checkbox", checked: schema.default });
-  if (schema.enum) control = element("select", {}, ...schema.enum.map((value) => new Option(value, value, false, value === schema.default)));
+  if (schema.enum) control = element("select", {}, ...schema.enum.map((value, n) => new Option(labels[n], value, false, value === schema.default)));
   if (kind === "folder") control = element("select", {}, ...[...byId("result").options].map(({ text, value }) => new Option(text, value)));
   Object.assign(control, { name, required: minOccurs > 0 });
   control.dataset.kind = kind;
