@@ -33,7 +33,7 @@ class _Wrapper(QgsAbstractProcessingParameterWidgetWrapper):
         self._labels = labels
 
     def createWidget(self) -> QComboBox:
-        self._box = box = QComboBox()
+        box = QComboBox()  # not kept: QGIS hands it to Python anew, which voids this handle
         for choice in self.parameterDefinition().options():
             box.addItem(self._labels[choice], choice)
         box.setToolTip(self.parameterDefinition().toolTip())
@@ -41,10 +41,8 @@ class _Wrapper(QgsAbstractProcessingParameterWidgetWrapper):
         return box
 
     def setWidgetValue(self, value: Any, context: QgsProcessingContext) -> None:
-        place = self._box.findData(str(value))
-        self._box.setCurrentIndex(
-            place if place >= 0 else self._box.findData(self.parameterDefinition().defaultValue())
-        )
+        box, default = self.wrappedWidget(), self.parameterDefinition().defaultValue()
+        box.setCurrentIndex(box.findData(str(value) if str(value) in self._labels else default))
 
     def widgetValue(self) -> Any:
-        return self._box.currentData()
+        return self.wrappedWidget().currentData()

@@ -39,3 +39,7 @@ def test_qgis_reads_the_service(qgis, sample_survey, sample_results, tmp_path):
 
 def test_a_levelling_nets_bad_section_shows_on_the_map(qgis, tmp_path):
     qgis().desktop("levelling_net", **write_net(tmp_path, bad="B21B22"))
+
+
+def test_a_chinese_dialog_offers_labels_and_gives_values(qgis):
+    qgis(locale="zh-Hans").desktop("choices", labels=["基本网", "一等", "二等", "加密"])

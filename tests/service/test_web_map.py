@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver import ActionChains
-from selenium.webdriver.support.ui import WebDriverWait
+from selenium.webdriver.support.ui import Select, WebDriverWait
 
 from tests.support import SAMPLE
 from tests.support.browser import chromium, errors, requests
@@ -69,3 +69,19 @@ def test_a_click_gives_a_rasters_value(service, tmp_path, language, title):
         assert title in page.until(lambda: page.one(".leaflet-popup-content").text)
         page.picture(f"raster-{language}")
         assert not errors(browser)
+
+
+def test_the_form_offers_labels_and_an_error_names_its_field(tmp_path):
+    with serving(tmp_path) as service, chromium() as browser:
+        page = Page(browser, tmp_path)
+        browser.get(f"{service.address}/?lang=zh")
+        page.one("[name=survey]")
+        Select(page.one("#process")).select_by_value("network")
+        order = Select(page.one("[name=order]"))
+        assert [choice.text for choice in order.options] == ["基本网", "一等", "二等", "加密"]
+        assert order.first_selected_option.get_attribute("value") == "dense"
+        page.one("[name=files]").send_keys(str(SAMPLE / "book_A101.csv"))
+        page.one("#submit").click()
+        assert "请用“手簿所用时区" in page.one("#jobs .failed").text
+        page.picture("labels")
+        assert "Give 'timezone'," in service.get("/jobs").json()["jobs"][0]["message"]
