@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
-.PHONY: bench demo fuzz plugin test test-install lint sample
+.PHONY: bench demo fuzz plugin test test-all test-install test-limits lint sample
 
 demo: $(VENV)/.installed
 	$(BIN)/gravgis demo --out demo
@@ -11,7 +12,15 @@ plugin: $(VENV)/.installed
 	$(BIN)/python scripts/build_plugin.py
 
 test: $(VENV)/.installed
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
+	$(PYTEST) -m "not slow and not install"
+
+# Also real QGIS, the browser, the cluster, real surveys and long simulations.
+test-all: test
+	$(PYTEST) -m "slow and not install"
+
+# Changes each number in gravgis/standards, on Linux or macOS: make test-limits MODULES="meters orders"
+test-limits: $(VENV)/.installed
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m scripts.mutate_limits $(MODULES)
 
 # Installs into new environments, so it needs a package index and a few minutes.
 test-install: $(VENV)/.installed

@@ -6,6 +6,16 @@ import pytest
 import gravgis
 from tests.support import SAMPLE, skip_or_fail
 
+# What a machine with only Python lacks.
+NEED_MORE = {"qgis", "browser", "reference_data"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if NEED_MORE & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(scope="session")
 def reference_data():

@@ -101,5 +101,5 @@ def test_eq_8_to_11_with_a_plate():
     )
     assert result.gradient.loc[0, ["gradient_mgal_m", "error_ugal"]].tolist() == pytest.approx([0.3, np.sqrt(80 / 90)])
     assert not [finding for finding in result.findings if finding.severity == "fail"]
-    with pytest.raises(gravgis.InputError, match="plate-height"):
+    with pytest.raises(gravgis.InputError, match="`plate_height`"):
         gravgis.measure_gradient(books, stations=PLACES)

@@ -23,7 +23,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and resourc
 KILLED_AT_A_MOVE = """
 import os, signal, sys
 from pathlib import Path
-from gravgis.io.staging import publish
+from gravgis.io.outputs.staging import publish
 
 moves, replace = iter(range(int(sys.argv[2]))), Path.replace
 Path.replace = lambda *paths: replace(*paths) if next(moves, None) is not None else os.kill(os.getpid(), signal.SIGKILL)

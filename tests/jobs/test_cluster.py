@@ -15,6 +15,8 @@ from gravgis.core import parallel
 from gravgis.terrain import dem as dems
 from tests.support.fields import fractal, gravity_from_free_air, write_dem
 
+pytestmark = pytest.mark.slow
+
 
 @contextmanager
 def cluster(folder):

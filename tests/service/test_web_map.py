@@ -10,6 +10,8 @@ from tests.support import SAMPLE
 from tests.support.browser import chromium, errors, requests
 from tests.support.servers import serving
 
+pytestmark = pytest.mark.slow
+
 
 class Page:
     def __init__(self, browser, pictures):
