@@ -14,6 +14,7 @@ import pandas as pd
 
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text
+from gravgis.standards import level_checks as limits
 from gravgis.standards.levelling import cite
 
 _ARCSEC = 206_265
@@ -31,31 +32,37 @@ def _i_angle(rows: pd.DataFrame, order: int, share: float) -> Iterator[Quantity]
     first, second = rows.groupby("group")[["distance_m", "a", "b"]].mean().itertuples()
     near_mm, far_mm = sorted((1000 * first.distance_m, 1000 * second.distance_m))
     slope = np.divide(share * ((second.a - second.b) - (first.a - first.b)), far_mm - near_mm)
-    yield Quantity(Text("i angle", "i 角"), slope * _ARCSEC - 1.61e-5 * (near_mm + far_mm), "″", 20)
+    yield Quantity(Text("i angle", "i 角"), slope * _ARCSEC - 1.61e-5 * (near_mm + far_mm), "″", limits.I_ANGLE_ARCSEC)
     yield Quantity(Text("Right reading on the far staff", "远标尺应有读数"), second.a - slope * far_mm, "mm")
 
 
 def _staff_bend(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
-    yield Quantity(Text("Bend", "弯曲差"), (rows["b"] - (rows["a"] + rows["c"]) / 2).abs().max(), "mm", 8)
+    yield Quantity(
+        Text("Bend", "弯曲差"), (rows["b"] - (rows["a"] + rows["c"]) / 2).abs().max(), "mm", limits.STAFF_BEND_MM
+    )
 
 
 def _staff_pair(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
     first, second = staffs = list(rows.groupby("group", sort=False)[["a", "b", "c"]].mean().itertuples())
-    yield Quantity(Text("Difference of the zeros", "零点不等差"), second.a - first.a, "mm", 1)
+    yield Quantity(Text("Difference of the zeros", "零点不等差"), second.a - first.a, "mm", limits.STAFF_ZEROS_MM)
     for staff in staffs:
         title = Text(f"Constant of {staff.Index}, less its nominal one", f"{staff.Index} 的基辅分划常数偏差")
-        yield Quantity(title, staff.b - staff.a - staff.c, "mm", 0.5)
+        yield Quantity(title, staff.b - staff.a - staff.c, "mm", limits.STAFF_CONSTANT_MM)
 
 
 def _metre_length(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
     metres_mm = (rows["b"] - rows["a"] + rows["c"]).groupby(rows["group"]).mean()
-    yield Quantity(Text("Error of the staffs' metre", "名义米长偏差"), metres_mm.mean() - 1000, "mm", 0.5)
+    yield Quantity(
+        Text("Error of the staffs' metre", "名义米长偏差"), metres_mm.mean() - 1000, "mm", limits.METRE_LENGTH_MM
+    )
 
 
 def _decimetres(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
     parts = rows.groupby("group", sort=False)
     errors_mm = rows["a"] - parts["a"].transform("first") + rows["b"] - 100 * parts.cumcount()
-    yield Quantity(Text("Greatest error of a decimetre", "分米分划最大误差"), max(errors_mm, key=abs), "mm", 1)
+    yield Quantity(
+        Text("Greatest error of a decimetre", "分米分划最大误差"), max(errors_mm, key=abs), "mm", limits.DECIMETRE_MM
+    )
 
 
 def _stadia(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
@@ -69,7 +76,7 @@ def _stadia(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
         Text("Error of the multiplying constant", "乘常数中误差"),
         factor / (far_mm - near_mm) * np.hypot(*intervals.sem()),
         "",
-        0.003 * factor,
+        limits.STADIA_ERROR_SHARE * factor,
     )
 
 
@@ -81,25 +88,30 @@ def _focus(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
         raise ValueError
     sight_mm = means["c"] + means["a"] - means["b"] - 7.8e-5 * distance_m**2
     errors_mm = sight_mm - np.polyval(np.polyfit(distance_m, sight_mm, 1), distance_m)
-    yield Quantity(Text("Greatest error of focusing", "调焦运行最大误差"), max(errors_mm, key=abs), "mm", 1)
+    yield Quantity(
+        Text("Greatest error of focusing", "调焦运行最大误差"), max(errors_mm, key=abs), "mm", limits.FOCUS_MM
+    )
 
 
 def _setup_error(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
     groups = rows.groupby("group", sort=False)["a"]
     error_mm = np.sqrt(np.divide(((rows["a"] - groups.transform("mean")) ** 2).sum(), len(rows) - groups.ngroups))
-    yield Quantity(Text("Error of one set-up", "测站高差中误差"), error_mm, "mm", 1.0 if order == 3 else 1.5)
+    yield Quantity(Text("Error of one set-up", "测站高差中误差"), error_mm, "mm", limits.SETUP_ERROR_MM[order])
     axis_mm = np.diff(groups.mean().to_numpy().reshape(-1, 2)).ravel() / 2
     yield Quantity(
         Text("Greatest error of the vertical axis", "竖轴最大误差"),
         np.abs(axis_mm).max(),
         "mm",
-        0.3 if order == 3 else 0.5,
+        limits.VERTICAL_AXIS_MM[order],
     )
 
 
 def _micrometer(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
     yield Quantity(
-        Text("Run of the micrometer", "测微器行差"), (rows["a"] - (rows["b"] + rows["c"]) / 2).mean(), "″", 2
+        Text("Run of the micrometer", "测微器行差"),
+        (rows["a"] - (rows["b"] + rows["c"]) / 2).mean(),
+        "″",
+        limits.MICROMETER_RUN_ARCSEC,
     )
 
 
@@ -112,7 +124,7 @@ def _vertical_angle(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
         Text("Error of one round's vertical angle", "一测回垂直角中误差"),
         np.sqrt((misses_mm**2).mean() / 2) * _ARCSEC / distance_mm,
         "″",
-        3,
+        limits.VERTICAL_ANGLE_ARCSEC,
     )
 
 

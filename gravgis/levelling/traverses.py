@@ -144,7 +144,8 @@ def _check(sights: pd.DataFrame, unequal_m: pd.Series) -> Iterator[Finding]:
     ):
         demand = Text(f"{en} {most} {unit} at most.", f"{zh}不应超过 {most} {unit}。")
         yield from Rule("traverse_sight", cite(clause), demand, again, most, unit).at_most(measured.round(6))
-    demand = Text("A fourth order sight is 1 km at most.", "四等高程导线的视线不得超过 1 km。")
+    longest = f"{standard.LONGEST_SIGHT_M / 1000:g} km"
+    demand = Text(f"A fourth order sight is {longest} at most.", f"四等高程导线的视线不得超过 {longest}。")
     remedy = Text(
         f"They are judged as trigonometric heights, by {standard.TRIANGULATION_STANDARD} 8.2.6.",
         f"已按 {standard.TRIANGULATION_STANDARD} 8.2.6 的三角高程限差评定。",
