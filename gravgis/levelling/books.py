@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,25 @@ from gravgis.core.findings import Finding
 from gravgis.core.rules import Rule
 from gravgis.core.text import Text
 from gravgis.levelling.runs import Run
-from gravgis.standards.levelling import SetupLimits, cite
+from gravgis.standards.levelling import SetupLimits, cite, setup_limits
+
+USUAL_CONSTANTS_MM = (4687.0, 4787.0)
 
 _AGAIN = Text("Level again from the last benchmark.", "应从水准点或间歇点起重新观测。")
 
 
-def reduce_setups(book: pd.DataFrame, constants_mm: Sequence[float]) -> pd.DataFrame:
+@dataclass(frozen=True, eq=False)
+class Book:
+    setups: pd.DataFrame
+    runs: list[Run]
+
+
+def reduce_book(book: pd.DataFrame, constants_mm: Sequence[float]) -> Book:
+    setups = _reduce_setups(book, constants_mm)
+    return Book(setups, list(_runs_of(setups)))
+
+
+def _reduce_setups(book: pd.DataFrame, constants_mm: Sequence[float]) -> pd.DataFrame:
     """The two staffs swap at each set-up, so each takes whichever way round fits better."""
     back_mm, fore_mm = (book[f"{side}_black_mm"] - book[f"{side}_red_mm"] for side in ("back", "fore"))
     first, second = constants_mm[0], constants_mm[-1]
@@ -34,7 +48,7 @@ def reduce_setups(book: pd.DataFrame, constants_mm: Sequence[float]) -> pd.DataF
     )
 
 
-def runs_of(setups: pd.DataFrame) -> Iterator[Run]:
+def _runs_of(setups: pd.DataFrame) -> Iterator[Run]:
     for _, own in setups.groupby("run"):
         first, length_km = own.iloc[0], (own["back_sight_m"] + own["fore_sight_m"]).sum() / 1000
         ends, source = (first["from_station"], first["to_station"]), (first["order"], first["file"], first["row"])
@@ -49,7 +63,12 @@ def runs_of(setups: pd.DataFrame) -> Iterator[Run]:
         )
 
 
-def check_setups(setups: pd.DataFrame, limits: SetupLimits) -> Iterator[Finding]:
+def check_book(book: Book, is_precise: bool, has_micrometer: bool) -> Iterator[Finding]:
+    for order, setups in book.setups.groupby("order"):
+        yield from _check_setups(setups, setup_limits(order, is_precise, has_micrometer))
+
+
+def _check_setups(setups: pd.DataFrame, limits: SetupLimits) -> Iterator[Finding]:
     """Of one order."""
     runs = setups["from_station"] + " → " + setups["to_station"]
     named = setups.set_axis(runs + " #" + setups["setup"].astype(str))

@@ -3,35 +3,43 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from gravgis.adjustment.closures import misclosures, walk_table
-from gravgis.adjustment.graph import Graph, Walk
+from gravgis.adjustment.graph import Walk
 from gravgis.core.arrays import Flags, Floats
+from gravgis.levelling.graph import Joined
+from gravgis.levelling.heights import Heights
 from gravgis.standards import levelling as standard
 
 
-def _is_mountain(height_m: Floats, walks: Sequence[Walk]) -> Flags:
-    """Table 9, note."""
-    heights = (height_m[list(walk.nodes)] for walk in walks)
-    return np.array(
-        [h.max() > standard.MOUNTAIN_HEIGHT_M or np.ptp(h) > standard.MOUNTAIN_RANGE_M for h in heights], dtype=bool
+@dataclass(frozen=True, eq=False)
+class Closures:
+    """`loops` has a row for each of `walks`, and `lines` for each of `chains`."""
+
+    walks: list[Walk]
+    loops: pd.DataFrame
+    chains: list[Walk]
+    lines: pd.DataFrame
+    is_spur: Flags  # for each section: on no loop or route
+
+
+def close_net(net: Joined, heights: Heights) -> Closures:
+    walks = net.graph.loops() + net.graph.routes(np.flatnonzero(net.is_known).tolist())
+    chains = net.graph.chains(net.is_known)
+    is_spur = ~net.sections.index.isin([edge for walk in walks for edge in walk.edges])
+    return Closures(
+        walks, _loop_table(net, walks, heights), chains, _line_table(net, chains, is_spur, heights.height_m), is_spur
     )
 
 
-def close_loops(
-    graph: Graph,
-    walks: list[Walk],
-    names: pd.Index,
-    sections: pd.DataFrame,
-    known_m: Floats,
-    observed_m: Floats,
-    height_m: Floats,
-) -> pd.DataFrame:
+def _loop_table(net: Joined, walks: list[Walk], heights: Heights) -> pd.DataFrame:
     """The sections' limits add in quadrature (6.8.2). `order` is 0 for a loop that mixes orders or methods."""
-    members, is_mountain = abs(graph.signs(walks)), _is_mountain(height_m, walks)
+    graph, sections = net.graph, net.sections
+    members, is_mountain = abs(graph.signs(walks)), _is_mountain(heights.height_m, walks)
     is_long = (sections["method"] == "trigonometric").to_numpy()
     is_old, of_old = sections["against_earlier_mm"].notna(), sections["order"].map(standard.AGAINST_EARLIER)
     plain_mm2, mountain_mm2 = (
@@ -44,14 +52,14 @@ def close_loops(
         for limits in (standard.PLAIN_LOOP, standard.MOUNTAIN_LOOP)
     )
     misclosure_mm, limit_mm = (
-        1000 * misclosures(graph, walks, known_m, observed_m),
+        1000 * misclosures(graph, walks, net.known_m, heights.observed_m),
         np.sqrt(np.where(is_mountain, mountain_mm2, plain_mm2)),
     )
     section_orders = np.where(is_long, 0, sections["order"])
     orders = [set(section_orders[list(walk.edges)]) for walk in walks]
     return walk_table(
         walks,
-        names,
+        net.marks.index,
         length_km=members @ graph.lengths,
         order=np.array([own.pop() if len(own) == 1 else 0 for own in orders], dtype=int),
         is_mountain=is_mountain,
@@ -62,9 +70,8 @@ def close_loops(
     )
 
 
-def line_table(
-    graph: Graph, chains: list[Walk], names: pd.Index, sections: pd.DataFrame, is_known: Flags, height_m: Floats
-) -> pd.DataFrame:
+def _line_table(net: Joined, chains: list[Walk], is_spur: Flags, height_m: Floats) -> pd.DataFrame:
+    graph, sections, names, is_known = net.graph, net.sections.assign(is_spur=is_spur), net.marks.index, net.is_known
     rows = []
     for number, (chain, is_mountain) in enumerate(zip(chains, _is_mountain(height_m, chains), strict=True), 1):
         own, ends = sections.iloc[list(chain.edges)], [chain.nodes[0], chain.nodes[-1]]
@@ -101,4 +108,12 @@ def line_table(
             "discrepancy_mm",
             "limit_mm",
         ],
+    )
+
+
+def _is_mountain(height_m: Floats, walks: Sequence[Walk]) -> Flags:
+    """Table 9, note."""
+    heights = (height_m[list(walk.nodes)] for walk in walks)
+    return np.array(
+        [h.max() > standard.MOUNTAIN_HEIGHT_M or np.ptp(h) > standard.MOUNTAIN_RANGE_M for h in heights], dtype=bool
     )

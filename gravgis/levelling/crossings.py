@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
+from gravgis.core.arrays import Floats
 from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
 from gravgis.core.rules import Rule
@@ -20,12 +24,21 @@ METHODS = {
 }
 
 
+@dataclass(frozen=True, eq=False)
+class Crossing:
+    """The run is the mean of the rounds, and as long as the longest sight."""
+
+    run: Run
+    method: str
+    rounds_m: Floats
+
+
 def _likely_gap_m(sight_m: float) -> float:
     """Between the banks: twice what the greatest i angle and the Earth's curvature put into each, and a decimetre."""
     return 0.1 + 2 * (1e-4 * sight_m + sight_m**2 / (2 * EARTH_RADIUS_M))
 
 
-def crossing_run(halves: pd.DataFrame, findings: list[Finding]) -> Run:
+def reduce_crossing(halves: pd.DataFrame) -> Crossing:
     """Of one crossing. The nth half from one bank and the nth from the other are a round (eq. 1)."""
     first, sight_km = halves.iloc[0], halves["sight_m"].max() / 1000
     is_out, name = halves["from_station"] == first["from_station"], f"{first['from_station']} → {first['to_station']}"
@@ -43,16 +56,22 @@ def crossing_run(halves: pd.DataFrame, findings: list[Finding]) -> Run:
             )
             raise InputError(cause, file=first["file"], row=first["row"])
         rounds_m = (rounds_m[is_out] + rounds_m[~is_out]) / 2
-    longest_km, least, spread_mm = crossing_limits(first["method"], first["order"], sight_km)
+    source = (first["order"], first["file"], first["row"])
+    run = Run(first["from_station"], first["to_station"], float(rounds_m.mean()), sight_km, *source, "river")
+    return Crossing(run, first["method"], rounds_m)
+
+
+def check_crossing(crossing: Crossing) -> Iterator[Finding]:
+    run, rounds_m = crossing.run, crossing.rounds_m
+    name, sight_km = f"{run.from_station} → {run.to_station}", run.length_km
+    longest_km, least, spread_mm = crossing_limits(crossing.method, run.order, sight_km)
     clause, again = cite("table 10"), Text("Observe the crossing again.", "请重新观测。")
     demand = Text(f"This method crosses {longest_km:g} km at most.", f"该方法的最大视线长度为 {longest_km:g} km。")
-    findings += Rule("river_crossing", clause, demand, again, longest_km, "km").at_most(pd.Series({name: sight_km}))
+    yield from Rule("river_crossing", clause, demand, again, longest_km, "km").at_most(pd.Series({name: sight_km}))
     demand = Text(f"It takes {least} rounds.", f"应观测 {least} 个测回。")
-    findings += Rule("river_crossing", clause, demand, again, least).at_least(pd.Series({name: len(rounds_m)}))
+    yield from Rule("river_crossing", clause, demand, again, least).at_least(pd.Series({name: len(rounds_m)}))
     if len(rounds_m) > 1:
         demand = Text(f"The rounds agree within {spread_mm:.1f} mm.", f"测回高差互差不应大于 {spread_mm:.1f} mm。")
-        findings += Rule("river_crossing", clause, demand, again, spread_mm, "mm").at_most(
+        yield from Rule("river_crossing", clause, demand, again, spread_mm, "mm").at_most(
             pd.Series({name: 1000 * np.ptp(rounds_m)})
         )
-    source = (first["order"], first["file"], first["row"])
-    return Run(first["from_station"], first["to_station"], float(rounds_m.mean()), sight_km, *source, "river")

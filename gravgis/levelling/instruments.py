@@ -150,6 +150,12 @@ CHECKS = {
 }
 
 
+def with_verdicts(outcomes: pd.DataFrame) -> pd.DataFrame:
+    """`passes` is missing for a quantity that has no limit."""
+    passes = (outcomes["value"].abs() <= outcomes["limit"] + 1e-9).astype("boolean")
+    return outcomes.assign(passes=passes.where(outcomes["limit"].notna()))
+
+
 def check_instruments(outcomes: pd.DataFrame) -> Iterator[Finding]:
     for row in outcomes.dropna(subset="limit").itertuples():
         value, limit = f"{row.value:.2f} {row.unit}".strip(), f"{row.limit:.2g} {row.unit}".strip()

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,21 @@ class Air(NamedTuple):
     wavelength_um: float | None
     reference_ppm: float | None
     refraction: float
+
+
+@dataclass(frozen=True, eq=False)
+class Traverse:
+    sights: pd.DataFrame
+    runs: list[Run]
+    unequal_m: pd.Series  # how far back and fore sight differ in length, by leap-frog set-up and side
+
+
+def reduce_traverse(rounds: pd.DataFrame, air: Air) -> Traverse:
+    sights = reduce_sights(rounds, air)
+    pairs = list(_leap_frog_pairs(sights))
+    runs = [*_direct_runs(sights), *(_leap_frog_run(back, fore) for back, fore in pairs)]
+    unequal_m = {f"{back.from_station} {back.side}": abs(back.level_m - fore.level_m) for back, fore in pairs}
+    return Traverse(sights, runs, pd.Series(unequal_m, dtype=float))
 
 
 def refractivity_ppm(wavelength_um: float, dry_c: pd.Series, wet_c: pd.Series, pressure_hpa: pd.Series) -> pd.Series:
@@ -69,7 +85,7 @@ def reduce_sights(rounds: pd.DataFrame, air: Air) -> pd.DataFrame:
     ).reset_index(drop=True)
 
 
-def runs_of(sights: pd.DataFrame, findings: list[Finding]) -> Iterator[Run]:
+def _direct_runs(sights: pd.DataFrame) -> Iterator[Run]:
     """Eq. 2 and 4 leave refraction out, as it cancels. A sight that is one way only, or over 1 km, takes it."""
     direct, ends = sights[sights["side"] == ""], {*zip(sights["from_station"], sights["to_station"], strict=True)}
     pair = [frozenset(marks) for marks in zip(direct["from_station"], direct["to_station"], strict=True)]
@@ -81,8 +97,11 @@ def runs_of(sights: pd.DataFrame, findings: list[Finding]) -> Iterator[Run]:
         yield Run(
             sight.from_station, sight.to_station, difference_m, sight.level_m / 1000, 4, sight.file, sight.row, method
         )
-    unequal_m = {}
-    for (place, side), own in sights[sights["side"] != ""].groupby(["from_station", "side"], sort=False):
+
+
+def _leap_frog_pairs(sights: pd.DataFrame) -> Iterator[tuple[Any, Any]]:
+    """Each back sight with its fore sight."""
+    for (place, _), own in sights[sights["side"] != ""].groupby(["from_station", "side"], sort=False):
         listed = list(own.itertuples())
         if len(listed) % 2 or any(b.to_station == f.to_station for b, f in zip(listed[::2], listed[1::2], strict=True)):
             cause = Text(
@@ -90,26 +109,16 @@ def runs_of(sights: pd.DataFrame, findings: list[Finding]) -> Iterator[Run]:
                 f"测站 {place} 的每条路线应先后有一个后视和一个前视。",
             )
             raise InputError(cause, file=listed[0].file, row=listed[0].row)
-        for back, fore in zip(listed[::2], listed[1::2], strict=True):
-            unequal_m[f"{place} {side}"], length_km = (
-                abs(back.level_m - fore.level_m),
-                (back.level_m + fore.level_m) / 1000,
-            )
-            yield Run(
-                back.to_station,
-                fore.to_station,
-                fore.rise_m - back.rise_m,
-                length_km,
-                4,
-                back.file,
-                back.row,
-                "leap_frog",
-                side,
-            )
-    findings += _check(sights, pd.Series(unequal_m, dtype=float))
+        yield from zip(listed[::2], listed[1::2], strict=True)
 
 
-def _check(sights: pd.DataFrame, unequal_m: pd.Series) -> Iterator[Finding]:
+def _leap_frog_run(back: Any, fore: Any) -> Run:
+    rise_m, length_km = fore.rise_m - back.rise_m, (back.level_m + fore.level_m) / 1000
+    return Run(back.to_station, fore.to_station, rise_m, length_km, 4, back.file, back.row, "leap_frog", back.side)
+
+
+def check_traverse(traverse: Traverse) -> Iterator[Finding]:
+    sights, unequal_m = traverse.sights, traverse.unequal_m
     named, again = (
         sights.set_axis(sights["from_station"] + " → " + sights["to_station"]),
         Text("Observe it again.", "请重新观测。"),

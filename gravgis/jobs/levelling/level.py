@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Literal
+from dataclasses import replace
+from typing import Literal
 
 import pandas as pd
 
 from gravgis.anomalies.heights import check_height_errors
-from gravgis.core.errors import InputError
 from gravgis.core.findings import worst_first
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
@@ -21,19 +21,13 @@ from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.results import Provenance
 from gravgis.jobs.levelling.options import LEVEL, LevelOptions
 from gravgis.jobs.levelling.result import Levelling
-from gravgis.levelling import books, traverses
+from gravgis.levelling.books import USUAL_CONSTANTS_MM
 from gravgis.levelling.checks import check_net
-from gravgis.levelling.crossings import crossing_run
+from gravgis.levelling.fieldwork import check_fieldwork, reduce_fieldwork
 from gravgis.levelling.net import solve_net
-from gravgis.levelling.runs import Run
 from gravgis.levelling.sections import sections_of
+from gravgis.levelling.traverses import Air
 from gravgis.standards.editions import EDITIONS
-from gravgis.standards.levelling import setup_limits
-
-if TYPE_CHECKING:
-    pass
-
-_USUAL_CONSTANTS_MM = (4687.0, 4787.0)
 
 
 @documented(LEVEL)
@@ -80,49 +74,34 @@ def adjust_levelling(
     options = LevelOptions.of_call(locals())
     intake = intake_for(options)
     progress(0.0, Text("Reading sections", "读取水准测段"))
-    runs, setups, sights = _read_runs(options, intake)
-    marks = read_marks(options.benchmarks, intake)
-    if options.stations is not None:
-        marks = marks.combine_first(read_marks(options.stations, intake, has_heights=False))
+    fieldwork = reduce_fieldwork(
+        read_levelling(options.sections, options.order, intake),
+        options.staff_constants or USUAL_CONSTANTS_MM,
+        Air(options.wavelength, options.reference_refractivity, options.refraction),
+    )
+    marks_intake = replace(intake, findings=[])  # remarks on the marks come after all on the field work
+    marks = _read_marks(options, marks_intake)
     intake.refuse_unused()
     progress(0.4, Text("Adjusting", "平差"))
-    net = solve_net(sections_of(runs, options.staff_error), marks)
+    net = solve_net(sections_of(fieldwork.runs, options.staff_error), marks)
     findings = [
         *check_net(net, marks.index[marks["height_m"].notna()]),
         *intake.findings,
+        *check_fieldwork(fieldwork, options.level != "ds3", options.micrometer),
+        *marks_intake.findings,
         *check_height_errors(net.benchmarks, EDITIONS[2018], options.difficult),
     ]
     return Levelling(
-        **vars(net), setups=setups, sights=sights, findings=worst_first(findings), provenance=Provenance.of(options)
+        **vars(net),
+        setups=fieldwork.setup_table(),
+        sights=fieldwork.sight_table(),
+        findings=worst_first(findings),
+        provenance=Provenance.of(options),
     )
 
 
-def _read_runs(options: LevelOptions, intake: Intake) -> tuple[list[Run], pd.DataFrame, pd.DataFrame]:
-    """And the books' set-ups and the traverses' sights."""
-    runs, setups, sights = list[Run](), [], []
-    air = traverses.Air(options.wavelength, options.reference_refractivity, options.refraction)
-    for kind, content in read_levelling(options.sections, options.order, intake):
-        if isinstance(content, list):
-            runs += content
-        elif content.empty:
-            continue
-        elif kind == "book":
-            setups.append(books.reduce_setups(content, options.staff_constants or _USUAL_CONSTANTS_MM))
-            runs += books.runs_of(setups[-1])
-            for order, own in setups[-1].groupby("order"):
-                intake.findings.extend(
-                    books.check_setups(own, setup_limits(order, options.level != "ds3", options.micrometer))
-                )
-        elif kind == "traverse":
-            sights.append(traverses.reduce_sights(content, air))
-            runs += traverses.runs_of(sights[-1], intake.findings)
-        else:
-            ends = content[["from_station", "to_station"]]
-            runs += [
-                crossing_run(own, intake.findings)
-                for _, own in content.groupby([ends.min(axis=1), ends.max(axis=1)], sort=False)
-            ]
-    if not runs:
-        raise InputError(Text("every section is switched off.", "所有测段均已停用。"), file="`sections`")
-    shown = [pd.concat(tables, ignore_index=True) if tables else pd.DataFrame() for tables in (setups, sights)]
-    return runs, shown[0].drop(columns=["run", "section"], errors="ignore"), shown[1]
+def _read_marks(options: LevelOptions, intake: Intake) -> pd.DataFrame:
+    marks = read_marks(options.benchmarks, intake)
+    if options.stations is None:
+        return marks
+    return marks.combine_first(read_marks(options.stations, intake, has_heights=False))

@@ -18,7 +18,7 @@ from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.results import Figure, Provenance
 from gravgis.jobs.common.tabulated import Tabulated
 from gravgis.jobs.levelling.options import LEVELCHECK, LevelCheckOptions
-from gravgis.levelling.instruments import check_instruments
+from gravgis.levelling.instruments import check_instruments, with_verdicts
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -55,7 +55,7 @@ def check_level(
     options = LevelCheckOptions.of_call(locals())
     intake = intake_for(options)
     progress(0.0, Text("Reading the book", "读取检验记录"))
-    checks = read_instrument_checks(options.book, options.order, intake)
+    checks = with_verdicts(read_instrument_checks(options.book, options.order, intake))
     intake.refuse_unused()
     return LevelChecks(
         checks=checks,

@@ -52,7 +52,4 @@ def read_instrument_checks(source: Source, order: int, intake: Intake) -> pd.Dat
             raise table.error(cause, own.index[0], _CHECK)
         rows += [(instrument, name, *quantity) for quantity in quantities]
     outcomes = pd.DataFrame(rows, columns=["instrument", "check", "quantity", "value", "unit", "limit"], dtype=object)
-    outcomes = outcomes.astype({"value": float, "limit": float})
-    return outcomes.assign(
-        passes=(outcomes["value"].abs() <= outcomes["limit"] + 1e-9).astype("boolean").where(outcomes["limit"].notna())
-    )
+    return outcomes.astype({"value": float, "limit": float})
