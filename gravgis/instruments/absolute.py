@@ -81,24 +81,23 @@ def set_means(drops: pd.DataFrame) -> pd.DataFrame:
 def check_sets(station: str, sets: pd.DataFrame, drops: pd.DataFrame) -> Iterator[Finding]:
     used, more = sets[sets["is_used"]], Text("Observe more sets.", "请继续观测。")
     again = Text("What came before is void: give only the later drops.", "此前的观测无效，请只提供此后的数据。")
+    least, made, accepted = standard.ABSOLUTE_SETS, standard.SET_DROPS, standard.SET_ACCEPTED_DROPS
     demand = Text(
-        "There are 48 sets of 100 drops, each with 80 accepted.",
-        "合格组不得少于 48 组，每组下落 100 次、合格 80 次以上。",
+        f"There are {least} sets of {made} drops, each with {accepted} accepted.",
+        f"合格组不得少于 {least} 组，每组下落 {made} 次、合格 {accepted} 次以上。",
     )
-    yield from Rule("absolute_sets", _CLAUSE, demand, more, standard.ABSOLUTE_SETS).at_least(
-        pd.Series({station: sets["passes"].sum()})
-    )
-    stop_h = drops["time_utc"].diff().max() / pd.Timedelta(hours=1)
-    demand = Text("At most 8 sets are void.", "无效组不得超过 8 组。")
-    yield from Rule("absolute_restart", _CLAUSE, demand, again, standard.MOST_VOID_SETS).at_most(
+    yield from Rule("absolute_sets", _CLAUSE, demand, more, least).at_least(pd.Series({station: sets["passes"].sum()}))
+    most = standard.MOST_VOID_SETS
+    demand = Text(f"At most {most} sets are void.", f"无效组不得超过 {most} 组。")
+    yield from Rule("absolute_restart", _CLAUSE, demand, again, most).at_most(
         pd.Series({station: (~sets["passes"]).sum()})
     )
-    demand = Text("The meter never stops for 4 h.", "仪器停止工作不得达 4 h 以上。")
-    yield from Rule("absolute_restart", _CLAUSE, demand, again, standard.LONGEST_STOP_H, "h").at_most(
-        pd.Series({station: stop_h})
-    )
-    demand = Text("The grand mean has an error within 5 µGal.", "总均值中误差不应超过 5 µGal。")
-    rule = Rule("absolute_error", _CLAUSE, demand, more, standard.ABSOLUTE_ERROR_UGAL, "µGal")
+    most, stop_h = standard.LONGEST_STOP_H, drops["time_utc"].diff().max() / pd.Timedelta(hours=1)
+    demand = Text(f"The meter never stops for {most} h.", f"仪器停止工作不得达 {most} h 以上。")
+    yield from Rule("absolute_restart", _CLAUSE, demand, again, most, "h").at_most(pd.Series({station: stop_h}))
+    most = standard.ABSOLUTE_ERROR_UGAL
+    demand = Text(f"The grand mean has an error within {most} µGal.", f"总均值中误差不应超过 {most} µGal。")
+    rule = Rule("absolute_error", _CLAUSE, demand, more, most, "µGal")
     yield from rule.at_most(pd.Series({station: used["corrected_ugal"].sem()}))
     starts = sets.set_index("set")["start_utc"]
     slots = starts.dt.round(f"{standard.SET_INTERVAL_MIN}min")

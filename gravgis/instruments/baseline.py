@@ -12,6 +12,7 @@ from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
 from gravgis.core.rules import Rule
 from gravgis.core.text import Text
+from gravgis.instruments.figures import in_words, with_exponent
 from gravgis.instruments.rounds import segment_names
 from gravgis.standards import meters as standard
 from gravgis.standards.orders import CONTROL_STANDARD
@@ -56,7 +57,8 @@ def check_baseline(
     yield from Rule("baseline_span", clause, demand, _MOVE, least, "mGal").at_least(
         pd.Series({name: span.difference_mgal})
     )
-    demand = Text("The relative error is under 5e-5.", "段差相对误差应小于 5×10⁻⁵。")
+    share = with_exponent(standard.BASELINE_RELATIVE_ERROR)
+    demand = Text(f"The relative error is under {share}.", f"段差相对误差应小于 {share.zh}。")
     rule = Rule("baseline_error", clause, demand, _MORE, standard.BASELINE_RELATIVE_ERROR)
     yield from rule.at_most(pd.Series({name: span.error_mgal / span.difference_mgal}).fillna(np.inf))
     if kind == "long":
@@ -74,12 +76,10 @@ def check_baseline(
     yield from Rule("baseline_error", f"{CONTROL_STANDARD} 4.3.4", demand, _MORE, most, "mGal").at_most(
         named["error_mgal"]
     )
-    enough = (
-        (by_meter["differences"] >= standard.SHORT_BASELINE_RESULTS).groupby(segment_names(by_meter).to_numpy()).sum()
-    )
+    meters, results = standard.SHORT_BASELINE_METERS, standard.SHORT_BASELINE_RESULTS
+    enough = (by_meter["differences"] >= results).groupby(segment_names(by_meter).to_numpy()).sum()
     demand = Text(
-        "Six meters give four results each on every segment.", "每个测段应有不少于 6 台仪器，每台不少于 4 个合格成果。"
+        f"{in_words(meters).capitalize()} meters give {in_words(results)} results each on every segment.",
+        f"每个测段应有不少于 {meters} 台仪器，每台不少于 {results} 个合格成果。",
     )
-    yield from Rule(
-        "baseline_meters", f"{CONTROL_STANDARD} 7.5.1 b", demand, _MORE, standard.SHORT_BASELINE_METERS
-    ).at_least(enough)
+    yield from Rule("baseline_meters", f"{CONTROL_STANDARD} 7.5.1 b", demand, _MORE, meters).at_least(enough)

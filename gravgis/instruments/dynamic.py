@@ -13,6 +13,7 @@ from gravgis.core.text import Text
 from gravgis.instruments.rounds import segment_names
 from gravgis.reduction.observations import Observed
 from gravgis.standards import meters as standard
+from gravgis.standards.derived import consistency_limit_mgal
 from gravgis.standards.orders import METER_PRECISION_MGAL, Limits
 
 _AGAIN = Text("Repeat the test.", "请重新试验。")
@@ -54,7 +55,7 @@ def consistency(observed: Observed, segments: pd.DataFrame, limits: Limits) -> p
     if limits.is_national and len(table):
         site = {"meters": segments["meter"].nunique(), "consistency_mgal": _pooled_mgal(observed.results)}
         table = pd.DataFrame([site], index=["*"])
-    limit_mgal = limits.connection_error_mgal * (2 if limits.is_national else 1)
+    limit_mgal = consistency_limit_mgal(limits)
     return table.assign(limit_mgal=limit_mgal, passes=table["consistency_mgal"] <= limit_mgal).rename_axis("subject")
 
 

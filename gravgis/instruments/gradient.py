@@ -11,6 +11,7 @@ from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
 from gravgis.core.rules import Rule
 from gravgis.core.text import Text
+from gravgis.instruments.figures import in_words
 from gravgis.standards import meters as standard
 from gravgis.standards.orders import CONTROL_STANDARD
 
@@ -100,21 +101,20 @@ def check_gradient(
     whole: dict[str, float], meters: pd.DataFrame, lines: pd.DataFrame, setups: pd.DataFrame
 ) -> Iterator[Finding]:
     more, site = Text("Observe more lines.", "请补测。"), "pier"
-    demand = Text("Two meters or more are used.", "仪器不得少于 2 台。")
-    yield from Rule("gradient_count", _CLAUSE, demand, more, standard.GRADIENT_METERS).at_least(
-        pd.Series({site: len(meters)})
-    )
-    demand = Text("Each meter gives five differences.", "每台仪器的合格成果不得少于 5 个。")
-    yield from Rule("gradient_count", _CLAUSE, demand, more, standard.GRADIENT_RESULTS).at_least(
-        meters.set_index("meter")["differences"]
-    )
-    demand = Text("The mean difference has an error within 3 µGal.", "段差平均值中误差不应超过 3 µGal。")
-    yield from Rule("gradient_error", _CLAUSE, demand, more, standard.GRADIENT_ERROR_UGAL, "µGal").at_most(
+    least = standard.GRADIENT_METERS
+    demand = Text(f"{in_words(least).capitalize()} meters or more are used.", f"仪器不得少于 {least} 台。")
+    yield from Rule("gradient_count", _CLAUSE, demand, more, least).at_least(pd.Series({site: len(meters)}))
+    least = standard.GRADIENT_RESULTS
+    demand = Text(f"Each meter gives {in_words(least)} differences.", f"每台仪器的合格成果不得少于 {least} 个。")
+    yield from Rule("gradient_count", _CLAUSE, demand, more, least).at_least(meters.set_index("meter")["differences"])
+    most = standard.GRADIENT_ERROR_UGAL
+    demand = Text(f"The mean difference has an error within {most} µGal.", f"段差平均值中误差不应超过 {most} µGal。")
+    yield from Rule("gradient_error", _CLAUSE, demand, more, most, "µGal").at_most(
         pd.Series({site: whole["error_ugal"]})
     )
     demand = Text(
-        f"A line's rise departs from 1.3 m by {_SAME_LEVEL_M} m at most.",
-        f"高低点的高差与 1.3 m 之差宜在 {_SAME_LEVEL_M} m 以内。",
+        f"A line's rise departs from {standard.REFERENCE_HEIGHT_M} m by {_SAME_LEVEL_M} m at most.",
+        f"高低点的高差与 {standard.REFERENCE_HEIGHT_M} m 之差宜在 {_SAME_LEVEL_M} m 以内。",
     )
     remedy = Text("The gradient holds between the levels observed.", "所得梯度只适用于所观测的高度范围。")
     off_m = (lines["rise_m"] - standard.REFERENCE_HEIGHT_M).abs().groupby(lines["meter"]).max()

@@ -11,11 +11,13 @@ import pandas as pd
 from gravgis.core.arrays import Floats
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, joined
+from gravgis.standards import lcr as standard
 from gravgis.standards.orders import CONTROL_STANDARD
 
 _SMALL_DIVISIONS = 10  # in a numbered one of the eyepiece
 _WORST_OBSERVING = 0.1
 _STEP = 0.1  # of the dial: about 100 µGal
+_LEAST_MV, _GREATEST_MV = standard.LEAST_ELECTRONIC_SENSITIVITY_MV, standard.GREATEST_ELECTRONIC_SENSITIVITY_MV
 
 
 class Outcome(NamedTuple):
@@ -33,12 +35,12 @@ def _swing(values: Floats) -> float:
 
 def _optical_sensitivity(dial: Floats, eyepiece: Floats, _: Floats) -> Outcome:
     value = _SMALL_DIVISIONS * abs(float(np.divide(_swing(eyepiece), _swing(dial))))
-    return Outcome(value, value >= 8 - 1e-6)
+    return Outcome(value, value >= standard.LEAST_OPTICAL_SENSITIVITY - 1e-6)
 
 
 def _electronic_sensitivity(dial: Floats, _: Floats, voltage_mv: Floats) -> Outcome:
     value = abs(float(np.divide(_swing(voltage_mv) * _STEP, _STEP if np.isnan(dial).all() else _swing(dial))))
-    return Outcome(value, 10 - 1e-6 <= value <= 20 + 1e-6)
+    return Outcome(value, _LEAST_MV - 1e-6 <= value <= _GREATEST_MV + 1e-6)
 
 
 def _level(*columns: Floats) -> Outcome:
@@ -47,11 +49,11 @@ def _level(*columns: Floats) -> Outcome:
     if len(changing) != 1:
         return Outcome(np.nan, False)
     small, large = sorted(changing[0][1:] - changing[0][0], key=abs)
-    return Outcome(small / large, small / large > 2 / 3 + 1e-6)
+    return Outcome(small / large, small / large > float(standard.LEVEL_RATIO) + 1e-6)
 
 
 def _zero(_: Floats, __: Floats, voltage_mv: Floats) -> Outcome:
-    return Outcome(voltage_mv[0], abs(voltage_mv[0]) <= 0.1 + 1e-6)
+    return Outcome(voltage_mv[0], abs(voltage_mv[0]) <= standard.ELECTRONIC_ZERO_MV + 1e-6)
 
 
 def _linearity(response: Floats, dial: Floats, last_digit_share: float) -> Outcome:
@@ -82,7 +84,10 @@ class Check(NamedTuple):
     demand: Text
 
 
-_ALIKE = Text("the smaller change over the larger must exceed 2/3", "两侧变化量的小值与大值之比应大于 2/3")
+_ALIKE = Text(
+    f"the smaller change over the larger must exceed {standard.LEVEL_RATIO}",
+    f"两侧变化量的小值与大值之比应大于 {standard.LEVEL_RATIO}",
+)
 _EQUAL = Text("both sides should agree within the observing error", "两侧之差不应大于观测误差")
 CHECKS = {
     "optical_sensitivity": Check(
@@ -90,19 +95,29 @@ CHECKS = {
         "F",
         (2, 3),
         _optical_sensitivity,
-        Text("it must be 8 small divisions for each unit of the dial, or more", "每格读数不应少于 8 小格"),
+        Text(
+            f"it must be {standard.LEAST_OPTICAL_SENSITIVITY} small divisions for each unit of the dial, or more",
+            f"每格读数不应少于 {standard.LEAST_OPTICAL_SENSITIVITY} 小格",
+        ),
     ),
     "long_level": Check(Text("Reading line and long level", "正确读数线"), "G", (3,), _level, _ALIKE),
     "cross_level": Check(Text("Cross level", "横水准器"), "H", (3,), _level, _ALIKE),
     "electronic_zero": Check(
-        Text("Electronic zero", "电子读数零位"), "I", (1,), _zero, Text("it must be within 0.1 mV", "应在 ±0.1 mV 以内")
+        Text("Electronic zero", "电子读数零位"),
+        "I",
+        (1,),
+        _zero,
+        Text(f"it must be within {standard.ELECTRONIC_ZERO_MV} mV", f"应在 ±{standard.ELECTRONIC_ZERO_MV} mV 以内"),
     ),
     "electronic_sensitivity": Check(
         Text("Electronic sensitivity", "电子灵敏度"),
         "J",
         (3,),
         _electronic_sensitivity,
-        Text("it must be 10 to 20 mV for 0.1 of the dial", "每 0.1 格应为 10～20 mV"),
+        Text(
+            f"it must be {_LEAST_MV} to {_GREATEST_MV} mV for {_STEP} of the dial",
+            f"每 {_STEP} 格应为 {_LEAST_MV}～{_GREATEST_MV} mV",
+        ),
     ),
     "optical_linearity": Check(Text("Optical linearity", "光学位移线性度"), "K", (6,), _optical_linearity, _EQUAL),
     "electronic_linearity": Check(

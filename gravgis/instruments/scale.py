@@ -11,6 +11,7 @@ from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
 from gravgis.core.rules import Rule
 from gravgis.core.text import Text
+from gravgis.instruments.figures import with_exponent
 from gravgis.instruments.rounds import by_meter
 from gravgis.reduction.observations import Observed
 from gravgis.standards.meters import RECHECK_AGREEMENT, Calibration
@@ -107,8 +108,10 @@ def check_scale(meter: str, change: float, misfit_mgal: pd.Series, is_recheck: b
     """`change` is the new scale over the given one, less 1. `misfit_mgal` is by station."""
     size = pd.Series({meter: abs(change)})
     if is_recheck:
+        share = with_exponent(RECHECK_AGREEMENT)
         demand = Text(
-            "The re-check agrees with the scale factor within 2e-4.", "检测结果与原比例因子的相对互差不应大于 2×10⁻⁴。"
+            f"The re-check agrees with the scale factor within {share}.",
+            f"检测结果与原比例因子的相对互差不应大于 {share.zh}。",
         )
         remedy = Text("Calibrate the meter anew.", "请重新标定。")
         clause = f"GB/T 17944-{year} {'6.4.5' if year == 2018 else '4.3.3'}"

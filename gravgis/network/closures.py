@@ -10,11 +10,7 @@ import pandas as pd
 from gravgis.adjustment.closures import misclosures, walk_table
 from gravgis.adjustment.graph import Graph, Walk
 from gravgis.core.arrays import Floats
-
-
-def misclosure_limit_mgal(connection_error_mgal: float, segments: Floats) -> Floats:
-    """W = 2 m √n (C.17), with m the permitted error of one segment difference."""
-    return 2 * connection_error_mgal * np.sqrt(segments)
+from gravgis.standards.derived import misclosure_limit_mgal
 
 
 def close_loops(

@@ -11,8 +11,8 @@ import pandas as pd
 from gravgis.core.findings import Finding
 from gravgis.core.rules import Rule
 from gravgis.core.text import Text, name_all, name_some
-from gravgis.network.closures import misclosure_limit_mgal
 from gravgis.network.equations import NOMINAL_DIFFERENCE_SD_MGAL
+from gravgis.standards.derived import misclosure_limit_mgal
 from gravgis.standards.orders import Limits, station_order
 
 _GREATEST_DRIFT_MGAL_H = 0.1  # of a sound meter, when no other line says what is usual

@@ -10,7 +10,7 @@ from scipy import stats
 from gravgis.core.findings import Finding, Severity
 from gravgis.core.text import Text, counted, name_some
 from gravgis.network.adjustment import Adjustment
-from gravgis.standards.orders import CONTROL_STANDARD, Limits
+from gravgis.standards.orders import CONTROL_STANDARD, METER_PRECISION_MGAL, Limits
 
 _FEW_DEGREES_OF_FREEDOM = 5  # below this, m0 is itself uncertain by a third or more
 _CONFIDENCE = 0.95
@@ -63,9 +63,10 @@ def _global_test(adjustment: Adjustment) -> Finding:
 def _check_redundancy(count: int) -> Iterator[Finding]:
     if count == 0:
         message = Text(
-            "Nothing was observed twice, so the standard errors rest on the meters' nominal 0.02 mGal, not "
-            "on the data. Repeat some stations.",
-            "没有多余观测，中误差系按仪器标称精度 0.02 mGal 估算，并非来自数据。请重复观测部分测点。",
+            f"Nothing was observed twice, so the standard errors rest on the meters' nominal {METER_PRECISION_MGAL} "
+            "mGal, not on the data. Repeat some stations.",
+            f"没有多余观测，中误差系按仪器标称精度 {METER_PRECISION_MGAL} mGal 估算，并非来自数据。"
+            "请重复观测部分测点。",
         )
     else:
         message = Text(
