@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import pandas as pd
 
+ARROW, DASH = " → ", "–"  # in networks, and in meter tests
 
-def segment_names(table: pd.DataFrame) -> pd.Series:
-    return table["from_station"] + " → " + table["to_station"]
+
+def segment_names(table: pd.DataFrame, separator: str = ARROW) -> pd.Series:
+    return table["from_station"] + separator + table["to_station"]

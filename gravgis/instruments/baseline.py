@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gravgis.adjustment.names import DASH, segment_names
 from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
 from gravgis.core.rules import Rule
 from gravgis.core.text import Text
 from gravgis.instruments.figures import in_words, with_exponent
-from gravgis.instruments.rounds import segment_names
 from gravgis.standards import meters as standard
 from gravgis.standards.orders import CONTROL_STANDARD
 
@@ -71,13 +71,13 @@ def check_baseline(
     yield from Rule("baseline_control", clause, demand, remedy).never(
         pd.Series({name: not {span.low, span.high} & {*orders.index}})
     )
-    most, named = standard.SHORT_BASELINE_ERROR_MGAL, segments.set_axis(segment_names(segments))
+    most, named = standard.SHORT_BASELINE_ERROR_MGAL, segments.set_axis(segment_names(segments, DASH))
     demand = Text(f"Each mean difference has an error within {most} mGal.", f"段差平均值的中误差不应超过 {most} mGal。")
     yield from Rule("baseline_error", f"{CONTROL_STANDARD} 4.3.4", demand, _MORE, most, "mGal").at_most(
         named["error_mgal"]
     )
     meters, results = standard.SHORT_BASELINE_METERS, standard.SHORT_BASELINE_RESULTS
-    enough = (by_meter["differences"] >= results).groupby(segment_names(by_meter).to_numpy()).sum()
+    enough = (by_meter["differences"] >= results).groupby(segment_names(by_meter, DASH).to_numpy()).sum()
     demand = Text(
         f"{in_words(meters).capitalize()} meters give {in_words(results)} results each on every segment.",
         f"每个测段应有不少于 {meters} 台仪器，每台不少于 {results} 个合格成果。",

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from gravgis.adjustment.names import DASH, segment_names
 from gravgis.core.findings import Finding
 from gravgis.core.rules import Rule
 from gravgis.core.text import Text
-from gravgis.instruments.rounds import segment_names
 from gravgis.reduction.observations import Observed
 from gravgis.standards import meters as standard
 from gravgis.standards.derived import consistency_limit_mgal
@@ -50,7 +50,7 @@ def meter_precision(observed: Observed, segments: pd.DataFrame) -> pd.DataFrame:
 
 def consistency(observed: Observed, segments: pd.DataFrame, limits: Limits) -> pd.DataFrame:
     """GB/T 17944-2018 eq. 3 for each segment, or GB/T 20256-2006 eq. 13 for the site. Empty for one meter."""
-    grouped = segments.groupby(segment_names(segments).to_numpy(), sort=False)["difference_mgal"]
+    grouped = segments.groupby(segment_names(segments, DASH).to_numpy(), sort=False)["difference_mgal"]
     table = grouped.agg(meters="size", difference_mgal="mean", consistency_mgal="std").query("meters > 1")
     if limits.is_national and len(table):
         site = {"meters": segments["meter"].nunique(), "consistency_mgal": _pooled_mgal(observed.results)}
@@ -112,7 +112,7 @@ def judge_meters(meters: pd.DataFrame, limits: Limits, findings: list[Finding]) 
 
 def check_consistency(table: pd.DataFrame, segments: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
     if segments["meter"].nunique() > 1:
-        is_shared = segment_names(segments).duplicated(keep=False).groupby(segments["meter"].to_numpy()).any()
+        is_shared = segment_names(segments, DASH).duplicated(keep=False).groupby(segments["meter"].to_numpy()).any()
         demand = Text("The meters observe the same segments.", "各台仪器应观测相同的测段。")
         yield from Rule("consistency", standard.cite("consistency", limits), demand, _AGAIN).never(~is_shared)
     for most in table["limit_mgal"].unique():

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from gravgis.adjustment.names import DASH, segment_names
 from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_some
 from gravgis.reduction.exclusions import Exclusion
 from gravgis.reduction.observations import Observed, observe
+from gravgis.reduction.segments import connection_error_mgal
 
 
 def closed_rounds(setups: pd.DataFrame, rejections: Sequence[Exclusion], findings: list[Finding]) -> Observed:
@@ -35,13 +37,9 @@ def closed_rounds(setups: pd.DataFrame, rejections: Sequence[Exclusion], finding
 def by_meter(results: pd.DataFrame) -> pd.DataFrame:
     """Each meter's mean on each segment, with GB/T 17944-2018 eq. 2. The index names both."""
     grouped = results.groupby(["meter", "from_station", "to_station"], sort=False)["difference_mgal"]
-    table = grouped.agg(differences="size", difference_mgal="mean", error_mgal="sem")
+    table = grouped.agg(differences="size", difference_mgal="mean").assign(error_mgal=connection_error_mgal(grouped))
     table = table.assign(spread_mgal=(grouped.max() - grouped.min()).where(table["differences"] > 1)).reset_index()
-    return table.set_axis(table["meter"] + " " + segment_names(table))
-
-
-def segment_names(table: pd.DataFrame) -> pd.Series:
-    return table["from_station"] + "–" + table["to_station"]
+    return table.set_axis(table["meter"] + " " + segment_names(table, DASH))
 
 
 def with_residuals(results: pd.DataFrame) -> pd.DataFrame:

@@ -88,7 +88,7 @@ def adjust(equations: Equations, known: pd.DataFrame, control_weight: float, wei
         term: place
         for place, term in enumerate((t for t, k in zip(equations.terms, kept, strict=True) if k), free.sum())
     }
-    new, shares = free & ~is_control, _own_redundancy(rows, system)
+    new, shares = free & ~is_control, np.maximum(_own_redundancy(rows, system).to_numpy(), 0.0)
     spread = unit_sd * np.sqrt(np.where(shares > 0.01, shares, np.nan) / system.weights[:count])
     return Adjustment(
         stations=pd.DataFrame(
@@ -137,15 +137,14 @@ def _determinable(design: sparse.csr_array, weights: Floats, terms: list[Term]) 
     return kept
 
 
-def _own_redundancy(rows: pd.DataFrame, system: LeastSquares) -> Floats:
+def _own_redundancy(rows: pd.DataFrame, system: LeastSquares) -> pd.Series:
     """Each observation's redundancy number, less what went into its line's drift or belongs to its twin."""
-    shares = system.redundancy_numbers[: len(rows)] - rows["spent"] - (1 - rows["weight"])
-    return np.asarray(np.maximum(shares, 0.0))
+    return system.redundancy_numbers[: len(rows)] - rows["spent"] - (1 - rows["weight"])
 
 
 def _meter_variances(rows: pd.DataFrame, system: LeastSquares, residuals_mgal: Floats) -> pd.DataFrame:
     """Förstner's estimate: each meter's squared residuals over its share of the redundancy."""
-    shares = system.redundancy_numbers[: len(rows)] - rows["spent"] - (1 - rows["weight"])
+    shares = _own_redundancy(rows, system)
     sums = (
         pd.DataFrame({"squares": rows["weight"] * residuals_mgal**2, "redundancy": shares}).groupby(rows["meter"]).sum()
     )

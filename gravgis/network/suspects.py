@@ -18,6 +18,7 @@ from gravgis.adjustment.snooping import Blunder, Precision, snoop
 from gravgis.core.arrays import Flags, Floats, Integers
 from gravgis.geodesy.ellipsoid import distance_km
 from gravgis.network.equations import picker, steps
+from gravgis.reduction.drift import has_comparable_drift
 
 FaultKind = Literal["misread", "wrong_station", "tare", "control", "scale"]
 
@@ -66,7 +67,7 @@ def find_suspects(
     ties = steps(differences, names, "station")
     drifting = lines[lines["kind"] != "open"]
     on_line = picker(pd.Index(lines["line"]), differences["line"])[:, (lines["kind"] != "open").to_numpy()]
-    comparable = drifting.groupby("meter")["line"].transform("size") >= 3
+    comparable = has_comparable_drift(drifting)
     drift_weights = _USUAL_SD_MGAL / np.where(comparable, _USUAL_DRIFT_SD_MGAL_H, _ANY_DRIFT_SD_MGAL_H)
     datum = is_control | (~stations["tied_to_control"].to_numpy() & ~pd.Series(parts).duplicated().to_numpy())
     datum_weights = _USUAL_SD_MGAL / np.fmax(known["gravity_sd_mgal"].to_numpy(), _FIXED_CONTROL_SD_MGAL)[datum]

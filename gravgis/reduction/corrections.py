@@ -11,6 +11,7 @@ from gravgis.core.arrays import Floats
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_some
 from gravgis.reduction.meters import Meter, scaled_readings_mgal
+from gravgis.reduction.stays import stay_numbers
 from gravgis.reduction.tide import tide_correction_mgal
 from gravgis.standards.editions import FREE_AIR_MGAL_M, Edition
 from gravgis.standards.orders import CONTROL_STANDARD, PRESSURE_ADMITTANCE_MGAL_HPA
@@ -128,7 +129,7 @@ def _pressure_mgal(readings: pd.DataFrame, sites: pd.DataFrame, findings: list[F
 
 def instrument_heights_m(readings: pd.DataFrame, edition: Edition, findings: list[Finding]) -> Floats:
     """Books often give the height once for each set-up. Zero for a gap would put 0.06 mGal into a segment."""
-    stay = (readings[["meter", "station"]] != readings[["meter", "station"]].shift()).any(axis=1).cumsum()
+    stay = stay_numbers(readings)
     heights = readings["instrument_height_m"].groupby(stay).ffill().groupby(stay).bfill()
     usual = heights.groupby(readings["meter"]).transform("median")
     assumed = heights.isna() & usual.notna()

@@ -15,6 +15,8 @@ import pandas as pd
 from gravgis.core.arrays import Flags, Floats
 from gravgis.reduction.lines import Line
 
+_LEAST_COMPARABLE_LINES = 3  # of two that differ, either may be the odd one
+
 
 def without_rests(values: Floats, rests: Flags) -> Floats:
     """The change since a line's first set-up, less Σ(D − C) over the rests before each set-up.
@@ -79,6 +81,11 @@ def correct_drift(
     sheets["drift_mgal"] = -table["drift_mgal_h"].to_numpy()[of_line] * sheets["moving_h"]
     sheets["corrected_mgal"] = sheets["reduced_mgal"] + sheets["rest_mgal"] + sheets["drift_mgal"]
     return table, sheets
+
+
+def has_comparable_drift(closing_lines: pd.DataFrame) -> pd.Series:
+    """Whether each line's meter closed enough lines for its usual drift to be a yardstick."""
+    return closing_lines.groupby("meter")["kind"].transform("size") >= _LEAST_COMPARABLE_LINES
 
 
 def _usual_drifts_mgal_h(lines: pd.DataFrame) -> Mapping[str, float]:

@@ -9,13 +9,14 @@ import pandas as pd
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_some
 from gravgis.geodesy.ellipsoid import distance_km
+from gravgis.reduction.stays import stay_numbers
 
 _SAME_PLACE_KM = 0.5
 
 
 def locate_stations(listed: pd.DataFrame, readings: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
     """The list, by station, with the gaps filled from the median of the positions in the field data."""
-    visit = (readings[["meter", "station"]] != readings[["meter", "station"]].shift()).any(axis="columns").cumsum()
+    visit = stay_numbers(readings)
     placed = readings[readings["lon"].notna() & ~readings["rough_position"]]
     if placed.empty:
         return listed

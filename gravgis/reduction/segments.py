@@ -8,7 +8,7 @@ from pandas.api.typing import SeriesGroupBy
 
 
 def connection_error_mgal(differences_mgal: SeriesGroupBy) -> pd.Series:
-    """m = √([vv] / n(n − 1)), GB/T 17944-2018 eq. 10. One difference has none (table 3, note): NaN."""
+    """m = √([vv] / n(n − 1)), GB/T 17944-2018 eq. 2 and 10. One difference has none (table 3, note): NaN."""
     return np.sqrt(differences_mgal.var(ddof=1) / differences_mgal.size())
 
 

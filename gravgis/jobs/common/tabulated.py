@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -32,6 +32,7 @@ class Tabulated(Result):
     """Each of `titles` is a table of the result. `entries` are rows for the user's meters or control table."""
 
     titles: ClassVar[Mapping[str, Text]]
+    _not_in_report: ClassVar[Collection[str]] = ()
 
     _figures: Sequence[Figure] = ()
     _plot: Callable[[Any, Language], None] | None = None
@@ -60,7 +61,7 @@ class Tabulated(Result):
 
         yield from pictures(folder / f"{self.job}.png", self.definition.title)
         for name, table in self._tables():
-            if len(table) <= _LONGEST_IN_REPORT and name != "curve":
+            if len(table) <= _LONGEST_IN_REPORT and name not in self._not_in_report:
                 yield Table.of(joined(self.titles[name]), table)
 
     def sheets(self) -> Iterator[Sheet]:

@@ -26,6 +26,7 @@ from gravgis.standards.orders import Order
 class StaticTest(Tabulated):
     definition = METER_STATIC
     titles: ClassVar = {"meters": Text("Static test", "静态试验"), "curve": Text("Static drift", "静态零漂")}
+    _not_in_report = ("curve",)  # the chart shows it
 
     meters: pd.DataFrame
     curve: pd.DataFrame

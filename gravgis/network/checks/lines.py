@@ -12,6 +12,7 @@ from gravgis.core.findings import Finding
 from gravgis.core.rules import Rule
 from gravgis.core.text import Text, name_all, name_some
 from gravgis.network.equations import NOMINAL_DIFFERENCE_SD_MGAL
+from gravgis.reduction.drift import has_comparable_drift
 from gravgis.standards.derived import misclosure_limit_mgal
 from gravgis.standards.orders import Limits, station_order
 
@@ -77,7 +78,7 @@ def _check_rests(sheets: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
 
 def _check_drifts(lines: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
     """Eq. 8 turns any misclosure into drift, so a tare or a wrong control value may show only here."""
-    comparable = lines.groupby("meter")["kind"].transform("size") >= 3
+    comparable = has_comparable_drift(lines)
     excess = (lines["misclosure_mgal"] - lines["usual_drift_mgal_h"].where(comparable, 0.0) * lines["moving_h"]).abs()
     allowed = misclosure_limit_mgal(NOMINAL_DIFFERENCE_SD_MGAL, lines["setups"] - lines["rests"] - 1)
     allowed += np.where(comparable, _DRIFT_CHANGE_MGAL_H, _GREATEST_DRIFT_MGAL_H) * lines["moving_h"]

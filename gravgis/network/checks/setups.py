@@ -10,6 +10,7 @@ from gravgis.core.findings import Finding
 from gravgis.core.rules import Rule
 from gravgis.core.text import Text, counted, name_all, name_some
 from gravgis.reduction.setups import STEP_MGAL
+from gravgis.reduction.stays import stay_numbers
 from gravgis.standards.orders import READING_SPREAD, READINGS_IN_A_SET, Limits
 
 
@@ -86,7 +87,7 @@ def _check_steps(setups: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
 
 
 def check_unused(setups: pd.DataFrame, sheets: pd.DataFrame) -> Iterator[Finding]:
-    stay = (setups[["meter", "station"]] != setups[["meter", "station"]].shift()).any(axis=1).cumsum()
+    stay = stay_numbers(setups)
     unused = setups["station"][~setups["setup"].isin(sheets["setup"]).groupby(stay).transform("any")]
     if len(unused):
         message = Text(
