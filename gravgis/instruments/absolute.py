@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +31,26 @@ class Site(NamedTuple):
     lon_deg: float
     lat_deg: float
     height_m: float
+
+
+class Transfer(NamedTuple):
+    """From the height of the drop down to the pier."""
+
+    drop_height_m: float
+    gradient_mgal_m: float
+    gradient_sd_mgal_m: float
+
+
+class PierGravity(NamedTuple):
+    """The figures in µGal are those of the set means, at the height of the drop."""
+
+    sets: int
+    corrected_ugal: float
+    set_sd_ugal: float
+    error_ugal: float
+    gravity_mgal: float
+    gravity_sd_mgal: float
+    above_pier_mgal: float
 
 
 def pole_correction_ugal(site: Site, x_arcsec: Floats, y_arcsec: Floats) -> Floats:
@@ -78,7 +98,37 @@ def set_means(drops: pd.DataFrame) -> pd.DataFrame:
     return sets.assign(residual_ugal=residual_ugal, is_used=is_used, passes=passes).reset_index()
 
 
+def pier_gravity(sets: pd.DataFrame, transfer: Transfer, meter_sd_ugal: float) -> PierGravity:
+    """Eq. 5 to 7, and C.9. The pier's error has the gradient's and the meter's own in it too."""
+    means_ugal = sets["corrected_ugal"][sets["is_used"]]
+    pier_mgal = means_ugal.mean() / 1000 + transfer.gradient_mgal_m * transfer.drop_height_m
+    transfer_sd_ugal = 1000 * transfer.gradient_sd_mgal_m * transfer.drop_height_m
+    return PierGravity(
+        sets=len(means_ugal),
+        corrected_ugal=means_ugal.mean(),
+        set_sd_ugal=means_ugal.std(),
+        error_ugal=means_ugal.sem(),
+        gravity_mgal=pier_mgal,
+        gravity_sd_mgal=float(np.linalg.norm([means_ugal.sem(), transfer_sd_ugal, meter_sd_ugal])) / 1000,
+        above_pier_mgal=pier_mgal - transfer.gradient_mgal_m * standard.REFERENCE_HEIGHT_M,
+    )
+
+
+def earned_order(findings: Iterable[Finding]) -> str:
+    """The station's order as control: none unless everything passed."""
+    return "" if any(finding.severity == "fail" for finding in findings) else "datum"
+
+
 def check_sets(station: str, sets: pd.DataFrame, drops: pd.DataFrame) -> Iterator[Finding]:
+    used = sets[sets["is_used"]]
+    yield from _check_amount(station, sets, drops)
+    yield from _check_timing(sets)
+    yield from _check_outliers(used)
+    yield from _check_pressure(station, sets)
+    yield from _check_tide(station, used)
+
+
+def _check_amount(station: str, sets: pd.DataFrame, drops: pd.DataFrame) -> Iterator[Finding]:
     used, more = sets[sets["is_used"]], Text("Observe more sets.", "请继续观测。")
     again = Text("What came before is void: give only the later drops.", "此前的观测无效，请只提供此后的数据。")
     least, made, accepted = standard.ABSOLUTE_SETS, standard.SET_DROPS, standard.SET_ACCEPTED_DROPS
@@ -99,6 +149,9 @@ def check_sets(station: str, sets: pd.DataFrame, drops: pd.DataFrame) -> Iterato
     demand = Text(f"The grand mean has an error within {most} µGal.", f"总均值中误差不应超过 {most} µGal。")
     rule = Rule("absolute_error", _CLAUSE, demand, more, most, "µGal")
     yield from rule.at_most(pd.Series({station: used["corrected_ugal"].sem()}))
+
+
+def _check_timing(sets: pd.DataFrame) -> Iterator[Finding]:
     starts = sets.set_index("set")["start_utc"]
     slots = starts.dt.round(f"{standard.SET_INTERVAL_MIN}min")
     is_off = (starts - slots).abs() > pd.Timedelta(minutes=_LATE_START_MIN)
@@ -111,6 +164,9 @@ def check_sets(station: str, sets: pd.DataFrame, drops: pd.DataFrame) -> Iterato
     demand = Text("A set starts on each hour and half hour.", "各组应在整点和整 30 分依次开始。")
     remedy = Text("The values are still used.", "观测值仍予采用。")
     yield from Rule("absolute_timing", _CLAUSE, demand, remedy, severity="warning").never(is_off)
+
+
+def _check_outliers(used: pd.DataFrame) -> Iterator[Finding]:
     named = used.set_index("set")["corrected_ugal"]
     reach_ugal = round(_WILD_SET_SD * max(_scatter(named), used["error_ugal"].median()), 1)
     demand = Text(
@@ -122,6 +178,9 @@ def check_sets(station: str, sets: pd.DataFrame, drops: pd.DataFrame) -> Iterato
     yield from Rule("absolute_outlier", "", demand, remedy, reach_ugal, "µGal", "warning").at_most(
         (named - named.median()).abs()
     )
+
+
+def _check_pressure(station: str, sets: pd.DataFrame) -> Iterator[Finding]:
     if abs(usual_hpa := sets["pressure_ugal"].mean() / 1000 / PRESSURE_ADMITTANCE_MGAL_HPA) > _LIKELY_WEATHER_HPA:
         message = Text(
             f"The pressure is {usual_hpa:+.0f} hPa from what is normal at this height. Check the height and the "
@@ -129,7 +188,6 @@ def check_sets(station: str, sets: pd.DataFrame, drops: pd.DataFrame) -> Iterato
             f"气压与该高程的标准气压相差 {usual_hpa:+.0f} hPa，请核对高程和气压计。",
         )
         yield Finding("absolute_uncorrected", "warning", station, message, abs(usual_hpa), _LIKELY_WEATHER_HPA, "hPa")
-    yield from _check_tide(station, used)
 
 
 def _scatter(values: pd.Series) -> float:

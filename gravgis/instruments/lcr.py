@@ -149,14 +149,25 @@ def check_outcomes(outcomes: pd.DataFrame) -> Iterator[Finding]:
 
 def check_completeness(outcomes: pd.DataFrame) -> Iterator[Finding]:
     for meter, done in outcomes.groupby("meter")["check"].agg(set).items():
-        if lacking := [CHECKS[name].title for name in needed(done) if name not in done]:
+        if lacking := [CHECKS[name].title for name in _lacking(done)]:
             message = joined(
                 Text(f"{meter} lacks these checks:", f"{meter} 缺少以下检验："), joined(*lacking, en=", ", zh="、")
             )
             yield Finding("lcr_check", "warning", meter, message, clause=f"{CONTROL_STANDARD} 7.2.2")
 
 
-def needed(done: set[str]) -> list[str]:
+def completed_days(outcomes: pd.DataFrame) -> pd.DataFrame:
+    """A row of the meters table for each day on which a meter had all its checks. A linearity cannot fail it."""
+    rows = [
+        (meter, f"{day:%Y-%m-%d}", "check", (own["passes"] | own["other_value"].notna()).all())
+        for (meter, day), own in outcomes.groupby(["meter", "date"])
+        if not _lacking(set(own["check"]))
+    ]
+    return pd.DataFrame(rows, columns=["meter", "date", "event", "passes"])
+
+
+def _lacking(done: set[str]) -> list[str]:
     """A meter is read either by eye or electronically (GB/T 17944-2018 6.2.2.1; Appendix K)."""
     is_electronic = any(name.startswith("electronic") for name in done)
-    return [name for name in CHECKS if (name != "optical_linearity" if is_electronic else "electronic" not in name)]
+    needed = (name for name in CHECKS if (name != "optical_linearity" if is_electronic else "electronic" not in name))
+    return [name for name in needed if name not in done]

@@ -25,7 +25,6 @@ from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.results import Figure, Provenance
 from gravgis.jobs.common.tabulated import Tabulated
 from gravgis.report import instrument_charts
-from gravgis.standards import meters as standard
 from gravgis.symbology.fields import FIELD_TITLES
 
 
@@ -95,11 +94,16 @@ def compute_absolute(
         pole_arcsec = read_pole_arcsec(options.pole_file, observed["time_utc"])
     corrected = absolute.corrected_drops(observed, site, pole_arcsec, options.light_speed)
     sets = absolute.set_means(corrected)
+    transfer = absolute.Transfer(options.drop_height, options.gradient, options.gradient_sd)
+    row = _rounded(options.station, absolute.pier_gravity(sets, transfer, options.meter_sd))
     findings = worst_first([*intake.findings, *absolute.check_sets(options.station, sets, corrected)])
-    row = _result(sets["corrected_ugal"][sets["is_used"]], options)
-    passes = not any(finding.severity == "fail" for finding in findings)
     control = {name: row[name] for name in ("station", "gravity_mgal", "gravity_sd_mgal", "above_pier_mgal")}
-    control |= {"order": "datum" if passes else "", "lon": options.lon, "lat": options.lat, "height_m": options.height}
+    control |= {
+        "order": absolute.earned_order(findings),
+        "lon": options.lon,
+        "lat": options.lat,
+        "height_m": options.height,
+    }
     return Absolute(
         result=pd.DataFrame([row]),
         sets=sets,
@@ -115,17 +119,14 @@ def compute_absolute(
     )
 
 
-def _result(means_ugal: pd.Series, options: AbsoluteOptions) -> dict[str, str | float]:
-    """Eq. 5 to 7, and C.9. The pier's error has the gradient's and the meter's own in it too."""
-    pier_mgal = means_ugal.mean() / 1000 + options.gradient * options.drop_height
-    sd_ugal = np.linalg.norm([means_ugal.sem(), 1000 * options.gradient_sd * options.drop_height, options.meter_sd])
+def _rounded(station: str, pier: absolute.PierGravity) -> dict[str, str | float]:
     return {
-        "station": options.station,
-        "sets": len(means_ugal),
-        "corrected_ugal": round(means_ugal.mean(), 1),
-        "set_sd_ugal": round(means_ugal.std(), 2),
-        "error_ugal": round(means_ugal.sem(), 2),
-        "gravity_mgal": round(pier_mgal, 4),
-        "gravity_sd_mgal": max(round(float(sd_ugal) / 1000, 4), 0.0001),  # 0 would hold it fixed
-        "above_pier_mgal": round(pier_mgal - options.gradient * standard.REFERENCE_HEIGHT_M, 4),
+        "station": station,
+        "sets": pier.sets,
+        "corrected_ugal": round(pier.corrected_ugal, 1),
+        "set_sd_ugal": round(pier.set_sd_ugal, 2),
+        "error_ugal": round(pier.error_ugal, 2),
+        "gravity_mgal": round(pier.gravity_mgal, 4),
+        "gravity_sd_mgal": max(round(pier.gravity_sd_mgal, 4), 0.0001),  # 0 would hold it fixed
+        "above_pier_mgal": round(pier.above_pier_mgal, 4),
     }

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from gravgis.core.findings import worst_first
 from gravgis.core.progress import Progress, silent
@@ -17,9 +16,7 @@ from gravgis.jobs.common.results import Provenance
 from gravgis.jobs.compare.options import COMPARE, CompareOptions
 from gravgis.jobs.compare.result import Comparison
 from gravgis.network.changes import gravity_changes
-
-if TYPE_CHECKING:
-    pass
+from gravgis.network.checks.changes import check_changes
 
 
 @documented(COMPARE)
@@ -44,10 +41,10 @@ def compare_campaigns(earlier: Source, later: Source, *, progress: Progress = si
     intake = Intake()
     progress(0.0, Text("Reading stations", "读取重力点"))
     before, after = (read_campaign(source, intake) for source in (options.earlier, options.later))
-    after["is_usable"] &= before.attrs["origin"] == after.attrs["origin"]
+    changes = gravity_changes(before, after)
     files = [file for source in (options.earlier, options.later) if isinstance(file := network_file(source), Path)]
     return Comparison(
-        changes=with_points(gravity_changes(before, after, intake.findings)),
-        findings=worst_first(intake.findings),
+        changes=with_points(changes.stations.reset_index()),
+        findings=worst_first([*intake.findings, *check_changes(changes)]),
         provenance=Provenance.of(options, *files),
     )

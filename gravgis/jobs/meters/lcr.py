@@ -55,14 +55,9 @@ def check_lcr(
     progress(0.0, Text("Reading the book", "读取检验记录"))
     checks = read_lcr_checks(options.book, intake)
     intake.refuse_unused()
-    entries = [
-        (meter, f"{day:%Y-%m-%d}", "check", (own["passes"] | own["other_value"].notna()).all())
-        for (meter, day), own in checks.groupby(["meter", "date"])
-        if {*lcr.needed({*own["check"]})} <= {*own["check"]}
-    ]
     return LcrChecks(
         checks=checks,
-        entries=pd.DataFrame(entries, columns=["meter", "date", "event", "passes"]),
+        entries=lcr.completed_days(checks),
         _figures=[Figure("checks", Text("Checks", "检验项数"), len(checks))],
         findings=worst_first([*intake.findings, *lcr.check_outcomes(checks), *lcr.check_completeness(checks)]),
         provenance=Provenance.of(options),
