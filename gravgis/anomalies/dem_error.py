@@ -25,7 +25,7 @@ class DemError:
     point_m: float  # of a height at one point
 
 
-def judge_dem(dem: Dem, lon_deg: Floats, lat_deg: Floats, height_m: Floats) -> DemError:
+def measure_dem_error(dem: Dem, lon_deg: Floats, lat_deg: Floats, height_m: Floats) -> DemError:
     chosen = np.lexsort((lon_deg, lat_deg))[:: -(-len(height_m) // _MOST_STATIONS)]
     samples = sample_heights(dem, lon_deg[chosen], lat_deg[chosen])
     covered = ~np.isnan(samples.pixel_m)

@@ -9,9 +9,10 @@ import pandas as pd
 
 from gravgis.anomalies.collocation import Estimate, Observations, leave_one_out
 from gravgis.anomalies.covariance import Covariance, fit_covariance
-from gravgis.core.arrays import Floats, Integers
+from gravgis.core.arrays import Flags, Floats, Integers
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
+from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import sphere_points_km
 from gravgis.standards.editions import EDITIONS, FREE_AIR_MGAL_M
 
@@ -39,6 +40,14 @@ class Field:
         the ridges.
         """
         return (self.height_trend_mgal_m * (height_m - estimate.height_m)) ** 2
+
+    def reaches(self, lon_deg: Floats, lat_deg: Floats, radius_km: Floats | float = 0.0) -> Flags:
+        """Whether there is an answer anywhere within this radius of each place."""
+        distance_km, _ = self.observations.tree.query(sphere_points_km(lon_deg, lat_deg))
+        return np.asarray(distance_km <= self.reach_km + radius_km)
+
+    def reaches_cells(self, grid: CellGrid) -> Flags:
+        return self.reaches(*grid.centres_deg(), np.sqrt(grid.areas_km2() / 2))
 
     def of(self, stations: pd.DataFrame, column: str) -> Field:
         """Another anomaly of the same stations."""

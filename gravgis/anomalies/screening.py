@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 
@@ -11,8 +9,6 @@ from gravgis.anomalies.collocation import NEIGHBOURS, Observations, leave_one_ou
 from gravgis.anomalies.covariance import Covariance, fit_covariance
 from gravgis.anomalies.field import Field
 from gravgis.core.arrays import Flags, Floats, Integers
-from gravgis.core.findings import Finding
-from gravgis.core.text import Text, counted, joined, name_all, name_some
 from gravgis.standards.editions import FREE_AIR_MGAL_M
 from gravgis.terrain.dem import Dem
 from gravgis.terrain.sampling import sample_heights
@@ -86,32 +82,3 @@ def _residuals(
         predicted_mgal[members], variance[members] = estimate.value_mgal, estimate.variance_mgal2
     residual_mgal = everything.values_mgal[judged] - predicted_mgal
     return residual_mgal, residual_mgal / np.sqrt(variance + everything.noise_mgal2[judged] + 1e-12)
-
-
-def check_screening(stations: pd.DataFrame, dropped: bool) -> Iterator[Finding]:
-    ranked = stations[stations["suspect_kind"] != ""].sort_values("standardised_residual", key=abs, ascending=False)
-    fate = (
-        Text("They were left out of the grid.", "这些测点未参与格网化。")
-        if dropped
-        else Text(
-            "They are in the grid; `drop_suspects=True` leaves them out.",
-            "这些测点已参与格网化，可用 `drop_suspects=True` 剔除。",
-        )
-    )
-    advice = {
-        "height": Text("The DEM shows that their heights are probably wrong.", "与 DEM 比较，其高程很可能有误。"),
-        "value": Text(
-            "Check their gravity, heights and coordinates; a small dense body can also be the cause.",
-            "请核对其重力值、高程和坐标；局部地质体也可能造成此现象。",
-        ),
-    }
-    for kind, odd in ranked.groupby("suspect_kind"):
-        listed = name_some(f"{station.station} ({station.residual_mgal:+.1f} mGal)" for station in odd.itertuples())
-        lead = Text(
-            f"The anomaly disagrees with its neighbours' at {counted(len(odd), 'station')}: {listed}.",
-            f"{len(odd)} 个测点的异常与周围测点不符：{listed}。",
-        )
-        worst = float(odd["standardised_residual"].abs().max())
-        yield Finding(
-            "suspect_station", "warning", name_all(odd["station"]), joined(lead, advice[kind], fate), worst, LIMIT
-        )

@@ -14,14 +14,16 @@ from gravgis.anomalies.block_means import bins_of
 from gravgis.anomalies.collocation import Observations
 from gravgis.anomalies.covariance import Covariance
 from gravgis.anomalies.field import Field
+from gravgis.anomalies.gridding import FieldModel
 from gravgis.core.arrays import Floats, Integers
 from gravgis.core.errors import InputError
 from gravgis.core.limits import MOST_CONTOUR_LEVELS, MOST_PIXELS, refuse_beyond
 from gravgis.core.parallel import THREADS, in_parallel, runs
-from gravgis.core.progress import Progress
+from gravgis.core.progress import Progress, share
 from gravgis.core.text import Text
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000, KM_PER_DEGREE, sphere_points_km
+from gravgis.terrain.sampling import sample_heights
 
 _PIXELS_PER_CELL = 8
 _USUAL_MOST_PIXELS = 250_000
@@ -43,6 +45,20 @@ def fine_grid(grid: CellGrid, pixel_arcmin: float | None) -> CellGrid:
         )
         raise InputError(cause, file="`surface_pixel`")
     return grid.split(parts)
+
+
+def surfaces_mgal(model: FieldModel, fine: CellGrid, progress: Progress) -> dict[str, Floats]:
+    """The anomaly that was gridded, and the free-air anomaly at the DEM's heights."""
+    reduced_mgal = surface_mgal(model.bouguer, fine, share(progress, 0, 0.5))
+    rest = share(progress, 0.5, 1)
+    if model.dem is None:
+        return {"bouguer": reduced_mgal, "free_air": surface_mgal(model.free_air, fine, rest)}
+    simple_mgal = (
+        surface_mgal(model.bouguer.of(model.stations, "bouguer_mgal"), fine, rest) if model.terrain else reduced_mgal
+    )
+    samples = sample_heights(model.dem, *fine.centres_deg())
+    height_m = np.where(samples.at_sea, 0, samples.bilinear_m).reshape(reduced_mgal.shape)
+    return {"bouguer": reduced_mgal, "free_air": simple_mgal + model.edition.plate_mgal_m * height_m}
 
 
 def surface_mgal(field: Field, fine: CellGrid, progress: Progress) -> Floats:

@@ -15,7 +15,7 @@ import pandas as pd
 from gravgis.anomalies.block_means import block_weights
 from gravgis.anomalies.collocation import Observations
 from gravgis.anomalies.covariance import Covariance
-from gravgis.anomalies.dem_error import judge_dem
+from gravgis.anomalies.dem_error import measure_dem_error
 from gravgis.anomalies.field import Field, fit_field
 from gravgis.anomalies.gridding import LEAST_STATIONS_FOR_VERDICT
 from gravgis.anomalies.stations import add_anomalies
@@ -78,15 +78,14 @@ def fit_forecast(
             findings.append(Finding("forecast_by_class", "warning", "existing", message, count, least, "stations"))
         return None, np.full(len(grid), np.nan)
     # A constant changes no covariance, so relative gravity serves too, and its size is not judged.
-    field = fit_field(add_anomalies(observed, edition, "series", []), "bouguer_mgal")
-    dem_error = judge_dem(dem, *observed[["lon", "lat", "height_m"]].to_numpy(dtype=float).T)
+    field = fit_field(add_anomalies(observed, edition, "series"), "bouguer_mgal")
+    dem_error = measure_dem_error(dem, *observed[["lon", "lat", "height_m"]].to_numpy(dtype=float).T)
     forecast = Forecast(field.model, field.height_trend_mgal_m, (edition.plate_mgal_m * dem_error.mean_m) ** 2)
     return forecast, _roughness(field, grid)
 
 
 def _roughness(field: Field, grid: CellGrid) -> Floats:
-    distance_km, _ = field.observations.tree.query(sphere_points_km(*grid.centres_deg()))
-    near = np.flatnonzero(distance_km <= field.reach_km + np.sqrt(grid.areas_km2() / 2))
+    near = np.flatnonzero(field.reaches_cells(grid))
     roughness = np.full(len(grid), np.nan)
     _, weights = block_weights(field.observations, field.model, grid, near, silent)
     roughness[near] = np.concatenate([[], *(part.roughness for part in weights)])

@@ -6,12 +6,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Literal
 
-import geopandas as gpd
-
-from gravgis.anomalies.heights import check_height_errors
-from gravgis.anomalies.stations import NormalFormula, add_anomalies
-from gravgis.anomalies.terrain import add_terrain
-from gravgis.core.findings import Finding, worst_first
+from gravgis.anomalies.checks.stations import check_stations
+from gravgis.anomalies.stations import NormalFormula, station_anomalies
+from gravgis.core.findings import worst_first
 from gravgis.core.parallel import executor
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
@@ -22,11 +19,9 @@ from gravgis.jobs.anomalies.result import Anomalies
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for, open_dem
 from gravgis.jobs.common.results import Provenance
-from gravgis.standards.editions import EDITIONS, Edition
+from gravgis.standards.editions import EDITIONS
 from gravgis.terrain.corrections import TerrainModel
 from gravgis.terrain.dem import Dem
-
-_DERIVED_COLUMNS = ["terrain_mgal", "complete_bouguer_mgal", "dem_height_m", "free_air_sd_mgal"]
 
 
 @documented(ANOMALIES)
@@ -71,41 +66,18 @@ def compute_anomalies(
 
 def _anomalies(options: AnomaliesOptions, progress: Progress) -> Anomalies:
     intake = intake_for(options)
-    findings = intake.findings
-    surface = open_dem(options, findings) if options.dem else None
+    surface = open_dem(options, intake) if options.dem else None
     progress(0.0, Text("Reading stations", "读取重力点"))
     observed = read_gravity_stations(options.stations, intake, options.heights)
     intake.refuse_unused()
+    edition = EDITIONS[options.edition]
+    anomalies = station_anomalies(observed, edition, options.normal_gravity, terrain_model(options, surface), progress)
     return Anomalies(
-        stations=with_anomalies(
-            observed,
-            EDITIONS[options.edition],
-            options.normal_gravity,
-            options.difficult,
-            terrain_model(options, surface),
-            findings,
-            progress,
-        ),
-        findings=worst_first(findings),
+        stations=anomalies.stations,
+        findings=worst_first([*intake.findings, *check_stations(anomalies, edition, options.difficult)]),
         provenance=Provenance.of(options, *(surface.files if surface else ())),
     )
 
 
 def terrain_model(options: StationOptions, dem: Dem | None) -> TerrainModel | None:
     return TerrainModel(dem, options.terrain_radius, options.density) if dem and options.terrain_radius else None
-
-
-def with_anomalies(
-    stations: gpd.GeoDataFrame,
-    edition: Edition,
-    formula: NormalFormula,
-    difficult: bool,
-    terrain: TerrainModel | None,
-    findings: list[Finding],
-    progress: Progress,
-) -> gpd.GeoDataFrame:
-    # An earlier result's columns would be stale beside the new anomalies.
-    stations = stations.drop(columns=_DERIVED_COLUMNS, errors="ignore")
-    findings += check_height_errors(stations, edition, difficult)
-    stations = add_anomalies(stations, edition, formula, findings)
-    return add_terrain(stations, terrain, edition, findings, progress) if terrain else stations

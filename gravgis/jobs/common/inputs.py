@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from gravgis.core.findings import Finding
 from gravgis.io.tables.intake import Intake
 from gravgis.jobs.common.option_types import Options, rename_pairs
 from gravgis.terrain.dem import Dem
@@ -15,8 +14,8 @@ def intake_for(options: Options) -> Intake:
     )
 
 
-def open_dem(options: Options, findings: list[Finding]) -> Dem:
+def open_dem(options: Options, intake: Intake) -> Dem:
     given = dict(options)
     dem = Dem(given["dem"], given["crs"], given["dem_unit"])
-    findings += dem.check_datums()
+    intake.findings.extend(dem.check_datums())
     return dem

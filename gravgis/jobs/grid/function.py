@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
+import geopandas as gpd
 import numpy as np
+import pandas as pd
 
-from gravgis.anomalies import checks
-from gravgis.anomalies.gridding import Gridder
-from gravgis.anomalies.screening import check_screening
-from gravgis.anomalies.stations import NormalFormula
-from gravgis.anomalies.surface import contours, fine_grid
+from gravgis.anomalies.cell_means import cell_layer, cell_means
+from gravgis.anomalies.checks.grid import cell_verdicts, check_grid, check_predictions
+from gravgis.anomalies.checks.stations import check_stations
+from gravgis.anomalies.gridding import fit_model
+from gravgis.anomalies.predictions import predict_at
+from gravgis.anomalies.stations import NormalFormula, station_anomalies
+from gravgis.anomalies.surface import contours, fine_grid, surfaces_mgal
+from gravgis.core.arrays import Floats
 from gravgis.core.findings import worst_first
 from gravgis.core.parallel import executor
 from gravgis.core.progress import Progress, share, silent
@@ -20,7 +25,7 @@ from gravgis.core.text import Text
 from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.io.places.stations import read_gravity_stations, read_points
 from gravgis.io.tables.sheets import Source
-from gravgis.jobs.anomalies.function import terrain_model, with_anomalies
+from gravgis.jobs.anomalies.function import terrain_model
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for, open_dem
 from gravgis.jobs.common.results import Provenance
@@ -28,9 +33,6 @@ from gravgis.jobs.grid.options import GRID, GridOptions
 from gravgis.jobs.grid.result import Grid
 from gravgis.standards.editions import EDITIONS, cell_error_limit_mgal
 from gravgis.symbology import anomalies as styles
-
-if TYPE_CHECKING:
-    pass
 
 
 @documented(GRID)
@@ -84,49 +86,51 @@ def grid_anomalies(
 
 def _grid(options: GridOptions, progress: Progress) -> Grid:
     intake = intake_for(options)
-    findings = intake.findings
-    surface = open_dem(options, findings) if options.dem else None
-    terrain = terrain_model(options, surface)
+    dem = open_dem(options, intake) if options.dem else None
     progress(0.0, Text("Reading stations", "读取重力点"))
     observed = read_gravity_stations(options.stations, intake, options.heights)
     points = None if options.at is None else read_points(options.at, intake)
     intake.refuse_unused()
-    if options.bounds:
-        grid = CellGrid.covering(Bounds(*options.bounds), options.cell)
-    else:
-        grid = CellGrid.holding(observed["lon"].to_numpy(), observed["lat"].to_numpy(), options.cell)
+    grid = _cell_grid(options, observed)
     fine = None if options.surface_pixel == 0 else fine_grid(grid, options.surface_pixel)
+    edition, terrain = EDITIONS[options.edition], terrain_model(options, dem)
 
-    standard = EDITIONS[options.edition]
-    observed = with_anomalies(
-        observed, standard, options.normal_gravity, options.difficult, terrain, findings, share(progress, 0, 0.1)
-    )
+    anomalies = station_anomalies(observed, edition, options.normal_gravity, terrain, share(progress, 0, 0.1))
+    del observed  # a nation's stations are too many to hold twice
+    findings = [*intake.findings, *check_stations(anomalies, edition, options.difficult)]
+
     progress(0.1, Text("Fitting the covariance", "拟合协方差函数"))
-    gridder = Gridder(observed, surface, options.dem_error, standard, terrain, options.drop_suspects)
+    model = fit_model(anomalies.stations, dem, terrain, edition, options.drop_suspects)
+    means = cell_means(model, grid, options.dem_error, share(progress, 0.25, 0.8))
+    predicted = None if points is None else predict_at(model, points)
+    surfaces = surfaces_mgal(model, fine, share(progress, 0.8, 1)) if fine else {}
+
     limit_mgal = cell_error_limit_mgal(options.cell, options.difficult)
-    cells = gridder.cell_means(grid, findings, share(progress, 0.25, 0.8))
-    cells.insert(5, "passes", gridder.verdicts(cells["error_mgal"], limit_mgal))
-    findings += checks.check_inputs(gridder)
-    findings += check_screening(gridder.screened, options.drop_suspects)
-    findings += checks.check_cells(cells, limit_mgal, standard)
-    if points is not None:
-        points = gridder.predictions(points, findings)
-        findings += checks.check_predictions(points)
-    surfaces = gridder.surfaces(fine, share(progress, 0.8, 1)) if fine else {}
-    bouguer_mgal = surfaces.get("bouguer", np.zeros((1, 1)))
+    passes = cell_verdicts(means, model, limit_mgal)
+    findings += check_grid(means, passes, model, limit_mgal, options.drop_suspects)
+    findings += check_predictions(predicted) if predicted else ()
     return Grid(
-        contours=contours(
-            fine or grid, bouguer_mgal, options.contour_interval or styles.contour_interval_mgal(bouguer_mgal)
-        ),
+        cells=cell_layer(means, passes),
+        predictions=predicted.points if predicted else None,
+        stations=model.screened,
+        contours=_contours(fine or grid, surfaces, options.contour_interval),
         surfaces=surfaces,
-        fine=fine or grid,
-        _dem=surface,
-        cells=cells,
-        predictions=points,
-        stations=gridder.screened,
         grid=grid,
+        fine=fine or grid,
         limit_mgal=limit_mgal,
-        trial_rms_mgal=gridder.bouguer.trial_rms_mgal,
+        trial_rms_mgal=model.bouguer.trial_rms_mgal,
+        _dem=dem,
         findings=worst_first(findings),
-        provenance=Provenance.of(options, *(surface.files if surface else ())),
+        provenance=Provenance.of(options, *(dem.files if dem else ())),
     )
+
+
+def _cell_grid(options: GridOptions, stations: pd.DataFrame) -> CellGrid:
+    if options.bounds:
+        return CellGrid.covering(Bounds(*options.bounds), options.cell)
+    return CellGrid.holding(stations["lon"].to_numpy(), stations["lat"].to_numpy(), options.cell)
+
+
+def _contours(fine: CellGrid, surfaces: dict[str, Floats], interval_mgal: float | None) -> gpd.GeoDataFrame:
+    bouguer_mgal = surfaces.get("bouguer", np.zeros((1, 1)))
+    return contours(fine, bouguer_mgal, interval_mgal or styles.contour_interval_mgal(bouguer_mgal))

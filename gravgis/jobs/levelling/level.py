@@ -8,7 +8,7 @@ from typing import Literal
 
 import pandas as pd
 
-from gravgis.anomalies.heights import check_height_errors
+from gravgis.anomalies.checks.heights import check_height_errors
 from gravgis.core.findings import worst_first
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text

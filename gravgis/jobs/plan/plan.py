@@ -88,7 +88,7 @@ def plan_stations(
 def _plan(options: PlanOptions, progress: Progress) -> Plan:
     intake = intake_for(options)
     findings = intake.findings
-    surface = open_dem(options, findings)
+    surface = open_dem(options, intake)
     brief, stations = _read_brief(options, intake)
     intake.refuse_unused()
     outline = brief.reach.area

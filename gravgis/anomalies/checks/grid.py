@@ -1,4 +1,4 @@
-"""Findings on cell means and predictions."""
+"""Verdicts and findings on cell means and predictions, and on the stations behind them."""
 
 from __future__ import annotations
 
@@ -6,9 +6,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gravgis.anomalies.gridding import LEAST_STATIONS_FOR_VERDICT, Gridder
+from gravgis.anomalies.cell_means import CellMeans
+from gravgis.anomalies.checks.terrain import check_restored
+from gravgis.anomalies.gridding import LEAST_STATIONS_FOR_VERDICT, FieldModel
+from gravgis.anomalies.predictions import Predictions
+from gravgis.anomalies.screening import LIMIT
 from gravgis.core.findings import Finding
-from gravgis.core.text import Text, counted, name_some
+from gravgis.core.text import Text, counted, joined, name_all, name_some
 from gravgis.standards.editions import Edition
 from gravgis.standards.terrain import MEAN_HEIGHT_TOLERANCE_M
 
@@ -16,7 +20,23 @@ _FULL_COVERAGE = 0.9
 _GREATEST_DEM_BIAS_M = 10.0
 
 
-def check_cells(cells: pd.DataFrame, limit_mgal: float, edition: Edition) -> Iterator[Finding]:
+def cell_verdicts(means: CellMeans, model: FieldModel, limit_mgal: float) -> pd.Series:
+    """Whether each cell meets the limit. An error that cannot be trusted can fail, but not pass."""
+    passes = means.table["error_mgal"] <= limit_mgal
+    return passes if model.dem and model.has_enough_stations else passes.astype("boolean").mask(passes)
+
+
+def check_grid(
+    means: CellMeans, passes: pd.Series, model: FieldModel, limit_mgal: float, drop_suspects: bool
+) -> Iterator[Finding]:
+    if means.terrain:
+        yield from check_restored(means.table["cell_id"], means.terrain)
+    yield from _check_inputs(model)
+    yield from _check_screening(model.screened, drop_suspects)
+    yield from _check_cells(means.table, passes, limit_mgal, model.edition)
+
+
+def _check_cells(cells: pd.DataFrame, passes: pd.Series, limit_mgal: float, edition: Edition) -> Iterator[Finding]:
     clause, errors = edition.cite("cell_error"), cells["error_mgal"]
     if len(failed := cells[errors > limit_mgal].sort_values("error_mgal", ascending=False)):
         names = name_some(failed["cell_id"])
@@ -27,7 +47,7 @@ def check_cells(cells: pd.DataFrame, limit_mgal: float, edition: Edition) -> Ite
             "请在这些格网内加点。",
         )
         yield Finding("cell_error", "fail", names, message, errors.max(), limit_mgal, "mGal", clause)
-    elif cells["passes"].notna().all():
+    elif passes.notna().all():
         message = Text(
             f"Every cell with an answer has an error within {limit_mgal:g} mGal.",
             f"有结果的 {errors.count()} 个格网，中误差均不超过 {limit_mgal:g} mGal。",
@@ -68,23 +88,23 @@ def check_cells(cells: pd.DataFrame, limit_mgal: float, edition: Edition) -> Ite
         yield Finding("mean_height", "warning", names, message, off.max(), limit, "m", edition.cite("point_density"))
 
 
-def check_inputs(gridder: Gridder) -> Iterator[Finding]:
-    if len(gridder.copies):
-        names = name_some(gridder.copies)
+def _check_inputs(model: FieldModel) -> Iterator[Finding]:
+    if len(model.copies):
+        names = name_some(model.copies)
         message = Text(
             f"These repeat another station's position, height and gravity exactly, and count only once: {names}.",
             f"以下测点的位置、高程和重力值与其他测点完全相同，只计一次：{names}。",
         )
-        yield Finding("station_listed_twice", "warning", names, message, len(gridder.copies))
-    if not gridder.has_enough_stations:
-        count = len(gridder.stations)
+        yield Finding("station_listed_twice", "warning", names, message, len(model.copies))
+    if not model.has_enough_stations:
+        count = len(model.stations)
         message = Text(
             f"Only {count} stations describe the field, so the errors may be far too small and no cell "
             "is passed. Include the stations around the area.",
             f"仅有 {count} 个测点，中误差可能严重偏小，故不评定为合格。请加入测区周边的测点。",
         )
         yield Finding("few_stations", "warning", "grid", message, count, LEAST_STATIONS_FOR_VERDICT, "stations")
-    if gridder.dem_error is None:
+    if model.dem_error is None:
         message = Text(
             "There is no DEM, so the free-air means are those of the stations' heights, not the cells'. In "
             "mountains they can be tens of mGal too low, far beyond the stated errors, so no cell is passed. "
@@ -93,7 +113,7 @@ def check_inputs(gridder: Gridder) -> Iterator[Finding]:
             "故不评定为合格，请用 `dem` 提供。",
         )
         yield Finding("no_dem", "warning", "grid", message)
-    elif abs(bias_m := gridder.dem_error.bias_m) > _GREATEST_DEM_BIAS_M:
+    elif abs(bias_m := model.dem_error.bias_m) > _GREATEST_DEM_BIAS_M:
         message = Text(
             f"The DEM differs from the stations' heights by {bias_m:+.0f} m on average, which widens every "
             "error. Check that both are normal heights in metres.",
@@ -102,7 +122,39 @@ def check_inputs(gridder: Gridder) -> Iterator[Finding]:
         yield Finding("dem_bias", "warning", "dem", message, abs(bias_m), _GREATEST_DEM_BIAS_M, "m")
 
 
-def check_predictions(predictions: pd.DataFrame) -> Iterator[Finding]:
+def _check_screening(stations: pd.DataFrame, dropped: bool) -> Iterator[Finding]:
+    ranked = stations[stations["suspect_kind"] != ""].sort_values("standardised_residual", key=abs, ascending=False)
+    fate = (
+        Text("They were left out of the grid.", "这些测点未参与格网化。")
+        if dropped
+        else Text(
+            "They are in the grid; `drop_suspects=True` leaves them out.",
+            "这些测点已参与格网化，可用 `drop_suspects=True` 剔除。",
+        )
+    )
+    advice = {
+        "height": Text("The DEM shows that their heights are probably wrong.", "与 DEM 比较，其高程很可能有误。"),
+        "value": Text(
+            "Check their gravity, heights and coordinates; a small dense body can also be the cause.",
+            "请核对其重力值、高程和坐标；局部地质体也可能造成此现象。",
+        ),
+    }
+    for kind, odd in ranked.groupby("suspect_kind"):
+        listed = name_some(f"{station.station} ({station.residual_mgal:+.1f} mGal)" for station in odd.itertuples())
+        lead = Text(
+            f"The anomaly disagrees with its neighbours' at {counted(len(odd), 'station')}: {listed}.",
+            f"{len(odd)} 个测点的异常与周围测点不符：{listed}。",
+        )
+        worst = float(odd["standardised_residual"].abs().max())
+        yield Finding(
+            "suspect_station", "warning", name_all(odd["station"]), joined(lead, advice[kind], fate), worst, LIMIT
+        )
+
+
+def check_predictions(predicted: Predictions) -> Iterator[Finding]:
+    predictions = predicted.points
+    if predicted.terrain:
+        yield from check_restored(predictions["station"], predicted.terrain)
     answered = predictions["free_air_mgal"].notna()
     if len(far := predictions["station"][~answered]):
         message = Text(

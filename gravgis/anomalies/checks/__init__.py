@@ -1,0 +1,1 @@
+"""Findings and verdicts on anomalies. Each check reads a finished result."""
