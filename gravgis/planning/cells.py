@@ -19,7 +19,7 @@ from gravgis.planning.density import (
     representation_error_mgal,
 )
 from gravgis.planning.forecast import Forecast, places_of
-from gravgis.standards.terrain import BASIC_CELL_ARCMIN, MEAN_HEIGHT_TOLERANCE_M, TERRAIN_CLASSES
+from gravgis.standards.terrain import BASIC_CELL_ARCMIN, TERRAIN_CLASSES
 from gravgis.terrain.dem import Patch
 from gravgis.terrain.relief import relief_in_patch
 
@@ -77,30 +77,19 @@ def points_needed(cells: pd.DataFrame) -> Integers:
     return np.asarray(np.fmax(counts, cells["points_required"]), dtype=int)
 
 
-def judge_cells(cells: pd.DataFrame, planned: pd.DataFrame, known: Known, grid: CellGrid) -> pd.DataFrame:
-    """The cells with their counts, their errors, their points' mean height less their own, and a verdict on all.
-
-    The 200 m rule is written for 30′ cells. In a 5′ cell it is held only against points that were placed
-    for the cell, since an existing station or a levelling route breaks no rule there.
-    """
+def measure_cells(cells: pd.DataFrame, planned: pd.DataFrame, known: Known, grid: CellGrid) -> pd.DataFrame:
+    """The cells with their counts, their errors, their points' mean height less their own, and whether those bunch."""
     points = _together(known.existing, planned)
     offset_m = (
         points.groupby("cell_id")["height_m"].mean().reindex(cells["cell_id"]).to_numpy() - cells["mean_height_m"]
     )
-    bunched = _bunched(cells, points, grid.cell_arcmin)
-    bound = (_counts(cells, planned[planned["purpose"] != "levelling"]) > 0) | (grid.cell_arcmin > BASIC_CELL_ARCMIN)
-    error_mgal = predicted_errors_mgal(cells, planned, known, grid)
     return cells.assign(
         points_existing=_counts(cells, known.existing),
         points_planned=_counts(cells, planned),
         error_before_mgal=predicted_errors_mgal(cells, planned[:0], known, grid),
-        predicted_error_mgal=error_mgal,
+        predicted_error_mgal=predicted_errors_mgal(cells, planned, known, grid),
         height_offset_m=offset_m,
-        bunched=bunched,
-        passes=(_counts(cells, points) >= cells["points_required"])
-        & ~bunched
-        & ~(bound & (offset_m.abs() > MEAN_HEIGHT_TOLERANCE_M))
-        & ~(error_mgal > cells["target_error_mgal"]),
+        bunched=_bunched(cells, points, grid.cell_arcmin),
     )
 
 

@@ -1,4 +1,4 @@
-"""Findings on a plan and on the DEM behind it."""
+"""Verdicts and findings on a plan and on the DEM behind it."""
 
 from __future__ import annotations
 
@@ -6,9 +6,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from gravgis.anomalies.gridding import LEAST_STATIONS_FOR_VERDICT
 from gravgis.core.arrays import Floats
 from gravgis.core.findings import Finding, Severity
 from gravgis.core.text import Text, counted, joined, name_all, name_some
+from gravgis.planning.forecast import ForecastFit
+from gravgis.planning.layout import Layout
+from gravgis.planning.recheck import Edits
+from gravgis.planning.tiles import Brief
 from gravgis.standards.editions import Edition
 from gravgis.standards.terrain import BASIC_CELL_ARCMIN, MEAN_HEIGHT_TOLERANCE_M
 
@@ -17,7 +22,69 @@ _FULL_COVERAGE = 0.95
 _SURELY_BELOW_SEA_M = -10.0
 
 
-def check_cells(cells: pd.DataFrame, edition: Edition) -> Iterator[Finding]:
+def cell_verdicts(cells: pd.DataFrame, planned: pd.DataFrame, cell_arcmin: float) -> pd.Series:
+    """Whether each of the measured cells passes.
+
+    The 200 m rule is written for 30′ cells. In a 5′ cell it is held only against points that were placed
+    for the cell, since an existing station or a levelling route breaks no rule there.
+    """
+    has_own_points = cells["cell_id"].isin(planned["cell_id"][planned["purpose"] != "levelling"])
+    bound = has_own_points | (cell_arcmin > BASIC_CELL_ARCMIN)
+    return (
+        (cells["points_existing"] + cells["points_planned"] >= cells["points_required"])
+        & ~cells["bunched"]
+        & ~(bound & (cells["height_offset_m"].abs() > MEAN_HEIGHT_TOLERANCE_M))
+        & ~(cells["predicted_error_mgal"] > cells["target_error_mgal"])
+    )
+
+
+def check_layout(layout: Layout, passes: pd.Series, fit: ForecastFit, brief: Brief) -> Iterator[Finding]:
+    cells, points = layout.cells.assign(passes=passes), layout.points
+    yield from _check_forecast(fit)
+    yield from _check_dem(cells, layout.uncovered, layout.dem_steps_deg, brief.edition)
+    yield from _check_cells(cells, brief.edition)
+    yield from _check_target(cells, brief.target_mgal, brief.edition)
+    yield from _check_reach(layout.confined, len(brief.levelling) - int((points["purpose"] == "levelling").sum()))
+    yield from _check_existing(fit.stations_given, len(layout.known.existing))
+    yield from _check_below_sea(points)
+
+
+def check_edited_plan(edits: Edits, cells: pd.DataFrame, target_mgal: float, edition: Edition) -> Iterator[Finding]:
+    """`cells` are measured anew, and have their verdicts in `passes`."""
+    yield from _check_edits(edits)
+    yield from _check_cells(cells, edition)
+    yield from _check_below_sea(edits.points)
+    yield from _check_target(cells, target_mgal, edition)
+
+
+def _check_forecast(fit: ForecastFit) -> Iterator[Finding]:
+    if fit.forecast is None and fit.stations_given:
+        count, least = fit.stations_usable, LEAST_STATIONS_FOR_VERDICT
+        message = Text(
+            f"Only {count} existing stations have gravity and a height, and a covariance needs {least}. The errors "
+            "are predicted from the terrain class instead.",
+            f"仅 {count} 个已有点同时具有重力值和高程，拟合协方差至少需要 {least} 个。已改按地形类别预估误差。",
+        )
+        yield Finding("forecast_by_class", "warning", "existing", message, count, least, "stations")
+
+
+def _check_edits(edits: Edits) -> Iterator[Finding]:
+    if len(numbered := edits.points["station"][edits.is_renumbered]):
+        names = name_some(numbered)
+        message = Text(
+            f"Points without an id of their own were numbered: {names}.", f"已为缺少点号或点号重复的点位编号：{names}。"
+        )
+        yield Finding("point_numbered", "pass", names, message, len(numbered), unit="points")
+    if len(unusable := edits.points["station"][~edits.is_usable]):
+        names = name_some(unusable)
+        message = Text(
+            f"Not counted, being outside the plan, at sea, on a void of the DEM or on another point: {names}.",
+            f"以下点位在设计范围之外、海上、DEM 空值处或与其他点重合，未予计入：{names}。",
+        )
+        yield Finding("point_unusable", "warning", names, message, len(unusable), unit="points")
+
+
+def _check_cells(cells: pd.DataFrame, edition: Edition) -> Iterator[Finding]:
     clause = edition.cite("point_density")
     lacking = cells["points_required"] - cells["points_existing"] - cells["points_planned"]
     if (short := lacking > 0).any():
@@ -36,9 +103,9 @@ def check_cells(cells: pd.DataFrame, edition: Edition) -> Iterator[Finding]:
         names = name_some(bunched)
         message = Text(
             f"The points stand in one part of {counted(len(bunched), 'cell')}: {names}. They count, but do not "
-            "represent the rest. Add points there, or plan 5′ cells.",
+            f"represent the rest. Add points there, or plan {BASIC_CELL_ARCMIN}′ cells.",
             f"{len(bunched)} 个格网的点位集中在局部：{names}。点数虽已计入，但不能代表其余部分。"
-            "请在空白处加点，或按 5′ 格网布点。",
+            f"请在空白处加点，或按 {BASIC_CELL_ARCMIN}′ 格网布点。",
         )
         yield Finding("point_spread", "fail", names, message, len(bunched), unit="cells", clause=clause)
 
@@ -64,7 +131,7 @@ def check_cells(cells: pd.DataFrame, edition: Edition) -> Iterator[Finding]:
         yield Finding("mean_height", "pass", "plan", message, offset_m.max(), limit, "m", clause)
 
 
-def check_target(cells: pd.DataFrame, target_mgal: float, edition: Edition) -> Iterator[Finding]:
+def _check_target(cells: pd.DataFrame, target_mgal: float, edition: Edition) -> Iterator[Finding]:
     clause, errors = edition.cite("cell_error"), cells["predicted_error_mgal"]
     over = cells[errors > target_mgal].sort_values("predicted_error_mgal", ascending=False)
     for by_table, group in over.groupby(over["target_error_mgal"].isna()):
@@ -103,7 +170,7 @@ def check_target(cells: pd.DataFrame, target_mgal: float, edition: Edition) -> I
         yield Finding("target_error", "pass", "plan", message, errors.max(), target_mgal, "mGal", clause)
 
 
-def check_reach(confined: list[str], levelling_left_out: int) -> Iterator[Finding]:
+def _check_reach(confined: list[str], levelling_left_out: int) -> Iterator[Finding]:
     if confined:
         message = Text(
             f"Too little ground is within reach in {counted(len(confined), 'cell')}: {name_some(confined)}. Allow "
@@ -122,7 +189,7 @@ def check_reach(confined: list[str], levelling_left_out: int) -> Iterator[Findin
         yield Finding("levelling_left_out", "warning", "levelling route", message, levelling_left_out, unit="points")
 
 
-def check_dem(cells: pd.DataFrame, uncovered: list[str], step_deg: Floats, edition: Edition) -> Iterator[Finding]:
+def _check_dem(cells: pd.DataFrame, uncovered: list[str], step_deg: Floats, edition: Edition) -> Iterator[Finding]:
     clause = edition.cite("coefficient")
     if uncovered:
         names = name_some(uncovered)
@@ -153,14 +220,14 @@ def check_dem(cells: pd.DataFrame, uncovered: list[str], step_deg: Floats, editi
     pixels = BASIC_CELL_ARCMIN / 60 / float(step_deg.max())
     if pixels < _LEAST_PIXELS_A_SIDE - 1e-3:
         message = Text(
-            f"The DEM has only {pixels:.1f} pixels along a 5′ cell, so relief and terrain classes come out "
-            "too low. Use a finer DEM.",
-            f"DEM 在 5′ 格网每边仅有 {pixels:.1f} 个像元，高差和地形类别将偏低。请使用更精细的 DEM。",
+            f"The DEM has only {pixels:.1f} pixels along a {BASIC_CELL_ARCMIN}′ cell, so relief and terrain classes "
+            "come out too low. Use a finer DEM.",
+            f"DEM 在 {BASIC_CELL_ARCMIN}′ 格网每边仅有 {pixels:.1f} 个像元，高差和地形类别将偏低。请使用更精细的 DEM。",
         )
         yield Finding("dem_resolution", "warning", "dem", message, pixels, _LEAST_PIXELS_A_SIDE, "pixels", clause)
 
 
-def check_below_sea(points: pd.DataFrame) -> Iterator[Finding]:
+def _check_below_sea(points: pd.DataFrame) -> Iterator[Finding]:
     if len(low := points[points["height_m"] < _SURELY_BELOW_SEA_M]):
         names = name_some(low["station"])
         message = Text(
@@ -171,7 +238,7 @@ def check_below_sea(points: pd.DataFrame) -> Iterator[Finding]:
         yield Finding("below_sea_level", "warning", names, message, low["height_m"].min(), unit="m")
 
 
-def check_existing(given: int, counted_in_cells: int) -> Iterator[Finding]:
+def _check_existing(given: int, counted_in_cells: int) -> Iterator[Finding]:
     if given and not counted_in_cells:
         message = Text(
             "None of the existing stations lies in a planned cell. Check their coordinates.",

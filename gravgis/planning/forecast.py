@@ -20,9 +20,7 @@ from gravgis.anomalies.field import Field, fit_field
 from gravgis.anomalies.gridding import LEAST_STATIONS_FOR_VERDICT
 from gravgis.anomalies.stations import add_anomalies
 from gravgis.core.arrays import Floats, Integers
-from gravgis.core.findings import Finding
 from gravgis.core.progress import silent
-from gravgis.core.text import Text
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import sphere_points_km
 from gravgis.standards.editions import Edition
@@ -55,33 +53,32 @@ class Forecast:
         return np.asarray(variance * roughness + (self.height_trend_mgal_m * off_m) ** 2 + self.floor_mgal2)
 
 
+@dataclass(frozen=True, eq=False)
+class ForecastFit:
+    """There is no `forecast` from too few stations."""
+
+    forecast: Forecast | None
+    roughness: Floats  # of each cell; NaN where the stations are too few or too far to tell
+    stations_given: int
+    stations_usable: int  # with gravity and a height, each place once
+
+
 def places_of(lon_deg: Floats, lat_deg: Floats, height_m: Floats) -> Observations:
     """Observations that have yet to be made."""
     nothing = np.zeros(len(lon_deg))
     return Observations(sphere_points_km(lon_deg, lat_deg), nothing, height_m, nothing, nothing + 1)
 
 
-def fit_forecast(
-    stations: pd.DataFrame, dem: Dem, grid: CellGrid, edition: Edition, findings: list[Finding]
-) -> tuple[Forecast | None, Floats]:
-    """The forecast, and each cell's roughness: NaN where the stations are too few or too far to tell."""
+def fit_forecast(stations: pd.DataFrame, dem: Dem, grid: CellGrid, edition: Edition) -> ForecastFit:
     observed = stations.dropna(subset=["height_m", "gravity_mgal"]) if "gravity_mgal" in stations else stations[:0]
     observed = observed.drop_duplicates(["lon", "lat"])  # a copy would pass for a perfect repeat
     if len(observed) < LEAST_STATIONS_FOR_VERDICT:
-        if len(stations):
-            count, least = len(observed), LEAST_STATIONS_FOR_VERDICT
-            message = Text(
-                f"Only {count} existing stations have gravity and a height, and a covariance needs {least}. The errors "
-                "are predicted from the terrain class instead.",
-                f"仅 {count} 个已有点同时具有重力值和高程，拟合协方差至少需要 {least} 个。已改按地形类别预估误差。",
-            )
-            findings.append(Finding("forecast_by_class", "warning", "existing", message, count, least, "stations"))
-        return None, np.full(len(grid), np.nan)
+        return ForecastFit(None, np.full(len(grid), np.nan), len(stations), len(observed))
     # A constant changes no covariance, so relative gravity serves too, and its size is not judged.
     field = fit_field(add_anomalies(observed, edition, "series"), "bouguer_mgal")
     dem_error = measure_dem_error(dem, *observed[["lon", "lat", "height_m"]].to_numpy(dtype=float).T)
     forecast = Forecast(field.model, field.height_trend_mgal_m, (edition.plate_mgal_m * dem_error.mean_m) ** 2)
-    return forecast, _roughness(field, grid)
+    return ForecastFit(forecast, _roughness(field, grid), len(stations), len(observed))
 
 
 def _roughness(field: Field, grid: CellGrid) -> Floats:

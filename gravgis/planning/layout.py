@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import groupby
+from dataclasses import dataclass
 from typing import Any
 
 import geopandas as gpd
@@ -10,25 +10,17 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gravgis.core.arrays import Flags, Integers
+from gravgis.core.arrays import Flags, Floats
 from gravgis.core.errors import InputError
-from gravgis.core.findings import Finding
 from gravgis.core.progress import Progress, share
 from gravgis.core.text import Text
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000, KM_PER_DEGREE
 from gravgis.geodesy.points import with_points
-from gravgis.planning import checks
-from gravgis.planning.cells import (
-    LEAST_COVERAGE,
-    Known,
-    class_numbers,
-    free_ids,
-    judge_cells,
-)
-from gravgis.planning.density import representation_error_mgal
-from gravgis.planning.forecast import fit_forecast
+from gravgis.planning.cells import LEAST_COVERAGE, Known, measure_cells
+from gravgis.planning.forecast import Forecast, ForecastFit
 from gravgis.planning.infill import Infill
+from gravgis.planning.numbering import number_points, priorities
 from gravgis.planning.sites import Sites
 from gravgis.planning.tiles import Brief, TilePlanner
 from gravgis.terrain.dem import Dem
@@ -38,131 +30,96 @@ _POINT_COLUMNS = ["station", "cell_id", "lon", "lat", "height_m"]
 _SURROUNDINGS_DEG = 2.0
 
 
+@dataclass(frozen=True, eq=False)
 class Layout:
+    """The cells that have land, by their numbers on the grid, the new points, and the stations that were there."""
+
+    cells: pd.DataFrame
+    points: pd.DataFrame
+    known: Known
+    dem_steps_deg: Floats  # in each cell, along longitude and latitude
+    uncovered: list[str]  # the cells that were left out for want of heights
+    confined: list[str]  # those with too little ground within reach
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """What the cells settle by themselves: their `TilePlan`s together, for the cells with land."""
+
+    cells: pd.DataFrame
+    placed: list[tuple[str, Sites]]
+    offers: dict[int, Sites]
+    uncovered: list[str]
+    confined: list[str]
+
+
+def lay_out(
+    dem: Dem, grid: CellGrid, brief: Brief, stations: pd.DataFrame, fit: ForecastFit, progress: Progress
+) -> Layout:
     """With an area, only the cells that it reaches into, and only points inside it."""
-
-    def __init__(self, dem: Dem, grid: CellGrid, brief: Brief, stations: pd.DataFrame, findings: list[Finding]) -> None:
-        self.dem, self.grid, self.brief, self.stations, self.findings = dem, grid, brief, stations, findings
-        self.forecast, self.roughness = fit_forecast(stations, dem, grid, brief.edition, findings)
-        self.existing, self.preferred, self.levelling = (
-            locate_stations(table, grid, dem) for table in (stations, brief.preferred, brief.levelling)
-        )
-        self._placed: list[tuple[str, Sites]] = []
-        self._offers: dict[int, Sites] = {}
-        self._confined: list[str] = []
-
-    def plan(self, progress: Progress) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame, Known]:
-        """The cells that have land, the new points, and the stations that were there."""
-        grid, wanted = self.grid, _reached(self.brief.reach.area, self.grid)
-        cells = self._place_in_cells(wanted, share(progress, 0, 0.5))
-        uncovered = wanted.copy()
-        uncovered[cells.index[cells["coefficient"].notna() | (cells["coverage"] > 1 - LEAST_COVERAGE)]] = False
-        cells = cells.dropna(subset="coefficient")
-        if cells.empty:
-            raise InputError(
-                Text(
-                    f"the DEM, which covers {self.dem.bounds}, shows no land in {grid.bounds} (west, south, east, "
-                    "north).",
-                    f"DEM 的范围为 {self.dem.bounds}，在 {grid.bounds}（西、南、东、北）内没有陆地。",
-                )
-            )
-        known = self._known(cells)
-        if self.forecast and self._offers:
-            stations = (Sites.of(table, grid.bounds) for table in (known.existing, known.surrounding))
-            settled = Sites.joined(*stations, *(sites for _, sites in self._placed))
-            infill = Infill(self.forecast, grid, cells, settled, self._offers)
-            self._placed.append(("infill", infill.choose(share(progress, 0.5, 1))))
-        planned = self._numbered()
-        steps_deg = self.dem.steps_deg(*(centres[cells.index] for centres in grid.centres_deg()))
-        cells = judge_cells(cells, planned, known, grid).assign(dem_resolution_m=steps_deg[:, 1] * KM_PER_DEGREE * 1000)
-        planned["priority"] = _priorities(planned, cells)
-        planned = planned.sort_values("cell", kind="stable", ignore_index=True).drop(columns="cell")
-
-        edition = self.brief.edition
-        self.findings += checks.check_dem(
-            cells, np.array(grid.ids())[uncovered].tolist(), steps_deg.max(axis=1), edition
-        )
-        self.findings += checks.check_cells(cells, edition)
-        self.findings += checks.check_target(cells, self.brief.target_mgal, edition)
-        self.findings += checks.check_reach(
-            self._confined, len(self.brief.levelling) - int((planned["purpose"] == "levelling").sum())
-        )
-        self.findings += checks.check_existing(len(self.stations), len(known.existing))
-        self.findings += checks.check_below_sea(planned)
-        layer = gpd.GeoDataFrame(cells.reset_index(drop=True), geometry=grid.polygons()[cells.index], crs=CGCS2000)
-        return layer, with_points(planned), known
-
-    def _place_in_cells(self, wanted: Flags, progress: Progress) -> pd.DataFrame:
-        tables = (self.existing, self.preferred, self.levelling)
-        planner = TilePlanner(self.grid, wanted, self.roughness, self.brief, *tables)
-        tiles = self.dem.map_tiles(planner, self.grid, wanted, progress, Text("Placing points", "布设点位"))
-        for tile in tiles:
-            self._placed += tile.placed.items()
-            self._offers |= tile.offers
-            self._confined += tile.confined
-        if not tiles:
-            return pd.DataFrame(columns=["coefficient", "coverage"])
-        return pd.concat(tile.cells for tile in tiles).sort_index()
-
-    def _known(self, cells: pd.DataFrame) -> Known:
-        existing = self.existing[self.existing["cell_id"].isin(cells["cell_id"])].reset_index(drop=True)
-        others = pd.DataFrame(self.stations[["station", "lon", "lat", "height_m"]]).drop_duplicates(["lon", "lat"])
-        lon, lat = others[["lon", "lat"]].to_numpy(dtype=float).T
-        wide = np.add(self.grid.bounds, np.multiply([-1, -1, 1, 1], _SURROUNDINGS_DEG))
-        near = shapely.intersects_xy(shapely.box(*wide), self.grid.bounds.unwrap(lon), lat)
-        outside = ~np.isin(self.grid.locate(lon, lat), cells.index) & (self.forecast is not None)
-        return Known(with_points(existing), with_points(others[near & outside].reset_index(drop=True)), self.forecast)
-
-    def _numbered(self) -> pd.DataFrame:
-        """In the order that they were placed."""
-        sites = Sites.joined(*(sites for _, sites in self._placed))
-        cell = self.grid.locate(sites.lon_deg, sites.lat_deg)
-        cell_ids, used_ids = (
-            np.array(self.grid.ids(), dtype=object)[cell].tolist(),
-            {*self.stations["station"], *self.brief.control["station"]},
-        )
-        names = np.empty(len(cell), dtype=object)
-        for cell_id, points in groupby(np.argsort(cell, kind="stable"), cell_ids.__getitem__):
-            for point, name in zip(points, free_ids(cell_id, used_ids), strict=False):
-                names[point] = name
-        marks = Sites.of(self.preferred, self.grid.bounds)
-        mark_at = dict(
-            zip(
-                zip(marks.lon_deg.round(7), marks.lat_deg.round(7), strict=True), self.preferred["station"], strict=True
-            )
-        )
-        purposes = [purpose for purpose, some in self._placed for _ in range(len(some))]
-        return pd.DataFrame(
-            {
-                "station": pd.array(names, dtype=str),
-                "cell_id": pd.array(cell_ids, dtype=str),
-                "lon": (sites.lon_deg - 360 * (sites.lon_deg > 180)).round(8),
-                "lat": sites.lat_deg.round(8),
-                "height_m": sites.height_m,
-                "order": "dense",
-                "purpose": pd.array(purposes, dtype=str),
-                "site": pd.array(
-                    [
-                        mark_at.get(place, "")
-                        for place in zip(sites.lon_deg.round(7), sites.lat_deg.round(7), strict=True)
-                    ],
-                    dtype=str,
-                ),
-                "cell": cell,
-            }
-        )
-
-
-def _priorities(planned: pd.DataFrame, cells: pd.DataFrame) -> Integers:
-    """From 1: the cells' own points by the error that each meets, then the infill as it was chosen."""
-    own = cells.loc[planned["cell"]]
-    earlier = planned.groupby("cell").cumcount().to_numpy()
-    by_class = representation_error_mgal(
-        class_numbers(own), np.sqrt(own["area_km2"].to_numpy()), own["points_existing"].to_numpy() + earlier
+    existing, preferred, levelling = (
+        locate_stations(table, grid, dem) for table in (stations, brief.preferred, brief.levelling)
     )
-    met_mgal = np.where(own["roughness"].isna(), by_class, own["error_before_mgal"] / (1 + earlier) ** 0.75)
-    need = np.where(planned["purpose"] == "infill", 0, np.nan_to_num(met_mgal, nan=np.inf))
-    return np.argsort(np.argsort(-need, kind="stable")) + 1
+    wanted = _reached(brief.reach.area, grid)
+    placement = place_in_cells(
+        dem, TilePlanner(grid, wanted, fit.roughness, brief, existing, preferred, levelling), share(progress, 0, 0.5)
+    )
+    known = _known(stations, existing, placement.cells, grid, fit.forecast)
+    placed = [*placement.placed, *_infill(placement, known, grid, share(progress, 0.5, 1))]
+    points = number_points(placed, grid, preferred, {*stations["station"], *brief.control["station"]})
+    steps_deg = dem.steps_deg(*(centres[placement.cells.index] for centres in grid.centres_deg()))
+    cells = measure_cells(placement.cells, points, known, grid)
+    points["priority"] = priorities(points, cells)
+    points = points.sort_values("cell", kind="stable", ignore_index=True).drop(columns="cell")
+    return Layout(cells, points, known, steps_deg, placement.uncovered, placement.confined)
+
+
+def cell_layer(layout: Layout, passes: pd.Series, grid: CellGrid) -> gpd.GeoDataFrame:
+    cells = layout.cells.assign(passes=passes, dem_resolution_m=layout.dem_steps_deg[:, 1] * KM_PER_DEGREE * 1000)
+    return gpd.GeoDataFrame(cells.reset_index(drop=True), geometry=grid.polygons()[cells.index], crs=CGCS2000)
+
+
+def place_in_cells(dem: Dem, planner: TilePlanner, progress: Progress) -> Placement:
+    grid = planner.grid
+    tiles = dem.map_tiles(planner, grid, planner.wanted, progress, Text("Placing points", "布设点位"))
+    if not any(tile.cells["coefficient"].notna().any() for tile in tiles):
+        raise InputError(
+            Text(
+                f"the DEM, which covers {dem.bounds}, shows no land in {grid.bounds} (west, south, east, north).",
+                f"DEM 的范围为 {dem.bounds}，在 {grid.bounds}（西、南、东、北）内没有陆地。",
+            )
+        )
+    cells = pd.concat(tile.cells for tile in tiles).sort_index()
+    uncovered = planner.wanted.copy()
+    uncovered[cells.index[cells["coefficient"].notna() | (cells["coverage"] > 1 - LEAST_COVERAGE)]] = False
+    return Placement(
+        cells=cells.dropna(subset="coefficient"),
+        placed=[part for tile in tiles for part in tile.placed.items()],
+        offers={cell: sites for tile in tiles for cell, sites in tile.offers.items()},
+        uncovered=np.array(grid.ids())[uncovered].tolist(),
+        confined=[cell_id for tile in tiles for cell_id in tile.confined],
+    )
+
+
+def _known(
+    stations: pd.DataFrame, located: pd.DataFrame, cells: pd.DataFrame, grid: CellGrid, forecast: Forecast | None
+) -> Known:
+    existing = located[located["cell_id"].isin(cells["cell_id"])].reset_index(drop=True)
+    others = pd.DataFrame(stations[["station", "lon", "lat", "height_m"]]).drop_duplicates(["lon", "lat"])
+    lon, lat = others[["lon", "lat"]].to_numpy(dtype=float).T
+    wide = np.add(grid.bounds, np.multiply([-1, -1, 1, 1], _SURROUNDINGS_DEG))
+    near = shapely.intersects_xy(shapely.box(*wide), grid.bounds.unwrap(lon), lat)
+    outside = ~np.isin(grid.locate(lon, lat), cells.index) & (forecast is not None)
+    return Known(with_points(existing), with_points(others[near & outside].reset_index(drop=True)), forecast)
+
+
+def _infill(placement: Placement, known: Known, grid: CellGrid, progress: Progress) -> list[tuple[str, Sites]]:
+    """Only a forecast can tell where further points would help."""
+    if not (known.forecast and placement.offers):
+        return []
+    stations = (Sites.of(table, grid.bounds) for table in (known.existing, known.surrounding))
+    settled = Sites.joined(*stations, *(sites for _, sites in placement.placed))
+    return [("infill", Infill(known.forecast, grid, placement.cells, settled, placement.offers).choose(progress))]
 
 
 def locate_stations(stations: pd.DataFrame, grid: CellGrid, dem: Dem) -> pd.DataFrame:

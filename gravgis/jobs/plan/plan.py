@@ -8,11 +8,12 @@ from typing import Literal
 
 import pandas as pd
 
-from gravgis.core.errors import InputError
+from gravgis.core.findings import Finding
 from gravgis.core.parallel import executor
 from gravgis.core.progress import Progress, share, silent
-from gravgis.core.text import Text, name_some
 from gravgis.geodesy.cells import Bounds, CellGrid
+from gravgis.geodesy.points import with_points
+from gravgis.io.places.route_control import read_route_control
 from gravgis.io.places.shapes import read_area, read_lines
 from gravgis.io.places.stations import read_points
 from gravgis.io.tables.intake import Intake
@@ -20,14 +21,18 @@ from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for, open_dem
 from gravgis.jobs.common.results import Provenance
+from gravgis.jobs.plan.completion import complete_plan
 from gravgis.jobs.plan.options import PLAN, PlanOptions
-from gravgis.jobs.plan.result import Draft, Plan, PlanSettings
-from gravgis.planning.layout import Layout
+from gravgis.jobs.plan.result import Draft, Plan
+from gravgis.jobs.plan.stored import PlanSettings
+from gravgis.planning.checks import cell_verdicts, check_layout
+from gravgis.planning.forecast import fit_forecast
+from gravgis.planning.layout import Layout, cell_layer, lay_out
 from gravgis.planning.levelling_route import points_along
 from gravgis.planning.reach import Reach
 from gravgis.planning.tiles import Brief
 from gravgis.standards.editions import EDITIONS, cell_error_limit_mgal
-from gravgis.standards.orders import STATION_ORDERS, station_order
+from gravgis.terrain.dem import Dem
 
 
 @documented(PLAN)
@@ -86,36 +91,46 @@ def plan_stations(
 
 
 def _plan(options: PlanOptions, progress: Progress) -> Plan:
+    draft, findings = _draft(options, share(progress, 0, 0.7))
+    return complete_plan(draft, findings, Provenance.of(options, *draft.dem.files), share(progress, 0.7, 1))
+
+
+def _draft(options: PlanOptions, progress: Progress) -> tuple[Draft, list[Finding]]:
     intake = intake_for(options)
-    findings = intake.findings
-    surface = open_dem(options, intake)
+    dem = open_dem(options, intake)
     brief, stations = _read_brief(options, intake)
     intake.refuse_unused()
     outline = brief.reach.area
     grid = CellGrid.covering(
-        Bounds(*(outline.bounds if outline is not None else options.bounds or surface.bounds)), options.cell
+        Bounds(*(outline.bounds if outline is not None else options.bounds or dem.bounds)), options.cell
     )
-    cells, points, known = Layout(surface, grid, brief, stations, findings).plan(share(progress, 0, 0.7))
-    settings = PlanSettings(
+
+    fit = fit_forecast(stations, dem, grid, brief.edition)
+    layout = lay_out(dem, grid, brief, stations, fit, progress)
+
+    passes = cell_verdicts(layout.cells, layout.points, grid.cell_arcmin)
+    findings = [*intake.findings, *check_layout(layout, passes, fit, brief)]
+
+    cells, points = cell_layer(layout, passes, grid), with_points(layout.points)
+    settings = _settings(options, dem, brief, layout)
+    return Draft(cells, points, points, layout.known, brief.control, brief.reach.roads, grid, dem, settings), findings
+
+
+def _settings(options: PlanOptions, dem: Dem, brief: Brief, layout: Layout) -> PlanSettings:
+    return PlanSettings(
         cell=options.cell,
         edition=options.edition,
-        dem=[str(file.absolute()) for file in surface.files],
+        dem=[str(file.absolute()) for file in dem.files],
         crs=options.crs,
         dem_unit=options.dem_unit,
         target_mgal=brief.target_mgal,
-        forecast=known.forecast.to_json() if known.forecast else None,
+        forecast=layout.known.forecast.to_json() if layout.known.forecast else None,
         speed_kmh=options.speed,
         station_min=options.station_time,
         day_h=options.working_day,
         detour=options.detour,
         difficult=options.difficult,
-        sites={point.site: (point.lon, point.lat) for point in points.itertuples() if point.site},
-    )
-    return Plan.complete(
-        Draft(cells, points, points, known, brief.control, brief.reach.roads, grid, surface, settings),
-        findings,
-        Provenance.of(options, *surface.files),
-        share(progress, 0.7, 1),
+        sites={point.site: (point.lon, point.lat) for point in layout.points.itertuples() if point.site},
     )
 
 
@@ -125,7 +140,9 @@ def _read_brief(options: PlanOptions, intake: Intake) -> tuple[Brief, pd.DataFra
     roads, route = (
         None if given is None else read_lines(given, intake) for given in (options.roads, options.levelling_route)
     )
-    stations, preferred = (_points(given, intake) for given in (options.existing, options.preferred))
+    stations, preferred = (
+        _no_points() if given is None else read_points(given, intake) for given in (options.existing, options.preferred)
+    )
     brief = Brief(
         options.access,
         EDITIONS[options.edition],
@@ -134,31 +151,10 @@ def _read_brief(options: PlanOptions, intake: Intake) -> tuple[Brief, pd.DataFra
         Reach(area, excluded, roads, options.walk, options.max_slope),
         preferred,
         preferred[:0] if route is None else points_along(route, options.levelling_spacing, preferred, stations),
-        _read_control(options, intake),
+        _no_points() if options.control is None else read_route_control(options.control, intake),
     )
     return brief, stations
 
 
-def _read_control(options: PlanOptions, intake: Intake) -> pd.DataFrame:
-    control = _points(options.control, intake).drop_duplicates(["station", "lon", "lat"])
-    if len(twice := control["station"][control["station"].duplicated()]):
-        names = name_some(twice)
-        cause = Text(
-            f"{names} is listed at two places. Correct one of them.", f"{names} 有两个不同的位置，请改正其中之一。"
-        )
-        raise InputError(cause, file="`control`")
-    words = control.reindex(columns=["order"])["order"].astype("string").fillna("")
-    if len(unknown := words[(words != "") & (words.map(station_order) == "")]):
-        word, orders = unknown.iloc[0], ", ".join(STATION_ORDERS)
-        cause = Text(
-            f"the order '{word}' is not one of {orders}.",
-            f"等级“{word}”无效，可选：{'、'.join(STATION_ORDERS.values())}。",
-        )
-        raise InputError(cause, file="`control`")
-    return control
-
-
-def _points(source: Source | None, intake: Intake) -> pd.DataFrame:
-    if source is None:
-        return pd.DataFrame(columns=["lon", "lat", "height_m"], dtype=float).assign(station="")
-    return read_points(source, intake)
+def _no_points() -> pd.DataFrame:
+    return pd.DataFrame(columns=["lon", "lat", "height_m"], dtype=float).assign(station="")

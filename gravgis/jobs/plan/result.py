@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,8 +12,6 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from gravgis.core.findings import Finding, worst_first
-from gravgis.core.progress import Progress
 from gravgis.core.text import Language, Text, joined
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000
@@ -22,15 +19,10 @@ from gravgis.io.outputs.csv_files import write_csv
 from gravgis.io.outputs.geopackage import Layer, write_geopackage
 from gravgis.io.outputs.geotiff import write_hillshade
 from gravgis.io.outputs.waypoints import write_gpx, write_kml
-from gravgis.jobs.common.results import Figure, Provenance, Result
+from gravgis.jobs.common.results import Figure, Result
 from gravgis.jobs.plan.options import PLAN
+from gravgis.jobs.plan.stored import PlanSettings
 from gravgis.planning.cells import Known
-from gravgis.planning.costs import accuracy_curve, by_terrain_class
-from gravgis.planning.field_sheet import field_sheet
-from gravgis.planning.routes.lines import Router, Routing
-from gravgis.planning.routes.timetable import Timetable
-from gravgis.planning.routes.travel import ByRoad, CrossCountry
-from gravgis.standards.editions import EDITIONS
 from gravgis.standards.terrain import TERRAIN_CLASSES
 from gravgis.symbology import plan as styles
 from gravgis.terrain.dem import Dem
@@ -40,31 +32,10 @@ if TYPE_CHECKING:
     from gravgis.report.document import Block
     from gravgis.report.workbook import Sheet
 
-SETTINGS_KEY = "gravgis_plan"
-
 _ERROR_FIGURES = {
     "error_before_mgal": Text("Worst cell's error now (mGal)", "现有最大格网误差（mGal）"),
     "predicted_error_mgal": Text("Worst cell's error as planned (mGal)", "布点后最大格网误差（mGal）"),
 }
-
-
-@dataclass(frozen=True)
-class PlanSettings:
-    """What a re-check needs to know. It is stored in the plan."""
-
-    cell: int
-    edition: int
-    dem: list[str]
-    crs: str | None
-    dem_unit: str
-    target_mgal: float
-    forecast: dict[str, Any] | None
-    speed_kmh: float
-    station_min: float
-    day_h: float
-    detour: float
-    difficult: bool
-    sites: dict[str, tuple[float, float]]  # the preferred sites in use
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,21 +52,6 @@ class Draft:
     dem: Dem
     settings: PlanSettings
 
-    def routing(self, findings: list[Finding], progress: Progress) -> Routing:
-        if self.control.empty:
-            return Routing.of([], [], self.control)
-        given = self.settings
-        travel = (
-            CrossCountry(given.speed_kmh, given.detour) if self.roads is None else ByRoad(self.roads, given.speed_kmh)
-        )
-        router = Router(
-            travel, Timetable(given.station_min / 60, given.day_h), EDITIONS[given.edition], given.difficult
-        )
-        # Stations proposed earlier stay where they are: a crew may have been there.
-        kept = self.control.reindex(columns=["is_proposed"])["is_proposed"].eq(True)
-        points = pd.concat([self.counted, self.control[kept]], ignore_index=True) if kept.any() else self.counted
-        return router.route(points, self.control[~kept], findings, progress)
-
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Plan(Result):
@@ -110,25 +66,6 @@ class Plan(Result):
     curve: pd.DataFrame
     classes: pd.DataFrame
     _draft: Draft
-
-    @classmethod
-    def complete(cls, draft: Draft, findings: list[Finding], provenance: Provenance, progress: Progress) -> Plan:
-        routing, points = draft.routing(findings, progress), draft.points
-        promoted = points["station"].isin(routing.control["station"][routing.control["is_proposed"].astype(bool)])
-        stranded = draft.counted[~draft.counted["station"].isin(routing.stops["station"]) & (not draft.control.empty)]
-        return cls(
-            cells=draft.cells.assign(passes=draft.cells["passes"] & ~draft.cells["cell_id"].isin(stranded["cell_id"])),
-            points=points.assign(order=points["order"].mask(promoted, "second")),
-            existing=draft.known.existing,
-            routes=routing.routes,
-            control=routing.control,
-            field_sheet=field_sheet(points, routing.stops),
-            curve=accuracy_curve(draft.cells, draft.counted, draft.known, draft.grid),
-            classes=by_terrain_class(draft.cells),
-            _draft=draft,
-            findings=worst_first(findings),
-            provenance=provenance,
-        )
 
     def summary(self) -> list[Figure]:
         counts = self.cells["terrain_class"].value_counts()
@@ -184,7 +121,7 @@ class Plan(Result):
         if draft.roads is not None:
             roads = gpd.GeoDataFrame(geometry=shapely.get_parts(draft.roads), crs=CGCS2000)
             layers.append(Layer("roads", roads, "LineString", styles.ROADS))
-        metadata = self.provenance.metadata(self.job) | {SETTINGS_KEY: json.dumps(asdict(draft.settings))}
+        metadata = self.provenance.metadata(self.job) | draft.settings.metadata()
         write_geopackage(folder / "plan.gpkg", layers, self.findings, metadata, language)
         write_gpx(folder / "plan.gpx", self.field_sheet)
         write_kml(folder / "plan.kml", self.field_sheet, self.routes)

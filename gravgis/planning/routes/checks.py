@@ -1,4 +1,4 @@
-"""Findings on routes."""
+"""Verdicts and findings on routes."""
 
 from __future__ import annotations
 
@@ -8,12 +8,19 @@ import pandas as pd
 
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, counted, joined, name_all, name_some
+from gravgis.planning.routes.routing import Routing
 from gravgis.standards.orders import Limits
 
 
-def check_routes(
-    routes: pd.DataFrame, left: pd.Series, proposed: pd.Series, planned: pd.Series, limits: Limits
-) -> Iterator[Finding]:
+def routed_verdicts(cells: pd.DataFrame, points: pd.DataFrame, routing: Routing) -> pd.Series:
+    """A cell that `passes` does so no longer if one of its points is on no line."""
+    stranded = points[points["station"].isin(routing.unreached)]
+    return cells["passes"] & ~cells["cell_id"].isin(stranded["cell_id"])
+
+
+def check_routes(routing: Routing, limits: Limits) -> Iterator[Finding]:
+    """`limits` are those of dense points."""
+    routes, left, proposed = routing.routes, routing.unreached, routing.proposed
     clause = limits.cite("closing_time")
     if len(left):
         message = Text(
@@ -37,7 +44,7 @@ def check_routes(
             "Observe their lines first, with two meters or twice.",
             f"部分点位距控制点过远，建议增设二等点：{name_some(proposed)}。请先观测其测线，用两台仪器或观测两次。",
         )
-        if len(new := proposed[~proposed.isin(planned)]):
+        if new := routing.off_plan:
             remark = Text(f"The ground at {name_some(new)} was not checked.", f"{name_some(new)} 的实地条件未经检查。")
             message = joined(message, remark)
         clause = limits.cite("control_order")
