@@ -32,10 +32,11 @@ def adjustment() -> Iterator[Row]:
     setups["hours"] = (setups["time_utc"] - setups["time_utc"].min()) / pd.Timedelta(hours=1)
     known = control.set_index("station").assign(gravity_sd_mgal=0.0).reindex(solution.index)
     observed, method = (
-        observe(setups, known["gravity_mgal"].dropna().to_dict(), (), []),
+        observe(setups, known["gravity_mgal"].dropna().to_dict()),
         Method("joint", 1, 0, (), 1, False),
     )
-    seconds, (ours, _, _) = fastest(lambda: adjust_by(method, observed, known, np.zeros(len(known), int), {}, 2, []))
+    seconds, adjusted = fastest(lambda: adjust_by(method, observed, known, np.zeros(len(known), int), {}, 2))
+    ours = adjusted.adjustment
     new = ours.stations[~ours.stations["is_control"]]  # gSolve gives a held station the error of unit weight
     misses = (new["gravity_mgal"] - 979_000 - solution["absolute_gravity"], new["gravity_sd_mgal"] - solution["stdev"])
     ratio = solution["seconds"].iloc[0] / seconds

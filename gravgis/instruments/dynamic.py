@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -59,37 +60,34 @@ def consistency(observed: Observed, segments: pd.DataFrame, limits: Limits) -> p
     return table.assign(limit_mgal=limit_mgal, passes=table["consistency_mgal"] <= limit_mgal).rename_axis("subject")
 
 
-def meter_rules(limits: Limits) -> Iterator[tuple[Rule, str, bool]]:
-    """Each with its column of `meter_precision`, and whether its limit is a least value."""
+class _MeterRule(NamedTuple):
+    rule: Rule
+    column: str  # of `meter_precision`
+    is_least: bool
+
+
+def _meter_rules(limits: Limits) -> Iterator[_MeterRule]:
     clause = standard.cite("dynamic", limits)
-    layout = [
-        (
-            "span_mgal",
-            standard.DYNAMIC_DIFFERENCE_MGAL,
-            "mGal",
-            "The site spans {} mGal.",
-            "试验场地的段差不小于 {} mGal。",
-        ),
-        (
-            "rounds",
-            standard.DYNAMIC_ROUNDS,
-            "",
-            "Each segment has {} rounds out and back.",
-            "每个测段不少于 {} 个往返。",
-        ),
-    ]
+
+    def layout(column: str, least: int, unit: str, en: str, zh: str) -> _MeterRule:
+        demand = Text(en.format(least), zh.format(least))
+        return _MeterRule(Rule("dynamic_layout", clause, demand, _AGAIN, least, unit), column, is_least=True)
+
+    yield layout(
+        "span_mgal",
+        standard.DYNAMIC_DIFFERENCE_MGAL,
+        "mGal",
+        "The site spans {} mGal.",
+        "试验场地的段差不小于 {} mGal。",
+    )
+    yield layout(
+        "rounds", standard.DYNAMIC_ROUNDS, "", "Each segment has {} rounds out and back.", "每个测段不少于 {} 个往返。"
+    )
     if limits.is_national:
-        layout += [
-            ("stations", standard.DYNAMIC_STATIONS, "", "The site has {} stations.", "试验场地不少于 {} 个点。"),
-            ("shortest_round_h", standard.DYNAMIC_ROUND_H, "h", "A round lasts {} h or more.", "每测回不少于 {} h。"),
-        ]
-    for column, least, unit, en, zh in layout:
-        yield (
-            Rule("dynamic_layout", clause, Text(en.format(least), zh.format(least)), _AGAIN, least, unit),
-            column,
-            True,
+        yield layout("stations", standard.DYNAMIC_STATIONS, "", "The site has {} stations.", "试验场地不少于 {} 个点。")
+        yield layout(
+            "shortest_round_h", standard.DYNAMIC_ROUND_H, "h", "A round lasts {} h or more.", "每测回不少于 {} h。"
         )
-    if limits.is_national:
         column, most = "precision_mgal", METER_PRECISION_MGAL
         demand = Text(
             f"The dynamic precision is within the nominal {most} mGal.", f"动态观测精度应达到标称精度 {most} mGal。"
@@ -99,15 +97,20 @@ def meter_rules(limits: Limits) -> Iterator[tuple[Rule, str, bool]]:
         demand = Text(
             f"Each meter's connection error is within {most} mGal.", f"各台仪器的联测中误差应优于 {most} mGal。"
         )
-    yield Rule("dynamic_error", clause, demand, _UNFIT, most, "mGal"), column, False
+    yield _MeterRule(Rule("dynamic_error", clause, demand, _UNFIT, most, "mGal"), column, is_least=False)
 
 
-def judge_meters(meters: pd.DataFrame, limits: Limits, findings: list[Finding]) -> pd.DataFrame:
-    passes = pd.Series(True, meters.index)
-    for rule, column, is_least in meter_rules(limits):
-        findings += (rule.at_least if is_least else rule.at_most)(meters[column])
-        passes &= meters[column] >= rule.limit if is_least else meters[column] <= rule.limit
-    return meters.assign(passes=passes)
+def passes(meters: pd.DataFrame, limits: Limits) -> pd.Series:
+    """A meter that lacks a figure does not pass."""
+    passing = pd.Series(True, meters.index)
+    for rule, column, is_least in _meter_rules(limits):
+        passing &= meters[column] >= rule.limit if is_least else meters[column] <= rule.limit
+    return passing
+
+
+def check_meters(meters: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+    for rule, column, is_least in _meter_rules(limits):
+        yield from (rule.at_least if is_least else rule.at_most)(meters[column])
 
 
 def check_consistency(table: pd.DataFrame, segments: pd.DataFrame, limits: Limits) -> Iterator[Finding]:

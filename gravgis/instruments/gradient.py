@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -12,19 +13,43 @@ from gravgis.core.findings import Finding
 from gravgis.core.rules import Rule
 from gravgis.core.text import Text
 from gravgis.instruments.figures import in_words
+from gravgis.reduction.corrections import Reduced
+from gravgis.reduction.positions import Located
 from gravgis.standards import meters as standard
 from gravgis.standards.orders import CONTROL_STANDARD
 
+_ONE_PIER_MGAL = 10.0  # more than a meter drifts in days
 _LEAST_STEP_M = 0.2
 _LONGEST_LINE_H = 2.0
 _SAME_LEVEL_M = 0.05
 _LIKELY_MGAL_M = (0.17, 0.5)
 _CLAUSE = f"{CONTROL_STANDARD} 6.6.1"
+_SITE = "pier"
 
 
-def with_levels(readings: pd.DataFrame, plate_m: float | None) -> pd.DataFrame:
+@dataclass(frozen=True, eq=False)
+class PierGradient:
+    """`whole` is `mean_gradient` of all `lines`, and each row of `meters` that of one meter's."""
+
+    whole: dict[str, float]
+    meters: pd.DataFrame
+    lines: pd.DataFrame
+
+
+def require_one_pier(readings: pd.DataFrame, located: Located) -> None:
+    if readings.groupby("meter")["reduced_mgal"].agg(np.ptp).max() > _ONE_PIER_MGAL or len(located.astray):
+        raise InputError(
+            Text(
+                "the field data are from more than one place. Give one pier at a time.",
+                "外业数据来自不同地点，请每次只给出一个墩的数据。",
+            )
+        )
+
+
+def with_levels(reduced: Reduced, plate_m: float | None) -> pd.DataFrame:
     """Reduced readings left where they were taken, with their height above the pier as `instrument_height_m`."""
-    height_m = readings["height_used_m"]
+    readings = reduced.readings
+    height_m = pd.Series(reduced.heights.height_m, readings.index)
     reduced_mgal = readings["reduced_mgal"] - readings["instrument_height_mgal"]
     level = readings["station"]
     if plate_m is not None:
@@ -97,21 +122,34 @@ def mean_gradient(lines: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def check_gradient(
-    whole: dict[str, float], meters: pd.DataFrame, lines: pd.DataFrame, setups: pd.DataFrame
-) -> Iterator[Finding]:
-    more, site = Text("Observe more lines.", "请补测。"), "pier"
+def find_gradient(setups: pd.DataFrame) -> PierGradient:
+    """From the set-ups of `with_levels`."""
+    lines = line_differences(setups)
+    whole = mean_gradient(lines)
+    meters = pd.DataFrame({"meter": meter} | mean_gradient(own) for meter, own in lines.groupby("meter"))
+    residual_ugal = lines["difference_ugal"] - 1000 * whole["gradient_mgal_m"] * lines["rise_m"]
+    return PierGradient(whole, meters, lines.assign(residual_ugal=residual_ugal))
+
+
+def check_gradient(found: PierGradient, setups: pd.DataFrame) -> Iterator[Finding]:
+    yield from _check_amount(found.meters, found.whole["error_ugal"])
+    yield from _check_heights(found.lines, setups, found.whole["gradient_mgal_m"])
+
+
+def _check_amount(meters: pd.DataFrame, error_ugal: float) -> Iterator[Finding]:
+    more = Text("Observe more lines.", "请补测。")
     least = standard.GRADIENT_METERS
     demand = Text(f"{in_words(least).capitalize()} meters or more are used.", f"仪器不得少于 {least} 台。")
-    yield from Rule("gradient_count", _CLAUSE, demand, more, least).at_least(pd.Series({site: len(meters)}))
+    yield from Rule("gradient_count", _CLAUSE, demand, more, least).at_least(pd.Series({_SITE: len(meters)}))
     least = standard.GRADIENT_RESULTS
     demand = Text(f"Each meter gives {in_words(least)} differences.", f"每台仪器的合格成果不得少于 {least} 个。")
     yield from Rule("gradient_count", _CLAUSE, demand, more, least).at_least(meters.set_index("meter")["differences"])
     most = standard.GRADIENT_ERROR_UGAL
     demand = Text(f"The mean difference has an error within {most} µGal.", f"段差平均值中误差不应超过 {most} µGal。")
-    yield from Rule("gradient_error", _CLAUSE, demand, more, most, "µGal").at_most(
-        pd.Series({site: whole["error_ugal"]})
-    )
+    yield from Rule("gradient_error", _CLAUSE, demand, more, most, "µGal").at_most(pd.Series({_SITE: error_ugal}))
+
+
+def _check_heights(lines: pd.DataFrame, setups: pd.DataFrame, gradient_mgal_m: float) -> Iterator[Finding]:
     demand = Text(
         f"A line's rise departs from {standard.REFERENCE_HEIGHT_M} m by {_SAME_LEVEL_M} m at most.",
         f"高低点的高差与 {standard.REFERENCE_HEIGHT_M} m 之差宜在 {_SAME_LEVEL_M} m 以内。",
@@ -125,9 +163,9 @@ def check_gradient(
     spread_m = setups.groupby(setups["meter"] + " " + setups["station"])["instrument_height_m"].agg(np.ptp)
     remedy = Text("Look for a mistyped height.", "请检查仪器高是否输错。")
     yield from Rule("gradient_heights", "", demand, remedy, _SAME_LEVEL_M, "m", "warning").at_most(spread_m)
-    if not _LIKELY_MGAL_M[0] <= (gradient := whole["gradient_mgal_m"]) <= _LIKELY_MGAL_M[1]:
+    if not _LIKELY_MGAL_M[0] <= gradient_mgal_m <= _LIKELY_MGAL_M[1]:
         message = Text(
-            f"A gradient of {gradient:.3f} mGal/m is unlikely. Check the heights and the scale factors.",
-            f"梯度 {gradient:.3f} mGal/m 不合常理，请核对高度和比例因子。",
+            f"A gradient of {gradient_mgal_m:.3f} mGal/m is unlikely. Check the heights and the scale factors.",
+            f"梯度 {gradient_mgal_m:.3f} mGal/m 不合常理，请核对高度和比例因子。",
         )
-        yield Finding("gradient_heights", "fail", site, message, gradient, unit="mGal/m")
+        yield Finding("gradient_heights", "fail", _SITE, message, gradient_mgal_m, unit="mGal/m")

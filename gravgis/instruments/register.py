@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -120,25 +120,37 @@ def _checks(limits: Limits) -> Rule:
     return Rule("check_overdue", standard.cite("checks", limits), demand, remedy)
 
 
-def check_use(
-    readings: pd.DataFrame, days: pd.Series, meters: Mapping[str, Meter], limits: Limits
-) -> Iterator[Finding]:
-    """Of a survey, for whatever the meters table has dates or ranges for."""
-    expired, overdue, changed, beyond = dict[str, bool](), dict[str, bool](), dict[str, bool](), dict[str, float]()
+class Use(NamedTuple):
+    """One meter in a survey. `recorded` are the kinds of event that its history has."""
+
+    meter: str
+    states: dict[date, State]
+    recorded: set[str]
+    beyond_range: float  # of its calibration, in its own units; NaN if that is not known
+
+
+def meter_uses(readings: pd.DataFrame, days: pd.Series, meters: Mapping[str, Meter], limits: Limits) -> list[Use]:
+    uses = []
     for name, rows in readings.groupby("meter").indices.items():
         meter, used = meters.get(name, Meter()), sorted(day.date() for day in days.iloc[rows].unique())
         states, kinds = {day: state_on(meter, day, limits) for day in used}, {event.kind for event in meter.history}
-        if kinds & {"calibration", "recheck", "repair"}:
+        (least, greatest), values = meter.on(used[0]).calibrated_range, readings["reading"].iloc[rows]
+        uses.append(Use(name, states, kinds, np.fmax(least - values.min(), values.max() - greatest)))
+    return uses
+
+
+def check_uses(uses: Sequence[Use], limits: Limits) -> Iterator[Finding]:
+    """For whatever the meters table has dates or ranges for."""
+    expired, overdue, changed = dict[str, bool](), dict[str, bool](), dict[str, bool]()
+    for name, states, recorded, _ in uses:
+        if recorded & {"calibration", "recheck", "repair"}:
             expired |= {f"{name} {day}": not state.is_valid(day) for day, state in states.items()}
             if len({state.calibration and state.calibration.day for state in states.values()} - {None}) > 1:
                 changed[name] = True
-        if "test" in kinds:
+        if "test" in recorded:
             yield from _fitness().never(pd.Series({f"{name} {day}": not state.is_fit for day, state in states.items()}))
-        if "check" in kinds:
+        if "check" in recorded:
             overdue |= {f"{name} {day}": day > (state.check_due or date.min) for day, state in states.items()}
-        least, greatest = meter.on(used[0]).calibrated_range
-        values = readings["reading"].iloc[rows]
-        beyond[name] = np.fmax(least - values.min(), values.max() - greatest)
     yield from _validity(limits).never(pd.Series(expired, dtype=bool))
     yield from _checks(limits).never(pd.Series(overdue, dtype=bool))
     clause, demand = (
@@ -153,7 +165,7 @@ def check_use(
     demand = Text("The readings lie within the calibrated range.", "读数宜在标定的读数范围之内。")
     remedy = Text("The scale factor is extrapolated by that much.", "比例因子被外推，括号内为超出量。")
     yield from Rule("scale_extrapolated", clause, demand, remedy, 0, "", "warning").at_most(
-        pd.Series(beyond, dtype=float)
+        pd.Series({use.meter: use.beyond_range for use in uses}, dtype=float)
     )
 
 

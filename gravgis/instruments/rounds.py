@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -10,14 +11,21 @@ from gravgis.adjustment.names import DASH, segment_names
 from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_some
-from gravgis.reduction.exclusions import Exclusion
+from gravgis.reduction.exclusions import Exclusion, check_exclusions
 from gravgis.reduction.observations import Observed, observe
 from gravgis.reduction.segments import connection_error_mgal
 
 
-def closed_rounds(setups: pd.DataFrame, rejections: Sequence[Exclusion], findings: list[Finding]) -> Observed:
+@dataclass(frozen=True, eq=False)
+class Rounds(Observed):
+    """Only the lines that close are in use; `open_lines` names the others."""
+
+    open_lines: list[str]
+
+
+def closed_rounds(setups: pd.DataFrame, rejections: Sequence[Exclusion] = ()) -> Rounds:
     """No known value may serve here, since it would take a scale error for drift. Nor do the book's own lines."""
-    observed = observe(setups.assign(book_line=""), {}, rejections, findings)
+    observed = observe(setups.assign(book_line=""), {}, rejections)
     closes = observed.lines["kind"] == "closed"
     if lacking := name_some(sorted({*setups["meter"]} - {*observed.lines["meter"][closes]})):
         cause = Text(
@@ -25,13 +33,18 @@ def closed_rounds(setups: pd.DataFrame, rejections: Sequence[Exclusion], finding
             f"仪器 {lacking} 未返回起始点，无法确定零漂。请按往返对称观测法观测。",
         )
         raise InputError(cause)
-    if not closes.all():
-        names = name_some(observed.lines["line"][~closes])
-        message = Text(f"These lines do not close, and were left out: {names}.", f"以下测线未闭合，未予采用：{names}。")
-        findings.append(Finding("round_open", "warning", names, message))
     kept = observed.lines["line"][closes]
     tables = {name: getattr(observed, name) for name in ("lines", "sheets", "differences", "results")}
-    return Observed(**vars(observed) | {name: table[table["line"].isin(kept)] for name, table in tables.items()})
+    tables = {name: table[table["line"].isin(kept)] for name, table in tables.items()}
+    return Rounds(**vars(observed) | tables, open_lines=observed.lines["line"][~closes].tolist())
+
+
+def check_rounds(rounds: Rounds) -> Iterator[Finding]:
+    yield from check_exclusions(rounds.matches)
+    if rounds.open_lines:
+        names = name_some(rounds.open_lines)
+        message = Text(f"These lines do not close, and were left out: {names}.", f"以下测线未闭合，未予采用：{names}。")
+        yield Finding("round_open", "warning", names, message)
 
 
 def by_meter(results: pd.DataFrame) -> pd.DataFrame:

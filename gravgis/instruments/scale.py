@@ -2,27 +2,82 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from gravgis.core.errors import InputError
-from gravgis.core.findings import Finding
-from gravgis.core.rules import Rule
 from gravgis.core.text import Text
-from gravgis.instruments.figures import with_exponent
-from gravgis.instruments.rounds import by_meter
+from gravgis.instruments.rounds import Rounds, by_meter, closed_rounds
+from gravgis.reduction.meters import Meter
 from gravgis.reduction.observations import Observed
-from gravgis.standards.meters import RECHECK_AGREEMENT, Calibration
-from gravgis.standards.orders import GREATEST_REJECTED_SHARE, METER_PRECISION_MGAL
 
 _LEAST_LEG_MGAL = 1.0
-_GREATEST_STEP = 0.01  # of the scale; beyond it, eq. 4 would also rescale the tide
-_MORE = Text("Observe more differences.", "请补测。")
 
 
-def at_known(observed: Observed, control: pd.DataFrame) -> pd.DataFrame:
+@dataclass(frozen=True, eq=False)
+class Course:
+    """What was measured over the known stations: each line's value on them, its one difference, and their means."""
+
+    known: pd.DataFrame
+    differences: pd.DataFrame
+    legs: pd.DataFrame
+
+    def of(self, meter: str) -> Course:
+        return Course(*(table[table["meter"] == meter] for table in (self.known, self.differences, self.legs)))
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """One meter's factor, from its own `course`. `misfit_mgal` is what it leaves at each of the course's `known`."""
+
+    meter: str
+    course: Course
+    given: float
+    found: float
+    sd: float
+    misfit_mgal: pd.Series
+    model: str  # of a LaCoste & Romberg
+    unit_mgal: float  # of the meter's reading
+
+
+def measure_course(setups: pd.DataFrame, rounds: Rounds, control: pd.DataFrame) -> Course:
+    """`rounds` are those of `setups`, after any rejections."""
+    known = _at_known(rounds, control)
+    differences = _line_differences(known).join(rounds.lines.set_index("line")["duration_h"], on="line")
+    everything = _line_differences(_at_known(closed_rounds(setups), control)) if rounds.matches else differences
+    return Course(known, differences, _legs_of(differences, everything, control))
+
+
+def find_scales(
+    setups: pd.DataFrame, course: Course, control: pd.DataFrame, meters: Mapping[str, Meter], is_recheck: bool
+) -> list[Scale]:
+    scales = []
+    for name, own_setups in setups.groupby("meter"):
+        meter, own = meters.get(name, Meter()), course.of(name)
+        if own.known.empty:
+            raise InputError(
+                Text(
+                    f"meter {name} closes no line over two known stations.",
+                    f"仪器 {name} 没有经过两个已知点的闭合测线。",
+                )
+            )
+        if is_recheck and meter.scale is None:
+            raise InputError(
+                Text(
+                    f"a re-check needs the scale factor of {name} in `meters`.",
+                    f"检测需要在 `meters` 中给出仪器 {name} 的比例因子。",
+                )
+            )
+        given, unit_mgal = meter.scale or 1.0, np.ptp(own_setups["scaled_mgal"]) / np.ptp(own_setups["reading"])
+        found, sd, misfit_mgal = _scale_of(own.legs, own.known, control, given)
+        scales.append(Scale(name, own, given, found, sd, misfit_mgal, meter.lacoste_model(name), unit_mgal))
+    return scales
+
+
+def _at_known(observed: Observed, control: pd.DataFrame) -> pd.DataFrame:
     """Each line's mean value on each known station, from the lowest gravity up."""
     visits = observed.sheets.join(observed.setups.set_index("setup")["reading"], on="setup")
     means = visits.groupby(["meter", "line", "station"], sort=False)[["reading", "corrected_mgal"]].mean().reset_index()
@@ -30,7 +85,7 @@ def at_known(observed: Observed, control: pd.DataFrame) -> pd.DataFrame:
     return means[means.groupby("line")["gravity_mgal"].transform(np.ptp) >= _LEAST_LEG_MGAL]
 
 
-def line_differences(known: pd.DataFrame) -> pd.DataFrame:
+def _line_differences(known: pd.DataFrame) -> pd.DataFrame:
     """One from each line: between the known stations on it that are furthest apart in gravity."""
     if known.empty:
         cause = Text(
@@ -43,7 +98,7 @@ def line_differences(known: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(ends | {"difference_mgal": high["corrected_mgal"] - low["corrected_mgal"]}).reset_index()
 
 
-def legs_of(differences: pd.DataFrame, everything: pd.DataFrame, control: pd.DataFrame) -> pd.DataFrame:
+def _legs_of(differences: pd.DataFrame, everything: pd.DataFrame, control: pd.DataFrame) -> pd.DataFrame:
     """`everything` includes the rejected differences."""
     legs, gravity_mgal = by_meter(differences), control["gravity_mgal"]
     legs["known_mgal"] = legs["to_station"].map(gravity_mgal) - legs["from_station"].map(gravity_mgal)
@@ -58,7 +113,7 @@ def legs_of(differences: pd.DataFrame, everything: pd.DataFrame, control: pd.Dat
     return legs.assign(rejected=rejected.clip(lower=0).astype(int))
 
 
-def scale_of(
+def _scale_of(
     legs: pd.DataFrame, known: pd.DataFrame, control: pd.DataFrame, given: float
 ) -> tuple[float, float, pd.Series]:
     """One meter's C, its error, and what C leaves at each of `known`.
@@ -77,61 +132,20 @@ def scale_of(
     return given * ratio, given * ratio * np.sqrt(variance) / legs["known_mgal"].sum(), misfit_mgal
 
 
-def check_legs(legs: pd.DataFrame, closing_h: pd.Series, limits: Calibration) -> Iterator[Finding]:
-    least = limits.differences
-    demand = Text(f"Each leg has {least} differences from each meter.", f"每台仪器在每个测段应测定 {least} 个段差。")
-    yield from Rule("scale_differences", limits.clause, demand, _MORE, least).at_least(legs["differences"])
-    relative = legs["error_mgal"] / legs["difference_mgal"]
-    for measured, most, unit, en, zh in (
-        (legs["error_mgal"], limits.error_mgal, "mGal", "The connection error", "联测中误差"),
-        (legs["spread_mgal"], limits.spread_mgal, "mGal", "The spread of the differences", "段差互差"),
-        (relative, limits.relative_error, "", "The relative error", "相对中误差"),
-        (closing_h, limits.closing_h, "h", "The closing time", "测线闭合时间"),
-    ):
-        if most is not None:
-            shown = f"{most:.3g} {unit}".strip()
-            demand = Text(f"{en} is at most {shown}.", f"{zh}不应超过 {shown}。")
-            yield from Rule("scale_error", limits.clause, demand, _MORE, most, unit).at_most(measured)
-    if legs["rejected"].any():
-        again = Text("Observe the leg again from the start.", "该测段应重新观测。")
-        if limits.most_rejected is None:
-            demand = Text("At most a third of the differences are rejected.", "舍去的段差数不应超过总数的 1/3。")
-            rule = Rule("scale_rejections", limits.clause, demand, again, GREATEST_REJECTED_SHARE)
-            yield from rule.at_most(legs["rejected"] / (legs["rejected"] + legs["differences"]))
-        else:
-            most = limits.most_rejected
-            demand = Text(f"At most {most} differences are replaced.", f"补测不得超过 {most} 个段差。")
-            yield from Rule("scale_rejections", limits.clause, demand, again, most).at_most(legs["rejected"])
+def scales_table(scales: Sequence[Scale], passes: Sequence[bool]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "meter": scale.meter,
+            "given_scale": scale.given,
+            "scale": scale.found,
+            "scale_sd": scale.sd,
+            "least_reading": scale.course.known["reading"].min(),
+            "greatest_reading": scale.course.known["reading"].max(),
+            "passes": passing,
+        }
+        for scale, passing in zip(scales, passes, strict=True)
+    )
 
 
-def check_scale(meter: str, change: float, misfit_mgal: pd.Series, is_recheck: bool, year: int) -> Iterator[Finding]:
-    """`change` is the new scale over the given one, less 1. `misfit_mgal` is by station."""
-    size = pd.Series({meter: abs(change)})
-    if is_recheck:
-        share = with_exponent(RECHECK_AGREEMENT)
-        demand = Text(
-            f"The re-check agrees with the scale factor within {share}.",
-            f"检测结果与原比例因子的相对互差不应大于 {share.zh}。",
-        )
-        remedy = Text("Calibrate the meter anew.", "请重新标定。")
-        clause = f"GB/T 17944-{year} {'6.4.5' if year == 2018 else '4.3.3'}"
-        yield from Rule("scale_recheck", clause, demand, remedy, RECHECK_AGREEMENT).at_most(size)
-    elif abs(change) > _GREATEST_STEP:
-        message = Text(
-            f"The scale of {meter} changes by {change:+.1%}. Check the control values and any counter table. If they "
-            "are "
-            "right, give this scale in the meters table and run again.",
-            f"仪器 {meter} 的比例因子变化达 {change:+.1%}。请核对已知重力值和格值表；若无误，"
-            "请将该值填入仪器表后重新计算。",
-        )
-        yield Finding("scale_doubtful", "fail", meter, message, abs(change), _GREATEST_STEP)
-    most = 2 * METER_PRECISION_MGAL
-    demand = Text(
-        f"With its new scale, {meter} fits each known station within {most} mGal.",
-        f"仪器 {meter} 采用新比例因子后，与各已知点之差宜在 {most} mGal 以内。",
-    )
-    remedy = Text(
-        "A known value or a reading is wrong, or the scale is not linear.", "已知值或读数有误，或格值非线性。"
-    )
-    if misfit_mgal.index.nunique() > 2:
-        yield from Rule("scale_doubtful", "", demand, remedy, most, "mGal", "warning").at_most(misfit_mgal.abs())
+def with_misfits(known: pd.DataFrame, scales: Sequence[Scale]) -> pd.DataFrame:
+    return known.assign(residual_mgal=pd.concat(scale.misfit_mgal for scale in scales)).reset_index(drop=True)

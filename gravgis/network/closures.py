@@ -1,41 +1,59 @@
-"""Misclosures of loops and of routes between control stations (GB/T 20256-2006 C.16, C.17)."""
+"""How well the observations agree before adjustment: on segments, loops and routes (GB/T 20256-2006 C.15-C.17)."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
 from gravgis.adjustment.closures import misclosures, walk_table
-from gravgis.adjustment.graph import Graph, Walk
 from gravgis.core.arrays import Floats
+from gravgis.network.layout import Layout
+from gravgis.reduction.drift import correct_drift
+from gravgis.reduction.observations import Observed
+from gravgis.reduction.segments import line_results, mean_segments, observed_differences
 from gravgis.standards.derived import misclosure_limit_mgal
+from gravgis.standards.orders import Limits
 
 
 def close_loops(
-    graph: Graph,
-    walks: Sequence[Walk],
-    names: pd.Index,
-    known_mgal: Floats,
-    differences_mgal: Floats,
-    differences_of_noise: Floats,
-    connection_error_mgal: float,
+    layout: Layout, differences_mgal: Floats, differences_of_noise: Floats, connection_error_mgal: float
 ) -> pd.DataFrame:
     """A row for each walk: ω = ΣΔg, less the known difference of a route's ends (C.16), and its verdict.
 
-    `differences_of_noise` is what the same lines give for readings that are pure noise. A loop that
-    even those close is closed by the drift correction: it is not `independent` and checks nothing.
+    A loop that even `differences_of_noise` close is closed by the drift correction: it is not `independent` and
+    checks nothing.
     """
+    graph, walks, known_mgal = layout.graph, layout.walks, layout.known["gravity_mgal"].to_numpy()
     misclosure = misclosures(graph, walks, known_mgal, differences_mgal)
     limit = misclosure_limit_mgal(connection_error_mgal, np.array([len(walk.edges) for walk in walks], dtype=float))
     independent = np.abs(graph.signs(walks) @ differences_of_noise) > 1e-9
     return walk_table(
         walks,
-        names,
+        layout.known.index,
         misclosure_mgal=misclosure,
         limit_mgal=limit,
         misclosure_ratio=np.where(independent, np.abs(misclosure) / limit, np.nan),
         passes=np.abs(misclosure) <= limit + 1e-9,
         independent=independent,
     )
+
+
+def noise_differences(observed: Observed, control: Iterable[str]) -> Floats:
+    """What the same lines give for each segment from readings that are pure noise."""
+    noise = observed.setups.assign(reduced_mgal=np.random.default_rng(0).standard_normal(len(observed.setups)))
+    in_use = [line for line in observed.stretches if not line.exclusion_row]
+    lines, sheets = correct_drift(noise, in_use, dict.fromkeys(control, 0.0))
+    return np.asarray(mean_segments(line_results(observed_differences(sheets), lines))["difference_mgal"])
+
+
+def segment_errors(observed: Observed, limits: Limits) -> pd.DataFrame:
+    """Each segment's mean difference, its errors (C.15), and its verdict. One with no error passes."""
+    segments = mean_segments(observed.results)
+    if limits.halves_misclosure:  # GB/T 17944-2000 7.1.6
+        line = observed.results.groupby("segment")["line"].first()
+        halves_mgal = line.map(observed.lines.set_index("line")["misclosure_mgal"]).abs() / 2
+        segments["error_mgal"] = segments["error_mgal"].fillna(halves_mgal)
+    worst_mgal = segments[["error_mgal", "repeat_error_mgal"]].max(axis="columns")
+    return segments.assign(passes=~(worst_mgal > limits.connection_error_mgal + 1e-9))

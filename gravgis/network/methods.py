@@ -10,9 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gravgis.core.arrays import Integers
-from gravgis.core.findings import Finding
 from gravgis.network.adjustment import Adjustment, adjust
-from gravgis.network.checks.statistics import check_scale_datum
 from gravgis.network.equations import difference_equations
 from gravgis.network.joint import joint_parts, setup_equations
 from gravgis.network.terms import meter_terms
@@ -33,6 +31,14 @@ class Method:
     weight_meters: bool
 
 
+@dataclass(frozen=True, eq=False)
+class Adjusted:
+    adjustment: Adjustment
+    parts: Integers  # of each station, as the method found them
+    held_meters: set[str]  # whose scale was asked for, but had to be held
+    added_mgal: pd.Series  # to each set-up, by the meters' terms
+
+
 def adjust_by(
     method: Method,
     observed: Observed,
@@ -40,15 +46,12 @@ def adjust_by(
     parts: Integers,
     calibrations: Mapping[str, Meter],
     rest_h: float,
-    findings: list[Finding],
-) -> tuple[Adjustment, Integers, pd.Series]:
-    """The adjustment, the parts that it found, and what its meter terms add to each set-up."""
+) -> Adjusted:
     setups = observed.setups[observed.setups["setup"].isin(observed.sheets["setup"])].reset_index(drop=True)
     names, known_mgal = known.index, known["gravity_mgal"].to_numpy()
     if method.name == "joint":
         parts = joint_parts(setups, observed.differences, names)
     held = _meters_that_set_the_scale(setups, known, parts, calibrations) if method.scale_degree else set()
-    findings += check_scale_datum(held)
     meters = meter_terms(setups, method.scale_degree, method.periods, held)
     if method.name == "joint":
         equations = setup_equations(
@@ -58,7 +61,7 @@ def adjust_by(
         equations = difference_equations(observed.differences, observed.lines, setups, meters, names, known_mgal, parts)
     adjustment = adjust(equations, known, method.control_weight, method.weight_meters)
     values_mgal = np.array([adjustment.terms.get(term, (0.0, 0.0))[0] for term in meters.terms])
-    return adjustment, parts, pd.Series(meters.matrix() @ values_mgal, index=setups["setup"])
+    return Adjusted(adjustment, parts, held, pd.Series(meters.matrix() @ values_mgal, index=setups["setup"]))
 
 
 def _meters_that_set_the_scale(

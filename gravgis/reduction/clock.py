@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import tzinfo
 from pathlib import Path
 
 import numpy as np
@@ -20,12 +22,26 @@ _MOST_SAMPLES = 200
 _FAR_FROM_SOLAR_TIME_H = 3.5  # no civil time is further; China's far west comes nearest
 
 
+@dataclass(frozen=True)
+class TideMismatch:
+    """A file whose own tide is not ours. `shift_h` is the change of its times that explains this, if one does."""
+
+    meter: str
+    file: str
+    misfit_mgal: float
+    shift_h: float | None
+
+
 def with_clock_offsets(readings: pd.DataFrame, meters: Mapping[str, Meter]) -> pd.DataFrame:
     offset_h = readings["meter"].map({name: meter.clock_offset_h for name, meter in meters.items()})
     return readings.assign(time_utc=readings["time_utc"] + pd.to_timedelta(offset_h.astype(float).fillna(0), unit="h"))
 
 
-def without_mended(findings: list[Finding], meters: Mapping[str, Meter]) -> list[Finding]:
+def local_days(time_utc: pd.Series, zone: tzinfo) -> pd.Series:
+    return time_utc.dt.tz_convert(zone).dt.tz_localize(None).dt.normalize()
+
+
+def without_mended(findings: Sequence[Finding], meters: Mapping[str, Meter]) -> list[Finding]:
     """A wrong GMT DIFF is no longer a fault once its meter has the offset that makes up for it.
 
     Nor is it named beside a shift that the tide shows, which is the better evidence.
@@ -59,9 +75,9 @@ def check_zone_sign(meter: str, file: str, west_h: float, lon_deg: float) -> Ite
         yield Finding("gmt_diff_sign", "fail", meter, message, shift_h, unit="h")
 
 
-def check_meter_tides(readings: pd.DataFrame, meters: Mapping[str, Meter]) -> Iterator[Finding]:
+def compare_meter_tides(readings: pd.DataFrame, meters: Mapping[str, Meter]) -> list[TideMismatch]:
     """Compare each file's own tide with ours, for readings that have `lon` and `lat`."""
-    files: dict[tuple[str, float | None], list[tuple[str, float]]] = {}
+    mismatches = []
     usable = readings.dropna(subset=["meter_tide_mgal", "lon", "lat"])
     for (meter, file), own in usable.groupby(["meter", "file"]):
         own = own.iloc[:: -(-len(own) // _MOST_SAMPLES)]
@@ -76,11 +92,18 @@ def check_meter_tides(readings: pd.DataFrame, meters: Mapping[str, Meter]) -> It
             # Of shifts that fit alike, a whole and small one is the likeliest.
             best = int((misfit + 0.002 * (_SHIFTS_H % 1 > 0) + 2e-5 * np.abs(_SHIFTS_H)).argmin())
             explained = misfit[best] < min(_SAME_TIDE_MGAL, as_given / 2)
-            files.setdefault((meter, float(_SHIFTS_H[best]) if explained else None), []).append(
-                (Path(file).name, as_given)
-            )
-    for (meter, shift_h), found in files.items():
-        names, worst = name_some(name for name, _ in found), max(misfit for _, misfit in found)
+            shift_h = float(_SHIFTS_H[best]) if explained else None
+            mismatches.append(TideMismatch(meter, Path(file).name, as_given, shift_h))
+    return mismatches
+
+
+def check_meter_tides(mismatches: Iterable[TideMismatch]) -> Iterator[Finding]:
+    """One finding for all of a meter's files that need the same shift."""
+    alike: dict[tuple[str, float | None], list[TideMismatch]] = {}
+    for mismatch in mismatches:
+        alike.setdefault((mismatch.meter, mismatch.shift_h), []).append(mismatch)
+    for (meter, shift_h), found in alike.items():
+        names, worst = name_some(each.file for each in found), max(each.misfit_mgal for each in found)
         if shift_h is None:
             message = Text(
                 f"In {names}, the tide that {meter} computed is {worst:.3f} mGal from ours, and no change of zone "

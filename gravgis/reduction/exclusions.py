@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -30,35 +30,65 @@ class Exclusion:
     row: int
 
 
-def mark_tares(setups: pd.DataFrame, exclusions: Sequence[Exclusion], findings: list[Finding]) -> pd.DataFrame:
+@dataclass(frozen=True)
+class Match:
+    """`place` is the number of the set-up's row, or of the line, that is meant; None if there is no such.
+
+    `name` is then that set-up's station or that line's name, and otherwise what was looked for.
+    """
+
+    exclusion: Exclusion
+    place: int | None
+    name: str
+
+
+def match_tare(exclusion: Exclusion, setups: pd.DataFrame) -> Match:
     """A tare switches off the step to the meter's first set-up from its time on."""
-    after_break = setups["after_break"].copy()
-    for exclusion in (exclusion for exclusion in exclusions if exclusion.kind == "tare"):
-        own = setups["time_utc"][setups["meter"] == exclusion.meter]
-        later = own.index[own >= exclusion.time_utc]
-        matched = 0 < len(later) < len(own)
-        station = setups["station"][later[0]] if matched else exclusion.meter
-        what = Text(f"The step of {exclusion.meter} over a tare", f"{exclusion.meter} 跨越掉格的段差")
-        findings.append(_finding(exclusion, station, what, matched))
-        after_break[later[:1]] = True
-    return setups.assign(after_break=after_break)
+    own = setups["time_utc"][setups["meter"] == exclusion.meter]
+    later = own.index[own >= exclusion.time_utc]
+    if 0 < len(later) < len(own):
+        return Match(exclusion, int(later[0]), setups["station"][later[0]])
+    return Match(exclusion, None, exclusion.meter)
 
 
-def mark_setups(setups: pd.DataFrame, exclusions: Sequence[Exclusion], findings: list[Finding]) -> pd.DataFrame:
-    """The set-ups with `exclusion_row`: the row of the exclusions file that switches each off, or 0."""
+def match_setup(exclusion: Exclusion, setups: pd.DataFrame) -> Match:
+    own = setups[(setups["meter"] == exclusion.meter) & (setups["station"] == exclusion.station)]
+    away = (own["time_utc"] - exclusion.time_utc).abs()
+    near = away[away <= pd.to_timedelta(own["duration_min"], unit="min") + _SLACK]
+    return Match(exclusion, int(near.idxmin()) if len(near) else None, exclusion.station)
+
+
+def match_line(exclusion: Exclusion, lines: Sequence[Line], setups: pd.DataFrame) -> Match:
+    """The line that its meter was on at its time."""
+    times = setups["time_utc"]
+    from_middle = {
+        number: abs((times[line.first] - exclusion.time_utc) + (times[line.last] - exclusion.time_utc))
+        for number, line in enumerate(lines)
+        if line.meter == exclusion.meter and times[line.first] <= exclusion.time_utc <= times[line.last]
+    }
+    if not from_middle:
+        return Match(exclusion, None, exclusion.meter)
+    number = min(from_middle, key=from_middle.__getitem__)
+    return Match(exclusion, number, lines[number].name)
+
+
+def mark_setups(setups: pd.DataFrame, tares: Iterable[Match], switched_off: Iterable[Match]) -> pd.DataFrame:
+    """With a break at each tare, and `exclusion_row`: the row of the exclusions file that switches each off, or 0."""
+    after_break = setups["after_break"] | setups.index.isin(list(_exclusion_rows(tares)))
     rows = np.zeros(len(setups), dtype=int)
-    reach = pd.to_timedelta(setups["duration_min"], unit="min") + _SLACK
-    for exclusion in (exclusion for exclusion in exclusions if exclusion.kind == "setup"):
-        away = (setups["time_utc"] - exclusion.time_utc).abs()
-        near = (setups["meter"] == exclusion.meter) & (setups["station"] == exclusion.station) & (away <= reach)
-        what = Text(
-            f"The set-up of {exclusion.meter} on {exclusion.station}",
-            f"{exclusion.meter} 在 {exclusion.station} 的观测",
-        )
-        findings.append(_finding(exclusion, exclusion.station, what, near.any()))
-        if near.any():
-            rows[away[near].idxmin()] = exclusion.row
-    return setups.assign(exclusion_row=rows)
+    for place, row in _exclusion_rows(switched_off).items():
+        rows[place] = row
+    return setups.assign(after_break=after_break, exclusion_row=rows)
+
+
+def mark_lines(lines: Sequence[Line], switched_off: Iterable[Match]) -> list[Line]:
+    """Shared set-ups stay in the other lines."""
+    rows = _exclusion_rows(switched_off)
+    return [replace(line, exclusion_row=rows[place]) if place in rows else line for place, line in enumerate(lines)]
+
+
+def _exclusion_rows(matches: Iterable[Match]) -> dict[int, int]:
+    return {match.place: match.exclusion.row for match in matches if match.place is not None}
 
 
 def setups_in_use(setups: pd.DataFrame) -> pd.DataFrame:
@@ -70,36 +100,30 @@ def setups_in_use(setups: pd.DataFrame) -> pd.DataFrame:
     return setups.assign(after_break=interrupted.groupby(next_used).transform("any"))[used].reset_index(drop=True)
 
 
-def mark_lines(
-    lines: Sequence[Line], setups: pd.DataFrame, exclusions: Sequence[Exclusion], findings: list[Finding]
-) -> list[Line]:
-    """Each exclusion takes the line that its meter was on at its time. Shared set-ups stay in the other lines."""
-    marked, times = list(lines), setups["time_utc"]
-    for exclusion in (exclusion for exclusion in exclusions if exclusion.kind == "line"):
-        from_middle = {
-            number: abs((times[line.first] - exclusion.time_utc) + (times[line.last] - exclusion.time_utc))
-            for number, line in enumerate(lines)
-            if line.meter == exclusion.meter and times[line.first] <= exclusion.time_utc <= times[line.last]
-        }
-        name = exclusion.meter
-        if from_middle:
-            number = min(from_middle, key=from_middle.__getitem__)
-            marked[number], name = replace(lines[number], exclusion_row=exclusion.row), lines[number].name
-        what = Text(f"Line {name}", f"测线 {name}") if from_middle else Text(f"A line of {name}", f"{name} 的测线")
-        findings.append(_finding(exclusion, name, what, bool(from_middle)))
-    return marked
+def check_exclusions(matches: Iterable[Match]) -> Iterator[Finding]:
+    for match in matches:
+        exclusion, what, when = match.exclusion, _what(match), f"{match.exclusion.time_utc:%Y-%m-%d %H:%M} UTC"
+        if match.place is None:
+            message = Text(
+                f"{what} at {when} is to be switched off, but there is none. Correct or remove row {exclusion.row} of "
+                "the exclusions; their times are UTC.",
+                f"要停用的{what.zh}（{when}）不存在。请改正或删除停用记录的第 {exclusion.row} 行；其时间为 UTC。",
+            )
+            yield Finding("exclusion_unmatched", "warning", match.name, message)
+        else:
+            message = Text(
+                f"{what} at {when} is switched off: {exclusion.reason}",
+                f"{what.zh}（{when}）已停用：{exclusion.reason}",
+            )
+            yield Finding("excluded", "warning", match.name, message)
 
 
-def _finding(exclusion: Exclusion, subject: str, what: Text, matched: bool) -> Finding:
-    when = f"{exclusion.time_utc:%Y-%m-%d %H:%M} UTC"
-    if matched:
-        message = Text(
-            f"{what} at {when} is switched off: {exclusion.reason}", f"{what.zh}（{when}）已停用：{exclusion.reason}"
-        )
-        return Finding("excluded", "warning", subject, message)
-    message = Text(
-        f"{what} at {when} is to be switched off, but there is none. Correct or remove row {exclusion.row} of "
-        "the exclusions; their times are UTC.",
-        f"要停用的{what.zh}（{when}）不存在。请改正或删除停用记录的第 {exclusion.row} 行；其时间为 UTC。",
-    )
-    return Finding("exclusion_unmatched", "warning", subject, message)
+def _what(match: Match) -> Text:
+    kind, meter, name = match.exclusion.kind, match.exclusion.meter, match.name
+    if kind == "tare":
+        return Text(f"The step of {meter} over a tare", f"{meter} 跨越掉格的段差")
+    if kind == "setup":
+        return Text(f"The set-up of {meter} on {name}", f"{meter} 在 {name} 的观测")
+    if match.place is None:
+        return Text(f"A line of {meter}", f"{meter} 的测线")
+    return Text(f"Line {name}", f"测线 {name}")

@@ -94,6 +94,11 @@ class Meter:
         return self.counter_table is not None or bool(re.fullmatch(r"(LCR)?-?[GD]-?\d+", name, re.IGNORECASE))
 
 
+def as_first_used(meters: Mapping[str, Meter], readings: pd.DataFrame, days: pd.Series) -> dict[str, Meter]:
+    """Each meter with the calibration that it had on the day of its first reading."""
+    return {name: meter.on(days[readings["meter"] == name].min().date()) for name, meter in meters.items()}
+
+
 def scaled_readings_mgal(readings: pd.DataFrame, meters: Mapping[str, Meter]) -> Floats:
     """R C of GB/T 17944-2018 eq. 7, after the counter table where the meter has one."""
     scaled = np.empty(len(readings))

@@ -8,10 +8,18 @@ from dataclasses import dataclass
 import pandas as pd
 
 from gravgis.core.errors import InputError
-from gravgis.core.findings import Finding
 from gravgis.core.text import Text
 from gravgis.reduction.drift import correct_drift
-from gravgis.reduction.exclusions import Exclusion, mark_lines, mark_setups, mark_tares, setups_in_use
+from gravgis.reduction.exclusions import (
+    Exclusion,
+    Match,
+    mark_lines,
+    mark_setups,
+    match_line,
+    match_setup,
+    match_tare,
+    setups_in_use,
+)
 from gravgis.reduction.lines import Line, find_lines
 from gravgis.reduction.segments import line_results, observed_differences
 
@@ -29,14 +37,17 @@ class Observed:
     sheets: pd.DataFrame
     differences: pd.DataFrame
     results: pd.DataFrame
+    matches: list[Match]  # one for each exclusion
 
 
-def observe(
-    setups: pd.DataFrame, known_mgal: Mapping[str, float], exclusions: Sequence[Exclusion], findings: list[Finding]
-) -> Observed:
-    all_setups = mark_setups(mark_tares(setups, exclusions, findings), exclusions, findings)
+def observe(setups: pd.DataFrame, known_mgal: Mapping[str, float], exclusions: Sequence[Exclusion] = ()) -> Observed:
+    tares = [match_tare(each, setups) for each in exclusions if each.kind == "tare"]
+    setups_off = [match_setup(each, setups) for each in exclusions if each.kind == "setup"]
+    all_setups = mark_setups(setups, tares, setups_off)
     setups = setups_in_use(all_setups)
-    stretches = mark_lines(find_lines(setups, known_mgal), setups, exclusions, findings)
+    stretches = find_lines(setups, known_mgal)
+    lines_off = [match_line(each, stretches, setups) for each in exclusions if each.kind == "line"]
+    stretches = mark_lines(stretches, lines_off)
     if all(line.exclusion_row for line in stretches):
         raise InputError(
             Text(
@@ -59,4 +70,5 @@ def observe(
         sheets,
         differences,
         line_results(differences, lines),
+        [*tares, *setups_off, *lines_off],
     )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -14,12 +16,20 @@ from gravgis.reduction.stays import stay_numbers
 _SAME_PLACE_KM = 0.5
 
 
-def locate_stations(listed: pd.DataFrame, readings: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+@dataclass(frozen=True, eq=False)
+class Located:
+    """`astray` are the visits that the field data put far from their station, the furthest first."""
+
+    sites: pd.DataFrame
+    astray: pd.DataFrame
+
+
+def locate_stations(listed: pd.DataFrame, readings: pd.DataFrame) -> Located:
     """The list, by station, with the gaps filled from the median of the positions in the field data."""
     visit = stay_numbers(readings)
     placed = readings[readings["lon"].notna() & ~readings["rough_position"]]
     if placed.empty:
-        return listed
+        return Located(listed, pd.DataFrame())
     visits = placed.groupby(visit).agg({"station": "first", "file": "first", "lon": "median", "lat": "median"})
     in_files = visits.groupby("station")[["lon", "lat"]].median()
     sites = listed.reindex(listed.index.union(in_files.index))
@@ -27,8 +37,11 @@ def locate_stations(listed: pd.DataFrame, readings: pd.DataFrame, findings: list
 
     usual = sites.loc[visits["station"], ["lon", "lat"]].to_numpy()
     visits["away_km"] = distance_km(visits["lon"].to_numpy(), visits["lat"].to_numpy(), usual[:, 0], usual[:, 1])
-    astray = visits[visits["away_km"] > _SAME_PLACE_KM].sort_values("away_km", ascending=False)
-    if len(astray):
+    return Located(sites, visits[visits["away_km"] > _SAME_PLACE_KM].sort_values("away_km", ascending=False))
+
+
+def check_positions(located: Located) -> Iterator[Finding]:
+    if len(astray := located.astray):
         entries = name_some(
             (
                 f"{v.station} ({Path(v.file).name}: {v.lat:.6f}, {v.lon:.6f}; {v.away_km:.1f} km)"
@@ -42,8 +55,7 @@ def locate_stations(listed: pd.DataFrame, readings: pd.DataFrame, findings: list
             f"外业数据中的点位远离该点通常的纬度和经度：{entries}。已采用通常位置，请检查坐标是否输错或点号有误。",
         )
         subject, worst = name_some(astray["station"]), astray["away_km"].iloc[0]
-        findings.append(Finding("position_mismatch", "warning", subject, message, worst, _SAME_PLACE_KM, "km"))
-    return sites
+        yield Finding("position_mismatch", "warning", subject, message, worst, _SAME_PLACE_KM, "km")
 
 
 def with_tide_positions(readings: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from gravgis.core.text import Language, Text
 from gravgis.geodesy.cells import Bounds
 from gravgis.geodesy.ellipsoid import KM_PER_DEGREE, distance_km
 from gravgis.geodesy.map_sheets import sheet_number
-from gravgis.network.survey import SolvedNetwork
+from gravgis.network.layers import NetworkLayers
 from gravgis.report.canvas import MapPanel
 from gravgis.report.charts import chart
 from gravgis.report.workbook import Row, Sheet
@@ -35,7 +35,7 @@ _BLANK_PAIRS = (
 )
 
 
-def descriptions(network: SolvedNetwork, stations: pd.DataFrame, dem: Dem | None, language: Language) -> Sheet:
+def descriptions(network: NetworkLayers, stations: pd.DataFrame, dem: Dem | None, language: Language) -> Sheet:
     def rows() -> Iterator[Row]:
         control = pd.DataFrame(stations[stations["is_control"]]).reindex(
             columns=["station", "name", "order", "lon", "lat", "height_m"]
@@ -69,7 +69,7 @@ def _form(station: pd.Series, sketch: bytes) -> Iterator[Row]:
     yield from (pair(left, None, right, None, height_pt=30) for left, right in _BLANK_PAIRS)
 
 
-def _sketch(network: SolvedNetwork, station: pd.Series, dem: Dem | None, language: Language) -> bytes:
+def _sketch(network: NetworkLayers, station: pd.Series, dem: Dem | None, language: Language) -> bytes:
     """The station among its nearest neighbours. The landmarks are for the crew to add."""
     placed = network.stations.dropna(subset="lon")
     away_km = distance_km(placed["lon"].to_numpy(), placed["lat"].to_numpy(), station.lon, station.lat)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from gravgis.core.text import Text, joined
 from gravgis.io.tables.columns import bare_name
-from gravgis.network.survey import SolvedNetwork
+from gravgis.network.layers import NetworkLayers
 from gravgis.report.workbook import Row, Sheet, table_rows
 from gravgis.symbology.fields import FIELD_TITLES
 from gravgis.symbology.values import word
@@ -70,7 +70,7 @@ _HOW = Text(
 )
 
 
-def metadata_sheet(network: SolvedNetwork, readings: pd.DataFrame, stations: pd.DataFrame, zone: tzinfo) -> Sheet:
+def metadata_sheet(network: NetworkLayers, readings: pd.DataFrame, stations: pd.DataFrame, zone: tzinfo) -> Sheet:
     """A row for each set-up, with its first four readings."""
     setups = pd.DataFrame(network.setups).set_index("setup")
     local, by_setup = setups["time_utc"].dt.tz_convert(zone), readings.groupby("setup")
@@ -104,7 +104,7 @@ def _in_zone(title: Text, zone: tzinfo) -> Text:
     return Text(f"{title} ({zone})", f"{title.zh}（{zone}）")
 
 
-def line_sheets(network: SolvedNetwork, zone: tzinfo) -> Iterator[Sheet]:
+def line_sheets(network: NetworkLayers, zone: tzinfo) -> Iterator[Sheet]:
     parts = ["reading", "scaled_mgal", "tide_mgal", "pressure_mgal", "instrument_height_m", "instrument_height_mgal"]
     table = network.line_sheets.join(network.setups.set_index("setup")[parts], on="setup")
     scales = network.meters.set_index("meter")["given_scale"]

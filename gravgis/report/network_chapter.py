@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gravgis.core.text import Language, Text, say
-from gravgis.network.survey import SolvedNetwork
+from gravgis.network.layers import NetworkLayers
 from gravgis.report.canvas import bounds_with_margin, drawable, map_sheet
 from gravgis.report.charts import chart
 from gravgis.report.document import Block, Heading, Paragraph, Picture, Table
@@ -21,7 +21,7 @@ _MOST_DRIFT_PLOTS, _PLOTS_A_ROW = 24, 4
 _MOST_METERS_NAMED = 10
 
 
-def network_blocks(network: SolvedNetwork, closure_map: bytes | None, language: Language) -> Iterator[Block]:
+def network_blocks(network: NetworkLayers, closure_map: bytes | None, language: Language) -> Iterator[Block]:
     if closure_map:
         caption = Text("Connection routes.", "联测路线图。")
         yield Picture.drawn(lambda file: _draw_routes(file, network, language), caption)
@@ -86,7 +86,7 @@ def network_blocks(network: SolvedNetwork, closure_map: bytes | None, language: 
     )
 
 
-def _draw_routes(file: IO[bytes], network: SolvedNetwork, language: Language) -> None:
+def _draw_routes(file: IO[bytes], network: NetworkLayers, language: Language) -> None:
     title = Text(f"Connection routes: {len(network.lines):,} lines", f"联测路线：{len(network.lines):,} 条测线")
     with map_sheet(file, title, bounds_with_margin(network.stations), language) as (panel,):
         panel.layer(network.lines, styles.LINES)
@@ -107,7 +107,7 @@ def _draw_drift_rates(file: IO[bytes], lines: pd.DataFrame, language: Language) 
             figure.legend(loc="outside right upper", frameon=False)
 
 
-def _draw_drifts(file: IO[bytes], network: SolvedNetwork, lines: pd.DataFrame, language: Language) -> None:
+def _draw_drifts(file: IO[bytes], network: NetworkLayers, lines: pd.DataFrame, language: Language) -> None:
     rows, sheets = -(-len(lines) // _PLOTS_A_ROW), network.line_sheets
     with chart(file, (7.4, 1.25 * rows + 0.5), language) as (figure, language):
         for place, line in enumerate(lines.itertuples(), 1):
@@ -121,7 +121,7 @@ def _draw_drifts(file: IO[bytes], network: SolvedNetwork, lines: pd.DataFrame, l
         figure.supylabel("mGal", fontsize=9)
 
 
-def _draw_residuals(file: IO[bytes], network: SolvedNetwork, language: Language) -> None:
+def _draw_residuals(file: IO[bytes], network: NetworkLayers, language: Language) -> None:
     with chart(file, (7, 2.4), language) as (figure, language):
         new = network.stations[~network.stations["is_control"]]
         for axes, values, colour in zip(

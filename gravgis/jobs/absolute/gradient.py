@@ -7,10 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
-import numpy as np
 import pandas as pd
 
-from gravgis.core.errors import InputError
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
 from gravgis.instruments import gradient
@@ -20,12 +18,9 @@ from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
 from gravgis.jobs.common.results import Figure
 from gravgis.jobs.common.tabulated import Tabulated
-from gravgis.reduction.corrections import instrument_heights_m
 from gravgis.reduction.setups import form_setups
 from gravgis.report import instrument_charts
 from gravgis.symbology.fields import FIELD_TITLES
-
-_ONE_PIER_MGAL = 10.0  # more than a meter drifts in days
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -73,30 +68,18 @@ def measure_gradient(
     """
     options = GradientOptions.of_call(locals())
     work = Fieldwork.read(options, progress)
-    spread_mgal = work.readings.groupby("meter")["reduced_mgal"].agg(np.ptp).max()
-    if spread_mgal > _ONE_PIER_MGAL or any(finding.code == "position_mismatch" for finding in work.findings):
-        raise InputError(
-            Text(
-                "the field data are from more than one place. Give one pier at a time.",
-                "外业数据来自不同地点，请每次只给出一个墩的数据。",
-            )
-        )
-    readings = work.readings.assign(height_used_m=instrument_heights_m(work.readings, work.limits.edition, []))
-    setups = form_setups(gradient.with_levels(readings, options.plate_height), work.limits.rest_h)
-    lines = gradient.line_differences(setups)
-    whole = gradient.mean_gradient(lines)
-    own = pd.DataFrame({"meter": meter} | gradient.mean_gradient(some) for meter, some in lines.groupby("meter"))
-    lines["residual_ugal"] = lines["difference_ugal"] - 1000 * whole["gradient_mgal_m"] * lines["rise_m"]
-    work.findings.extend(gradient.check_gradient(whole, own, lines, setups))
+    gradient.require_one_pier(work.readings, work.located)
+    setups = form_setups(gradient.with_levels(work.reduced, options.plate_height), work.limits.rest_h)
+    found = gradient.find_gradient(setups)
     return Gradient(
-        gradient=pd.DataFrame([whole]),
-        meters=own,
-        differences=lines,
+        gradient=pd.DataFrame([found.whole]),
+        meters=found.meters,
+        differences=found.lines,
         _figures=[
-            Figure(name, FIELD_TITLES[name], round(whole[name], 4))
+            Figure(name, FIELD_TITLES[name], round(found.whole[name], 4))
             for name in ("gradient_mgal_m", "gradient_sd_mgal_m")
         ],
-        _plot=partial(instrument_charts.residuals, lines, "rise_m", "residual_ugal"),
-        findings=work.sorted_findings(),
+        _plot=partial(instrument_charts.residuals, found.lines, "rise_m", "residual_ugal"),
+        findings=work.findings_with(*gradient.check_gradient(found, setups)),
         provenance=work.provenance,
     )

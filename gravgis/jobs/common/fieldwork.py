@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import UTC
 from pathlib import Path
@@ -23,11 +23,19 @@ from gravgis.io.tables.times import parse_zone
 from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.option_types import Options
 from gravgis.jobs.common.results import Provenance
-from gravgis.reduction.clock import check_meter_tides, with_clock_offsets, without_mended
-from gravgis.reduction.corrections import reduce_readings
+from gravgis.reduction.clock import (
+    TideMismatch,
+    check_meter_tides,
+    compare_meter_tides,
+    local_days,
+    with_clock_offsets,
+    without_mended,
+)
+from gravgis.reduction.correction_checks import check_corrections
+from gravgis.reduction.corrections import Reduced, reduce_readings
 from gravgis.reduction.exclusions import Exclusion
-from gravgis.reduction.meters import Meter
-from gravgis.reduction.positions import locate_stations, with_tide_positions
+from gravgis.reduction.meters import Meter, as_first_used
+from gravgis.reduction.positions import Located, check_positions, locate_stations, with_tide_positions
 from gravgis.reduction.setups import form_setups
 from gravgis.standards.editions import EDITIONS
 from gravgis.standards.orders import Limits
@@ -37,56 +45,65 @@ from gravgis.standards.orders import Limits
 class Fieldwork:
     """`days` are the readings' dates in the books' zone. `remarks` are the books' other columns, by file and row."""
 
-    readings: pd.DataFrame
+    reduced: Reduced
+    located: Located
+    tide_mismatches: list[TideMismatch]
     days: pd.Series
     remarks: pd.DataFrame
-    sites: pd.DataFrame
     control: pd.DataFrame
     meters: dict[str, Meter]
     exclusions: list[Exclusion]
     limits: Limits
-    findings: list[Finding]
+    input_findings: tuple[Finding, ...]
     provenance: Provenance
 
     @classmethod
     def read(cls, options: Options, progress: Progress) -> Fieldwork:
-        """Absolute meters' reports may be dropped in with the field data; they serve as control."""
-        given, intake = dict(options), intake_for(options)
-        files, findings = given["files"], intake.findings
+        given = dict(options)
         limits = Limits(
             given.get("order", "basic"), EDITIONS[given.get("edition", 2018)], given.get("difficult", False)
         )
-        books = [file for file in files if not is_report(file)] or files
-        readings = read_field_files(books, given["timezone"], intake, share(progress, 0, 0.7))
-        control = read_control([*given.get("control", ()), *filter(is_report, files)], intake)
-        meters = read_meters(given["meters"], set(readings["meter"]), intake)
-        exclusions = list(read_exclusions(given.get("exclusions", given.get("rejections")), intake))
-        listed = pd.DataFrame(columns=["lon", "lat", "height_m"], index=pd.Index([], dtype="string"), dtype=float)
-        if given["stations"] is not None:
-            layer = read_station_list(given["stations"], set(readings["station"]), intake)
-            listed = pd.DataFrame(layer.drop(columns="geometry")).set_index("station")
-        sites = locate_stations(listed, readings, findings)
-        intake.refuse_unused()
-
-        carried = readings.columns.difference(Reading._fields, sort=False)
-        remarks, readings = readings.set_index(["file", "row"])[carried], readings.drop(columns=carried)
+        inputs = _read_inputs(options, share(progress, 0, 0.7))
 
         progress(0.7, Text("Reducing readings", "归算观测值"))
-        readings = with_tide_positions(with_clock_offsets(readings, meters), sites)
-        local = readings["time_utc"].dt.tz_convert(parse_zone(given["timezone"]) if given["timezone"] else UTC)
-        days = local.dt.tz_localize(None).dt.normalize()
-        meters = {name: meter.on(days[readings["meter"] == name].min().date()) for name, meter in meters.items()}
-        findings += check_meter_tides(readings, meters)
-        readings = reduce_readings(readings, sites, meters, limits.edition, given.get("tide", True), findings)
+        located = locate_stations(inputs.stations, inputs.readings)
+        readings = with_tide_positions(with_clock_offsets(inputs.readings, inputs.meters), located.sites)
+        days = local_days(readings["time_utc"], parse_zone(given["timezone"]) if given["timezone"] else UTC)
+        meters = as_first_used(inputs.meters, readings, days)
+        tide_mismatches = compare_meter_tides(readings, meters)
+        reduced = reduce_readings(readings, located.sites, meters, given.get("tide", True))
         tables = [Path(meter.counter_table.file) for meter in meters.values() if meter.counter_table]
-        provenance = Provenance.of(options, *tables)
-        return cls(readings, days, remarks, sites, control, meters, exclusions, limits, findings, provenance)
+        return cls(
+            reduced=reduced,
+            located=located,
+            tide_mismatches=tide_mismatches,
+            days=days,
+            remarks=inputs.remarks,
+            control=inputs.control,
+            meters=meters,
+            exclusions=inputs.exclusions,
+            limits=limits,
+            input_findings=inputs.findings,
+            provenance=Provenance.of(options, *tables),
+        )
+
+    @property
+    def readings(self) -> pd.DataFrame:
+        return self.reduced.readings
 
     def setups(self) -> pd.DataFrame:
         return form_setups(self.readings, self.limits.rest_h)
 
-    def sorted_findings(self, without: Collection[str] = ()) -> tuple[Finding, ...]:
-        return worst_first(f for f in without_mended(self.findings, self.meters) if f.code not in without)
+    def findings_with(self, *later: Finding, without: Collection[str] = ()) -> tuple[Finding, ...]:
+        """Those on the inputs and their reduction, and the job's own, worst first."""
+        findings = [
+            *self.input_findings,
+            *check_positions(self.located),
+            *check_meter_tides(self.tide_mismatches),
+            *check_corrections(self.reduced, self.meters, self.limits.edition),
+            *later,
+        ]
+        return worst_first(f for f in without_mended(findings, self.meters) if f.code not in without)
 
     def entries(self, event: str, table: pd.DataFrame) -> pd.DataFrame:
         """The table's rows as rows of the meters table, dated on each meter's last day."""
@@ -95,3 +112,33 @@ class Fieldwork:
             [table[["meter"]].assign(date=table["meter"].map(days), event=event), table.drop(columns="meter")],
             axis="columns",
         )
+
+
+@dataclass(frozen=True, eq=False)
+class _Inputs:
+    readings: pd.DataFrame
+    remarks: pd.DataFrame
+    stations: pd.DataFrame
+    control: pd.DataFrame
+    meters: Mapping[str, Meter]
+    exclusions: list[Exclusion]
+    findings: tuple[Finding, ...]
+
+
+def _read_inputs(options: Options, progress: Progress) -> _Inputs:
+    """Absolute meters' reports may be dropped in with the field data; they serve as control."""
+    given, intake = dict(options), intake_for(options)
+    files = given["files"]
+    books = [file for file in files if not is_report(file)] or files
+    readings = read_field_files(books, given["timezone"], intake, progress)
+    control = read_control([*given.get("control", ()), *filter(is_report, files)], intake)
+    meters = read_meters(given["meters"], set(readings["meter"]), intake)
+    exclusions = list(read_exclusions(given.get("exclusions", given.get("rejections")), intake))
+    stations = pd.DataFrame(columns=["lon", "lat", "height_m"], index=pd.Index([], dtype="string"), dtype=float)
+    if given["stations"] is not None:
+        layer = read_station_list(given["stations"], set(readings["station"]), intake)
+        stations = pd.DataFrame(layer.drop(columns="geometry")).set_index("station")
+    intake.refuse_unused()
+    carried = readings.columns.difference(Reading._fields, sort=False)
+    remarks, readings = readings.set_index(["file", "row"])[carried], readings.drop(columns=carried)
+    return _Inputs(readings, remarks, stations, control, meters, exclusions, tuple(intake.findings))

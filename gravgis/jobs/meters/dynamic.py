@@ -12,7 +12,7 @@ import pandas as pd
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
 from gravgis.instruments import dynamic
-from gravgis.instruments.rounds import by_meter, closed_rounds, with_residuals
+from gravgis.instruments.rounds import by_meter, check_rounds, closed_rounds, with_residuals
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
@@ -72,22 +72,25 @@ def run_dynamic_test(
     [60.01]
     """
     work = Fieldwork.read(DynamicOptions.of_call(locals()), progress)
-    observed = closed_rounds(work.setups(), work.exclusions, work.findings)
-    segments = by_meter(observed.results)
-    tested = dynamic.judge_meters(dynamic.meter_precision(observed, segments), work.limits, work.findings)
-    agreement = dynamic.consistency(observed, segments, work.limits)
-    work.findings.extend(dynamic.check_consistency(agreement, segments, work.limits))
-    differences = with_residuals(observed.results)
+    rounds = closed_rounds(work.setups(), work.exclusions)
+    segments, differences = by_meter(rounds.results), with_residuals(rounds.results)
+    tested, agreement = dynamic.meter_precision(rounds, segments), dynamic.consistency(rounds, segments, work.limits)
+    passes = dynamic.passes(tested, work.limits)
+    findings = work.findings_with(
+        *check_rounds(rounds),
+        *dynamic.check_meters(tested, work.limits),
+        *dynamic.check_consistency(agreement, segments, work.limits),
+    )
     return DynamicTest(
-        meters=tested.reset_index(),
+        meters=tested.assign(passes=passes).reset_index(),
         consistency=agreement.reset_index(),
         segments=segments.reset_index(drop=True),
         differences=differences,
         _figures=[
             Figure("meters", Text("Meters", "仪器台数"), len(tested)),
-            Figure("meters_failed", Text("Meters that fail", "不合格台数"), int((~tested["passes"]).sum())),
+            Figure("meters_failed", Text("Meters that fail", "不合格台数"), int((~passes).sum())),
         ],
         _plot=partial(instrument_charts.residuals, differences, "start_utc", "residual_mgal"),
-        findings=work.sorted_findings(),
+        findings=findings,
         provenance=work.provenance,
     )

@@ -5,25 +5,23 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from typing import ClassVar, Literal
 
-import numpy as np
 import pandas as pd
 
-from gravgis.core.errors import InputError
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text, name_some
 from gravgis.instruments import scale
-from gravgis.instruments.rounds import closed_rounds
+from gravgis.instruments.rounds import check_rounds, closed_rounds
+from gravgis.instruments.scale_checks import check_scale, passes
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
 from gravgis.jobs.common.results import Figure
 from gravgis.jobs.common.tabulated import Tabulated
 from gravgis.jobs.meters.options import METER_SCALE, ScaleOptions
-from gravgis.reduction.meters import Meter
 from gravgis.report import instrument_charts
-from gravgis.standards import meters as standard
 from gravgis.standards.orders import Order
 
 
@@ -85,61 +83,24 @@ def calibrate_scale(
     options = ScaleOptions.of_call(locals())
     work = Fieldwork.read(options, progress)
     setups = work.setups()
-    observed = closed_rounds(setups, work.exclusions, work.findings)
-    known = scale.at_known(observed, work.control)
-    differences = scale.line_differences(known).join(observed.lines.set_index("line")["duration_h"], on="line")
-    everything = scale.line_differences(scale.at_known(closed_rounds(setups, (), []), work.control))
-    legs, rows, misfits = scale.legs_of(differences, everything, work.control), [], []
-    for name, own_setups in setups.groupby("meter"):
-        meter, own, own_legs = (
-            work.meters.get(name, Meter()),
-            known[known["meter"] == name],
-            legs[legs["meter"] == name],
-        )
-        if own.empty or (options.recheck and meter.scale is None):
-            cause = Text(
-                f"meter {name} closes no line over two known stations."
-                if own.empty
-                else f"a re-check needs the scale factor of {name} in `meters`.",
-                f"仪器 {name} 没有经过两个已知点的闭合测线。"
-                if own.empty
-                else f"检测需要在 `meters` 中给出仪器 {name} 的比例因子。",
-            )
-            raise InputError(cause)
-        given = meter.scale or 1.0
-        found, sd, misfit_mgal = scale.scale_of(own_legs, own, work.control, given)
-        unit_mgal = np.ptp(own_setups["scaled_mgal"]) / np.ptp(own_setups["reading"])
-        limits = standard.calibration(
-            work.limits, options.recheck, options.by_air, meter.lacoste_model(name), unit_mgal
-        )
-        findings = [
-            *scale.check_legs(
-                own_legs, differences[differences["meter"] == name].set_index("line")["duration_h"], limits
-            ),
-            *scale.check_scale(
-                name, found / given - 1, misfit_mgal.set_axis(own["station"]), options.recheck, options.edition
-            ),
-        ]
-        work.findings.extend(findings)
-        misfits.append(misfit_mgal)
-        passes = not any(finding.severity == "fail" for finding in findings)
-        rows.append((name, given, found, sd, own["reading"].min(), own["reading"].max(), passes))
-    scales = pd.DataFrame(
-        rows, columns=["meter", "given_scale", "scale", "scale_sd", "least_reading", "greatest_reading", "passes"]
-    )
-    known = known.assign(residual_mgal=pd.concat(misfits)).reset_index(drop=True)
+    rounds = closed_rounds(setups, work.exclusions)
+    course = scale.measure_course(setups, rounds, work.control)
+    found = scale.find_scales(setups, course, work.control, work.meters, options.recheck)
+    judged = [list(check_scale(each, work.limits, options.recheck, options.by_air)) for each in found]
+    scales = scale.scales_table(found, [passes(own) for own in judged])
+    known = scale.with_misfits(course.known, found)
     shown = name_some(f"{row.meter}: {row.scale:.6f}" for row in scales.itertuples())
     entries = scales.drop(columns="given_scale").round(
         {"scale": 7, "scale_sd": 7, "least_reading": 3, "greatest_reading": 3}
     )
     return Scales(
         meters=scales,
-        legs=legs.reset_index(drop=True),
-        differences=differences,
+        legs=course.legs.reset_index(drop=True),
+        differences=course.differences,
         known=known,
         entries=work.entries("recheck" if options.recheck else "calibration", entries),
         _figures=[Figure("scale", Text("Scale factor", "比例因子"), shown)],
         _plot=partial(instrument_charts.residuals, known, "gravity_mgal", "residual_mgal"),
-        findings=work.sorted_findings(without=["meter_uncalibrated"]),
+        findings=work.findings_with(*check_rounds(rounds), *chain(*judged), without=["meter_uncalibrated"]),
         provenance=work.provenance,
     )

@@ -67,7 +67,7 @@ def run_static_test(
     tested, curve = static.drift_curves(work.readings)
     needed_h = static.needed_hours(tested, work.meters, work.limits)
     tested["passes"] = static.passes(tested, needed_h)
-    work.findings.extend(static.check_static(tested, needed_h, work.limits))
+    findings = work.findings_with(*static.check_static(tested, needed_h, work.limits), without=["meter_uncalibrated"])
     drifts = name_some(f"{row.meter}: {row.drift_mgal_h:+.5f}" for row in tested.itertuples())
     return StaticTest(
         meters=tested,
@@ -75,6 +75,6 @@ def run_static_test(
         entries=work.entries("test", tested[["meter", "drift_mgal_h", "passes"]].round(6)),
         _figures=[Figure("drift_mgal_h", Text("Drift (mGal/h)", "零漂率（mGal/h）"), drifts)],
         _plot=partial(instrument_charts.static_drift, curve),
-        findings=work.sorted_findings(without=["meter_uncalibrated"]),
+        findings=findings,
         provenance=work.provenance,
     )

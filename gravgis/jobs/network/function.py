@@ -4,23 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import pandas as pd
 
 from gravgis.core.progress import Progress, share, silent
-from gravgis.instruments.register import check_use
+from gravgis.instruments.register import check_uses, meter_uses
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
 from gravgis.jobs.network.options import NETWORK, NetworkOptions
 from gravgis.jobs.network.result import Network
+from gravgis.network.checks.solution import check_solution
+from gravgis.network.layers import network_layers
 from gravgis.network.methods import Method
-from gravgis.network.survey import Campaign, solve_network
+from gravgis.network.solution import Campaign, solve_network
 from gravgis.standards.orders import Order
-
-if TYPE_CHECKING:
-    pass
 
 
 @documented(NETWORK)
@@ -73,7 +72,9 @@ def adjust_network(
     options = NetworkOptions.of_call(locals())
     work = Fieldwork.read(options, share(progress, 0, 0.4))
     setups = work.setups()
-    campaign = Campaign(setups, work.sites, work.control, work.meters, work.exclusions, options.tide)
+    campaign = Campaign(
+        setups, work.located.sites, work.control, work.meters, work.exclusions, options.tide, work.tide_mismatches
+    )
     how = Method(
         options.method,
         options.drift_degree,
@@ -82,15 +83,17 @@ def adjust_network(
         options.control_weight,
         options.weight_meters,
     )
-    solved = solve_network(campaign, how, work.limits, work.findings, share(progress, 0.4, 1))
-    work.findings.extend(check_use(work.readings, work.days, work.meters, work.limits))
+    solution = solve_network(campaign, how, work.limits, share(progress, 0.4, 1))
+    uses = meter_uses(work.readings, work.days, work.meters, work.limits)
+    findings = work.findings_with(*check_solution(solution, campaign, work.limits), *check_uses(uses, work.limits))
+    layers = network_layers(solution, campaign)
     readings = work.readings[["time_utc", "reading", "pressure_hpa"]]
     return Network(
-        **vars(solved) | {"setups": _with_remarks(solved.setups, work.remarks)},
+        **vars(layers) | {"setups": _with_remarks(layers.setups, work.remarks)},
         limits=work.limits,
         control=work.control,
         readings=readings.assign(setup=setups["setup"].repeat(setups["readings"]).array),
-        findings=work.sorted_findings(),
+        findings=findings,
         provenance=work.provenance,
     )
 

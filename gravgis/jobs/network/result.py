@@ -13,7 +13,7 @@ from gravgis.core.text import Language, Text
 from gravgis.io.outputs.geopackage import Layer, write_geopackage
 from gravgis.jobs.common.results import Figure, Result
 from gravgis.jobs.network.options import NETWORK
-from gravgis.network.survey import SolvedNetwork
+from gravgis.network.layers import NetworkLayers
 from gravgis.standards.orders import Limits
 from gravgis.symbology import network as styles
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Network(Result, SolvedNetwork):
+class Network(Result, NetworkLayers):
     definition = NETWORK
 
     limits: Limits

@@ -13,7 +13,7 @@ from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.results import Provenance
 from gravgis.jobs.read.options import READ, ReadOptions
 from gravgis.jobs.read.result import Readings
-from gravgis.reduction.clock import check_meter_tides, without_mended
+from gravgis.reduction.clock import check_meter_tides, compare_meter_tides, without_mended
 
 
 @documented(READ)
@@ -42,10 +42,9 @@ def read_readings(
     """
     options = ReadOptions.of_call(locals())
     intake = intake_for(options)
-    findings = intake.findings
     readings = read_field_files(options.files, options.timezone, intake, progress)
     intake.refuse_unused()
-    findings += check_meter_tides(readings, {})
+    findings = [*intake.findings, *check_meter_tides(compare_meter_tides(readings, {}))]
     return Readings(
         readings=readings.drop(columns=["file", "row"]),
         findings=worst_first(without_mended(findings, {})),
