@@ -32,5 +32,6 @@ TERRAIN_CLASSES = (
     TerrainClass("low_mountain", Text("Low mountain", "小山地"), 1.4, 0.8, (6, 6, 4)),
     TerrainClass("medium_mountain", Text("Medium mountain", "中山地"), 2.3, 1.0, (9, 9, 6)),
     TerrainClass("high_mountain", Text("High mountain", "大山地"), 3.5, 1.3, (12, 9, 9)),
-    TerrainClass("extreme_mountain", Text("Extreme mountain", "特大山地"), 5.0, 1.6, (16, 12, 9)),
+    # Table 1 ends at 5.0, but rougher ground has no other class to go to.
+    TerrainClass("extreme_mountain", Text("Extreme mountain", "特大山地"), float("inf"), 1.6, (16, 12, 9)),
 )
