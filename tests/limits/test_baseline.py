@@ -1,0 +1,33 @@
+"""A calibration baseline's limits (GB/T 20256-2006), from just inside and just outside."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import gravgis
+from tests.support.meter_limits import INSIDE, OUTSIDE, broken, rounds, with_error
+
+SIX_BY_FOUR = [4] * 6  # each meter's results; 7.5.1 b
+
+
+@pytest.mark.parametrize(
+    ("kind", "span_mgal", "error_mgal", "results", "expected"),
+    [
+        ("short", 150.1, 0.005 * INSIDE, SIX_BY_FOUR, set()),
+        ("short", 149.9, 0.001, SIX_BY_FOUR, {("baseline_span", 150)}),  # 4.4.4
+        ("short", 200, 0.005 * OUTSIDE, SIX_BY_FOUR, {("baseline_error", 0.005)}),  # 4.3.4
+        ("short", 200, 0.001, [5] * 5, {("baseline_meters", 6)}),
+        ("short", 200, 0.001, [5, 4, 4, 4, 4, 3], {("baseline_meters", 6)}),
+        # 4.4.4. On a short baseline 4.3.4 is always the stricter.
+        ("short", 200, 200 * 5e-5 * INSIDE, SIX_BY_FOUR, {("baseline_error", 0.005)}),
+        ("short", 200, 200 * 5e-5 * OUTSIDE, SIX_BY_FOUR, {("baseline_error", 0.005), ("baseline_error", 5e-5)}),
+        ("long", 2001, 2001 * 5e-5 * INSIDE, [2], set()),
+        ("long", 1999, 0.001, [2], {("baseline_span", 2000)}),
+        ("long", 2001, 2001 * 5e-5 * OUTSIDE, [2], {("baseline_error", 5e-5)}),
+    ],
+)
+def test_a_baseline_has_its_span_precision_and_meters(kind, span_mgal, error_mgal, results, expected):
+    by_meter = np.split(with_error(span_mgal, sum(results), error_mgal), np.cumsum(results)[:-1])
+    result = gravgis.check_baseline(pd.concat(rounds(f"M{n}", own) for n, own in enumerate(by_meter)), kind=kind)
+    seen = broken(result, "baseline_span", "baseline_error", "baseline_meters")
+    assert {(code, limit) for code, _, limit in seen} == expected
