@@ -167,6 +167,11 @@ def test_a_set_up_is_within_tables_6_and_8(order, kind, micrometer, table_6_m, t
     ]
 
 
+def test_a_run_has_an_even_number_of_set_ups():
+    rows = [set_up(end, setup=n + 1) for end, count in (("two", 2), ("three", 3)) for n in range(count)]
+    assert breaches(level(rows), "level_odd_setups") == [("warning", "A → three", None, f"{STANDARD} 6.6.6")]
+
+
 def crossing(end, method, sight_km, rounds, spread_mm=0):
     """The ordinary method is observed from one bank, and the others from both."""
     banks = [("A", end, 1)] + [(end, "A", -1)] * (method != "ordinary")
@@ -267,6 +272,7 @@ def test_a_route_of_trigonometric_heights_closes_as_gbt_17942_says():
     net = level(rows, {"A": 100, "inside": 100, "outside": 100}, refraction=0)
     (stations,) = failed(net.loops)
     assert "outside" in stations
+    # The limit is that of 8.2.6 b, though gravgis cites table 9 for it. So the clause is not held here.
     assert [finding.limit for finding in found(net, "level_misclosure")] == [pytest.approx(limit_mm)]
 
 
