@@ -18,7 +18,7 @@ SIX_BY_FOUR = [4] * 6  # each meter's results; 7.5.1 b
         ("short", 200, 0.005 * OUTSIDE, SIX_BY_FOUR, {("baseline_error", 0.005)}),  # 4.3.4
         ("short", 200, 0.001, [5] * 5, {("baseline_meters", 6)}),
         ("short", 200, 0.001, [5, 4, 4, 4, 4, 3], {("baseline_meters", 6)}),
-        # 4.4.4. On a short baseline 4.3.4 is always the stricter.
+        # 4.4.4. On a short baseline of one segment, 4.3.4 is the stricter.
         ("short", 200, 200 * 5e-5 * INSIDE, SIX_BY_FOUR, {("baseline_error", 0.005)}),
         ("short", 200, 200 * 5e-5 * OUTSIDE, SIX_BY_FOUR, {("baseline_error", 0.005), ("baseline_error", 5e-5)}),
         ("long", 2001, 2001 * 5e-5 * INSIDE, [2], set()),
