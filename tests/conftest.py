@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -15,6 +16,10 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if NEED_MORE & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every sweep would walk through all the libraries again
 
 
 @pytest.fixture(scope="session")

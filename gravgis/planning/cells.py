@@ -72,9 +72,12 @@ def class_numbers(cells: pd.DataFrame) -> Integers:
 
 def points_needed(cells: pd.DataFrame) -> Integers:
     """The standard's minimum, or more where the terrain class is all that tells how to meet the target."""
-    counts = points_for_error(class_numbers(cells), np.sqrt(cells["area_km2"]), cells["target_error_mgal"])
+    area_km2, target_mgal, required = (
+        cells[name].to_numpy(float) for name in ("area_km2", "target_error_mgal", "points_required")
+    )
+    counts = points_for_error(class_numbers(cells), np.sqrt(area_km2), target_mgal)
     counts = np.where(cells["roughness"].isna(), np.minimum(counts, _MOST_POINTS), 0)
-    return np.asarray(np.fmax(counts, cells["points_required"]), dtype=int)
+    return np.asarray(np.fmax(counts, required), dtype=int)
 
 
 def measure_cells(cells: pd.DataFrame, planned: pd.DataFrame, known: Known, grid: CellGrid) -> pd.DataFrame:
@@ -118,12 +121,18 @@ def _together(*tables: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def _rows_of(cells: pd.DataFrame, points: pd.DataFrame) -> Integers:
+    """Each point's row of `cells`, or −1."""
+    return np.asarray(pd.Index(cells["cell_id"]).get_indexer(points["cell_id"]))
+
+
 def _counts(cells: pd.DataFrame, points: pd.DataFrame) -> Integers:
-    return np.asarray(points["cell_id"].value_counts().reindex(cells["cell_id"], fill_value=0), dtype=int)
+    rows = _rows_of(cells, points)
+    return np.bincount(rows[rows >= 0], minlength=len(cells))
 
 
 def _bunched(cells: pd.DataFrame, points: pd.DataFrame, cell_arcmin: float) -> Flags:
-    enough = 0.5 * np.minimum(_counts(cells, points), points_needed(cells)) * cells["land_fraction"]
+    enough = 0.5 * np.minimum(_counts(cells, points), points_needed(cells)) * cells["land_fraction"].to_numpy()
     return np.asarray(_occupied_blocks(cells, points, cell_arcmin) < enough)
 
 
@@ -144,8 +153,9 @@ def free_ids(cell_id: str, used_ids: Collection[str]) -> Iterator[str]:
 
 def _occupied_blocks(cells: pd.DataFrame, points: pd.DataFrame, cell_arcmin: float, finer: int = 1) -> Integers:
     """How many of each cell's blocks hold a point. It has `finer`² blocks for each point that it needs."""
-    side = finer * np.ceil(
-        np.sqrt(points["cell_id"].map(pd.Series(points_needed(cells), cells["cell_id"])).astype(float))
-    )
-    blocks = points.assign(**{axis: np.floor(points[axis] * 60 / cell_arcmin * side) for axis in ("lon", "lat")})
-    return _counts(cells, blocks.drop_duplicates(["cell_id", "lon", "lat"]))
+    rows = _rows_of(cells, points)
+    inside = rows >= 0
+    side = finer * np.ceil(np.sqrt(points_needed(cells)))[rows[inside]]
+    places = {axis: np.floor(points[axis].to_numpy(float)[inside] * 60 / cell_arcmin * side) for axis in ("lon", "lat")}
+    is_first = ~pd.DataFrame({"row": rows[inside], **places}).duplicated().to_numpy()
+    return np.bincount(rows[inside][is_first], minlength=len(cells))

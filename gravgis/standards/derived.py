@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-import numpy as np
+from typing import TYPE_CHECKING
 
-from gravgis.core.arrays import Floats
 from gravgis.standards.orders import Limits
+
+if TYPE_CHECKING:
+    from gravgis.core.arrays import Floats
 
 
 def misclosure_limit_mgal(connection_error_mgal: float, segments: Floats) -> Floats:
     """W = 2 m √n (C.17), with m the permitted error of one segment difference."""
-    return 2 * connection_error_mgal * np.sqrt(segments)
+    return 2 * connection_error_mgal * segments**0.5
 
 
 def consistency_limit_mgal(limits: Limits) -> float:

@@ -35,6 +35,7 @@ def test_bushveld_hold_out(reference_data):
     assert 0.93 <= inside_share(misses, np.array(errors)) <= 0.97
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cell", [5, 30])
 @pytest.mark.parametrize("kept", [1.0, 0.4])
 def test_valley_stations_give_unbiased_means_whose_errors_hold(tmp_path, cell, kept):

@@ -63,6 +63,7 @@ def test_contours_lie_on_the_written_surface(mountains, tmp_path):
     np.testing.assert_allclose(values, lines["value_mgal"].to_numpy()[line], atol=1e-3)
 
 
+@pytest.mark.slow
 def test_removing_and_restoring_the_terrain_improves_the_samples_mountains(sample_survey):
     truth = pd.read_csv(SAMPLE.parent / "truth" / "cells.csv", index_col="cell_id")["free_air_mgal"]
     stations = sample_survey.anomalies.stations

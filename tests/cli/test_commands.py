@@ -10,6 +10,7 @@ from tests.support.commands import command, events
 TABLES = [item for name in ("stations", "control", "meters") for item in (f"--{name}", SAMPLE / f"{name}.csv")]
 
 
+@pytest.mark.slow
 def test_each_step_feeds_the_next(tmp_path):
     out = tmp_path / "成果 1"
     steps = [
@@ -70,6 +71,7 @@ def test_strict_gives_status_3_after_writing_and_json_is_only_json(tmp_path):
     assert summary["files"] == [str(tmp_path / "network.gpkg"), str(tmp_path / "network.png")]
 
 
+@pytest.mark.slow
 def test_the_demo_in_chinese(tmp_path):
     finished = command("demo", "--out", tmp_path, "--lang", "zh")
     assert (finished.returncode, finished.stderr) == (0, "")

@@ -12,6 +12,7 @@ def failed(table, **options):
     return {finding.code for finding in result.findings if finding.severity != "pass"}
 
 
+@pytest.mark.slow
 def test_simulated_drops_return_their_truth_within_the_stated_error():
     rows = pd.concat(gravgis.compute_absolute(drops(seed), **SITE | POLE).result for seed in range(40))
     misses_ugal = rows["corrected_ugal"] - (PIER_UGAL - 360)

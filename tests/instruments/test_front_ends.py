@@ -1,4 +1,5 @@
 import pandas as pd
+import pytest
 
 import gravgis
 from gravgis.symbology.fields import FIELD_TITLES
@@ -6,6 +7,7 @@ from tests.support.commands import command, events
 from tests.support.instruments import write_survey
 
 
+@pytest.mark.slow
 def test_a_survey_reports_them_all(tmp_path):
     steps = write_survey(tmp_path)
     survey = gravgis.run_survey(tmp_path / "survey.toml")

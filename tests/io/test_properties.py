@@ -76,6 +76,7 @@ def assert_same(books, others, method):
     pd.testing.assert_frame_equal(first[columns], second[columns], rtol=0, atol=1e-8)
 
 
+@pytest.mark.slow
 @FEW
 @given(st.integers(0, 10**6), METHODS)
 def test_the_order_of_rows_does_not_matter(seed, method):
@@ -83,6 +84,7 @@ def test_the_order_of_rows_does_not_matter(seed, method):
     assert_same(books, [pd.concat(books).sample(frac=1, random_state=seed)], method)
 
 
+@pytest.mark.slow
 @FEW
 @given(st.integers(0, 10**6), st.floats(-3000, 900_000), METHODS)
 def test_a_constant_added_to_one_meter_does_not_matter(seed, constant, method):
@@ -90,6 +92,7 @@ def test_a_constant_added_to_one_meter_does_not_matter(seed, constant, method):
     assert_same(books, [first.assign(reading=first["reading"] + constant), *rest], method)
 
 
+@pytest.mark.slow
 @FEW
 @given(st.integers(0, 10**6), METHODS)
 def test_a_line_observed_backwards_gives_the_same(seed, method):

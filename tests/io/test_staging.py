@@ -107,6 +107,7 @@ def earlier(sample_survey, tmp_path):
     return tmp_path / "成果 1", {file.name: file.read_bytes() for file in (tmp_path / "成果 1").iterdir()}
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize("stop", ["SIGKILL", "SIGTERM"])
 def test_a_real_run_stopped_while_it_writes(earlier, sample_results, stop):
@@ -128,6 +129,7 @@ def capped(limit, size):
     return lambda: resource.setrlimit(getattr(resource, limit), (size, size))
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize("room", [20_000, 150_000])
 def test_a_full_disk(earlier, sample_results, room):
@@ -138,6 +140,7 @@ def test_a_full_disk(earlier, sample_results, room):
     assert {file.name: file.read_bytes() for file in out.iterdir()} == before
 
 
+@pytest.mark.slow
 def test_a_later_steps_result_is_called_outdated(sample_survey, tmp_path):
     sample_survey.write(tmp_path)
     books = sorted(SAMPLE.glob("book_*"))
@@ -162,6 +165,7 @@ def huge_file(path):
         stream.truncate(2_000_000_000)
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize(
     ("make", "options", "message"),

@@ -146,6 +146,7 @@ def test_a_header_in_two_tiers(tmp_path):
     assert_expected(read(saved(tmp_path, "点号,点名,坐标,,高程,重力值\n,,经度,纬度,,\n" + CLEAN[43:])))
 
 
+@pytest.mark.slow
 def test_a_workbooks_zeros_sheets_and_formulas(tmp_path):
     book, path = openpyxl.Workbook(), tmp_path / "a.xlsx"
     for row in (COLUMNS, [7, *EXPECTED[0][1:]], EXPECTED[1]):

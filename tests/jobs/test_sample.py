@@ -55,6 +55,7 @@ def test_the_sample_runs_from_plain_to_high_mountains_and_is_small(sample_survey
     assert sum(file.stat().st_size for file in SAMPLE.parent.rglob("*.*")) < 2_000_000
 
 
+@pytest.mark.slow
 def test_the_script_makes_the_committed_sample(tmp_path):
     make_survey(tmp_path)
     for made in tmp_path.glob("*/*.csv"):

@@ -4,15 +4,17 @@ import shutil
 
 import pyogrio
 import pytest
+from typer.testing import CliRunner
 
 import gravgis
+from gravgis.cli.commands import build_app
 from gravgis.core.references import references, setting
 from gravgis.core.text import Text
 from gravgis.jobs.common.wording import worded
 from gravgis.survey.catalogue import JOBS
 from tests.support import ROOT, SAMPLE, found
 from tests.support.books import book
-from tests.support.commands import command, events
+from tests.support.commands import events
 
 NETWORK = JOBS["network"].options
 OPTIONS = [option for job in JOBS.values() for option in job.options.describe()]
@@ -109,6 +111,9 @@ def test_python_names_the_keyword_and_files_name_the_label(survey_without_positi
 
 
 def test_a_command_names_the_flag_and_a_survey_its_key(survey_without_positions, tmp_path):
+    def command(*arguments):
+        return CliRunner().invoke(build_app(), [*map(str, arguments)])
+
     alone = command("network", tmp_path / "book.csv", "--out", tmp_path / "alone")
     assert "Give --stations, or --no-tide" in alone.stdout
     summary = events(command("run", survey_without_positions, "--out", tmp_path / "whole", "--json"))[-1]

@@ -30,6 +30,7 @@ def test_without_noise_the_normal_heights_come_back():
     )
 
 
+@pytest.mark.slow
 def test_stated_errors_hold_and_nothing_is_suspected():
     ratios, suspected = [], 0
     for seed in range(40):

@@ -92,6 +92,7 @@ def test_weighted_control_moves_by_its_variance_and_fixed_control_does_not():
     np.testing.assert_allclose(errors_mgal(fixed), [0, 0.05], atol=1e-9)
 
 
+@pytest.mark.slow
 def test_stated_errors_match_monte_carlo():
     random = np.random.default_rng(3)
     routes = ["ABCDCBA", "AEFGFEA", "DHGHD", "BIJFJIB", "CKLEKC"]

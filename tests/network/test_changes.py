@@ -14,6 +14,7 @@ def campaign(random, change=0.0, **options):
     return adjust(*noisy, method="joint", **options)
 
 
+@pytest.mark.slow
 def test_a_change_is_found_with_an_error_that_holds(tmp_path):
     random, scores = np.random.default_rng(0), []
     for _ in range(25):

@@ -29,6 +29,7 @@ def survey(random, method, noise=(0.006, 0.006), terms=True):
     return table
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["standard", "joint"])
 def test_scale_and_periodic_terms_are_recovered_with_errors_that_match_monte_carlo(method):
     random, scores = np.random.default_rng(1), []
@@ -76,6 +77,7 @@ def test_a_connected_line_gives_no_scale_since_its_drift_took_the_misclosure():
     assert found(adjust(book("ABC"), known="AC", scale_degree=1), "term_undetermined")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["standard", "joint"])
 def test_variance_components_find_the_noisy_meter_and_can_weight_it(method):
     random, sds, gains = np.random.default_rng(4), [], []

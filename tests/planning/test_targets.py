@@ -58,6 +58,7 @@ def saving(plan):
     raise AssertionError("no lattice does as well")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("terrain_class", CLASSES)
 def test_following_the_plan_achieves_the_promised_error(tmp_path, terrain_class):
     field, existing, dem = landscape(tmp_path, terrain_class, seed=list(CLASSES).index(terrain_class))

@@ -8,6 +8,8 @@ import sys
 import zipfile
 from pathlib import PurePosixPath
 
+import pytest
+
 import gravgis
 from tests.support import ROOT
 
@@ -55,6 +57,7 @@ def test_the_metadata_is_complete(plugin_zip):
     assert "supportsQt6" not in general
 
 
+@pytest.mark.slow
 def test_bandit_finds_nothing_in_the_plugin_or_the_library_that_it_carries(plugin_zip, tmp_path):
     with zipfile.ZipFile(plugin_zip) as archive:
         archive.extractall(tmp_path)

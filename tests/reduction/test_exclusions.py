@@ -57,6 +57,7 @@ def test_faulty_exclusions_are_refused(exclusion, message):
         adjust(book("ABA"), exclusions=exclusion)
 
 
+@pytest.mark.slow
 def test_the_command_line_honours_the_file_beside_the_results(tmp_path):
     fault = pd.read_csv(TRUTH / "fault.csv").iloc[0]
     row = f"setup,{fault.meter},{fault.station},{fault.time}+08:00,读数错误,1"

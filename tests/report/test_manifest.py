@@ -9,6 +9,7 @@ from tests.support import SAMPLE, found
 from tests.support.commands import command
 
 
+@pytest.mark.slow
 def test_the_same_inputs_give_the_same_bytes(sample_results, tmp_path):
     assert command("run", SAMPLE / "survey.toml", "--out", tmp_path / "again").returncode == 0
     first, second = (json.loads((f / "manifest.json").read_text("utf-8")) for f in (sample_results, tmp_path / "again"))

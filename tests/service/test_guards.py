@@ -60,6 +60,7 @@ def test_a_request_names_no_path_or_address(service, private):
             assert (answer.status_code, "not followed" in answer.text) == (400, True)
 
 
+@pytest.mark.slow
 def test_a_survey_file_reaches_no_further_than_its_uploads(service, private):
     table = text_file("a.csv", STATIONS)
     with never_called() as listener:
@@ -74,12 +75,14 @@ def test_a_survey_file_reaches_no_further_than_its_uploads(service, private):
             assert cause in answer.json()["detail"]
 
 
+@pytest.mark.slow
 def test_a_meters_table_names_no_file_of_the_server(service, private):
     meters = text_file("meters.csv", f"meter,counter_table\nA101,{private}/gravity.csv\n")
     answer = service.run("network", files=service.upload(SAMPLE / "book_A101.csv"), meters=meters, timezone="+08:00")
     assert CONFINED in answer.json()["detail"]
 
 
+@pytest.mark.slow
 def test_a_virtual_raster_is_not_opened_under_any_name(service, private):
     rasterio.shutil.copy(private / "dem.tif", private.parent / "pointer.tif", driver="VRT")
     text = (
@@ -93,6 +96,7 @@ def test_a_virtual_raster_is_not_opened_under_any_name(service, private):
     assert "cannot be read" in service.run("plan", dem=service.upload(private.parent / "pointer.tif")).json()["detail"]
 
 
+@pytest.mark.slow
 def test_layers_lead_nowhere_else(service, served, private):
     layer = f'<OGRVRTLayer name="gravity"><SrcDataSource>{private}/gravity.csv</SrcDataSource></OGRVRTLayer>'
     pointer = text_file("a.shp", f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>")

@@ -32,6 +32,7 @@ def test_a_job_gives_what_python_gives_and_can_be_dismissed(service, served):
     assert service.get(f"{job}/results").status_code == 404
 
 
+@pytest.mark.slow
 def test_served_results_are_inputs(service, served):
     network = {"href": "/results/sample/files/network.gpkg"}
     assert service.run("compare", earlier=network, later=network).json()["result"]
@@ -48,6 +49,7 @@ def test_bad_input_names_the_cause_and_no_path_of_the_server(service, served):
     assert late.json()["detail"].startswith("a.csv, row 2")
 
 
+@pytest.mark.slow
 def test_jobs_survive_a_kill_and_the_queue_is_bounded(tmp_path):
     with serving(tmp_path, "--queue", 2) as service:
         assert "another service" in command("serve", tmp_path, "--port", 0, timeout=60).stderr
@@ -68,6 +70,7 @@ def test_jobs_survive_a_kill_and_the_queue_is_bounded(tmp_path):
     assert not (tmp_path / running[1:]).exists()
 
 
+@pytest.mark.slow
 def test_a_running_job_is_stopped_by_dismissal(service, served):
     service.wait(job := service.submit("run", **service.sample_inputs()), ["running"])
     assert service.delete(job).json()["status"] == "dismissed"
@@ -75,6 +78,7 @@ def test_a_running_job_is_stopped_by_dismissal(service, served):
     assert not (served / job[1:]).exists()
 
 
+@pytest.mark.slow
 def test_time_and_size_are_limited(tmp_path):
     with serving(tmp_path, "--job-minutes", 0.002, "--upload-mb", 0.01) as service:
         assert "limit of 0.002 minutes" in service.run("anomalies", stations=STATIONS).json()["detail"]

@@ -92,6 +92,7 @@ def test_values_and_tiles_are_those_of_the_cells(service, sample_survey):
     assert tile_pixel(service, "sample.error_5min", 0, 0)[3] == 0
 
 
+@pytest.mark.slow
 def test_gdal_reads_features_and_a_geotiff_in_place(service, served, sample_survey, tmp_path):
     if not shutil.which("ogr2ogr"):
         skip_or_fail("GDAL's programs are not installed")

@@ -2,6 +2,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.support.servers import serving
 
 # Without names that exist, every request would end at the first 404.
@@ -15,6 +17,7 @@ CONFIG = """
 """
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error(sample_results, tmp_path):
     (tmp_path / "schemathesis.toml").write_text(CONFIG)
     (tmp_path / "served" / "sample").mkdir(parents=True)
