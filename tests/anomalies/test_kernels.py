@@ -35,6 +35,7 @@ def test_stacks_of_systems_agree_with_lapack(systems, size):
         assert logarithms[n] == pytest.approx(np.linalg.slogdet(matrix)[1], abs=1e-9)
 
 
+@pytest.mark.slow
 def test_the_quick_pass_of_a_large_survey_finds_the_same_suspects_and_changes_no_mean(monkeypatch):
     random = np.random.default_rng(2)
     lon, lat = random.uniform((100, 30), (101, 31), (6000, 2)).T

@@ -35,6 +35,7 @@ def test_a_wrong_height_and_a_wrong_value_are_told_apart_and_can_be_dropped(moun
     assert not found(gravgis.grid_anomalies(sound, dem=dem, surface_pixel=0), "suspect_station")
 
 
+@pytest.mark.slow
 def test_the_surface_follows_the_field_without_seams(mountains):
     field, stations, dem = mountains
     pixels = field.stations_at(*np.divmod(np.arange(120**2), 120))

@@ -23,6 +23,7 @@ def test_a_survey_reports_them_all(tmp_path):
     assert sheets["绝对重力成果"]["重力值（mGal）"][0] == round(survey.absolute.result["gravity_mgal"][0], 3)
 
 
+@pytest.mark.slow
 def test_the_meter_commands(tmp_path):
     write_survey(tmp_path)
     finished = command(

@@ -146,6 +146,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Column names longer", "ignore:Normalized/laundered")
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_network(sample_survey, tmp_path, form):

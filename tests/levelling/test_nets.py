@@ -160,6 +160,7 @@ def test_bad_input(text, cause):
         gravgis.adjust_levelling(table(text), benchmarks=known(A=0))
 
 
+@pytest.mark.slow
 def test_heights_and_their_errors_feed_anomalies_grids_and_the_papers(tmp_path):
     given, marks = write_net(tmp_path), net()[1]
     rough = marks.assign(

@@ -137,6 +137,7 @@ def test_the_three_leg_method_gives_the_two_differences_of_second_order(route, s
     assert verdict(adjust(book(route), order="second"), "difference_count") == severity
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "name", "meters", "differences"),
     [

@@ -102,6 +102,7 @@ def test_table_1_holds_upper_bounds():
     assert classify(bounds + 1e-6).tolist() == [1, 2, 3, 4, 5, 5]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("coefficient", "terrain", "counts"),
     [

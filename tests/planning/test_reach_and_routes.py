@@ -106,6 +106,7 @@ def observed(plan, order, control, **options):
     return gravgis.adjust_network(book, control=known, order=order, tide=False, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("difficult", "day", "limit"), [(False, 8, 60), (True, 8, 84), (False, 14, 60), (False, 24, 60)]
 )
@@ -142,6 +143,7 @@ def test_routes_follow_the_roads_and_an_island_is_reported(plain):
     assert set(plan.cells["cell_id"][~plan.cells["passes"]]) == {name[:-3] for name in left}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lat", "planned"), [(29.9, True), (28.9, False)])
 def test_second_order_stations_are_proposed_where_control_is_too_far(plain, lat, planned):
     control = pd.DataFrame({"station": ["K"], "lon": 100.5, "lat": lat})
@@ -156,6 +158,7 @@ def test_second_order_stations_are_proposed_where_control_is_too_far(plain, lat,
     assert found(observed(plan, "dense", ["K", *proposed]), "closing_time", "pass")
 
 
+@pytest.mark.slow
 def test_second_order_lines_take_four_points_and_only_higher_control(plain, tmp_path):
     control = CONTROL.assign(order=["一等", "second"])
     plan = gravgis.plan_stations(plain, bounds=(100.25, 30.5, 101, 30.58), control=control, roads=comb(), speed=120)

@@ -110,6 +110,7 @@ def small(tmp_path_factory):
     return landscape(tmp_path_factory.mktemp("small"), "medium_mountain", degrees=1)
 
 
+@pytest.mark.slow
 def test_the_error_before_is_the_grids_and_the_curve_runs_from_it_to_the_target(small):
     _, existing, dem = small
     plan = gravgis.plan_stations(dem, existing=existing, target_error=2)
@@ -126,6 +127,7 @@ def test_the_error_before_is_the_grids_and_the_curve_runs_from_it_to_the_target(
     assert (plan.cells["points_existing"] + plan.cells["points_planned"]).min() >= 1
 
 
+@pytest.mark.slow
 def test_a_recheck_keeps_the_forecast_and_misses_deleted_points(small, tmp_path):
     _, existing, dem = small
     plan = gravgis.plan_stations(dem, bounds=(100.25, 30.25, 100.75, 30.75), existing=existing, target_error=1.5)

@@ -19,6 +19,7 @@ def test_the_same_inputs_give_the_same_bytes(sample_results, tmp_path):
     assert first["options"]["network"]["timezone"] == "+08:00" and "not a signature" in first["note"]
 
 
+@pytest.mark.slow
 def test_verify_names_each_change_also_after_a_move(small_survey, tmp_path):
     small_survey().write(tmp_path / "测区" / "out")
     home = (tmp_path / "测区").rename(tmp_path / "moved")

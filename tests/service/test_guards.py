@@ -29,6 +29,7 @@ def test_another_address_needs_a_token(tmp_path):
         assert (finished.returncode, "--token" in finished.stderr) == (2, True)
 
 
+@pytest.mark.slow
 def test_the_token_guards_every_route(tmp_path):
     with serving(tmp_path, "--token", "口令 1", "--allow-host", "maps.example") as service:
         for path in ("/", "/api", "/collections", "/static/page.js", "/jobs", "/nowhere"):

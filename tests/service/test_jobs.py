@@ -41,6 +41,7 @@ def test_served_results_are_inputs(service, served):
     assert (counts["changed"], counts["added"]) == (0, 1)
 
 
+@pytest.mark.slow
 def test_bad_input_names_the_cause_and_no_path_of_the_server(service, served):
     early = service.post("/processes/grid/execution", json={"inputs": {"stations": STATIONS, "cell": -1}})
     assert (early.status_code, "'cell'" in early.json()["detail"]) == (400, True)
@@ -88,6 +89,7 @@ def test_time_and_size_are_limited(tmp_path):
         assert not list(tmp_path.rglob("data"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", ["/uploads?name=a.csv", "/processes/run/execution"])
 def test_read_only_takes_nothing(tmp_path, path):
     with serving(tmp_path, "--read-only") as service:
