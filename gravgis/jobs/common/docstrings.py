@@ -28,6 +28,12 @@ _TYPES = {
     "number": "float",
     "flag": "bool",
 }
+# What Python takes besides that which can be typed, by a part of the annotation.
+_WIDER = {
+    ("str", "Mapping"): "dict or str",
+    ("str", "Sequence[float]"): "list of numbers, or str",
+    ("path", "Source"): "path or DataFrame",
+}
 _PROGRESS = """progress : callable, optional
     Called with a fraction from 0 to 1 and the name of the stage. Raise `Cancelled` in it to stop."""
 _FINDINGS = """    findings : tuple of Finding
@@ -48,7 +54,12 @@ def documented(job: Job) -> Callable[[_Function], _Function]:
     def complete(function: _Function) -> _Function:
         summary, _, rest = inspect.cleandoc(function.__doc__ or "").partition("\n\nReturns\n")
         tables, _, examples = rest.partition("\n\nExamples\n--------\n")
-        parameters = ["Parameters", "----------", *map(_parameter, job.options.describe()), _PROGRESS]
+        parameters = [
+            "Parameters",
+            "----------",
+            *(_parameter(option, function.__annotations__[option.name]) for option in job.options.describe()),
+            _PROGRESS,
+        ]
         writing = [_WRITE.format(what=_WRITTEN[job.writes])] if job.writes in _WRITTEN else []
         sections = (
             [summary],
@@ -63,12 +74,13 @@ def documented(job: Job) -> Callable[[_Function], _Function]:
     return complete
 
 
-def _parameter(option: Option) -> str:
+def _parameter(option: Option, annotation: str) -> str:
     kind = " or ".join(map(repr, option.choices)) or _TYPES[option.about.kind]
+    kind = next((wider for (typed, part), wider in _WIDER.items() if typed == kind and part in annotation), kind)
     default = (
         "" if option.required else ", optional" if option.default in (None, ()) else f", default {option.default!r}"
     )
-    explanation = textwrap.wrap(f"{option.about.title}. {option.about.help}", 100)
+    explanation = [f"{option.about.title}.", *textwrap.wrap(option.about.help, 100)]
     return "\n    ".join([f"{option.name} : {kind}{default}", *explanation, *option.meanings])
 
 

@@ -73,8 +73,8 @@ FieldFiles = Annotated[
         "files",
         Text("Field books and meter files", "观测手簿及仪器数据文件"),
         Text(
-            "Field data in any mix of formats, recognised by content.",
-            "外业观测数据，格式可混用，按内容自动识别。",
+            "Field data in any mix of formats, recognised by content. A table has meter, station, time and reading.",
+            "外业观测数据，格式可混用，按内容自动识别。表格应有仪器号、点号、时间和读数。",
         ),
         positional=True,
     ),
@@ -226,7 +226,7 @@ StationList = Annotated[
         "points",
         Text("Station list", "测点表"),
         Text(
-            "Each station's position and height, for the tide and the map: a table, a layer or a DZJ list.",
+            "Each station with its lon, lat and height_m, for the tide and the map: a table, a layer or a DZJ list.",
             "各测点的坐标和高程，用于固体潮改正和成图；可为表格、图层或 DZJ 点之记文件。",
         ),
     ),
@@ -250,7 +250,7 @@ Meters = Annotated[
         "table",
         Text("Meters", "仪器表"),
         Text(
-            "Each meter's scale factor and clock offset, and the counter table of a LaCoste & Romberg.",
+            "Each meter with its scale and clock_offset_h. For a LaCoste & Romberg, table names its counter table.",
             "各仪器的比例因子和钟差；LCR 型仪器还需格值表。",
         ),
     ),
