@@ -50,7 +50,7 @@ def build_app() -> typer.Typer:
     for job in JOBS.values():
         group, _, name = job.name.rpartition("_")
         if group not in groups:
-            groups[group] = typer.Typer(help=_GROUPS[group], **plain)
+            groups[group] = typer.Typer(help=_GROUPS.get(group, job.stage.value.en), **plain)
             app.add_typer(groups[group], name=group, rich_help_panel=job.stage.value.en)
         add = groups[group].command(
             name, cls=Command, help=job.purpose.en, no_args_is_help=True, rich_help_panel=job.stage.value.en

@@ -14,6 +14,7 @@ from typing import Any
 from gravgis.core.text import Language, Text, say
 from gravgis.jobs.common.job import Job
 from gravgis.jobs.common.option_types import FILE_KINDS, LIST_KINDS, About, Option
+from gravgis.jobs.common.wording import Wording
 from gravgis.service.features import CRS84
 from gravgis.service.replies import Document, Refusal
 from gravgis.service.shelf import Shelf
@@ -125,12 +126,12 @@ class Desk:
         order, options = Order(job), {option.name: option for option in options_of(job)}
         for name, given in inputs.items():
             if name not in options:
-                raise _bad(name, Text("there is no such input.", "没有这项输入。"))
+                raise BadInput(name, Text("there is no such input.", "没有这项输入。"))
             kind = options[name].about.kind
             if kind in FILE_KINDS:
                 items = given if isinstance(given, list) else [given]
                 if len(items) > (_MOST_FILES if kind in LIST_KINDS else 1):
-                    raise _bad(name, Text("too many files.", "文件过多。"))
+                    raise BadInput(name, Text("too many files.", "文件过多。"))
                 names = [self._take(name, item, kind == "folder", order) for item in items]
                 order.values[name] = names if kind in LIST_KINDS else next(iter(names), None)
             else:
@@ -142,7 +143,7 @@ class Desk:
             for other in order.files
             if "/" in other
         ):
-            raise _bad("inputs", Text("a file and a folder have the same name.", "文件与文件夹重名。"))
+            raise BadInput("inputs", Text("a file and a folder have the same name.", "文件与文件夹重名。"))
         job.options.check(**order.values)
         return order
 
@@ -153,7 +154,7 @@ class Desk:
         found = list(self._sources(option, item))
         for name, source in found:
             if name.lower() in map(str.lower, order.files) and order.files.get(name) != source:
-                raise _bad(
+                raise BadInput(
                     option,
                     Text(f"two files are called {name}. Give one a filename.", f"有两个文件都叫 {name}，请改名。"),
                 )
@@ -174,7 +175,7 @@ class Desk:
             try:
                 data = item["text"].encode() if "text" in item else base64.b64decode(item["base64"], validate=True)
             except ValueError:
-                raise _bad(option, Text("its content cannot be decoded.", "无法解码其内容。")) from None
+                raise BadInput(option, Text("its content cannot be decoded.", "无法解码其内容。")) from None
             yield safe_name(item["filename"]), data
         else:
             cause = Text(
@@ -182,7 +183,7 @@ class Desk:
                 '{"filename": …, "text": …}}. Paths and other addresses are not followed.',
                 "请给出本服务中已上传文件或成果的地址（href），或文件名及内容。不接受路径或其他网址。",
             )
-            raise _bad(option, cause)
+            raise BadInput(option, cause)
 
 
 def _plain(name: str, given: Any, kind: str) -> Any:
@@ -192,9 +193,17 @@ def _plain(name: str, given: Any, kind: str) -> Any:
     items = value if isinstance(value, list) else [value]
     is_plain = all(isinstance(item, str | int | float) for item in items)
     if not (items and is_plain) or (kind != "flag" and any(isinstance(item, bool) for item in items)):
-        raise _bad(name, Text("this is no plain value.", "应为简单的数值或文字。"))
+        raise BadInput(name, Text("this is no plain value.", "应为简单的数值或文字。"))
     return value
 
 
-def _bad(name: str, cause: Text) -> Refusal:
-    return Refusal(400, Text(f"'{name[:60]}': {cause}", f"“{name[:60]}”：{cause.zh}"))
+class BadInput(Exception):
+    """What is wrong with the form of one input, whose name may be anything that a client sent."""
+
+    def __init__(self, name: str, cause: Text) -> None:
+        self.name, self.cause = name, cause
+
+    def refusal(self, job: Job, wording: Wording) -> Refusal:
+        titles = {option.name: option.about.title for option in options_of(job) if wording == "labels"}
+        name = titles.get(self.name, self.name[:60])
+        return Refusal(400, Text(f"'{name}': {self.cause}", f"“{say(name, 'zh')}”：{self.cause.zh}"))

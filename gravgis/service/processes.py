@@ -12,8 +12,8 @@ from gravgis.core.errors import InputError
 from gravgis.core.text import Text, say
 from gravgis.jobs.common.job import Job
 from gravgis.jobs.common.option_types import Options
-from gravgis.jobs.common.wording import worded
-from gravgis.service.inputs import Desk, describe_inputs
+from gravgis.jobs.common.wording import with_references, worded
+from gravgis.service.inputs import BadInput, Desk, describe_inputs
 from gravgis.service.records import Record, Status
 from gravgis.service.replies import Document, Refusal, address, language_of, link, not_found, wording_of
 from gravgis.service.results import file_response
@@ -94,6 +94,8 @@ def routes(shelf: Shelf, uploads: Uploads, runner: Runner, upload_bytes: int) ->
             raise Refusal(
                 400, Text(f"This is no execute request: {problem}.", f"不是有效的执行请求：{problem}。")
             ) from None
+        except BadInput as error:
+            raise error.refusal(job, wording_of(request)) from None
         except InputError as error:
             raise Refusal(400, worded(error.message, wording_of(request), job.options)) from None
         return runner.submit(order, language_of(request), asked.response)
@@ -185,7 +187,8 @@ def _status(request: Request, record: Record) -> Document:
 
 def _message(request: Request, record: Record) -> Text:
     options = JOBS[record.process].options if record.process in JOBS else Options
-    return worded(Text(*record.message), wording_of(request), options)
+    message = Text(*(with_references(text, options) for text in record.message))
+    return worded(message, wording_of(request), options)
 
 
 def _finished(request: Request, record: Record) -> Record:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from gravgis.core.findings import Finding, worst_first
 from gravgis.core.text import Language
@@ -15,11 +15,48 @@ from gravgis.jobs.common.results import Figure, Result
 from gravgis.jobs.common.wording import Wording
 from gravgis.survey.options import RUN
 
+if TYPE_CHECKING:
+    from gravgis.jobs.absolute.absolute import Absolute
+    from gravgis.jobs.absolute.gradient import Gradient
+    from gravgis.jobs.anomalies.result import Anomalies
+    from gravgis.jobs.compare.result import Comparison
+    from gravgis.jobs.grid.result import Grid
+    from gravgis.jobs.levelling.levelcheck import LevelChecks
+    from gravgis.jobs.levelling.result import Levelling
+    from gravgis.jobs.meters.baseline import Baseline
+    from gravgis.jobs.meters.dynamic import DynamicTest
+    from gravgis.jobs.meters.lcr import LcrChecks
+    from gravgis.jobs.meters.register import Register
+    from gravgis.jobs.meters.scale import Scales
+    from gravgis.jobs.meters.static import StaticTest
+    from gravgis.jobs.network.result import Network
+    from gravgis.jobs.plan.result import Plan
+
 _REPORT, _WORKBOOK = "report.html", "results.xlsx"
 
 
+class _Steps:
+    """For callers' type checkers and editors. A step that is not listed still works, untyped."""
+
+    plan: Plan | None
+    meter_static: StaticTest | None
+    meter_dynamic: DynamicTest | None
+    meter_scale: Scales | None
+    meter_lcr: LcrChecks | None
+    meter_register: Register | None
+    meter_baseline: Baseline | None
+    gradient: Gradient | None
+    absolute: Absolute | None
+    levelcheck: LevelChecks | None
+    level: Levelling | None
+    network: Network | None
+    anomalies: Anomalies | None
+    grid: Grid | None
+    compare: Comparison | None
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Survey(Result):
+class Survey(Result, _Steps):
     """Each step's result is an attribute of that step's name: None, if the survey does not have it."""
 
     definition = RUN

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Sequence
 from pathlib import Path, PureWindowsPath
 from typing import Any, ClassVar
@@ -10,13 +11,19 @@ from typing import Any, ClassVar
 from qgis.core import QgsFeatureRequest, QgsGeometry, QgsRectangle, QgsVectorLayer
 
 from ..results import Row, metadata, query
-from ..runtime.catalogue import EXCLUSIONS_FILE
+from ..runtime.catalogue import EXCLUSIONS_FILE, JOBS, said
 from ..words import language
 
 MOST_SETUPS = 2000
 
 _SEVERITIES = ("fail", "warning", "pass")
 _ENDS = "from_station || ' → ' || to_station"
+
+
+def _with_labels(stored: str, job: str) -> str:
+    """A message that gravgis 0.1.0 stored spells its options as flags."""
+    labels = {option["flag"]: f"“{said(option['title'])}”" for option in JOBS[job]["options"]}
+    return re.sub(r"--[a-z-]+", lambda flag: labels.get(flag[0], flag[0]), stored)
 
 
 class NetworkResult:
@@ -42,7 +49,7 @@ class NetworkResult:
         self.findings = self._rows("SELECT * FROM findings ORDER BY fid")
         for finding in self.findings:
             finding.update(
-                message=finding[f"message_{language()}"],
+                message=_with_labels(finding[f"message_{language()}"], self.job),
                 rank=_SEVERITIES.index(finding["severity"]),
             )
 

@@ -10,7 +10,7 @@ from gravgis.survey.catalogue import JOBS
 from gravgis.survey.file import read_survey
 from gravgis.survey.templates import start_survey
 from gravgis.symbology.fields import FIELD_TITLES
-from tests.support import ROOT, SAMPLE
+from tests.support import ROOT, SAMPLE, finding_codes
 
 
 @pytest.mark.parametrize("job", JOBS.values(), ids=JOBS)
@@ -32,12 +32,10 @@ def test_every_column_has_a_readable_name(sample_survey):
 
 
 def test_every_finding_code_is_documented():
-    source = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "gravgis").rglob("*.py"))
-    codes = set(re.findall(r'(?:Finding|Rule)\(\s*"(\w+)"', source))
     documented = set(
         re.findall(r"^\|.*\| `(\w+)` \|$", (ROOT / "docs" / "findings.md").read_text(encoding="utf-8"), re.MULTILINE)
     )
-    assert codes == documented
+    assert finding_codes() == documented
 
 
 def test_progress_rises_and_a_cancel_leaves_nothing(sample_survey, tmp_path):

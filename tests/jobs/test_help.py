@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 
 import gravgis
+from gravgis.instruments import lcr
+from gravgis.levelling import instruments
 from gravgis.survey.catalogue import JOBS
 from tests.support import SAMPLE
 
@@ -47,3 +49,8 @@ def test_help_names_each_parameter_and_table_and_its_example_runs(job, in_the_de
 
 def test_every_job_is_public():
     assert {job.function for job in JOBS.values()} == {name for name in gravgis.__all__ if name.islower()}
+
+
+@pytest.mark.parametrize(("function", "checks"), [("check_lcr", lcr.CHECKS), ("check_level", instruments.CHECKS)])
+def test_help_names_every_check_that_a_book_may_hold(function, checks):
+    assert set(checks) <= set(re.findall(r"\w+", getattr(gravgis, function).__doc__))

@@ -1,6 +1,8 @@
 """Models, scripts and results of earlier releases in real QGIS. The records are in tests/released."""
 
 import json
+import sqlite3
+from contextlib import closing
 
 import pytest
 
@@ -19,6 +21,9 @@ def test_every_algorithm_keeps_its_parameters_and_outputs(qgis, release, tmp_pat
 def test_the_closure_panel_opens_stored_nets_and_adjusts_one_again(qgis, release, tmp_path):
     stored = release.unpack(tmp_path / "stored")
     levelling, network = stored / "results" / "levelling.gpkg", stored / "closed" / "network.gpkg"
+
+    with closing(sqlite3.connect(network)) as database, database:  # as 0.1.0 named an option
+        database.execute("UPDATE findings SET message_en = 'Give --stations.' WHERE fid = 1")
 
     def counts(file, finest):
         tabs = {"loops": "loops", "lines": "lines", "setups": finest, "findings": "findings"}

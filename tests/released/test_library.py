@@ -5,6 +5,7 @@ import pytest
 import gravgis
 from tests.released.compatibility import breaks
 from tests.released.probes import library
+from tests.support import finding_codes
 
 
 def test_every_public_name_can_be_called_as_before(release):
@@ -15,6 +16,10 @@ def test_every_result_keeps_its_tables_their_columns_and_write(release, stored, 
     record = release.record("results")
     results = library.results_of(whole_survey, record["run"]["attributes"], stored)
     assert breaks(record, {job: library.result(results[job], record[job]["attributes"]) for job in record}) == []
+
+
+def test_no_finding_has_lost_its_code(release):
+    assert set(release.record("finding_codes")) - finding_codes() == set()
 
 
 def test_a_finding_keeps_its_fields_and_both_languages(release, whole_survey):

@@ -96,3 +96,10 @@ def test_read_only_takes_nothing(tmp_path, path):
         assert service.post(path, json={}).status_code == 404
         assert "processes" not in service.get("/conformance").text
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("inputs", [{"stations": [STATIONS] * 2}, {}])
+def test_a_refusal_names_an_input_by_its_id_or_its_title(service, inputs):
+    for wording, name in (("keys", "stations"), ("labels", "Gravity stations")):
+        answer = service.post(f"/processes/grid/execution?wording={wording}", json={"inputs": inputs})
+        assert (answer.status_code, answer.json()["detail"][1:].split(":")[0][:-1]) == (400, name)

@@ -1,6 +1,7 @@
 """Helpers shared by the tests."""
 
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -19,3 +20,9 @@ def found(result, code, severity=None):
     """The findings with a code. Without a severity, those that are not passes."""
     wanted = [severity] if severity else ["warning", "fail"]
     return [finding for finding in result.findings if finding.code == code and finding.severity in wanted]
+
+
+def finding_codes():
+    """All that the library can give."""
+    source = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "gravgis").rglob("*.py"))
+    return set(re.findall(r'(?:Finding|Rule)\(\s*"(\w+)"', source))

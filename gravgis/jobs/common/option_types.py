@@ -44,6 +44,7 @@ class About:
     help: Text
     positional: bool = False
     advanced: bool = False  # seldom needed, so front ends fold it away
+    name: Text | None = None  # what a message calls it, where the title is too long for a sentence
     labels: Mapping[Any, Text] = field(default_factory=dict, hash=False)  # of each choice
 
 

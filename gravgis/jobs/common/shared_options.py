@@ -43,6 +43,7 @@ Crs = Annotated[
             "degrees by default.",
             "未注明坐标系的输入所用的坐标系，如 EPSG:4544。表格默认为 CGCS2000 经纬度。",
         ),
+        name=Text("Coordinate system", "坐标系"),
         advanced=True,
     ),
 ]
@@ -88,6 +89,7 @@ Timezone = Annotated[
             "The zone of times that state none: +08:00 for Beijing time, UTC, or a name such as Asia/Shanghai.",
             "未注明时区的时间所用的时区：北京时间为 +08:00，也可写 UTC 或 Asia/Shanghai 等名称。",
         ),
+        name=Text("Time zone of the books", "手簿所用时区"),
     ),
 ]
 GravityStations = Annotated[
@@ -174,7 +176,7 @@ PackedDms = Annotated[
     bool,
     About(
         "flag",
-        Text("Coordinates are packed as DDD.MMSS", "坐标为“度.分秒”格式"),
+        Text("Coordinates are packed as DDD.MMSS", "坐标为度.分秒格式"),
         Text("Read 108.5624 in a table as 108°56′24″.", "将表格中的 108.5624 读作 108°56′24″。"),
         advanced=True,
     ),
@@ -188,6 +190,7 @@ Geoid = Annotated[
             "A raster of the quasigeoid's height above the ellipsoid, to make ellipsoidal heights normal.",
             "高程异常栅格，用于将大地高换算为正常高。",
         ),
+        name=Text("Geoid grid", "似大地水准面格网"),
         advanced=True,
     ),
 ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Literal
@@ -37,6 +38,12 @@ def worded(message: Text, wording: Wording, options: type[Options] = Options) ->
     return reworded(message, lambda found: word(known[found.name], found) if found.name in known else None)
 
 
+def with_references(stored: str, options: type[Options]) -> str:
+    """A message that gravgis 0.1.0 stored spells its options as flags."""
+    known = {option.flag: f"`{name}`" for name, option in _by_name(options).items()}
+    return re.sub(r"(?<![\w/-])--[a-z-]+", lambda flag: known.get(flag[0], flag[0]), stored)
+
+
 @cache
 def _by_name(options: type[Options]) -> dict[str, Option]:
     return {option.name: option for option in (*_OfAnyJob.describe(), *options.describe())}
@@ -56,4 +63,4 @@ def _as_key(option: Option, reference: Reference) -> str:
 
 def _as_label(option: Option, reference: Reference) -> Text:
     value = "" if reference.value is None else option.shown(reference.value)
-    return joined("“", joined(option.about.title, value, en=": ", zh="："), "”", en="")
+    return joined("“", joined(option.about.name or option.about.title, value, en=": ", zh="："), "”", en="")

@@ -39,6 +39,9 @@ def check_level(
 ) -> LevelChecks:
     """The i angle and the other checks of GB 12898-91 Appendix B, against its table 5.
 
+    Each row's check is one of i_angle, i_angle_midway, staff_bend, staff_pair, metre_length, decimetres, stadia, focus,
+    setup_error, micrometer and vertical_angle. The manual's page on levelling says what a, b and c are for each.
+
     Returns
     -------
     LevelChecks

@@ -35,6 +35,9 @@ def check_lcr(
 ) -> LcrChecks:
     """Sensitivity, levels, zero and linearity of LaCoste & Romberg meters (GB/T 20256-2006 Appendices F to L).
 
+    Each row's check is one of optical_sensitivity, long_level, cross_level, electronic_zero, electronic_sensitivity,
+    optical_linearity and electronic_linearity.
+
     Returns
     -------
     LcrChecks

@@ -49,7 +49,7 @@ def adjust_network(
 ) -> Network:
     """Reduce field data, close every loop and adjust (GB/T 17944-2018 9.1; GB/T 20256-2006 7.7-7.8, 10.3).
 
-    No output folder is known here, so only the `exclusions` that are given apply.
+    Unlike the command, it knows of no output folder, so `exclusions` has no default here.
 
     Returns
     -------

@@ -33,6 +33,7 @@ def main():
         click_cell(panel.form.tables["loops"], 0)
         assert panel.highlight.bands
     assert panel.form.plot.line
+    assert panel.network.findings[0]["message"] == "Give “Station list”."
 
     before = gravity_mgal(file)
     panel.form.tabs.setCurrentIndex(2)

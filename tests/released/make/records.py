@@ -6,6 +6,7 @@ import re
 
 import gravgis
 from tests.released.probes import commands, library, service
+from tests.support import finding_codes
 from tests.support.servers import serving
 
 _PLAN = "cells points existing routes control field_sheet curve classes"
@@ -92,6 +93,7 @@ def records(folder, scratch, qgis):
     qgis.desktop("released_algorithms", out=scratch / "algorithms.json")
     return {
         "library": library.public_names(),
+        "finding_codes": sorted(finding_codes()),
         "results": _results(folder),
         "survey_keys": _survey_keys(scratch),
         "commands": walked,
