@@ -13,6 +13,7 @@ from gravgis import __version__
 from gravgis.cli.help import RARE, Command, StagedGroup
 from gravgis.cli.reporting import EXIT_FAILED_FINDING, reporter_for, wording
 from gravgis.cli.serving import serve
+from gravgis.core.findings import any_fails
 from gravgis.core.lifeline import stop_when_stdin_closes
 from gravgis.core.text import Language
 from gravgis.jobs.common.job import Job, Stage
@@ -119,7 +120,7 @@ def _run(
     with reporter_for(language, json, job.options) as reporter:
         result, files = job.run(values(), out, language, reporter.progress)
         reporter.done(job.name, result.worded(wording()), files)
-    if strict and any(finding.severity == "fail" for finding in result.findings):
+    if strict and any_fails(result.findings):
         raise typer.Exit(EXIT_FAILED_FINDING)
 
 

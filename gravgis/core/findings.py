@@ -30,6 +30,10 @@ class Finding:
     clause: str = ""
 
 
+def any_fails(findings: Iterable[Finding]) -> bool:
+    return any(finding.severity == "fail" for finding in findings)
+
+
 def worst_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     """Failures, then warnings, then passes, each kept in the order given and said once."""
     return tuple(sorted(dict.fromkeys(findings), key=lambda finding: SEVERITIES.index(finding.severity)))

@@ -26,10 +26,6 @@ def setting(name: str, value: str) -> str:
     return "`{}={}`".format(name, repr(value).replace("`", r"\x60"))
 
 
-def references(text: str) -> list[Reference]:
-    return [reference for match in _REFERENCE.finditer(text) if (reference := _parsed(match))]
-
-
 def reworded(message: Text, word: Callable[[Reference], str | None]) -> Text:
     """What `word` has no words for stays as it is: it is some file's own text."""
 

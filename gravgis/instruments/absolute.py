@@ -10,7 +10,7 @@ import pandas as pd
 
 from gravgis.core.arrays import Floats
 from gravgis.core.errors import InputError
-from gravgis.core.findings import Finding
+from gravgis.core.findings import Finding, any_fails
 from gravgis.core.rules import Rule
 from gravgis.core.text import Text
 from gravgis.reduction.corrections import GREATEST_WEATHER_HPA, normal_pressure_hpa, pressure_correction_mgal
@@ -116,7 +116,7 @@ def pier_gravity(sets: pd.DataFrame, transfer: Transfer, meter_sd_ugal: float) -
 
 def earned_order(findings: Iterable[Finding]) -> str:
     """The station's order as control: none unless everything passed."""
-    return "" if any(finding.severity == "fail" for finding in findings) else "datum"
+    return "" if any_fails(findings) else "datum"
 
 
 def check_sets(station: str, sets: pd.DataFrame, drops: pd.DataFrame) -> Iterator[Finding]:

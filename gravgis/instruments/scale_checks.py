@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import pandas as pd
 
@@ -23,11 +23,6 @@ def check_scale(scale: Scale, limits: Limits, is_recheck: bool, by_air: bool) ->
     yield from _check_legs(course.legs, course.differences.set_index("line")["duration_h"], of_legs)
     yield from _check_change(scale.meter, scale.found / scale.given - 1, is_recheck, limits.edition.year)
     yield from _check_fit(scale.meter, scale.misfit_mgal.set_axis(course.known["station"]))
-
-
-def passes(findings: Iterable[Finding]) -> bool:
-    """From one meter's findings."""
-    return not any(finding.severity == "fail" for finding in findings)
 
 
 def _check_legs(legs: pd.DataFrame, closing_h: pd.Series, limits: Calibration) -> Iterator[Finding]:

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import gravgis
 from gravgis.cli.commands import build_app
-from gravgis.core.references import references, setting
+from gravgis.core.references import reworded, setting
 from gravgis.core.text import Text
 from gravgis.jobs.common.wording import worded
 from gravgis.survey.catalogue import JOBS
@@ -34,7 +34,9 @@ def strings_of_the_library():
 def test_no_message_spells_a_flag_and_every_reference_is_to_a_real_option():
     strings = [(file, text) for file, text in strings_of_the_library() if not file.startswith("jobs/common/")]
     assert not [(f, text) for f, text in strings if re.search("--[a-z]", text) and not f.startswith(SPELL_FLAGS)]
-    mentioned = {reference for _, text in strings for reference in references(text)}
+    mentioned = set()
+    for _, text in strings:
+        reworded(Text(text, text), mentioned.add)
     assert len(mentioned) > 30
     for name, value in mentioned - {("out", None)}:
         meant = [option for option in OPTIONS if option.name == name]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
+from gravgis.core.findings import any_fails
 from gravgis.core.text import Language, Text, joined, say
 from gravgis.io.outputs.csv_files import write_csv
 from gravgis.io.outputs.geopackage import Layer, write_geopackage
@@ -39,7 +40,7 @@ class Tabulated(Result):
     entries: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def summary(self) -> list[Figure]:
-        verdict = "fail" if any(finding.severity == "fail" for finding in self.findings) else "pass"
+        verdict = "fail" if any_fails(self.findings) else "pass"
         return [*self._figures, Figure("verdict", Text("Verdict", "结论"), word("severity", verdict))]
 
     def write_files(self, folder: Path, language: Language) -> None:

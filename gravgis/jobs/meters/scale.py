@@ -10,11 +10,12 @@ from typing import ClassVar, Literal
 
 import pandas as pd
 
+from gravgis.core.findings import any_fails
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text, name_some
 from gravgis.instruments import scale
 from gravgis.instruments.rounds import check_rounds, closed_rounds
-from gravgis.instruments.scale_checks import check_scale, passes
+from gravgis.instruments.scale_checks import check_scale
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
@@ -87,7 +88,7 @@ def calibrate_scale(
     course = scale.measure_course(setups, rounds, work.control)
     found = scale.find_scales(setups, course, work.control, work.meters, options.recheck)
     judged = [list(check_scale(each, work.limits, options.recheck, options.by_air)) for each in found]
-    scales = scale.scales_table(found, [passes(own) for own in judged])
+    scales = scale.scales_table(found, [not any_fails(own) for own in judged])
     known = scale.with_misfits(course.known, found)
     shown = name_some(f"{row.meter}: {row.scale:.6f}" for row in scales.itertuples())
     entries = scales.drop(columns="given_scale").round(
