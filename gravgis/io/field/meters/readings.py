@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from datetime import datetime
 from math import nan
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+# Whose word the zone is: the user's option, a meter's setting or convention, or the book's own heading or value.
+ZoneSource = Literal["option", "meter", "book"]
 
 
 class Reading(NamedTuple):
@@ -25,3 +28,12 @@ class Reading(NamedTuple):
     rough_position: bool = False  # the survey's, not the station's: good enough for the tide only
     file: str = ""
     row: int = 0
+    meter_line: str = ""  # a Scintrex's LINE: a profile of the survey grid, or whatever the crew counts with it
+    meter_sd_mgal: float = nan  # of the samples that the meter averaged
+    tilt_x_arcsec: float = nan
+    tilt_y_arcsec: float = nan
+    rejected_samples: float = nan
+    duration_s: float = nan
+    meter_load_mgal: float = nan  # an ocean load correction that the meter applied, and that is still in `reading`
+    utc_offset_h: float = nan  # of the clock by which the time was written down, east-positive
+    zone_source: ZoneSource = "book"
