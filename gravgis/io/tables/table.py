@@ -202,6 +202,19 @@ class Table:
             raise self.error(cause, record, column)
         return numbers
 
+    def adopt(self, name: str, least: float, most: float) -> Floats:
+        """The column of just this name, if it holds only such numbers. If not, it is the user's own, and stays so."""
+        place = next((place for place, header in enumerate(self._headers) if header.lower() == name), None)
+        if place is not None and place not in self._places.values():
+            self._places[column := Column(name, least=least, most=most)] = place
+            self._matches[column] = Place(place, 0, "")
+            try:
+                return self.numbers(column)
+            except InputError:
+                del self._places[column], self._matches[column]
+                self.__dict__.pop("_marks", None)
+        return np.full(len(self), np.nan)
+
     def flags(self, column: Column, default: bool) -> Flags:
         """Yes or no, with `default` where the table does not say."""
         if column not in self:

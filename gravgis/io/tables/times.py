@@ -5,11 +5,13 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 import pandas as pd
 
+from gravgis.core.arrays import Flags, Floats
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
 from gravgis.io.tables import columns as c
@@ -26,6 +28,14 @@ _MOMENT = re.compile(
     \s*(?P<half>[AP]M)?\s*(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?[+-][\d:]+)?""",
     re.VERBOSE | re.IGNORECASE,
 )
+
+
+class Times(NamedTuple):
+    """A table's times, the offset of the clock that each was written by, and whether the table itself says so."""
+
+    utc: pd.DatetimeIndex
+    offset_h: Floats
+    is_stated: Flags
 
 
 def parse_zone(name: str) -> tzinfo:
@@ -100,7 +110,11 @@ def read_dates(table: Table, column: c.Column = c.DATE) -> list[date | None]:
     return days
 
 
-def to_utc(moment: datetime, zone: tzinfo | None) -> datetime:
+def offset_h(moment: datetime) -> float:
+    return (moment.utcoffset() or timedelta(0)) / timedelta(hours=1)
+
+
+def in_zone(moment: datetime, zone: tzinfo | None) -> datetime:
     """A moment's own zone wins over `zone`."""
     if moment.tzinfo is None:
         if zone is None:
@@ -119,12 +133,16 @@ def to_utc(moment: datetime, zone: tzinfo | None) -> datetime:
                     f"{moment:%Y-%m-%d %H:%M} 处于夏令时切换期间，请在 `timezone` 中给出固定时差。",
                 )
             )
-    return moment.astimezone(UTC)
+    return moment
 
 
 def read_times_utc(
     table: Table, zone: tzinfo | None, column: c.Column | None = None, required: bool = True
 ) -> pd.DatetimeIndex:
+    return read_times(table, zone, column, required).utc
+
+
+def read_times(table: Table, zone: tzinfo | None, column: c.Column | None = None, required: bool = True) -> Times:
     """Each row's time, from one column, a date and a time, or split columns. NaT for an empty cell that may be."""
     column = column or next((column for column in (c.TIME_UTC, c.TIME, c.HOUR) if column in table), c.TIME)
     if column is c.HOUR:
@@ -133,20 +151,29 @@ def read_times_utc(
         texts = [f"{h:g}:{m:02g}:{s:06.3f}" for h, m, s in zip(hours, minutes, seconds, strict=True)]
     else:
         texts = table.texts(column, required)
-    zone = (column in table and _zone_in_heading(table, column)) or (UTC if column is c.TIME_UTC else zone)
+    headed = (column in table and _zone_in_heading(table, column)) or (UTC if column is c.TIME_UTC else None)
+    zone = headed or zone
     if (dates := _dates(table)) is not None:
         if column is c.TIME:
             _refuse_two_dates(table, dates, texts)
         texts = [t if not t or re.match(r"\d{4}\D|\d{8}", t) else f"{d} {t}" for d, t in zip(dates, texts, strict=True)]
     if (plain := _plain_times_utc(texts, zone)) is not None:
-        return plain
-    moments = []
+        in_utc = texts[0].endswith(("Z", "+00:00"))
+        offset = 0.0 if in_utc else offset_h(datetime.now(zone))
+        return Times(plain, np.full(len(plain), offset), np.full(len(plain), in_utc or bool(headed)))
+    moments, stated = [], []
     for record, text in enumerate(texts):
         try:
-            moments.append(to_utc(parse_moment(text), zone) if text else None)
+            written = parse_moment(text) if text else None
+            moments.append(written and in_zone(written, zone))
         except InputError as error:
             raise table.error(error.message, record, column) from None
-    return pd.DatetimeIndex(moments, tz="UTC")
+        stated.append(bool(headed or (written and written.tzinfo)))
+    return Times(
+        pd.DatetimeIndex([moment and moment.astimezone(UTC) for moment in moments], tz="UTC"),
+        np.array([offset_h(moment) if moment else np.nan for moment in moments]),
+        np.array(stated, dtype=bool),
+    )
 
 
 def _plain_times_utc(texts: list[str], zone: tzinfo | None) -> pd.DatetimeIndex | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from datetime import tzinfo
+from datetime import UTC, tzinfo
 from pathlib import Path
 
 from gravgis.core.errors import InputError
@@ -13,7 +13,7 @@ from gravgis.core.text import Text
 from gravgis.io.field.meters.fields import Fields, at_row, key_of, note_commented_rows, position, possible
 from gravgis.io.field.meters.readings import Reading
 from gravgis.io.tables.columns import INSTRUMENT_HEIGHT, METER_TIDE
-from gravgis.io.tables.times import to_utc
+from gravgis.io.tables.times import in_zone, offset_h
 
 _DATE = re.compile(r"\d{1,4}[/-]\d\d?[/-]\d{1,4}")
 _ROW = re.compile(rf"[\s,]{_DATE.pattern}[\s,]+\d\d?:\d\d(:\d\d)?([\s,]+[+-]?[\d.]+){{11}}")
@@ -80,14 +80,17 @@ def _around_the_date(words: list[str]) -> Fields:
 def _reading(fields: Fields, zone: tzinfo | None) -> Reading:
     tide_mgal = possible(fields.number("earthtidecorrection", "earthtide", "tide", required=True), METER_TIDE)
     lon, lat = position(fields.number("longitude"), fields.number("latitude"))
+    moment = in_zone(fields.moment(), zone)
     return Reading(
         fields.id("serialnumber", "meter"),
         fields.id("stationid", "station"),
-        to_utc(fields.moment(), zone),
+        moment.astimezone(UTC),
         round(fields.number("obsg", required=True) - tide_mgal, 6),
         tide_mgal,
         instrument_height_m=possible(fields.number("height"), INSTRUMENT_HEIGHT),
         lon=lon,
         lat=lat,
         elevation_m=fields.number("elevation"),
+        utc_offset_h=offset_h(moment),
+        zone_source="option",
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from math import isnan, nan
 from pathlib import Path
 
@@ -24,7 +24,7 @@ from gravgis.io.field.meters.fields import (
 )
 from gravgis.io.field.meters.readings import Reading
 from gravgis.io.tables.columns import INSTRUMENT_HEIGHT, METER_TIDE, PRESSURE
-from gravgis.io.tables.times import to_utc
+from gravgis.io.tables.times import in_zone, offset_h
 from gravgis.io.tables.values import parse_angle_deg, parse_number, plain_id
 from gravgis.reduction.clock import check_zone_sign
 
@@ -62,17 +62,16 @@ def read(path: Path, lines: list[str], zone: tzinfo | None, findings: list[Findi
                 dump.columns = [key_of(name) for name in re.split(r"-+", line) if key_of(name)]
             elif line.startswith("/"):
                 dump.take_header(*header_entry(line))
-            elif line and not re.match(r"(Line|Tie)\s", line):
+            elif found := re.match(r"Line\s+(-?[\d.,]*)", line):
+                dump.line = plain_id(found[1].replace(",", "."))
+            elif line and not re.match(r"Tie\s", line):
                 dump.take_row(line.split(), row)
     note_commented_rows(path, commented, findings)
     return dump.readings
 
 
 class _Dump:
-    """Header blocks may repeat, and each holds for the rows after it.
-
-    The LINE number is a profile of the survey grid and no line in the standards' sense, so it is not kept.
-    """
+    """Header blocks may repeat, and each holds for the rows after it."""
 
     def __init__(self, path: Path, zone: tzinfo | None, findings: list[Finding]) -> None:
         self.path, self.zone, self.findings = path, zone, findings
@@ -80,7 +79,7 @@ class _Dump:
         self.columns: list[str] = []
         self.readings: list[Reading] = []
         self.station, self.height_m, self.pressure_hpa, self.setup_start = "", nan, nan, 0
-        self.stepped = False
+        self.line, self.stepped = "", False
 
     def take_header(self, key: str, value: str) -> None:
         if key == "note":
@@ -128,11 +127,12 @@ class _Dump:
         station = fields.id("alt") if named_in_row else self.station if noted else fields.id("station")
         if not station:
             raise InputError(Text("no Note before this row names its station.", "该行之前没有注明点号的 Note。"))
+        start = self._start(fields, lon)
         self.readings.append(
             Reading(
                 self.header["instrumentsn"],
                 station,
-                self._start_utc(fields, lon) + timedelta(seconds=fields.number("dur", required=True) // 2),
+                start.astimezone(UTC) + timedelta(seconds=fields.number("dur", required=True) // 2),
                 round(fields.number("grav", required=True) - applied_mgal, 6),
                 tide_mgal,
                 instrument_height_m=possible(self.height_m, INSTRUMENT_HEIGHT) if noted else nan,
@@ -144,20 +144,28 @@ class _Dump:
                 rough_position=not noted,
                 file=str(self.path),
                 row=row,
+                meter_line=self.line if noted else plain_id(fields.text("line").replace(",", ".")),
+                meter_sd_mgal=fields.figure("sd"),
+                tilt_x_arcsec=fields.figure("tiltx"),
+                tilt_y_arcsec=fields.figure("tilty"),
+                rejected_samples=fields.figure("rej"),
+                duration_s=fields.figure("dur"),
+                utc_offset_h=offset_h(start),
+                zone_source="meter" if self.header.get("gmtdiff") else "option",
             )
         )
         self.stepped = False
 
-    def _start_utc(self, fields: Fields, lon_deg: float) -> datetime:
+    def _start(self, fields: Fields, lon_deg: float) -> datetime:
         """GMT DIFF counts west: it is what the clock's time needs added to be UTC."""
         if not self.header.get("gmtdiff"):
-            return to_utc(fields.moment(), self.zone)
+            return in_zone(fields.moment(), self.zone)
         west_h = number_from(self.header["gmtdiff"], "GMT DIFF")
-        if abs(west_h) > 24:
+        if abs(west_h) >= 24:
             raise InputError(Text(f"GMT DIFF {west_h:g} is not a time zone.", f"GMT DIFF {west_h:g} 不是有效的时区。"))
         if not self.readings and not isnan(lon_deg):
             self.findings += check_zone_sign(self.header["instrumentsn"], self.path.name, west_h, lon_deg)
-        return fields.moment().replace(tzinfo=UTC) + timedelta(hours=west_h)
+        return fields.moment().replace(tzinfo=timezone(timedelta(hours=-west_h)))
 
     def _survey_position(self) -> tuple[float, float]:
         lon, lat = (parse_angle_deg(self.header.get(key, ""), sides) for key, sides in (("long", "EW"), ("lat", "NS")))

@@ -22,6 +22,7 @@ from gravgis.io.field.meters.fields import (
 )
 from gravgis.io.field.meters.readings import Reading
 from gravgis.io.tables.columns import INSTRUMENT_HEIGHT, METER_TIDE
+from gravgis.io.tables.values import plain_id
 
 _COLUMN_HEADER = re.compile(r"/?\s*(?=.*\bStation\b)(?=.*\bCorrGrav)", re.IGNORECASE)
 _USUAL_FLAGS = "drift-temp-na-tide-tilt"
@@ -33,7 +34,6 @@ def recognises(lines: list[str]) -> bool:
 
 
 def read(path: Path, lines: list[str], zone: tzinfo | None, findings: list[Finding]) -> list[Reading]:
-    """The Line column is a label of the survey grid and no line in the standards' sense, so it is not kept."""
     header: dict[str, str] = {}
     columns: list[str] = []
     flag_names: list[str] = []
@@ -84,6 +84,13 @@ def _reading(fields: Fields, header: dict[str, str], flag_names: list[str]) -> R
         lon=lon,
         lat=lat,
         elevation_m=fields.number("elevuser"),
+        meter_line=plain_id(fields.text("line")),
+        meter_sd_mgal=fields.figure("stddev"),
+        tilt_x_arcsec=fields.figure("x"),
+        tilt_y_arcsec=fields.figure("y"),
+        duration_s=fields.figure("measurdur"),
+        utc_offset_h=0.0,
+        zone_source="meter",
     )
 
 

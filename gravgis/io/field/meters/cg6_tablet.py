@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from datetime import UTC, tzinfo
+from math import nan
 from pathlib import Path
 
 from gravgis.core.findings import Finding
@@ -67,6 +68,7 @@ def _reading(fields: Fields, header: dict[str, str]) -> Reading:
     year, month, day, hour, minute, second = (fields.text(name, required=True) for name in _TIME)
     moment = parse_moment(f"{year}-{month}-{day} {hour}:{minute}:{second}.{fields.text('millisec'):0>3}")
     lon, lat = position(fields.number("longitude"), fields.number("latitude"))
+    has_load = is_on(header.get("oceanloadcorrection", ""), "Ocean Load Correction")
     return Reading(
         header["meter"],
         plain_id(header["station"]),
@@ -77,4 +79,10 @@ def _reading(fields: Fields, header: dict[str, str]) -> Reading:
         lon=lon,
         lat=lat,
         elevation_m=fields.number("elevation"),
+        meter_line=plain_id(header.get("line", "")),
+        tilt_x_arcsec=fields.figure("xlevel"),
+        tilt_y_arcsec=fields.figure("ylevel"),
+        meter_load_mgal=fields.figure("loadcorr") if has_load else nan,
+        utc_offset_h=0.0,
+        zone_source="meter",
     )

@@ -21,7 +21,7 @@ from gravgis.io.tables import columns as c
 from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.table import Table
-from gravgis.io.tables.times import TIME_COLUMNS, read_times_utc
+from gravgis.io.tables.times import TIME_COLUMNS, read_times, read_times_utc
 
 _REPEATS = [
     (
@@ -33,7 +33,17 @@ _REPEATS = [
 _AT_REST = c.Column("at_rest", "测静")
 _ELEVATION = c.Column("elevation_m", "elevation height 高程", units=c.HEIGHT.units)
 _ROUGH = c.Column("rough_position")
+_METER_LINE = c.Column("meter_line")
+_METERS_FIGURES = {  # in the order of `Reading`, with their possible ranges
+    "meter_sd_mgal": (0, 1e6),
+    "tilt_x_arcsec": (-1e6, 1e6),
+    "tilt_y_arcsec": (-1e6, 1e6),
+    "rejected_samples": (0, 1e6),
+    "duration_s": (0, 1e6),
+    "meter_load_mgal": (-0.5, 0.5),
+}
 _COLUMNS = (
+    _METER_LINE,
     *(c.METER, c.STATION, c.READING, c.METER_TIDE, c.LINE, c.INSTRUMENT_HEIGHT, c.PRESSURE, c.AFTER_BREAK, c.ACTIVE),
     *(c.LON, c.LAT, _ELEVATION, _ROUGH, _AT_REST, *TIME_COLUMNS, *(column for pair in _REPEATS for column in pair)),
 )
@@ -54,11 +64,14 @@ def _readings(table: Table, zone: tzinfo | None) -> list[Reading]:
     lon, lat = (
         read_positions(table, False, is_our_own=_ROUGH in table) if c.LON in table else np.full((2, len(table)), np.nan)
     )
+    times = read_times(table, zone, None if c.TIME in table or not has_repeats else _REPEATS[0][1])
+    # Times in UTC may bring along the zone that they were first written in.
+    first_offset_h = table.adopt("utc_offset_h", -24, 24) if c.TIME_UTC in table else np.nan
     rows = map(
         Reading,
         meters,
         stations,
-        read_times_utc(table, zone, None if c.TIME in table or not has_repeats else _REPEATS[0][1]),
+        times.utc,
         table.numbers(c.READING, required=not has_repeats),
         table.numbers(c.METER_TIDE),
         _carried_down(table.ids(c.LINE), meters),
@@ -71,6 +84,10 @@ def _readings(table: Table, zone: tzinfo | None) -> list[Reading]:
         table.flags(_ROUGH, default=False),
         [table.name] * len(table),
         table.rows,
+        table.ids(_METER_LINE),
+        *(table.adopt(name, *span) for name, span in _METERS_FIGURES.items()),
+        np.where(np.isnan(first_offset_h), times.offset_h, first_offset_h),
+        ["book" if is_stated else "option" for is_stated in times.is_stated],
     )
     active = table.flags(c.ACTIVE, default=True)
     if not active.all():

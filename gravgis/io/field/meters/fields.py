@@ -51,6 +51,11 @@ class Fields:
         text = self.text(*names, required=required)
         return number_from(text, names[0]) if text else nan
 
+    def figure(self, *names: str) -> float:
+        """One that only describes the reading. A meter fills the field with a mark when it overflows."""
+        value = parse_number(self.text(*names).replace(",", "."), ".")
+        return nan if value is None else value
+
     def moment(self) -> datetime:
         return parse_moment(f"{self.text('date', required=True)} {self.text('time', required=True)}")
 

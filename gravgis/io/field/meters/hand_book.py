@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from datetime import tzinfo
+from datetime import UTC, tzinfo
 from math import nan
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from gravgis.core.text import Text
 from gravgis.io.field.meters.fields import at_row, number_from, possible
 from gravgis.io.field.meters.readings import Reading
 from gravgis.io.tables.columns import PRESSURE
-from gravgis.io.tables.times import parse_moment, to_utc
+from gravgis.io.tables.times import in_zone, offset_h, parse_moment
 from gravgis.io.tables.values import plain_id, tidy
 
 _ENTRY = re.compile(r"\s*\S+\s+\S+\s+\d{10}\s+\S+\s+[+-]?\d+\.\d+(\s|$)")
@@ -52,7 +52,15 @@ def _entry(words: list[str], zone: tzinfo | None) -> Reading:
             )
         )
     century = "19" if int(words[2][:2]) >= _CENTURY_PIVOT else "20"
-    time_utc = to_utc(parse_moment(century + words[2]), zone)
+    moment = in_zone(parse_moment(century + words[2]), zone)
     reading = number_from(words[4], "reading")
     pressure_hpa = possible(number_from(words[5], "pressure") or nan, PRESSURE) if len(words) > 5 else nan
-    return Reading(plain_id(words[0]), plain_id(words[3]), time_utc, reading, pressure_hpa=pressure_hpa)
+    return Reading(
+        plain_id(words[0]),
+        plain_id(words[3]),
+        moment.astimezone(UTC),
+        reading,
+        pressure_hpa=pressure_hpa,
+        utc_offset_h=offset_h(moment),
+        zone_source="option",
+    )
