@@ -16,6 +16,7 @@ from gravgis.io.field.meters import read_field_files
 from gravgis.io.places.control import read_control
 from gravgis.io.places.stations import read_gravity_stations, read_station_list
 from gravgis.io.tables.intake import Intake
+from gravgis.reduction.profiles import check_profiles, identify_points
 from gravgis.survey.file import read_survey
 from tests.support import dumps
 from tests.support.instruments import LCR_BOOK
@@ -75,7 +76,23 @@ def _field(path):
     return read_field_files([path], "Asia/Shanghai", Intake(), silent)
 
 
+def _profiles(path):
+    readings = _field(path)
+    return [list(check_profiles(identify_points(readings, profiles), ())) for profiles in (False, True)]
+
+
 CG5_NOTED = dumps.CG5_HEADER + dumps.CG5_POSITIONS + "/ Note: P1 40 41\n" + dumps.cg5_row("34.2", "108.9")
+CG5_ROWS = [
+    "".join(dumps.cg5_row(time=f"08:0{minute}:00") for minute in range(8)),
+    "Line 1.000N\n"
+    + dumps.cg5_row("34.20001", "108.9")
+    + "Line 2.000S\n"
+    + dumps.cg5_row("34.21", "108.9", "09:00:00"),
+]
+ONE_METER = "仪器号：G796\nstation,time,reading\nA,6 May 2025 9:02 PM 北京时间,1\nB,May 7 2025 9:02,2\n"
+PROFILES = "meter,meter_line,station,time,reading,duration_s\n" + "".join(
+    f"M,{n // 3},{n % 3},{13 + n // 6}/3/2024 0{n}:00,{n * n},60\n" for n in range(9)
+)
 COUNTER = "counter_reading,value_mgal,interval_factor\n0,0,1.05\n100,105,1.05\n"
 LEVELLING = [
     "from,to,dh,back,length_km,order\nA,B,1.5,-1.501,2,三\n",
@@ -109,10 +126,13 @@ TARGETS = {
         lambda path: read_exclusions(path, Intake()),
         ["kind,meter,station,time_utc,reason,format_version\nsetup,M,A,2024-03-01T08:00Z,wind,1\n"],
     ),
-    "book": (".csv", _field, [BOOK, RECORD]),
+    "book": (".csv", _field, [BOOK, RECORD, ONE_METER]),
     "hand_book": (".txt", _field, ["G570 1 1604120902 101 3000.123 958 20\n55555\nG570 1 1604121002 102 3010.123\n"]),
     "cg5": (".txt", _field, [dumps.CG5_HEADER + dumps.CG5_STATIONS + dumps.cg5_row(), CG5_NOTED]),
+    "cg3": (".txt", _field, [dumps.CG3_HEADER + dumps.cg3_row(2, "23:50:00") + dumps.cg3_row(1, "00:10:00")]),
     "cg6": (".dat", _field, [dumps.CG6, TABLET]),
+    "headerless": (".txt", _field, [*CG5_ROWS, dumps.CG6_ROW, TABLET.partition("/ Column")[0] + dumps.TABLET_ROW]),
+    "profiles": (".csv", _profiles, [PROFILES]),
     "burris": (".txt", _field, [dumps.BURRIS]),
     "history": (
         ".csv",

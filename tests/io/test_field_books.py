@@ -46,7 +46,7 @@ def test_times_become_utc(tmp_path, header, cells, timezone):
         ("2016-01-12", "UTC", "not a date and time"),
         ("2016-02-30 09:02", "UTC", "no such time"),
         ("2016-10-30 02:30", "Europe/Berlin", "summer time"),
-        ("2016-01-12 09:02", "Beijing", "not a time zone"),
+        ("2016-01-12 09:02", "Peking", "not a time zone"),
     ],
 )
 def test_times_are_never_guessed(tmp_path, time, timezone, message):

@@ -49,5 +49,5 @@ def test_the_written_table_reads_back_the_same(tmp_path):
     first = gravgis.read_readings(sorted(tmp_path.iterdir()), timezone="+03:00")
     again = gravgis.read_readings(first.write(tmp_path / "out.csv"))
     assert first.readings.iloc[-1][["duration_s_", "meter_sd_mgal"]].tolist() == ["about a minute", 0.02]
-    pd.testing.assert_frame_equal(again.readings.fillna(""), first.readings.fillna(""))
+    pd.testing.assert_frame_equal(*(result.readings.fillna({"duration_s_": ""}) for result in (again, first)))
     assert "column_unused" not in {finding.code for finding in again.findings}

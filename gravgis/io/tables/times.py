@@ -6,7 +6,6 @@ import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from typing import NamedTuple
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 import pandas as pd
@@ -15,17 +14,20 @@ from gravgis.core.arrays import Flags, Floats
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
 from gravgis.io.tables import columns as c
+from gravgis.io.tables.date_forms import MONTH_NUMBERS, all_year_first, year_first
 from gravgis.io.tables.table import Table
 from gravgis.io.tables.values import tidy
+from gravgis.io.tables.zones import parse_zone as parse_zone
+from gravgis.io.tables.zones import zone_named
 
 TIME_COLUMNS = (c.TIME_UTC, c.TIME, c.DATE, c.YEAR, c.MONTH, c.DAY, c.HOUR, c.MINUTE, c.SECOND)
 
+_CENTURY_PIVOT = "60"
 _DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
-_OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
 _MOMENT = re.compile(
     r"""(?:(\d{4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,2})(?:\s*日\s*|[T\s]+)|(\d{4})(\d\d)(\d\d)[T\s]*)
     (?:(\d{1,2})\s*[:时点]\s*(\d\d?)(?:\s*[:分]\s*(\d\d?(?:[.,]\d+)?))?\s*[分秒]?|(\d\d)(\d\d)(\d\d)?)
-    \s*(?P<half>[AP]M)?\s*(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?[+-][\d:]+)?""",
+    \s*(?:(?P<half>[AP])\.?M\.?(?![A-Z]))?\s*(?P<zone>(?:[-+(]|[^\W\d]).*)?""",
     re.VERBOSE | re.IGNORECASE,
 )
 
@@ -38,39 +40,19 @@ class Times(NamedTuple):
     is_stated: Flags
 
 
-def parse_zone(name: str) -> tzinfo:
-    """UTC, an east-positive offset such as +08:00, or a name such as Asia/Shanghai."""
-    name = name.strip()
-    if name.upper() in ("UTC", "GMT", "Z"):
-        return UTC
-    if (offset := _OFFSET.fullmatch(name)) and int(offset[2]) <= 14:
-        size = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
-        return timezone(-size if offset[1] == "-" else size)
-    try:
-        if "/" in name:
-            return ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        pass
-    raise InputError(
-        Text(
-            f"'{name}' is not a time zone. Write UTC, an offset such as +08:00, or a name such as Asia/Shanghai.",
-            f"“{name}”不是有效的时区。请写 UTC、+08:00 之类的时差或 Asia/Shanghai 之类的名称。",
-        )
-    )
-
-
 def _half_last(found: re.Match[str]) -> str:
-    return f" {found[2]} {'AM' if found[1] == '上' else 'PM'}"
+    return f" {found[2]} {'AM' if found[1] == '上' else 'PM'} "
 
 
 def parse_moment(text: str) -> datetime:
-    """A date, year first, with a time of day and perhaps a zone."""
-    found = _MOMENT.fullmatch(re.sub(r"([上下])午\s*(.*)", _half_last, text[:80]))
+    """A date, year first or with its month named, with a time of day and perhaps a zone."""
+    plain = re.sub(r"([上下])午\s*([\d:.时点分秒 ]*)", _half_last, tidy(text[:80]))
+    found = _MOMENT.fullmatch(plain) or _MOMENT.fullmatch(year_first(plain))
     if not found:
         raise InputError(
             Text(
-                f"'{text[:40]}' is not a date and time. Write the year first, as in 2016-01-12 09:02: "
-                "day and month are never guessed.",
+                f"'{text[:40]}' is not a date and time. Write the year first, as in 2016-01-12 09:02, or name "
+                "the month, as in 12 Jan 2016 09:02: day and month are never guessed.",
                 f"“{text[:40]}”不是日期和时间。请以年份开头，如 2016-01-12 09:02；程序不会猜测月和日。",
             )
         )
@@ -78,14 +60,19 @@ def parse_moment(text: str) -> datetime:
     year, month, day, hour, minute = (int(part) for part in parts[:5])
     seconds = float(parts[5].replace(",", ".")) if len(parts) > 5 else 0.0
     if found["half"] and hour <= 12:
-        hour = hour % 12 + (12 if found["half"].upper() == "PM" else 0)
+        hour = hour % 12 + (12 if found["half"].upper() == "P" else 0)
     try:
         moment = datetime(year, month, day, hour, minute, int(seconds), min(round(seconds % 1 * 1e6), 999_999))
     except ValueError:
         moment = None
     if moment is None or not 1900 <= year <= 2100:
         raise InputError(Text(f"there is no such time as '{text}'.", f"不存在“{text}”这一时刻。"))
-    return moment.replace(tzinfo=parse_zone(found["zone"])) if found["zone"] else moment
+    return moment.replace(tzinfo=zone_named(found["zone"])) if found["zone"] else moment
+
+
+def with_century(text: str) -> str:
+    """For a date that begins with a year of two digits, which run from 1960 to 2059."""
+    return text if re.match(r"\d{4}\D", text) else ("19" if text[:2] >= _CENTURY_PIVOT else "20") + text
 
 
 def parse_date(text: str) -> date:
@@ -102,7 +89,7 @@ def parse_date(text: str) -> date:
 
 def read_dates(table: Table, column: c.Column = c.DATE) -> list[date | None]:
     days = []
-    for record, text in enumerate(table.ids(column)):
+    for record, text in enumerate(all_year_first(table.ids(column))):
         try:
             days.append(parse_date(text) if text else None)
         except InputError as error:
@@ -150,7 +137,7 @@ def read_times(table: Table, zone: tzinfo | None, column: c.Column | None = None
         seconds = np.nan_to_num(table.numbers(c.SECOND))
         texts = [f"{h:g}:{m:02g}:{s:06.3f}" for h, m, s in zip(hours, minutes, seconds, strict=True)]
     else:
-        texts = table.texts(column, required)
+        texts = all_year_first(table.texts(column, required))
     headed = (column in table and _zone_in_heading(table, column)) or (UTC if column is c.TIME_UTC else None)
     zone = headed or zone
     if (dates := _dates(table)) is not None:
@@ -195,9 +182,9 @@ def _plain_times_utc(texts: list[str], zone: tzinfo | None) -> pd.DatetimeIndex 
 def _zone_in_heading(table: Table, column: c.Column) -> tzinfo | None:
     header = tidy(table.header(column)).upper()
     if offset := re.search(r"(?:UTC?|GMT|\()[ (]*([+-]\d[\d:]*)", header):
-        return parse_zone(offset[1])
+        return zone_named(offset[1])
     if re.search("北京|东[八8]区|BEIJING|BJT", header):
-        return parse_zone("+08:00")
+        return zone_named("+08:00")
     if re.search(r"UTC|GMT|GPS|\bUT\b|世界时|格林[尼威]治", header):
         return UTC
     if not re.fullmatch(r"([hmsyd年月日时分秒间制]|24|min|local|time|当地|本地|地方)*", table.unit(column)):
@@ -227,8 +214,10 @@ def _refuse_two_dates(table: Table, dates: list[str], times: list[str]) -> None:
 
 def _dates(table: Table) -> list[str] | None:
     if c.DATE in table:
-        return [re.sub(r"[T ]0?0:00(:00)?$", "", text) for text in table.texts(c.DATE, required=True)]
+        return [re.sub(r"[T ]0?0:00(:00)?$", "", text) for text in all_year_first(table.texts(c.DATE, required=True))]
     if c.YEAR in table:
-        parts = [table.numbers(column, required=True) for column in (c.YEAR, c.MONTH, c.DAY)]
+        named = [MONTH_NUMBERS.get(text.lower().rstrip("."), 0) for text in table.texts(c.MONTH, required=True)]
+        months = np.array(named) if all(named) else table.numbers(c.MONTH, required=True)
+        parts = [table.numbers(c.YEAR, required=True), months, table.numbers(c.DAY, required=True)]
         return [f"{year:g}-{month:g}-{day:g}" for year, month, day in zip(*parts, strict=True)]
     return None

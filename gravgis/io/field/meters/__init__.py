@@ -11,37 +11,44 @@ import pandas as pd
 from gravgis.core.errors import InputError
 from gravgis.core.progress import Progress
 from gravgis.core.text import Text
-from gravgis.io.field.meters import burris, cg5, cg6, cg6_tablet, field_book, hand_book
+from gravgis.io.field.meters import burris, cg3, cg5, cg6, cg6_tablet, field_book, hand_book
 from gravgis.io.field.meters.duplicates import without_copies
 from gravgis.io.field.meters.readings import Reading
+from gravgis.io.field.meters.unnamed_meters import with_meter_names
+from gravgis.io.field.meters.unnamed_stations import with_station_names
 from gravgis.io.places.absolute_reports import is_report
 from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source, is_binary_table
 from gravgis.io.tables.text_files import read_text
-from gravgis.io.tables.times import parse_zone
+from gravgis.io.tables.zones import parse_zone
 
 # Each has `recognises(lines)` and `read(path, lines, zone, findings)`. Anything else is a table.
-_TEXT_FORMATS = (cg5, cg6_tablet, cg6, burris, hand_book)
+_TEXT_FORMATS = (cg5, cg3, cg6_tablet, cg6, burris, hand_book)
 _EARTHS_RANGE_MGAL = 10_000.0
 
 
 def read_field_files(
-    sources: Sequence[Source], timezone: str | None, intake: Intake, progress: Progress
+    sources: Sequence[Source], timezone: str | None, intake: Intake, progress: Progress, meters: Source | None = None
 ) -> pd.DataFrame:
-    """All readings, with the columns of `Reading` and then the books' own, in order of meter and time."""
+    """All readings, with the columns of `Reading` and then the books' own, in order of meter and time.
+
+    The table of `meters` serves only to name the meter of a file that names none.
+    """
     zone = parse_zone(timezone) if timezone else None
     readings: list[tuple[object, ...]] = []
     others: list[pd.DataFrame] = []
     for number, source in enumerate(sources):
         progress(number / len(sources), Text("Reading field data", "读取外业数据"))
-        found, more = _read_one(source, zone, intake)
+        kind, found, more = _read_one(source, zone, intake)
         others += [table.assign(given=number) for table in more if len(table.columns) > 2]
         if not found:
             name = None if isinstance(source, pd.DataFrame) else source
             raise InputError(Text("it holds no readings.", "其中没有读数。"), file=name)
-        readings += [(*reading, number) for reading in found]
-    frame = pd.DataFrame(readings, columns=[*Reading._fields, "given"])
+        readings += [(*reading, number, kind) for reading in found]
+    frame = pd.DataFrame(readings, columns=[*Reading._fields, "given", "format"])
+    frame = with_meter_names(frame, meters, intake).drop(columns="format")
     _refuse_wrong_unit(frame)
+    frame = with_station_names(frame, intake.findings)
     if others:
         carried = pd.concat(others)
         frame = frame.merge(carried.loc[:, ~carried.columns.str.lower().duplicated()], "left", ["given", "file", "row"])
@@ -49,7 +56,7 @@ def read_field_files(
     return frame.sort_values(["meter", "time_utc"], kind="stable", ignore_index=True)
 
 
-def _read_one(source: Source, zone: tzinfo | None, intake: Intake) -> tuple[list[Reading], list[pd.DataFrame]]:
+def _read_one(source: Source, zone: tzinfo | None, intake: Intake) -> tuple[str, list[Reading], list[pd.DataFrame]]:
     if is_report(source):
         cause = Text(
             "it holds no readings: it is an absolute meter's report, which serves a network as control.",
@@ -60,8 +67,8 @@ def _read_one(source: Source, zone: tzinfo | None, intake: Intake) -> tuple[list
         lines = read_text(Path(source)).split("\n")
         for text_format in _TEXT_FORMATS:
             if text_format.recognises(lines):
-                return list(text_format.read(Path(source), lines, zone, intake.findings)), []
-    return field_book.read(source, zone, intake)
+                return text_format.__name__, list(text_format.read(Path(source), lines, zone, intake.findings)), []
+    return "book", *field_book.read(source, zone, intake)
 
 
 def _refuse_wrong_unit(readings: pd.DataFrame) -> None:

@@ -21,20 +21,37 @@ from gravgis.io.field.meters.fields import (
     possible,
 )
 from gravgis.io.field.meters.readings import Reading
+from gravgis.io.field.meters.scintrex import USUAL_ORDER, note_assumed
 from gravgis.io.tables.columns import INSTRUMENT_HEIGHT, METER_TIDE
 from gravgis.io.tables.values import plain_id
 
 _COLUMN_HEADER = re.compile(r"/?\s*(?=.*\bStation\b)(?=.*\bCorrGrav)", re.IGNORECASE)
 _USUAL_FLAGS = "drift-temp-na-tide-tilt"
+_USUAL_COLUMNS = (
+    "station date time corrgrav line stddev stderr rawgrav x y sensortemp tidecorr tiltcorr tempcorr driftcorr "
+    "measurdur instrheight latuser lonuser elevuser latgps longps elevgps corrections"
+)
+_AFTER_STATION = re.compile(r"[\d/.-]{8,10} \d\d?:\d\d:\d\d( -?[\d.,]+| --){12,}")
 _STEP_SETTINGS = ("driftrate", "driftzerotime", "gref", "gcal1")
 
 
 def recognises(lines: list[str]) -> bool:
-    return any(_COLUMN_HEADER.match(line) or re.match(r"\s*/\s*CG-?6 Survey", line) for line in lines[:60])
+    if any(_COLUMN_HEADER.match(line) or re.match(r"\s*/\s*CG-?6 (Survey|Calib)", line) for line in lines[:60]):
+        return True
+    # The first row may be cut; but under headings of the user's own, the rows are a field book.
+    rows = [line[:600].strip() for line in lines[:60] if line.strip() and not line.lstrip().startswith(("/", "#"))]
+    candidates = rows[:2] if rows and not re.search(r"[^\W\d]{3}", rows[0]) else rows[:1]
+    return any(_AFTER_STATION.match(" ".join(row.split(_separator(row) or None)[1:])) for row in candidates)
+
+
+def _separator(line: str) -> str:
+    return next((mark for mark in "\t;," if mark in line), "")
 
 
 def read(path: Path, lines: list[str], zone: tzinfo | None, findings: list[Finding]) -> list[Reading]:
-    header: dict[str, str] = {}
+    # Rows that have lost their header belong to the meter of the next one.
+    entries = (header_entry(line.strip()) for line in reversed(lines) if line.lstrip().startswith("/"))
+    header = {key: value for key, value in entries if key == "instrumentserialnumber"}
     columns: list[str] = []
     flag_names: list[str] = []
     separator, settings = "\t", None
@@ -45,7 +62,7 @@ def read(path: Path, lines: list[str], zone: tzinfo | None, findings: list[Findi
             if line.lstrip().startswith("#"):
                 commented.append(row)
             elif _COLUMN_HEADER.match(line):
-                separator = next((mark for mark in "\t;," if mark in line), "")
+                separator = _separator(line)
                 columns = [key_of(name) for name in line.strip().lstrip("/").strip().split(separator or None)]
                 listed = re.search(r"Corrections\s*\[(.*?)\]", line, re.IGNORECASE)
                 flag_names = (listed[1] if listed else _USUAL_FLAGS).lower().split("-")
@@ -53,27 +70,31 @@ def read(path: Path, lines: list[str], zone: tzinfo | None, findings: list[Findi
                 header.update([header_entry(line)])
             elif line.strip():
                 if not columns:
-                    raise missing_header("the column names")
+                    separator, columns, flag_names = _separator(line), _USUAL_COLUMNS.split(), _USUAL_FLAGS.split("-")
+                    _confirm_usual_columns(columns, line.strip().split(separator or None))
+                    note_assumed(path, "CG-6", [USUAL_ORDER], findings)
                 fields = Fields(columns, line.strip(" ").split(separator or None))
                 now = [header.get(key) for key in _STEP_SETTINGS]
                 reading = _reading(fields, header, flag_names)._replace(
                     after_break=settings not in (None, now), file=str(path), row=row
                 )
                 rows.append((reading, position(fields.number("longps"), fields.number("latgps"))))
-                settings = now
+                settings = now if any(now) else None
     note_commented_rows(path, commented, findings)
     return _with_best_positions(rows)
 
 
+def _confirm_usual_columns(columns: list[str], values: list[str]) -> None:
+    if len(values) != len(columns) or not re.fullmatch(r"[01]{1,5}|--", values[-1].strip()):
+        raise missing_header("CG-6", "/Station Date Time CorrGrav Line …")
+
+
 def _reading(fields: Fields, header: dict[str, str], flag_names: list[str]) -> Reading:
-    serial = header.get("instrumentserialnumber", "").lstrip("0")
-    if not serial:
-        raise missing_header("Instrument Serial Number")
     tide_mgal = possible(fields.number("tidecorr"), METER_TIDE)
     applied = _tide_is_applied(fields, flag_names)
     lon, lat = position(fields.number("lonuser"), fields.number("latuser"))
     return Reading(
-        serial,
+        header.get("instrumentserialnumber", "").lstrip("0"),
         fields.id("station"),
         fields.moment().replace(tzinfo=UTC),
         round(

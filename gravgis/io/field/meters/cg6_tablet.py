@@ -20,15 +20,23 @@ from gravgis.io.field.meters.fields import (
     possible,
 )
 from gravgis.io.field.meters.readings import Reading
+from gravgis.io.field.meters.scintrex import USUAL_ORDER, note_assumed
 from gravgis.io.tables.columns import INSTRUMENT_HEIGHT, METER_TIDE
 from gravgis.io.tables.times import parse_moment
 from gravgis.io.tables.values import plain_id
 
 _TIME = ("year", "month", "dayofmonth", "hour", "minute", "second")
+_USUAL_COLUMNS = (
+    "year month dayofmonth hour minute second millisec latitude longitude elevation rawgravity corrgravity xlevel "
+    "ylevel sensortemp battery1 battery2 corrstatus levelcorr tidalcorr loadcorr tempcorr driftcorr gpslat gpslong "
+    "gpsfixquality gpssatellites gpshdop gpsorthhgt instheight gradient meterstatus"
+)
+_ROW = re.compile(r"\s*20\d\d(\s+\d\d?){5}\s+\d{1,3}(\s+-?\d+\.\d{6,}){8}\s")
+_MODEL = "CG-6 tablet"
 
 
 def recognises(lines: list[str]) -> bool:
-    return any(re.match(r"\s*/\s*Column Headers", line, re.IGNORECASE) for line in lines[:80])
+    return any(re.match(r"\s*/\s*Column Headers", line, re.IGNORECASE) or _ROW.match(line) for line in lines[:80])
 
 
 def read(path: Path, lines: list[str], zone: tzinfo | None, findings: list[Finding]) -> list[Reading]:
@@ -48,6 +56,9 @@ def read(path: Path, lines: list[str], zone: tzinfo | None, findings: list[Findi
             else:
                 header[key] = value
         elif line:
+            if not columns:
+                columns = _USUAL_COLUMNS.split()
+                note_assumed(path, _MODEL, [USUAL_ORDER], findings)
             listing = False
             now = [header.get(key) for key in ("driftrate", "driftzerodate", "driftzerotime", "gcal1")]
             with at_row(path, row):
@@ -60,9 +71,9 @@ def read(path: Path, lines: list[str], zone: tzinfo | None, findings: list[Findi
 
 def _reading(fields: Fields, header: dict[str, str]) -> Reading:
     """The tide comes out, to be replaced by ours. The ocean load stays in, as gravgis has no model of it."""
-    for name in ("Meter", "Station", "Tidal Correction"):
+    for name, example in (("Station", "P12"), ("Tidal Correction", "Enabled")):
         if not header.get(key_of(name)):
-            raise missing_header(name)
+            raise missing_header(_MODEL, f"/ {name}: {example}")
     tide_mgal = possible(fields.number("tidalcorr", required=True), METER_TIDE)
     applied_mgal = tide_mgal if is_on(header["tidalcorrection"], "Tidal Correction") else 0.0
     year, month, day, hour, minute, second = (fields.text(name, required=True) for name in _TIME)
@@ -70,7 +81,7 @@ def _reading(fields: Fields, header: dict[str, str]) -> Reading:
     lon, lat = position(fields.number("longitude"), fields.number("latitude"))
     has_load = is_on(header.get("oceanloadcorrection", ""), "Ocean Load Correction")
     return Reading(
-        header["meter"],
+        header.get("meter", ""),
         plain_id(header["station"]),
         moment.replace(tzinfo=UTC),
         round(fields.number("corrgravity", required=True) - applied_mgal, 6),

@@ -16,6 +16,7 @@ from gravgis.core.arrays import Flags
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_some
 from gravgis.io.field.meters.readings import Reading
+from gravgis.io.field.meters.unnamed_meters import meter_of_book
 from gravgis.io.places.positions import read_positions
 from gravgis.io.tables import columns as c
 from gravgis.io.tables.intake import Intake
@@ -59,8 +60,9 @@ def read(source: Source, zone: tzinfo | None, intake: Intake) -> tuple[list[Read
 
 def _readings(table: Table, zone: tzinfo | None) -> list[Reading]:
     has_repeats = _REPEATS[0][0] in table
-    table.require(c.METER, c.STATION, *(() if has_repeats else (c.READING,)))
-    meters, stations = table.ids(c.METER, required=True), table.ids(c.STATION, required=True)
+    table.require(c.STATION, *(() if has_repeats else (c.READING,)))
+    meters = table.ids(c.METER, required=True) if c.METER in table else [meter_of_book(table)] * len(table)
+    stations = table.ids(c.STATION, required=True)
     lon, lat = (
         read_positions(table, False, is_our_own=_ROUGH in table) if c.LON in table else np.full((2, len(table)), np.nan)
     )

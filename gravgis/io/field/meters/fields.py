@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import datetime, timedelta
 from math import isnan, nan
 from pathlib import Path
 
@@ -15,6 +15,8 @@ from gravgis.core.text import Text, name_some
 from gravgis.io.tables.columns import Column
 from gravgis.io.tables.times import parse_moment
 from gravgis.io.tables.values import is_missing, parse_number, plain_id, tidy
+
+_DURATION = Column("duration_s", least=0, most=86_400)
 
 
 def key_of(name: str) -> str:
@@ -55,6 +57,9 @@ class Fields:
         """One that only describes the reading. A meter fills the field with a mark when it overflows."""
         value = parse_number(self.text(*names).replace(",", "."), ".")
         return nan if value is None else value
+
+    def half_duration(self) -> timedelta:
+        return timedelta(seconds=possible(self.number("dur", required=True), _DURATION) // 2)
 
     def moment(self) -> datetime:
         return parse_moment(f"{self.text('date', required=True)} {self.text('time', required=True)}")
@@ -117,10 +122,11 @@ def note_commented_rows(path: Path, rows: list[int], findings: list[Finding]) ->
         findings.append(Finding("rows_ignored", "warning", path.name, message, len(rows)))
 
 
-def missing_header(what: str) -> InputError:
+def missing_header(model: str, line: str) -> InputError:
     return InputError(
         Text(
-            f"no header before this row gives {what}. Use the whole file from the meter.",
-            f"该行之前的文件头缺少 {what}，请使用仪器导出的完整文件。",
+            f"this is a {model} row without its header. Use the whole file from the meter, or put a line such as "
+            f"'{line}' above it.",
+            f"这是 {model} 的数据行，但缺少文件头。请使用仪器导出的完整文件，或在其前加一行，如“{line}”。",
         )
     )

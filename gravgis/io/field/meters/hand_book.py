@@ -13,13 +13,12 @@ from gravgis.core.text import Text
 from gravgis.io.field.meters.fields import at_row, number_from, possible
 from gravgis.io.field.meters.readings import Reading
 from gravgis.io.tables.columns import PRESSURE
-from gravgis.io.tables.times import in_zone, offset_h, parse_moment
+from gravgis.io.tables.times import in_zone, offset_h, parse_moment, with_century
 from gravgis.io.tables.values import plain_id, tidy
 
 _ENTRY = re.compile(r"\s*\S+\s+\S+\s+\d{10}\s+\S+\s+[+-]?\d+\.\d+(\s|$)")
 _BREAKS = ("55555", "44444")  # a rest; a tare
 _END = "99999"
-_CENTURY_PIVOT = 60  # two-digit years run from 1960 to 2059
 
 
 def recognises(lines: list[str]) -> bool:
@@ -51,8 +50,7 @@ def _entry(words: list[str], zone: tzinfo | None) -> Reading:
                 "应为仪器号、测网、时间（YYMMDDhhmm）、点号、读数、气压和温度。",
             )
         )
-    century = "19" if int(words[2][:2]) >= _CENTURY_PIVOT else "20"
-    moment = in_zone(parse_moment(century + words[2]), zone)
+    moment = in_zone(parse_moment(with_century(words[2])), zone)
     reading = number_from(words[4], "reading")
     pressure_hpa = possible(number_from(words[5], "pressure") or nan, PRESSURE) if len(words) > 5 else nan
     return Reading(

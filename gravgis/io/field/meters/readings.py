@@ -11,7 +11,10 @@ ZoneSource = Literal["option", "meter", "book"]
 
 
 class Reading(NamedTuple):
-    """One reading, in the meter's own units, with any tide that the meter applied taken out."""
+    """One reading, in the meter's own units, with any tide that the meter applied taken out.
+
+    A reader leaves `meter` or `station` empty where the file names none; they are named once all files are read.
+    """
 
     meter: str
     station: str
