@@ -50,8 +50,14 @@ def identify_points(readings: pd.DataFrame, profiles: bool | None, control: Coll
 
     A number that `control` names by itself stays as it is, unless it proves to be several places.
     """
+    if not profiles and readings.loc[readings["meter_line"] != "", "meter_line"].nunique() < 2:
+        return Profiles(readings, profiles, pd.DataFrame(), [], [])
     visits = _visits(readings[readings["meter_line"] != ""])
-    pairs = _compare(visits)
+    own_mgal_h = _drift_mgal_h(visits, ["station", "line"])
+    pairs = _compare(_less_drift(visits, own_mgal_h))
+    if pairs["differs"].any() and own_mgal_h.isna().any():  # where LINE counts set-ups, only numbers show the drift
+        otherwise = _compare(_less_drift(visits, own_mgal_h.fillna(_drift_mgal_h(visits, ["station"]))))
+        pairs = min(pairs, otherwise, key=lambda found: found["is_unexplained"].sum())
     if not profiles:
         return Profiles(readings, profiles, pairs, [], [])
     several_places = set(pairs.loc[pairs["differs"] | pairs["is_apart"], "station"])
@@ -72,7 +78,7 @@ def _point_name(line: str, station: str) -> str:
 
 
 def _visits(readings: pd.DataFrame) -> pd.DataFrame:
-    """A row for each stay on a point, less the meter's usual drift. A `run` is a meter's work between two rests."""
+    """A row for each stay on a point. A `run` is a meter's work between two rests."""
     hours = (readings["time_utc"] - readings["time_utc"].min()) / pd.Timedelta(hours=1)
     run = (
         (readings["meter"] != readings["meter"].shift()) | (hours.diff() > _REST_H) | readings["after_break"]
@@ -92,22 +98,26 @@ def _visits(readings: pd.DataFrame) -> pd.DataFrame:
     visits = rows.groupby(visit).first().join(measures.groupby(visit).median()).reset_index(drop=True)
     # A position that two stations share was not renewed.
     visits.loc[visits.groupby(["lon", "lat"])["station"].transform("nunique") > 1, ["lon", "lat"]] = np.nan
-    rates = [_drift_mgal_h(visits, same) for same in (["station", "line"], ["station"])]
-    rate = rates[0].fillna(rates[1]).fillna(0).clip(-_GREATEST_DRIFT_MGAL_H, _GREATEST_DRIFT_MGAL_H)
-    visits["hours_in_run"] = visits["hours"] - visits.groupby("run")["hours"].transform("min")
-    visits["mgal"] -= rate * visits["hours_in_run"]
+    return visits
+
+
+def _drift_mgal_h(visits: pd.DataFrame, same: list[str]) -> pd.Series:
+    """Each meter's usual drift between visits that are alike in `same`."""
+    steps = visits.groupby(["run", *same])[["mgal", "hours"]].diff()
+    rates = (steps["mgal"] / steps["hours"]).where(steps["hours"] >= _SHOWS_DRIFT_H)
+    return rates.groupby(visits["meter"]).transform("median").clip(-_GREATEST_DRIFT_MGAL_H, _GREATEST_DRIFT_MGAL_H)
+
+
+def _less_drift(visits: pd.DataFrame, drift_mgal_h: pd.Series) -> pd.DataFrame:
+    """With the doubt that remains, which grows with the scatter of each run's own repeats."""
+    hours = visits["hours"] - visits.groupby("run")["hours"].transform("min")
+    visits = visits.assign(mgal=visits["mgal"] - drift_mgal_h.fillna(0) * hours)
     repeats = visits.groupby(["run", "station", "line"])["mgal"]
     scatter_mgal = repeats.diff().abs().groupby(visits["run"]).transform("median").fillna(0)
     return visits.assign(
         doubt_mgal=_NOISE_MGAL + _SCATTERS * scatter_mgal + visits["tide_doubt_mgal"],
         is_repeated=repeats.transform("size") > 1,
     )
-
-
-def _drift_mgal_h(visits: pd.DataFrame, same: list[str]) -> pd.Series:
-    steps = visits.groupby(["run", *same])[["mgal", "hours"]].diff()
-    rates = (steps["mgal"] / steps["hours"]).where(steps["hours"] >= _SHOWS_DRIFT_H)
-    return rates.groupby(visits["meter"]).transform("median")
 
 
 def _compare(visits: pd.DataFrame) -> pd.DataFrame:
@@ -201,7 +211,8 @@ def check_profiles(profiles: Profiles, earlier: Iterable[Finding]) -> Iterator[F
     if profiles.are_asked_for:
         yield from _check_bases(profiles)
         return
-    pairs = profiles.pairs
+    if (pairs := profiles.pairs).empty:
+        return
     least_mgal = 2 * _TIDE_MGAL * any(finding.code in _CLOCK_FAULTS for finding in earlier)
     clashes = pairs[(pairs["is_unexplained"] & (pairs["change_mgal"] > least_mgal)) | pairs["is_apart"]]
     # One blunder clashes with the visits on both sides of it; a value that was read twice is no blunder.

@@ -25,7 +25,7 @@ TIME_COLUMNS = (c.TIME_UTC, c.TIME, c.DATE, c.YEAR, c.MONTH, c.DAY, c.HOUR, c.MI
 _CENTURY_PIVOT = "60"
 _DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
 _MOMENT = re.compile(
-    r"""(?:(\d{4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,2})(?:\s*日\s*|[T\s]+)|(\d{4})(\d\d)(\d\d)[T\s]*)
+    r"""(?:(\d{4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,2})(?:\s*日\s*|[T,\s]+)|(\d{4})(\d\d)(\d\d)[T\s]*)
     (?:(\d{1,2})\s*[:时点]\s*(\d\d?)(?:\s*[:分]\s*(\d\d?(?:[.,]\d+)?))?\s*[分秒]?|(\d\d)(\d\d)(\d\d)?)
     \s*(?:(?P<half>[AP])\.?M\.?(?![A-Z]))?\s*(?P<zone>(?:[-+(]|[^\W\d]).*)?""",
     re.VERBOSE | re.IGNORECASE,

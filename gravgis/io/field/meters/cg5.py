@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 from functools import cached_property
 from itertools import takewhile
 from math import isnan, nan
@@ -20,14 +20,15 @@ from gravgis.io.field.meters.fields import (
     header_entry,
     is_on,
     key_of,
+    missing_header,
     note_commented_rows,
     position,
     possible,
 )
 from gravgis.io.field.meters.readings import Reading
 from gravgis.io.field.meters.scintrex import by_gmt_difference, grid_number, note_assumed, without_unstated_tide
-from gravgis.io.tables.columns import INSTRUMENT_HEIGHT, METER_TIDE, PRESSURE
-from gravgis.io.tables.times import offset_h
+from gravgis.io.tables.columns import INSTRUMENT_HEIGHT, METER_TIDE, PRESSURE, Column
+from gravgis.io.tables.times import offset_h, parse_moment
 from gravgis.io.tables.values import parse_angle_deg, parse_number, plain_id
 from gravgis.reduction.clock import check_zone_sign
 
@@ -54,8 +55,13 @@ _TIDE_SHOWN = {
         "已按惯例假定 GRAV 含 TIDE（若不含，请在数据前加一行“/ Tide Correction: NO”）",
     ),
 }
+_DATES_COUNTED = Text(
+    "the rows have no DATE, so the first was taken to be of the header's date, and DEC.TIME+DATE to count the days",
+    "数据行没有 DATE，已假定首行日期即文件头的日期，并按 DEC.TIME+DATE 推算其后各日",
+)
+_DAYS = Column("number of days since the first row", least=0, most=366)
 _NUMBER = r"-?\d+(?:[.,]\d+)?"
-_ROW = re.compile(rf"(\S+ ){{2,3}}({_NUMBER} ){{8}}\d\d?:\d\d:\d\d ({_NUMBER} ){{2}}[\d/.-]{{8,10}}")
+_ROW = re.compile(rf"(\S+ ){{2,3}}({_NUMBER} ){{8}}\d\d?:\d\d:\d\d {_NUMBER} {_NUMBER}( [\d/.-]{{8,10}})?")
 _COLUMN_HEADER = re.compile(r"/?-*[A-Z]+-.*GRAV|/?\s*(LINE|LAT|STATION)\W+(\w+\W+)?ALT\W+GRAV\W+SD\W")
 _SETTINGS = ("instrumentsn", "tidecorrection", "terraincorr", "gmtdiff", "long", "lat")
 
@@ -119,7 +125,7 @@ class _Dump:
         self.station, self.height_m, self.pressure_hpa, self.setup_start = "", nan, nan, 0
         self.line, self.stepped = "", False
         self.assumed: list[Text] = []
-        self.has_terrain = False
+        self.has_terrain, self.first_day = False, nan
 
     def finished(self) -> list[Reading]:
         unnamed = [reading for reading in self.readings if not reading.station]
@@ -131,7 +137,7 @@ class _Dump:
             self.assumed.append(_TIDE_SHOWN[is_applied])
             if self.has_terrain and "terraincorr" not in self.header:
                 self.assumed.append(Text("GRAV was taken to be without TERRAIN", "已假定 GRAV 不含 TERRAIN"))
-        note_assumed(self.path, "CG-5", self.assumed, self.findings)
+        note_assumed(self.path, "CG-5", list(dict.fromkeys(self.assumed)), self.findings)
         return self.readings
 
     def take_header(self, key: str, value: str) -> None:
@@ -141,6 +147,8 @@ class _Dump:
         # The meter corrects its own drift, so a new setting puts a step into its readings.
         if key.startswith(("drift", "gref", "gcal")) and self.header.get(key, value) != value:
             self.stepped = bool(self.readings)
+        if key == "date" and self.header.get(key) != value:
+            self.first_day = nan
         self.yet_to_come.discard(key)
         if value:
             self.header[key] = value
@@ -213,11 +221,23 @@ class _Dump:
 
     def _start(self, fields: Fields, lon_deg: float) -> datetime:
         setting = self.header.get("gmtdiff", "")
-        start = by_gmt_difference(fields.moment(), setting, self.zone, "CG-5", "/ GMT DIFF.: -8.0")
+        start = by_gmt_difference(self._moment(fields), setting, self.zone, "CG-5", "/ GMT DIFF.: -8.0")
         if setting and not self.readings and not isnan(lon_deg):
             meter = self.header.get("instrumentsn", self.path.stem)
             self.findings += check_zone_sign(meter, self.path.name, -offset_h(start), lon_deg)
         return start
+
+    def _moment(self, fields: Fields) -> datetime:
+        """Early firmware writes no DATE. DEC.TIME+DATE has an odd origin, but it counts the days."""
+        if "date" in fields:
+            return fields.moment()
+        if "date" not in self.header:
+            raise missing_header("CG-5", "/ Date: 2024/05/08")
+        day = fields.number("dectimedate", required=True) // 1
+        self.first_day = day if isnan(self.first_day) else self.first_day
+        self.assumed.append(_DATES_COUNTED)
+        written = parse_moment(f"{self.header['date']} {fields.text('time', required=True)}")
+        return written + timedelta(days=possible(day - self.first_day, _DAYS))
 
     def _line_of(self, fields: Fields) -> str:
         """The row's own number. A Line row can be stale, but only it has the side, as in 1S."""
@@ -230,7 +250,8 @@ class _Dump:
 
     def _usual_columns(self, words: list[str]) -> list[str]:
         if len(words) == len(_AFTER_STATION) + 1 and _ROW.fullmatch(" ".join(words)):
-            return ["station", *_AFTER_STATION]
+            has_date = parse_number(words[-1].replace(",", "."), ".") is None
+            return ["station", *_AFTER_STATION] if has_date else ["line", "station", *_AFTER_STATION[:-1]]
         follows_note = self.station and not re.fullmatch(r"-?\d+([.,]0*)?", words[0])
         return [*(("lat", "long") if follows_note or self._holds_positions else ("line", "station")), *_AFTER_STATION]
 

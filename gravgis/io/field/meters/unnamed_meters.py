@@ -68,7 +68,7 @@ def with_meter_names(readings: pd.DataFrame, meters: Source | None, intake: Inta
         )
         raise InputError(cause, file=groups[0][0])
     for files in groups:
-        name = free[0] if free else _stem(files[0])
+        name = free[0] if free else _stem(files[0].partition(" [")[0] if len(files) > 1 else files[0])
         while name in taken:
             name += "_"
         taken.add(name)
