@@ -134,6 +134,7 @@ def test_early_cg5_rows_count_their_days_from_the_header(read):
         (cg5_row(date=""), "CG-5 row.*Date:"),
         (cg3_row(), "CG-3 row.*Date:"),
         (CG6_ROW.replace("\t11011", ""), "CG-6 row.*Station Date"),
+        ("Day two\n" + CG6_ROW, "CG-6 row.*Station Date"),
         (TABLET_ROW, "CG-6 tablet row.*Station:"),
         (CG5_HEADER + CG5_POSITIONS + cg5_row("0", "0"), "CG-5 row.*Note: P12"),
     ],

@@ -22,7 +22,13 @@ from gravgis.io.field.meters.fields import (
     possible,
 )
 from gravgis.io.field.meters.readings import Reading
-from gravgis.io.field.meters.scintrex import by_gmt_difference, grid_number, note_assumed, without_unstated_tide
+from gravgis.io.field.meters.scintrex import (
+    by_gmt_difference,
+    grid_number,
+    note_assumed,
+    with_figures,
+    without_unstated_tide,
+)
 from gravgis.io.tables.columns import METER_TIDE
 from gravgis.io.tables.times import offset_h, parse_moment, with_century
 from gravgis.reduction.clock import check_zone_sign
@@ -91,7 +97,7 @@ def _reading(line: str, header: dict[str, str], zone: tzinfo | None) -> Reading:
     start = by_gmt_difference(written, header.get("gmt", ""), zone, "CG-3", "GMT Difference: -8.hr")
     west_deg, lat_deg = (number_from(header.get(key, "0"), key) for key in ("west", "lat"))
     lon, lat = position(-west_deg % 360 if west_deg > 180 else -west_deg, lat_deg)
-    return Reading(
+    reading = Reading(
         header.get("serial", ""),
         grid_number(fields.text("station", required=True)),
         start.astimezone(UTC) + fields.half_duration(),
@@ -101,14 +107,10 @@ def _reading(line: str, header: dict[str, str], zone: tzinfo | None) -> Reading:
         lat=lat,
         rough_position=True,
         meter_line=grid_number(header.get("line", "")).removesuffix("N"),
-        meter_sd_mgal=fields.figure("sd"),
-        tilt_x_arcsec=fields.figure("tiltx"),
-        tilt_y_arcsec=fields.figure("tilty"),
-        rejected_samples=fields.figure("rej"),
-        duration_s=fields.figure("dur"),
         utc_offset_h=offset_h(start),
         zone_source="meter" if "gmt" in header else "option",
     )
+    return with_figures(reading, fields)
 
 
 def _dated(block: list[Reading]) -> list[Reading]:

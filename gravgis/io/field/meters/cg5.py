@@ -26,7 +26,13 @@ from gravgis.io.field.meters.fields import (
     possible,
 )
 from gravgis.io.field.meters.readings import Reading
-from gravgis.io.field.meters.scintrex import by_gmt_difference, grid_number, note_assumed, without_unstated_tide
+from gravgis.io.field.meters.scintrex import (
+    by_gmt_difference,
+    grid_number,
+    note_assumed,
+    with_figures,
+    without_unstated_tide,
+)
 from gravgis.io.tables.columns import INSTRUMENT_HEIGHT, METER_TIDE, PRESSURE, Column
 from gravgis.io.tables.times import offset_h, parse_moment
 from gravgis.io.tables.values import parse_angle_deg, parse_number, plain_id
@@ -191,32 +197,26 @@ class _Dump:
         named_in_row = noted and re.search("[A-Za-z]", fields.text("alt"))
         station = fields.id("alt") if named_in_row else self.station if noted else fields.id("station")
         start = self._start(fields, lon)
-        self.readings.append(
-            Reading(
-                self.header.get("instrumentsn", ""),
-                station,
-                start.astimezone(UTC) + fields.half_duration(),
-                round(fields.number("grav", required=True) - applied_mgal, 6),
-                tide_mgal,
-                instrument_height_m=possible(self.height_m, INSTRUMENT_HEIGHT) if noted else nan,
-                pressure_hpa=self.pressure_hpa if noted else nan,
-                after_break=self.stepped,
-                lon=lon,
-                lat=lat,
-                elevation_m=fields.number("alt") if noted and not named_in_row else nan,
-                rough_position=not noted,
-                file=str(self.path),
-                row=row,
-                meter_line=self._line_of(fields),
-                meter_sd_mgal=fields.figure("sd"),
-                tilt_x_arcsec=fields.figure("tiltx"),
-                tilt_y_arcsec=fields.figure("tilty"),
-                rejected_samples=fields.figure("rej"),
-                duration_s=fields.figure("dur"),
-                utc_offset_h=offset_h(start),
-                zone_source="meter" if self.header.get("gmtdiff") else "option",
-            )
+        reading = Reading(
+            self.header.get("instrumentsn", ""),
+            station,
+            start.astimezone(UTC) + fields.half_duration(),
+            round(fields.number("grav", required=True) - applied_mgal, 6),
+            tide_mgal,
+            instrument_height_m=possible(self.height_m, INSTRUMENT_HEIGHT) if noted else nan,
+            pressure_hpa=self.pressure_hpa if noted else nan,
+            after_break=self.stepped,
+            lon=lon,
+            lat=lat,
+            elevation_m=fields.number("alt") if noted and not named_in_row else nan,
+            rough_position=not noted,
+            file=str(self.path),
+            row=row,
+            meter_line=self._line_of(fields),
+            utc_offset_h=offset_h(start),
+            zone_source="meter" if self.header.get("gmtdiff") else "option",
         )
+        self.readings.append(with_figures(reading, fields))
         self.stepped = False
 
     def _start(self, fields: Fields, lon_deg: float) -> datetime:

@@ -31,17 +31,20 @@ _USUAL_COLUMNS = (
     "station date time corrgrav line stddev stderr rawgrav x y sensortemp tidecorr tiltcorr tempcorr driftcorr "
     "measurdur instrheight latuser lonuser elevuser latgps longps elevgps corrections"
 )
-_AFTER_STATION = re.compile(r"[\d/.-]{8,10} \d\d?:\d\d:\d\d( -?[\d.,]+| --){12,}")
+_LEAST_VALUES = 16
+_TIME, _VALUE = re.compile(r"\d\d?:\d\d(:\d\d)?"), re.compile(r"[-+\d.,E ]+")
 _STEP_SETTINGS = ("driftrate", "driftzerotime", "gref", "gcal1")
 
 
 def recognises(lines: list[str]) -> bool:
     if any(_COLUMN_HEADER.match(line) or re.match(r"\s*/\s*CG-?6 (Survey|Calib)", line) for line in lines[:60]):
         return True
-    # The first row may be cut; but under headings of the user's own, the rows are a field book.
-    rows = [line[:600].strip() for line in lines[:60] if line.strip() and not line.lstrip().startswith(("/", "#"))]
-    candidates = rows[:2] if rows and not re.search(r"[^\W\d]{3}", rows[0]) else rows[:1]
-    return any(_AFTER_STATION.match(" ".join(row.split(_separator(row) or None)[1:])) for row in candidates)
+    # Under headings of the user's own, such rows are a field book.
+    rows = (
+        line[:600].split(_separator(line) or None) for line in lines[:60] if not line.lstrip().startswith(("/", "#"))
+    )
+    first = next((cells for cells in rows if len(cells) >= _LEAST_VALUES), None)
+    return bool(first and _TIME.fullmatch(first[2].strip()) and all(map(_VALUE.fullmatch, first[3:_LEAST_VALUES])))
 
 
 def _separator(line: str) -> str:

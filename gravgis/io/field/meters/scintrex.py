@@ -13,7 +13,7 @@ import pandas as pd
 from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, joined
-from gravgis.io.field.meters.fields import number_from
+from gravgis.io.field.meters.fields import Fields, number_from
 from gravgis.io.field.meters.readings import Reading
 from gravgis.io.tables.times import in_zone
 
@@ -49,6 +49,17 @@ def by_gmt_difference(written: datetime, setting: str, zone: tzinfo | None, mode
             )
         )
     return in_zone(written, zone)
+
+
+def with_figures(reading: Reading, fields: Fields) -> Reading:
+    """Those of a CG-3's or CG-5's row."""
+    return reading._replace(
+        meter_sd_mgal=fields.figure("sd"),
+        tilt_x_arcsec=fields.figure("tiltx"),
+        tilt_y_arcsec=fields.figure("tilty"),
+        rejected_samples=fields.figure("rej"),
+        duration_s=fields.figure("dur"),
+    )
 
 
 def without_unstated_tide(readings: list[Reading]) -> tuple[list[Reading], bool | None]:
