@@ -23,7 +23,7 @@ from gravgis.io.field.meters.fields import (
 from gravgis.io.field.meters.readings import Reading
 from gravgis.io.field.meters.scintrex import USUAL_ORDER, note_assumed
 from gravgis.io.tables.columns import INSTRUMENT_HEIGHT, METER_TIDE
-from gravgis.io.tables.values import plain_id
+from gravgis.io.tables.values import plain_id, tidy
 
 _COLUMN_HEADER = re.compile(r"/?\s*(?=.*\bStation\b)(?=.*\bCorrGrav)", re.IGNORECASE)
 _USUAL_FLAGS = "drift-temp-na-tide-tilt"
@@ -41,7 +41,9 @@ def recognises(lines: list[str]) -> bool:
         return True
     # Under headings of the user's own, such rows are a field book.
     rows = (
-        line[:600].split(_separator(line) or None) for line in lines[:60] if not line.lstrip().startswith(("/", "#"))
+        tidy(line[:600]).split(_separator(line) or None)
+        for line in lines[:60]
+        if not line.lstrip().startswith(("/", "#"))
     )
     first = next((cells for cells in rows if len(cells) >= _LEAST_VALUES), None)
     return bool(first and _TIME.fullmatch(first[2].strip()) and all(map(_VALUE.fullmatch, first[3:_LEAST_VALUES])))
