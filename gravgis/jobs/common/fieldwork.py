@@ -36,6 +36,7 @@ from gravgis.reduction.corrections import Reduced, reduce_readings
 from gravgis.reduction.exclusions import Exclusion
 from gravgis.reduction.meters import Meter, as_first_used
 from gravgis.reduction.positions import Located, check_positions, locate_stations, with_tide_positions
+from gravgis.reduction.profiles import Profiles, check_profiles, identify_points
 from gravgis.reduction.setups import form_setups
 from gravgis.standards.editions import EDITIONS
 from gravgis.standards.orders import Limits
@@ -47,6 +48,7 @@ class Fieldwork:
 
     reduced: Reduced
     located: Located
+    points: Profiles
     tide_mismatches: list[TideMismatch]
     days: pd.Series
     remarks: pd.DataFrame
@@ -76,6 +78,7 @@ class Fieldwork:
         return cls(
             reduced=reduced,
             located=located,
+            points=inputs.points,
             tide_mismatches=tide_mismatches,
             days=days,
             remarks=inputs.remarks,
@@ -101,8 +104,8 @@ class Fieldwork:
             *check_positions(self.located),
             *check_meter_tides(self.tide_mismatches),
             *check_corrections(self.reduced, self.meters, self.limits.edition),
-            *later,
         ]
+        findings = [*check_profiles(self.points, findings), *findings, *later]
         return worst_first(f for f in without_mended(findings, self.meters) if f.code not in without)
 
     def entries(self, event: str, table: pd.DataFrame) -> pd.DataFrame:
@@ -123,6 +126,7 @@ class _Inputs:
     meters: Mapping[str, Meter]
     exclusions: list[Exclusion]
     findings: tuple[Finding, ...]
+    points: Profiles
 
 
 def _read_inputs(options: Options, progress: Progress) -> _Inputs:
@@ -130,8 +134,10 @@ def _read_inputs(options: Options, progress: Progress) -> _Inputs:
     given, intake = dict(options), intake_for(options)
     files = given["files"]
     books = [file for file in files if not is_report(file)] or files
-    readings = read_field_files(books, given["timezone"], intake, progress)
+    readings = read_field_files(books, given["timezone"], intake, progress, given["meters"])
     control = read_control([*given.get("control", ()), *filter(is_report, files)], intake)
+    points = identify_points(readings, given.get("profiles"), control.index)
+    readings = points.readings
     meters = read_meters(given["meters"], set(readings["meter"]), intake)
     exclusions = list(read_exclusions(given.get("exclusions", given.get("rejections")), intake))
     stations = pd.DataFrame(columns=["lon", "lat", "height_m"], index=pd.Index([], dtype="string"), dtype=float)
@@ -141,4 +147,4 @@ def _read_inputs(options: Options, progress: Progress) -> _Inputs:
     intake.refuse_unused()
     carried = readings.columns.difference(Reading._fields, sort=False)
     remarks, readings = readings.set_index(["file", "row"])[carried], readings.drop(columns=carried)
-    return _Inputs(readings, remarks, stations, control, meters, exclusions, tuple(intake.findings))
+    return _Inputs(readings, remarks, stations, control, meters, exclusions, tuple(intake.findings), points)

@@ -92,6 +92,17 @@ Timezone = Annotated[
         name=Text("Time zone of the books", "手簿所用时区"),
     ),
 ]
+Profiles = Annotated[
+    bool,
+    About(
+        "flag",
+        Text("Each LINE numbers its own stations", "按测线区分测点（各 LINE 分别编号）"),
+        Text(
+            "Name a Scintrex's points LINE-STATION, such as 1-5, where station numbers recur on each profile.",
+            "各剖面的点号重复时，将 Scintrex 的测点命名为“LINE-STATION”，如 1-5。",
+        ),
+    ),
+]
 GravityStations = Annotated[
     OneSource,
     About(

@@ -30,6 +30,7 @@ def adjust_network(
     control: Source | Sequence[Source] | None = None,
     meters: Source | None = None,
     timezone: str | None = None,
+    profiles: bool = False,
     order: Order = "dense",
     method: Literal["standard", "joint"] = "standard",
     drift_degree: Literal[1, 2, 3] = 1,

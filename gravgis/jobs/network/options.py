@@ -21,6 +21,7 @@ from gravgis.jobs.common.shared_options import (
     Geoid,
     Meters,
     PackedDms,
+    Profiles,
     StationList,
     SurveyOrder,
     Tide,
@@ -34,6 +35,7 @@ class NetworkOptions(Options):
     control: Control = ()
     meters: Meters = None
     timezone: Timezone = None
+    profiles: Profiles = False
     order: SurveyOrder = "dense"
     method: Annotated[
         Literal["standard", "joint"],

@@ -14,6 +14,7 @@ from gravgis.jobs.common.results import Provenance
 from gravgis.jobs.read.options import READ, ReadOptions
 from gravgis.jobs.read.result import Readings
 from gravgis.reduction.clock import check_meter_tides, compare_meter_tides, without_mended
+from gravgis.reduction.profiles import check_profiles, identify_points
 
 
 @documented(READ)
@@ -21,6 +22,7 @@ def read_readings(
     files: Source | Sequence[Source],
     *,
     timezone: str | None = None,
+    profiles: bool = False,
     crs: str | None = None,
     columns: Mapping[str, str] | str | None = None,
     packed_dms: bool = False,
@@ -45,8 +47,10 @@ def read_readings(
     readings = read_field_files(options.files, options.timezone, intake, progress)
     intake.refuse_unused()
     findings = [*intake.findings, *check_meter_tides(compare_meter_tides(readings, {}))]
+    points = identify_points(readings, options.profiles)
+    findings += check_profiles(points, tuple(findings))
     return Readings(
-        readings=readings.drop(columns=["file", "row"]),
+        readings=points.readings.drop(columns=["file", "row", "zone_source"]),
         findings=worst_first(without_mended(findings, {})),
         provenance=Provenance.of(options),
     )

@@ -10,6 +10,7 @@ from gravgis.jobs.common.shared_options import (
     Crs,
     FieldFiles,
     PackedDms,
+    Profiles,
     Timezone,
 )
 
@@ -17,6 +18,7 @@ from gravgis.jobs.common.shared_options import (
 class ReadOptions(Options):
     files: FieldFiles
     timezone: Timezone = None
+    profiles: Profiles = False
     crs: Crs = None
     columns: Columns = None
     packed_dms: PackedDms = False
