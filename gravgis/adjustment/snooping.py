@@ -14,8 +14,8 @@ from gravgis.core.arrays import Floats, Integers
 
 _FALSE_ALARM_RATE = 0.01  # for the whole search
 _PRIOR_FREEDOM = 3.0  # what the usual precision counts for beside the network's own
-_RIVAL_CHI_SQUARED = 6.0  # a fault that explains this much less is still a twentieth as likely
-_LEAST_VISIBLE = 1e-6
+RIVAL_CHI_SQUARED = 6.0  # a fault that explains this much less is still a twentieth as likely
+LEAST_VISIBLE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +36,15 @@ class Precision:
     usual: float
     best: float
     permitted: float
+
+    def estimate(self, squares: float, freedom: float) -> float:
+        """From a network's sum of squared residuals, drawn towards the usual."""
+        return max(math.sqrt((squares + _PRIOR_FREEDOM * self.usual**2) / (freedom + _PRIOR_FREEDOM)), self.best)
+
+
+def critical_chi_squared(tests: int) -> float:
+    """What the best of so many faults must explain, to be significant."""
+    return float(stats.norm.isf(_FALSE_ALARM_RATE / 2 / tests) ** 2)
 
 
 def snoop(
@@ -62,19 +71,17 @@ def snoop(
     taken: list[int] = []
     patterns: list[Floats] = []
     for found in range(most):
-        testable = visible > _LEAST_VISIBLE * np.maximum(squares, 1)
+        testable = visible > LEAST_VISIBLE * np.maximum(squares, 1)
         if not testable.any():
             return
         sizes = np.where(testable, faults.T @ misfit / np.where(testable, visible, 1), 0.0)
         explained = sizes**2 * visible
         freedom = max(redundancy - found - 1, 0.0)
         left = max(float(misfit @ misfit - explained.max()), 0.0)
-        unit_sd = math.sqrt((left + _PRIOR_FREEDOM * precision.usual**2) / (freedom + _PRIOR_FREEDOM))
         # Several blunders at once inflate the estimate, and would hide each other behind it.
-        unit_sd = min(max(unit_sd, precision.best), precision.permitted)
+        unit_sd = min(precision.estimate(left, freedom), precision.permitted)
         chi_squared = explained / unit_sd**2
-        critical = stats.norm.isf(_FALSE_ALARM_RATE / 2 / testable.sum())
-        if found >= least and chi_squared.max() < critical**2:
+        if found >= least and chi_squared.max() < critical_chi_squared(int(testable.sum())):
             return
         score = np.where(testable, chi_squared - penalties, -np.inf)
         best = int(score.argmax())
@@ -82,7 +89,7 @@ def snoop(
         pattern -= sum((earlier @ pattern) * earlier for earlier in patterns)
         pattern /= np.linalg.norm(pattern)
         shared = faults.T @ pattern
-        close = testable & (chi_squared > chi_squared[best] - _RIVAL_CHI_SQUARED) & (shared**2 > 0.5 * visible)
+        close = testable & (chi_squared > chi_squared[best] - RIVAL_CHI_SQUARED) & (shared**2 > 0.5 * visible)
         rivals = np.flatnonzero(close & (np.arange(len(score)) != best))
         ranked = np.concatenate([[best], rivals[np.argsort(-score[rivals], kind="stable")]])
 

@@ -17,6 +17,14 @@ from gravgis.standards.levelling import SetupLimits, cite, setup_limits
 USUAL_CONSTANTS_MM = (4687.0, 4787.0)
 
 _AGAIN = Text("Level again from the last benchmark.", "应从水准点或间歇点起重新观测。")
+_OF_FACES = (
+    ("Black against red", "黑红面读数差"),
+    ("The two faces' height differences, one against the other,", "黑红面所测高差之差"),
+)
+_OF_READINGS = (
+    ("A staff's first reading against its second", "同一标尺两次读数之差"),
+    ("The two readings' height differences, one against the other,", "两次读数所测高差之差"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,13 +71,14 @@ def _runs_of(setups: pd.DataFrame) -> Iterator[Run]:
         )
 
 
-def check_book(book: Book, is_precise: bool, has_micrometer: bool) -> Iterator[Finding]:
+def check_book(book: Book, is_precise: bool, has_micrometer: bool, is_digital: bool = False) -> Iterator[Finding]:
     for order, setups in book.setups.groupby("order"):
-        yield from _check_setups(setups, setup_limits(order, is_precise, has_micrometer))
+        yield from _check_setups(setups, setup_limits(order, is_precise, has_micrometer), is_digital)
 
 
-def _check_setups(setups: pd.DataFrame, limits: SetupLimits) -> Iterator[Finding]:
-    """Of one order."""
+def _check_setups(setups: pd.DataFrame, limits: SetupLimits, is_digital: bool) -> Iterator[Finding]:
+    """Of one order. A digital level's two readings of one scale stand for the two faces (6.3.3)."""
+    faces, differences = _OF_READINGS if is_digital else _OF_FACES
     runs = setups["from_station"] + " → " + setups["to_station"]
     named = setups.set_axis(runs + " #" + setups["setup"].astype(str))
     for measured, most, unit, table, en, zh in (
@@ -90,17 +99,16 @@ def _check_setups(setups: pd.DataFrame, limits: SetupLimits) -> Iterator[Finding
             "Their running difference",
             "前后视距累积差",
         ),
-        (named[["back_faces_mm", "fore_faces_mm"]], limits.faces_mm, "mm", 8, "Black against red", "黑红面读数差"),
+        (named[["back_faces_mm", "fore_faces_mm"]], limits.faces_mm, "mm", 8, *faces),
         (
             named[["face_differences_mm"]],
             limits.face_differences_mm,
             "mm",
             8,
-            "The two faces' height differences, one against the other,",
-            "黑红面所测高差之差",
+            *differences,
         ),
         (
-            _turning_points_mm(named),
+            pd.DataFrame() if is_digital else _turning_points_mm(named),
             limits.turning_point_mm,
             "mm",
             8,

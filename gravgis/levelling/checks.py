@@ -23,7 +23,10 @@ _CLAUSES = {"levelling": cite("table 9"), "trigonometric": f"{standard.TRIANGULA
 def check_net(net: Net, known: pd.Index) -> Iterator[Finding]:
     yield from _check_suspects(net)
     yield from _check_loops(net.loops)
-    yield from _check_sections(net.sections.set_axis(segment_names(net.sections)))
+    sections = net.sections.set_axis(segment_names(net.sections))
+    yield from _check_sections(sections)
+    yield from _check_repeats(sections)
+    yield from _note_means(sections)
     lines = net.lines.set_index("line")
     demand = Text(
         "Along a line, the summed discrepancy over its limit is at most 1.",
@@ -131,20 +134,50 @@ def _check_sections(sections: pd.DataFrame) -> Iterator[Finding]:
     needs_two = ((sections["order"] == 3) | sections["is_spur"] | (sections["method"] != "levelling")) & (
         sections["method"] != "river"
     )
-    needs_two &= sections["against_earlier_mm"].isna()  # 6.8.3
+    needs_two &= sections["against_earlier_mm"].isna() & ~sections["is_mean"]  # 6.8.3
     demand = Text(
         "Third order sections, spurs and traverses are observed twice.",
         "三等测段、支线和高程导线均应往返测或双程观测。",
     )
     remedy = Text("Observe the other run.", "请补测另一单程。")
     yield from Rule("section_single", cite("6.1"), demand, remedy).never(sections["discrepancy_mm"][needs_two].isna())
-    if len(replaced := sections.index[sections["runs_used"] < sections["runs"]]):
-        names = name_some(replaced)
+
+
+def _check_repeats(sections: pd.DataFrame) -> Iterator[Finding]:
+    has_rival, clause = sections["rival_difference_m"].notna() & (sections["runs_used"] > 1), cite("6.9")
+    if len(thinned := sections[(sections["runs_used"] < sections["runs"]) & ~has_rival]):
+        counts = zip(thinned.index, thinned["runs"], thinned["runs_used"], strict=True)
+        names = name_some(f"{name} ({runs - used}/{runs})" for name, runs, used in counts)
         message = Text(
-            f"A run that disagrees with its repeat was left out in: {names}.",
-            f"以下测段中与重测结果不符的观测已舍去：{names}。",
+            f"Runs that disagree with those used were left out: {names}.",
+            f"以下测段中与所采用结果不符的单程已舍去：{names}。",
         )
-        yield Finding("section_reobserved", "warning", name_all(replaced), message, len(replaced), clause=cite("6.9"))
+        yield Finding("section_reobserved", "warning", name_all(thinned.index), message, len(thinned), clause=clause)
+    for is_spur, own in sections[has_rival].groupby("is_spur"):
+        apart_mm = 1000 * (own["rival_difference_m"] - own["difference_m"]).abs()
+        names = name_some(f"{name} ({size_mm:.0f} mm)" for name, size_mm in apart_mm.items())
+        lead = Text(
+            f"Two groups of runs each agree within themselves, but not with each other: {names}. The larger group "
+            "is used, or else the later.",
+            f"以下测段有两组观测各自合限，但两组之间不符：{names}。已采用单程数较多的一组，相同时采用较晚的一组。",
+        )
+        advice = Text(
+            "No loop or route shows which is right. See whether a mark has moved, and switch the wrong runs off.",
+            "没有环线或附合路线可判定哪一组正确。请检查标石是否变动，并停用有误的观测。",
+        )
+        message, names = joined(lead, advice if is_spur else ""), name_all(own.index)
+        yield Finding("section_reobserved", "fail" if is_spur else "warning", names, message, len(own), clause=clause)
+
+
+def _note_means(sections: pd.DataFrame) -> Iterator[Finding]:
+    if len(means := sections.index[sections["is_mean"] & sections["discrepancy_mm"].isna()]):
+        message = Text(
+            f"Not checked: the discrepancy of forward and back, and MΔ, for the sections that are given as means "
+            f"({len(means)} of {len(sections)}). Give both runs to have them checked.",
+            f"{len(sections)} 个测段中有 {len(means)} 个只给出了往返测高差中数，其往返测不符值和 MΔ 未检查。"
+            "如需检查，请给出往测和返测高差。",
+        )
+        yield Finding("section_unchecked", "warning", name_all(means), message, len(means), clause=cite("9.5.2"))
 
 
 def total_errors_mm(loops: pd.DataFrame) -> Iterator[tuple[int, int, float]]:

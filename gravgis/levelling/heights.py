@@ -1,4 +1,4 @@
-"""The adjusted heights of a levelling net, with their errors."""
+"""The adjusted heights of a levelling net."""
 
 from __future__ import annotations
 
@@ -13,15 +13,16 @@ from gravgis.core.arrays import Floats
 from gravgis.levelling.graph import Joined
 from gravgis.standards import levelling as standard
 
-_TRUSTED_REDUNDANCY = 10  # below it, the net's own scatter may only raise the order's permitted error
+_RUNS_OF_ORDER = {3: 2, 4: 1}  # 6.1: what the order's M_W is stated for
 
 
 @dataclass(frozen=True, eq=False)
 class Heights:
-    """The first two are by mark, and the other arrays by section."""
+    """The first three are by mark, and the other arrays by section."""
 
     height_m: Floats
-    height_sd_m: Floats
+    permitted_height_sd_m: Floats  # if the sections were just as good as their orders permit
+    datum_sd_m: Floats  # what the known heights' errors add
     normal_correction_m: Floats
     observed_m: Floats  # with that correction
     permitted_sd_m: Floats
@@ -56,20 +57,23 @@ def adjust_heights(net: Joined) -> Heights:
     residual_m, redundancy = net.incidence @ height_m - observed_m, len(observed_m) - int(is_new.sum())
     unit_sd = math.sqrt(((residual_m / sd_m) ** 2).sum() / redundancy) if redundancy else np.nan
     own_m = np.zeros(len(height_m))
-    own_m[is_new] = (unit_sd if redundancy >= _TRUSTED_REDUNDANCY else np.fmax(unit_sd, 1)) * np.sqrt(system.cofactors)
+    own_m[is_new] = np.sqrt(system.cofactors)
     # As if the known heights erred together.
     datum_m = solved_m(np.zeros(len(observed_m)), np.nan_to_num(net.marks["height_sd_m"].to_numpy()) * net.is_known)
-    return Heights(height_m, np.hypot(own_m, datum_m), normal_m, observed_m, sd_m, residual_m, redundancy, unit_sd)
+    return Heights(height_m, own_m, datum_m, normal_m, observed_m, sd_m, residual_m, redundancy, unit_sd)
 
 
 def _permitted_sd_m(sections: pd.DataFrame) -> Floats:
-    """M_W √km. If every levelled section counts its set-ups, they stand for its length, as in D4."""
+    """M_W √km, less for more runs. If all levelled sections count their set-ups, those stand for length (D4)."""
     levelled, length_km = sections[sections["method"] == "levelling"], sections["length_km"]
     if len(levelled) and levelled["setups"].notna().all():
         length_km = (levelled["setups"] * levelled["length_km"].sum() / levelled["setups"].sum()).combine_first(
             length_km
         )
     sd_mm = sections["order"].map(standard.TOTAL_MM) * np.sqrt(length_km)
+    sd_mm *= np.sqrt(sections["order"].map(_RUNS_OF_ORDER) / sections["runs_worth"]).where(
+        sections["method"] == "levelling", 1
+    )
     is_long = sections["method"] == "trigonometric"
     return np.asarray(sd_mm.mask(is_long, standard.TRIGONOMETRIC_LOOP / 2 * length_km) / 1000)
 

@@ -10,12 +10,14 @@ import pandas as pd
 
 from gravgis.adjustment.graph import Walk
 from gravgis.adjustment.shapes import path_lines, walk_areas
+from gravgis.core.arrays import Floats
 from gravgis.geodesy.ellipsoid import CGCS2000
 from gravgis.geodesy.points import with_points
 from gravgis.levelling.closures import Closures, close_net
 from gravgis.levelling.graph import Joined, join_sections
 from gravgis.levelling.heights import Heights, adjust_heights
-from gravgis.levelling.suspects import Suspect, find_suspects
+from gravgis.levelling.suspects import Suspect, name_suspects, search_net
+from gravgis.levelling.uncertainty import stated_errors_m
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +38,14 @@ def solve_net(sections: pd.DataFrame, marks: pd.DataFrame) -> Net:
     net = join_sections(sections, marks)
     heights = adjust_heights(net)
     closures = close_net(net, heights)
-    suspects = find_suspects(net, heights, has_failed=not closures.loops["passes"].all())
-    return _as_layers(net, heights, closures, suspects)
+    search = search_net(net, heights, has_failed=not closures.loops["passes"].all())
+    sd_m = stated_errors_m(net, heights, closures, search)
+    return _as_layers(net, heights, sd_m, closures, name_suspects(net, search))
 
 
-def _as_layers(net: Joined, heights: Heights, closures: Closures, suspects: list[Suspect]) -> Net:
+def _as_layers(net: Joined, heights: Heights, sd_m: Floats, closures: Closures, suspects: list[Suspect]) -> Net:
     positions = net.marks[["lon", "lat"]].to_numpy(dtype=float)
-    benchmarks = net.marks.assign(height_m=heights.height_m, height_sd_m=heights.height_sd_m, is_control=net.is_known)
+    benchmarks = net.marks.assign(height_m=heights.height_m, height_sd_m=sd_m, is_control=net.is_known)
     return Net(
         benchmarks=with_points(benchmarks.reset_index()),
         sections=gpd.GeoDataFrame(
@@ -69,11 +72,15 @@ def _section_table(
         line_of[list(chain.edges)] = number
     for number, suspect in reversed(list(enumerate(suspects, 1))):
         rank[suspect.sections] = number
+    # No loop or route can say which of a spur's two good pairs is right.
+    is_undecided = closures.is_spur & sections["rival_difference_m"].notna() & (sections["runs_used"] > 1)
+    passes = sections["passes"] & ~is_undecided
     return sections.assign(
+        passes=passes,
         line=[f"N{number}" for number in line_of],
         normal_correction_mm=1000 * heights.normal_correction_m,
         residual_mm=1000 * heights.residual_m,
         is_spur=closures.is_spur,
         suspect_rank=rank,
-        state=np.select([~sections["passes"], rank.notna()], ["fails", "suspect"], "good"),
+        state=np.select([~passes, rank.notna()], ["fails", "suspect"], "good"),
     )

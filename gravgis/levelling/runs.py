@@ -12,6 +12,8 @@ class Run(NamedTuple):
     """`method` is levelling, river, reciprocal, leap_frog or trigonometric. `side` is one of `SIDES`, or "".
 
     `section` tells two ways between the same marks apart. `earlier_m` is what an older survey found.
+    `is_mean` marks what is already the mean of forward and back. A digital level's run `is_logged`, and `doubt_m` is
+    how far that level's own heights contradict it.
     """
 
     from_station: str
@@ -27,3 +29,6 @@ class Run(NamedTuple):
     section: str = ""
     staff_error_mm_m: float = nan
     earlier_m: float = nan
+    is_mean: bool = False
+    is_logged: bool = False
+    doubt_m: float = 0.0

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from gravgis.adjustment.snooping import Precision, snoop
+from gravgis.adjustment.snooping import Blunder, Precision, snoop
+from gravgis.core.arrays import Floats
 from gravgis.levelling.graph import Joined
 from gravgis.levelling.heights import Heights
 
+PRECISION = Precision(0.7, 0.5, 1.0)
 _MOST_SUSPECTS = 10
 
 
@@ -23,32 +26,37 @@ class Suspect(NamedTuple):
     size_mm: float
 
 
-def find_suspects(net: Joined, heights: Heights, has_failed: bool) -> list[Suspect]:
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The equations have unit weight. `faults` has a column for each section, and then for each known height."""
+
+    design: sparse.csr_array
+    observed: Floats
+    faults: sparse.csc_array
+    blunders: list[Blunder]
+
+
+def search_net(net: Joined, heights: Heights, has_failed: bool) -> Search:
     """Of sections that the loops cannot tell apart, the one with the worst discrepancy comes first (6.9 d)."""
     sections, incidence, is_known, sd_m = net.sections, net.incidence, net.is_known, heights.permitted_sd_m
-    observed_m = heights.observed_m - incidence @ np.nan_to_num(net.known_m)
-    scaled, count = sparse.diags_array(1 / sd_m), len(sections)
-    faults = sparse.csc_array(scaled @ sparse.hstack([sparse.eye_array(count), incidence[:, is_known]]))
+    observed = (heights.observed_m - incidence @ np.nan_to_num(net.known_m)) / sd_m
+    scaled = sparse.diags_array(1 / sd_m)
+    faults = sparse.csc_array(scaled @ sparse.hstack([sparse.eye_array(len(sections)), incidence[:, is_known]]))
     doubt = (2 * sections["discrepancy_mm"] / sections["limit_mm"]).fillna(1).to_numpy() ** 2
     penalties = np.r_[-np.minimum(doubt, 4) / 2 - np.tanh(doubt / 100), np.full(is_known.sum(), 2.0)]
-    design, found = sparse.csr_array(scaled @ incidence[:, ~is_known]), []
-    for blunder in snoop(
-        design,
-        observed_m / sd_m,
-        faults,
-        penalties,
-        heights.redundancy,
-        Precision(0.7, 0.5, 1.0),
-        int(has_failed),
-        min(heights.redundancy, _MOST_SUSPECTS),
-    ):
-        of_sections, of_marks = blunder.faults[blunder.faults < count], blunder.faults[blunder.faults >= count] - count
-        found.append(
-            Suspect(
-                of_sections.tolist(),
-                net.marks.index[is_known][of_marks].tolist(),
-                blunder.faults[0] >= count,
-                1000 * abs(blunder.sizes[0]),
-            )
+    design, most = sparse.csr_array(scaled @ incidence[:, ~is_known]), min(heights.redundancy, _MOST_SUSPECTS)
+    blunders = snoop(design, observed, faults, penalties, heights.redundancy, PRECISION, int(has_failed), most)
+    return Search(design, observed, faults, list(blunders))
+
+
+def name_suspects(net: Joined, search: Search) -> list[Suspect]:
+    count, known = len(net.sections), net.marks.index[net.is_known]
+    return [
+        Suspect(
+            blunder.faults[blunder.faults < count].tolist(),
+            known[blunder.faults[blunder.faults >= count] - count].tolist(),
+            blunder.faults[0] >= count,
+            1000 * abs(blunder.sizes[0]),
         )
-    return found
+        for blunder in search.blunders
+    ]

@@ -7,7 +7,7 @@ import pytest
 
 import gravgis
 from tests.support import found
-from tests.support.levelling import known
+from tests.support.levelling import gsi_line, known
 from tests.support.margins import SIDES, breaches, verdicts
 
 STANDARD = "GB 12898-91"
@@ -164,6 +164,30 @@ def test_a_set_up_is_within_tables_6_and_8(order, kind, micrometer, table_6_m, t
     assert breaches(level(rows, order=order, level=kind, micrometer=micrometer), "level_setup") == [
         ("fail", f"A → {name}-outside #{number}", most, f"{STANDARD} table {table}")
         for (name, number), most, table in zip(places, (*table_6_m, *table_8_mm), (6, 6, 6, 8, 8, 8), strict=True)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("order", "table_6_m", "table_8_mm"), [(3, (75, 2.0, 5.0), (2.0, 3.0)), (4, (100, 3.0, 10.0), (3.0, 5.0))]
+)
+def test_a_digital_levels_set_up_is_within_them_too(tmp_path, order, table_6_m, table_8_mm):
+    text = ""
+    for side, share in SIDES.items():
+        sight, unequal, running = (share * most for most in table_6_m)
+        twice, differences = (most + (0.02 if share > 1 else -0.02) for most in table_8_mm)  # it records 0.01 mm
+        text += (
+            gsi_line(f"A sight-{side}", sights_m=(sight, sight))
+            + gsi_line(f"A unequal-{side}", sights_m=(30 + unequal, 30))
+            + gsi_line(f"A 1 2 3 running-{side}", sights_m=(30 + running / 4, 30))
+            + gsi_line(f"A twice-{side}", second_mm=(twice, twice))
+            + gsi_line(f"A rises-{side}", second_mm=(differences / 2, -differences / 2))
+        )
+    (tmp_path / "job.gsi").write_text(text)
+    net = gravgis.adjust_levelling(tmp_path / "job.gsi", benchmarks=known(A=100), order=order)
+    places = ("sight", 1), ("unequal", 1), ("running", 4), ("twice", 1), ("rises", 1)
+    assert breaches(net, "level_setup") == [
+        ("fail", f"A → {name}-outside #{number}", most, f"{STANDARD} table {table}")
+        for (name, number), most, table in zip(places, (*table_6_m, *table_8_mm), (6, 6, 6, 8, 8), strict=True)
     ]
 
 

@@ -1,4 +1,4 @@
-"""A synthetic levelling net, and the printed examples of GB 12898-91."""
+"""A synthetic levelling net, a digital level's file, and the printed examples of GB 12898-91."""
 
 import io
 from itertools import pairwise
@@ -58,3 +58,34 @@ def write_net(folder, **options):
     for name, rows in tables.items():
         rows.to_csv(folder / f"level_{name}.csv", index=False)
     return {name: folder / f"level_{name}.csv" for name in tables}
+
+
+GSI_UNITS_M = {0: 1e-3, 1: 0.3048e-3, 6: 1e-4, 7: 0.3048e-4, 8: 1e-5}
+# The method's code, and the words of odd and of even set-ups.
+GSI_METHODS = {
+    "BF": (1, (331, 332), (331, 332)),
+    "BFFB": (2, (331, 332, 336, 335), (331, 332, 336, 335)),
+    "aBF": (3, (331, 332), (332, 331)),
+    "aBFFB": (4, (331, 332, 336, 335), (332, 331, 335, 336)),
+}
+
+
+def gsi_block(point, words, width=16, unit=8, number=0):
+    """`words` are lengths in metres, by their index."""
+    values = (f"{index:.<5}{unit}{round(m / GSI_UNITS_M[unit]):+0{width + 1}}" for index, m in words.items())
+    return f"{'*' * (width == 16)}11{number:04}+{point:0>{width}} {' '.join(values)} \n"
+
+
+def gsi_line(points, method="BFFB", rise_m=0.5, sights_m=(30, 30), second_mm=(0, 0), width=16, unit=8):
+    """A Leica level's line, from a height of 10 m. Each set-up rises by `rise_m`; the pairs are back, then fore."""
+    (code, *turns), names, height_m = GSI_METHODS[method], points.split(), 10.0
+    readings_m = {331: 1.5, 332: 1.5 - rise_m, 335: 1.5 + second_mm[0] / 1000, 336: 1.5 - rise_m + second_mm[1] / 1000}
+    blocks = [(names[0], {83: height_m})]
+    for count, ends in enumerate(pairwise(names)):
+        for index in turns[count % 2]:
+            is_fore = index in (332, 336)
+            blocks.append((ends[is_fore], {32: sights_m[is_fore], index: readings_m[index]}))
+        height_m += rise_m + (second_mm[0] - second_mm[1]) / 2000
+        blocks.append((ends[1], {574: (count + 1) * sum(sights_m), 83: height_m}))
+    start = f"{'*' * (width == 16)}410001+{f'?......{code}':0>{width}} \n"
+    return start + "".join(gsi_block(*block, width, unit, number) for number, block in enumerate(blocks, 2))

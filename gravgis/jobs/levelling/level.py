@@ -23,6 +23,7 @@ from gravgis.jobs.levelling.options import LEVEL, LevelOptions
 from gravgis.jobs.levelling.result import Levelling
 from gravgis.levelling.books import USUAL_CONSTANTS_MM
 from gravgis.levelling.checks import check_net
+from gravgis.levelling.digital.points import Naming
 from gravgis.levelling.fieldwork import check_fieldwork, reduce_fieldwork
 from gravgis.levelling.net import solve_net
 from gravgis.levelling.sections import sections_of
@@ -37,6 +38,9 @@ def adjust_levelling(
     benchmarks: Source,
     stations: Source | None = None,
     order: Literal[3, 4] = 4,
+    means: bool = False,
+    marks: str | None = None,
+    turning_points: str | None = None,
     staff_error: float = 0,
     staff_constants: Sequence[float] | str | None = None,
     level: Literal["ds3", "ds1", "ds05"] = "ds3",
@@ -60,7 +64,7 @@ def adjust_levelling(
         sections, lines, loops : GeoDataFrame
             Differences with their discrepancies; unbranched lines; misclosures with their limits.
         setups, sights : DataFrame
-            The field books' set-ups and the traverses' sights; empty where none were given.
+            The set-ups of field books and digital levels, and the traverses' sights; empty where none were given.
 
     Examples
     --------
@@ -74,18 +78,20 @@ def adjust_levelling(
     options = LevelOptions.of_call(locals())
     intake = intake_for(options)
     progress(0.0, Text("Reading sections", "读取水准测段"))
+    tables = read_levelling(options.sections, options.order, intake, options.means)
+    marks_intake = replace(intake, findings=[])  # remarks on the marks come after all on the field work
+    listed = _read_marks(options, marks_intake)
     fieldwork = reduce_fieldwork(
-        read_levelling(options.sections, options.order, intake),
+        tables,
         options.staff_constants or USUAL_CONSTANTS_MM,
         Air(options.wavelength, options.reference_refractivity, options.refraction),
+        Naming.of(listed.index, options.marks, options.turning_points),
     )
-    marks_intake = replace(intake, findings=[])  # remarks on the marks come after all on the field work
-    marks = _read_marks(options, marks_intake)
     intake.refuse_unused()
     progress(0.4, Text("Adjusting", "平差"))
-    net = solve_net(sections_of(fieldwork.runs, options.staff_error), marks)
+    net = solve_net(sections_of(fieldwork.runs, options.staff_error), listed)
     findings = [
-        *check_net(net, marks.index[marks["height_m"].notna()]),
+        *check_net(net, listed.index[listed["height_m"].notna()]),
         *intake.findings,
         *check_fieldwork(fieldwork, options.level != "ds3", options.micrometer),
         *marks_intake.findings,

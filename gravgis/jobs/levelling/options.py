@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from gravgis.core.text import Text
 from gravgis.jobs.common.job import Job, Stage, table_files
 from gravgis.jobs.common.option_types import About, OneSource, Options, Periods, SeveralSources
 from gravgis.jobs.common.shared_options import Columns, Crs, Difficult, PackedDms
 
+
+def _as_text(names: Any) -> Any:
+    return ",".join(map(str, names)) if isinstance(names, list | tuple) else str(names) if type(names) is int else names
+
+
+PointNames = Annotated[str | None, BeforeValidator(_as_text)]
 LevellingOrder = Annotated[
     Literal[3, 4],
     About(
@@ -29,8 +35,8 @@ class LevelOptions(Options):
             "files",
             Text("Sections and field books", "测段高差表及观测手簿"),
             Text(
-                "Summed sections, field books, river crossings and traverses, in the order observed.",
-                "测段高差表、水准手簿、跨河水准和高程导线记录，按观测先后排列。",
+                "Summed sections, field books, Leica GSI files, river crossings and traverses, in the order observed.",
+                "测段高差表、水准手簿、徕卡 GSI 文件、跨河水准和高程导线记录，按观测先后排列。",
             ),
             positional=True,
         ),
@@ -58,6 +64,41 @@ class LevelOptions(Options):
         ),
     ] = None
     order: LevellingOrder = 4
+    means: Annotated[
+        bool,
+        About(
+            "flag",
+            Text("Differences are means of forward and back", "高差为往返测中数"),
+            Text(
+                "For each row of sections that has only one height difference.",
+                "适用于测段高差表中只有一个高差的各行。",
+            ),
+        ),
+    ] = False
+    marks: Annotated[
+        PointNames,
+        About(
+            "text",
+            Text("Numbered marks in a level's file", "数字水准仪文件中的数字点号"),
+            Text(
+                "Points that are marks though numbered like turning points, such as 101,102,20*.",
+                "编号与转点相似但实为水准点的点，如 101,102,20*。",
+            ),
+            advanced=True,
+        ),
+    ] = None
+    turning_points: Annotated[
+        PointNames,
+        About(
+            "text",
+            Text("Named turning points in a level's file", "数字水准仪文件中的转点名"),
+            Text(
+                "Besides numbers, alone or after TP, ZD or Z; such as A*,K*.",
+                "纯数字及 TP、ZD、Z 加数字以外的转点名，如 A*,K*。",
+            ),
+            advanced=True,
+        ),
+    ] = None
     staff_error: Annotated[
         float,
         Field(ge=-2, le=2),

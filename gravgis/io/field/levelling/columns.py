@@ -28,6 +28,11 @@ SIDE = Column("side", "路线")
 
 FORWARD = _difference("difference_m", "difference height_difference dh forward forward_m 高差 观测高差 往测高差 往测")
 BACK = _difference("back_m", "back backward 返测高差 返测")
+MEAN = _difference(
+    "mean_m",
+    "mean mean_difference mean_difference_m mean_height_difference mean_dh 高差中数 测段高差中数 往返测高差中数 "
+    "往返高差中数 往返测中数 往返中数 中数 平均高差 高差平均值 往返平均高差 往返测平均高差",
+)
 LEFT, RIGHT = _difference("left_m", "left 左路线高差"), _difference("right_m", "right 右路线高差")
 EARLIER = _difference("earlier_m", "earlier 原测高差")
 LENGTH = Column("length_km", "length distance distance_km 距离 测段距离 测段长度 路线长度 长度", "", _KM, 0.001, 250)
@@ -70,6 +75,6 @@ OF_DISTANCE = (
 
 ALL = (
     *(FROM, TO, SECTION, SIDE, c.ORDER, c.ACTIVE, FORWARD, BACK, LEFT, RIGHT, EARLIER, LENGTH, SETUPS, STAFF_ERROR),
-    *(SETUP, *FACES, *WIRES, *SIGHTS, SIGHT, METHOD, NEAR, FAR, LINK),
+    *(MEAN, SETUP, *FACES, *WIRES, *SIGHTS, SIGHT, METHOD, NEAR, FAR, LINK),
     *(SLOPE, ANGLE, *CIRCLES, c.INSTRUMENT_HEIGHT, TARGET, *OF_DISTANCE),
 )

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from gravgis.core.arrays import Floats
-from gravgis.core.text import Text
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text, name_some
 from gravgis.io.field.levelling import columns as own
 from gravgis.io.tables import columns as c
 from gravgis.io.tables.table import Table
@@ -17,6 +18,7 @@ from gravgis.levelling.runs import SIDES, Run
 
 _ORDERS = {"3": "三 三等 III third", "4": "四 四等 IV fourth"}
 _STADIA_M_MM = 0.1
+_MEAN_ROUNDING_M = 0.001  # table 13
 
 
 def _common(table: Table, order: int, carries_on: bool = False) -> pd.DataFrame:
@@ -45,12 +47,13 @@ def _in_use(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     return rows[table.flags(c.ACTIVE, default=True)].drop(columns="is_named")
 
 
-def read_sections(table: Table, order: int) -> Iterator[Run]:
-    """A back run has its own sign, as it was observed."""
+def read_sections(table: Table, order: int, are_means: bool = False) -> Iterator[Run]:
+    """A back run has its own sign, as it was observed. With `are_means`, a difference that stands alone is a mean."""
     columns = {"forward": own.FORWARD, "back": own.BACK, "right": own.RIGHT, "left": own.LEFT}
-    table.require(*([] if own.LEFT in table else [own.FORWARD]))
+    table.require(*([] if own.LEFT in table or own.MEAN in table else [own.FORWARD]))
     values = pd.DataFrame({name: table.numbers(column) for name, column in columns.items()})
-    table.refuse_gaps(values.isna().all(axis="columns").to_numpy(), own.FORWARD)
+    values["mean"] = _means_m(table, values)
+    table.refuse_gaps(values.isna().all(axis="columns").to_numpy(), own.MEAN if own.MEAN in table else own.FORWARD)
     alike = (values["forward"] - values["back"]).abs() < 0.1 * (values["forward"] + values["back"]).abs() - 0.05
     if alike.any():
         cause = Text(
@@ -64,14 +67,31 @@ def read_sections(table: Table, order: int) -> Iterator[Run]:
         staff_error_mm_m=table.numbers(own.STAFF_ERROR),
         earlier_m=table.numbers(own.EARLIER),
     )
+    stands_alone = (values.count(axis="columns") == 1) & (rows["side"] == "")
     for record, row in _in_use(table, rows).to_dict("index").items():
         for name, value in values.loc[record].dropna().items():
-            run = Run(**row | {"difference_m": value, "side": name if name in SIDES else row["side"]})
+            is_mean = name == "mean" or bool(are_means and name == "forward" and stands_alone[record])
+            side = name if name in SIDES else "" if is_mean else row["side"]
+            run = Run(**row | {"difference_m": value, "side": side, "is_mean": is_mean})
             yield (
                 run._replace(from_station=run.to_station, to_station=run.from_station, earlier_m=-run.earlier_m)
                 if name == "back"
                 else run
             )
+
+
+def _means_m(table: Table, runs_m: pd.DataFrame) -> pd.Series:
+    """Of the rows that have no runs. Beside runs, a mean is only checked."""
+    given_m = pd.Series(table.numbers(own.MEAN))
+    computed_m = runs_m.assign(back=-runs_m["back"]).mean(axis="columns")
+    if (differs := ((given_m - computed_m).abs() > _MEAN_ROUNDING_M) & table.flags(c.ACTIVE, default=True)).any():
+        rows, header = name_some(np.array(table.rows)[differs]), table.header(own.MEAN)
+        message = Text(
+            f"{table.name}: in rows {rows}, '{header}' is not the mean of the runs beside it. The runs were used.",
+            f"{table.name}：第 {rows} 行的“{header}”与同行各单程的中数不符，已采用各单程的高差。",
+        )
+        table.findings.append(Finding("column_unused", "warning", header, message))
+    return given_m.where(computed_m.isna())
 
 
 def read_book(table: Table, order: int) -> pd.DataFrame:
