@@ -16,11 +16,14 @@ from gravgis.io.field.meters import read_field_files
 from gravgis.io.places.control import read_control
 from gravgis.io.places.stations import read_gravity_stations, read_station_list
 from gravgis.io.tables.intake import Intake
+from gravgis.levelling.digital.points import Naming
+from gravgis.levelling.fieldwork import reduce_fieldwork
+from gravgis.levelling.traverses import Air
 from gravgis.reduction.profiles import check_profiles, identify_points
 from gravgis.survey.file import read_survey
 from tests.support import dumps
 from tests.support.instruments import LCR_BOOK
-from tests.support.levelling import I_ANGLE
+from tests.support.levelling import I_ANGLE, gsi_line
 
 STATIONS = "station,lon,lat,height_m,gravity_mgal\n007,108.94,34.26,405.5,979450.123\n12,110.085,34.5,2154.9,979100.5\n"
 TYPED = "成果表\n点号;经度;纬度;高程;重力值\n;°;°;m;µGal\n1;108°56′24″E;N34 15 36;405,5;979 450 123\n计算者：\n"
@@ -79,6 +82,10 @@ def _field(path):
 def _profiles(path):
     readings = _field(path)
     return [list(check_profiles(identify_points(readings, profiles), ())) for profiles in (False, True)]
+
+
+def _level_file(path):
+    return reduce_fieldwork(read_levelling([path], 4, Intake()), (4687,), Air(None, None, 0.14), Naming()).runs
 
 
 CG5_NOTED = dumps.CG5_HEADER + dumps.CG5_POSITIONS + "/ Note: P1 40 41\n" + dumps.cg5_row("34.2", "108.9")
@@ -146,6 +153,7 @@ TARGETS = {
         ["set,time_utc,gravity,气压\n1,2026-05-01 00:00:10,979000.1,970\n"],
     ),
     "levelling": (".csv", lambda path: read_levelling([path], 4, Intake()), LEVELLING),
+    "gsi": (".gsi", _level_file, [gsi_line("A 1 B 2 A"), gsi_line("A 1 B", "aBF", width=8, unit=6)]),
     "levelcheck": (".csv", lambda path: read_instrument_checks(path, 3, Intake()), [I_ANGLE]),
     "survey": (".toml", read_survey, [SURVEY]),
 }
