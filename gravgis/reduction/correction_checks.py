@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 
-from gravgis.core.findings import Finding
-from gravgis.core.text import Text, name_some
+from gravgis.core.findings import Finding, Severity
+from gravgis.core.text import Text, joined, name_all, name_some
 from gravgis.reduction.corrections import PressureCorrections, Reduced
 from gravgis.reduction.meters import Meter
+from gravgis.reduction.ocean_loading import REACH_KM, Loading
 from gravgis.standards.editions import Edition
 from gravgis.standards.orders import CONTROL_STANDARD
 
@@ -21,6 +23,55 @@ def check_corrections(reduced: Reduced, meters: Mapping[str, Meter], edition: Ed
     yield from _check_tides(readings["meter"][reduced.lacks_tide], edition)
     yield from _check_pressures(readings, reduced.pressures)
     yield from _check_heights(readings["station"][reduced.heights.is_assumed], edition)
+    if reduced.loading:
+        yield from check_loading(reduced.loading, readings["station"])
+
+
+def check_loading(loading: Loading, stations: pd.Series) -> Iterator[Finding]:
+    """One finding, on whose coefficients served where. `stations` are those of the corrections."""
+    matches, is_corrected = loading.stations, ~np.isnan(loading.correction_mgal)
+    unserved = matches.index[~matches["is_served"]]
+    used = matches[matches.index.isin(stations[is_corrected])]
+    borrowers = used[~used["is_own"]].sort_values("distance_km", ascending=False)
+    parts = []
+    if is_corrected.any():
+        greatest_ugal = 1000 * np.nanmax(np.abs(loading.correction_mgal))
+        parts.append(
+            Text(
+                f"Ocean loading of up to {greatest_ugal:.1f} µGal was corrected at {len(used)} of {len(matches)} "
+                "stations, on top of the Earth tide and in place of any that the meter applied.",
+                f"{len(matches)} 个测点中有 {len(used)} 个已作海潮负荷改正，最大 {greatest_ugal:.1f} µGal。"
+                "该改正加在固体潮改正之外，并取代仪器自带的海潮改正。",
+            )
+        )
+    if len(borrowers):
+        names = name_some(
+            f"{row.Index} ({loading.sites[row.site].name}, {row.distance_km:.1f} km)" for row in borrowers.itertuples()
+        )
+        parts.append(Text(f"These took the nearest site's coefficients: {names}.", f"借用最近点系数的有：{names}。"))
+    if len(unserved):
+        parts.append(_unserved(matches.loc[unserved], stations[~is_corrected & ~stations.isin(unserved)]))
+    serving = set(matches["site"][matches["is_served"]])
+    if idle := name_some(site.name for place, site in enumerate(loading.sites) if place not in serving):
+        parts.append(Text(f"These sites serve no station: {idle}.", f"未被任何测点采用的系数点：{idle}。"))
+    furthest_km = None if matches["distance_km"].isna().all() else float(matches["distance_km"].max())
+    severity: Severity = "warning" if len(unserved) else "pass"
+    yield Finding("ocean_loading", severity, name_all(unserved) or "all", joined(*parts), furthest_km, REACH_KM, "km")
+
+
+def _unserved(matches: pd.DataFrame, companions: pd.Series) -> Text:
+    names = name_some(name if np.isnan(km) else f"{name} ({km:.0f} km)" for name, km in matches["distance_km"].items())
+    lacking = Text(
+        f"No site of `ocean_loading` is known to lie within {REACH_KM:g} km of {names}, so they got no correction.",
+        f"`ocean_loading` 中没有可确认位于 {names} 周围 {REACH_KM:g} km 以内的系数点，这些测点未作海潮负荷改正。",
+    )
+    others = name_some(companions)
+    also = Text(
+        f"Nor did {others} on the same trips: correcting part of a line would spoil its differences.",
+        f"同一行程中的 {others} 也未改正，因为只改正测线的一部分会损害段差。",
+    )
+    remedy = Text("Give coefficients for them, and check the positions.", "请补充这些测点的系数，并核对坐标。")
+    return joined(lacking, also if others else "", remedy)
 
 
 def _check_calibration(name: str, meter: Meter, edition: Edition) -> Iterator[Finding]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,12 +10,13 @@ import pandas as pd
 
 from gravgis.core.arrays import Flags, Floats
 from gravgis.reduction.meters import Meter, scaled_readings_mgal
+from gravgis.reduction.ocean_loading import Loading, LoadSite, ocean_loading
 from gravgis.reduction.stays import stay_numbers
 from gravgis.reduction.tide import tide_correction_mgal
 from gravgis.standards.editions import FREE_AIR_MGAL_M
 from gravgis.standards.orders import PRESSURE_ADMITTANCE_MGAL_HPA
 
-TERMS = ["scaled_mgal", "tide_mgal", "pressure_mgal", "instrument_height_mgal"]
+TERMS = ["scaled_mgal", "tide_mgal", "ocean_load_mgal", "pressure_mgal", "instrument_height_mgal"]
 
 GREATEST_WEATHER_HPA = 60.0  # beyond any storm: the pressure or the station's height is wrong
 
@@ -43,6 +44,7 @@ class Reduced:
     lacks_tide: Flags
     pressures: PressureCorrections
     heights: InstrumentHeights
+    loading: Loading | None = None
 
 
 def normal_pressure_hpa(height_m: Floats) -> Floats:
@@ -61,9 +63,12 @@ def instrument_height_correction_mgal(instrument_height_m: Floats, gradient_mgal
 
 
 def reduce_readings(
-    readings: pd.DataFrame, stations: pd.DataFrame, meters: Mapping[str, Meter], apply_tide: bool
+    readings: pd.DataFrame, stations: pd.DataFrame, meters: Mapping[str, Meter], apply_tide: bool, load_sites: Sequence[LoadSite] = ()
 ) -> Reduced:
-    """For readings that have `lon` and `lat`."""
+    """For readings that have `lon` and `lat`. Ocean loading is no part of the Earth tide, and ignores `apply_tide`."""
+    loading = ocean_loading(readings, load_sites) if load_sites else None
+    if loading:
+        readings = _without_meter_load(readings, ~np.isnan(loading.correction_mgal))
     sites = stations.reindex(index=readings["station"], columns=["height_m", "gradient_mgal_m"])
     sites = sites.set_axis(readings.index).astype(float).fillna({"height_m": readings["elevation_m"]})
     scaled_mgal = scaled_readings_mgal(readings, meters)
@@ -72,11 +77,20 @@ def reduce_readings(
     terms = readings.assign(
         scaled_mgal=scaled_mgal,
         tide_mgal=np.nan_to_num(tide_mgal),
+        ocean_load_mgal=np.nan_to_num(loading.correction_mgal) if loading else 0.0,
         pressure_mgal=pressures.correction_mgal,
         instrument_height_mgal=instrument_height_correction_mgal(heights.height_m, sites["gradient_mgal_m"].to_numpy()),
     )
     reduced = terms.assign(reduced_mgal=terms[TERMS].sum(axis="columns", skipna=False))
-    return Reduced(reduced, np.isnan(tide_mgal), pressures, heights)
+    return Reduced(reduced, np.isnan(tide_mgal), pressures, heights, loading)
+
+
+def _without_meter_load(readings: pd.DataFrame, is_replaced: Flags) -> pd.DataFrame:
+    """A meter's own load correction comes out where ours takes its place."""
+    taken_mgal = readings["meter_load_mgal"].where(is_replaced).fillna(0.0)
+    return readings.assign(
+        reading=readings["reading"] - taken_mgal, meter_load_mgal=readings["meter_load_mgal"] - taken_mgal
+    )
 
 
 def tides_mgal(readings: pd.DataFrame) -> Floats:
