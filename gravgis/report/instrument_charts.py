@@ -81,12 +81,18 @@ def absolute_sets(sets: pd.DataFrame, figure: Figure, language: Language) -> Non
     course, histogram = figure.subplots(2, height_ratios=(3, 2))
     used, void = sets[sets["is_used"]], sets[~sets["is_used"]]
     label = say(Text("Set less grand mean (µGal)", "组均值残差（µGal）"), language)
-    course.errorbar(used["start_utc"], used["residual_ugal"], used["error_ugal"], fmt="o", markersize=3, linewidth=0.7)
+    is_paired = used["is_red"].any()
+    if is_paired:
+        label = say(Text("Less its colour's mean (µGal)", "与同色组均值之差（µGal）"), language)
+    for is_red, own in used.groupby("is_red"):
+        name = say(Text("Red", "红") if is_red else Text("Blue", "蓝"), language) if is_paired else None
+        style = {"fmt": "s" if is_red else "o", "color": VERMILION if is_red else BLUE, "label": name}
+        course.errorbar(own["start_utc"], own["residual_ugal"], own["error_ugal"], markersize=3, linewidth=0.7, **style)
     if len(void):
         course.plot(
-            void["start_utc"], void["residual_ugal"], "x", color=VERMILION, label=say(Text("Void", "无效组"), language)
+            void["start_utc"], void["residual_ugal"], "x", color=INK, label=say(Text("Not used", "未采用"), language)
         )
-        course.legend(frameon=False)
+    _legend(figure, course)
     course.axhline(0, color=INK, linewidth=0.8)
     course.set(xlabel=say(FIELD_TITLES["time_utc"], language), ylabel=label)
     _as_dates(course)

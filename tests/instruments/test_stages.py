@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from gravgis.instruments.absolute import Transfer, pier_gravity
+from gravgis.instruments.absolute.sets import Transfer, pier_gravity
 from gravgis.instruments.figures import with_exponent
 from gravgis.instruments.gradient import find_gradient
 from gravgis.instruments.rounds import closed_rounds
@@ -40,6 +40,7 @@ def test_the_gradient_is_free_of_the_drift():
 def test_gravity_is_carried_down_to_the_pier_with_three_errors():
     """Errors of 2, 3 and 6 µGal make 7."""
     sets = pd.DataFrame({"corrected_ugal": [979_000_002.0, 978_999_998.0, 0], "is_used": [True, True, False]})
+    sets["is_red"] = False
     pier = pier_gravity(sets, Transfer(1.2, 0.3, 0.0025), meter_sd_ugal=6)
     assert (pier.gravity_mgal, pier.above_pier_mgal) == pytest.approx((979_000.36, 978_999.97), abs=1e-6)
     assert pier.gravity_sd_mgal == pytest.approx(0.007)

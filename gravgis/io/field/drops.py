@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from datetime import tzinfo
+from datetime import UTC, tzinfo
 
 import pandas as pd
 
+from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text
 from gravgis.geodesy.normal_gravity import ABSOLUTE_MGAL
@@ -55,4 +56,17 @@ def read_drops(source: Source, zone: tzinfo | None, intake: Intake) -> pd.DataFr
         intake.findings.append(
             Finding("absolute_uncorrected", "fail", table.name, message, clause="GB/T 20256-2006 6.5.1")
         )
+    if zone and _states_its_zone(table) and not (zone is UTC and c.TIME_UTC in table):
+        message = Text(
+            "`timezone` was not used: the drops' times state their own.", "未采用 `timezone`：下落时间已注明时区。"
+        )
+        intake.findings.append(Finding("absolute_option", "warning", table.name, message))
     return drops.reset_index(drop=True)
+
+
+def _states_its_zone(table: Table) -> bool:
+    try:
+        read_times_utc(table, None)
+    except InputError:
+        return False
+    return True

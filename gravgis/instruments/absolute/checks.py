@@ -1,0 +1,162 @@
+"""The rules for a session at an absolute station (GB/T 20256-2006 6.4.1), and our own tests of its sets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import pandas as pd
+
+from gravgis.core.findings import Finding, any_fails
+from gravgis.core.rules import Rule
+from gravgis.core.text import Text, joined, name_some
+from gravgis.instruments.absolute.sets import SD_IN_MEDIAN_DEVIATIONS, PierGravity
+from gravgis.instruments.absolute.tide_fit import TideFit
+from gravgis.standards import meters as standard
+from gravgis.standards.orders import CONTROL_STANDARD, PRESSURE_ADMITTANCE_MGAL_HPA
+
+_LATE_START_MIN, _WILD_SET_SD, _LIKELY_WEATHER_HPA = 2, 5, 25
+_LEAST_EVIDENCE = 25.0  # for another hour's tide, as in a network
+_CLAUSE = f"{CONTROL_STANDARD} 6.4.1"
+
+
+class Course(NamedTuple):
+    """What the table of sets does not show of a session."""
+
+    longest_stop_h: float
+    absent_sets: int = 0  # observed, but left out of the file
+    knows_starts: bool = True  # else a set's start is only its middle
+
+
+def earned_order(findings: Iterable[Finding]) -> str:
+    """The station's order as control: none unless everything passed."""
+    return "" if any_fails(findings) else "datum"
+
+
+def check_sets(station: str, sets: pd.DataFrame, course: Course, pier: PierGravity, fit: TideFit) -> Iterator[Finding]:
+    used = sets[sets["is_used"]]
+    yield from _check_amount(station, sets, course, pier.error_ugal)
+    yield from _check_timing(sets, course.knows_starts)
+    yield from _check_pairs(station, sets, pier)
+    yield from _check_outliers(used)
+    yield from _check_pressure(station, sets)
+    yield from _check_tide(station, used, fit)
+
+
+def _check_amount(station: str, sets: pd.DataFrame, course: Course, error_ugal: float) -> Iterator[Finding]:
+    more = Text("Observe more sets.", "请继续观测。")
+    again = Text("What came before is void: give only the later drops.", "此前的观测无效，请只提供此后的数据。")
+    least, made, accepted = standard.ABSOLUTE_SETS, standard.SET_DROPS, standard.SET_ACCEPTED_DROPS
+    demand = Text(
+        f"There are {least} sets of {made} drops, each with {accepted} accepted.",
+        f"合格组不得少于 {least} 组，每组下落 {made} 次、合格 {accepted} 次以上。",
+    )
+    yield from Rule("absolute_sets", _CLAUSE, demand, more, least).at_least(pd.Series({station: sets["passes"].sum()}))
+    most = standard.MOST_VOID_SETS
+    demand = Text(f"At most {most} sets are void.", f"无效组不得超过 {most} 组。")
+    yield from Rule("absolute_restart", _CLAUSE, demand, again, most).at_most(
+        pd.Series({station: (~sets["passes"]).sum() + course.absent_sets})
+    )
+    most, stop_h = standard.LONGEST_STOP_H, course.longest_stop_h
+    demand = Text(f"The meter never stops for {most} h.", f"仪器停止工作不得达 {most} h 以上。")
+    yield from Rule("absolute_restart", _CLAUSE, demand, again, most, "h").at_most(pd.Series({station: stop_h}))
+    most = standard.ABSOLUTE_ERROR_UGAL
+    demand = Text(f"The grand mean has an error within {most} µGal.", f"总均值中误差不应超过 {most} µGal。")
+    rule = Rule("absolute_error", _CLAUSE, demand, more, most, "µGal")
+    yield from rule.at_most(pd.Series({station: error_ugal}))
+
+
+def _check_timing(sets: pd.DataFrame, knows_starts: bool) -> Iterator[Finding]:
+    starts = sets.set_index("set")["start_utc"]
+    if not knows_starts:
+        starts -= starts.iloc[0] - starts.iloc[0].floor("h")
+    slots = starts.dt.round(f"{standard.SET_INTERVAL_MIN}min")
+    is_off = (starts - slots).abs() > pd.Timedelta(minutes=_LATE_START_MIN)
+    is_off |= (
+        slots.diff()
+        .dropna()
+        .ne(pd.Timedelta(minutes=standard.SET_INTERVAL_MIN))
+        .reindex(starts.index, fill_value=False)
+    )
+    demand = Text("A set starts on each hour and half hour.", "各组应在整点和整 30 分依次开始。")
+    if not knows_starts:
+        demand = Text("The sets follow each other at half hours.", "相邻组之间应相隔 0.5 h。")
+    remedy = Text("The values are still used.", "观测值仍予采用。")
+    yield from Rule("absolute_timing", _CLAUSE, demand, remedy, severity="warning").never(is_off)
+
+
+def _check_pairs(station: str, sets: pd.DataFrame, pier: PierGravity) -> Iterator[Finding]:
+    if sets["pair"].isna().all():
+        return
+    message = Text(
+        f"The sets were taken as {pier.sets // 2} pairs of red (odd) and blue (even). Blue less red is "
+        f"{pier.separation_ugal:+.1f} µGal, which cancels in each pair and is no part of the error.",
+        f"各组按红（奇数组）、蓝（偶数组）配成 {pier.sets // 2} 对。蓝减红为 {pier.separation_ugal:+.1f} µGal，"
+        "在每对中抵消，不计入中误差。",
+    )
+    is_sound = sets["passes"] if sets["passes"][sets["is_used"]].all() else sets["accepted"] > 0
+    if single := name_some(sets["set"][is_sound & ~sets["is_used"]]):
+        left = Text(
+            f"These sets have no partner, and were left out: {single}.", f"以下各组无法配对，未予采用：{single}。"
+        )
+        message = joined(message, left)
+    yield Finding(
+        "absolute_pairs", "warning" if single else "pass", station, message, pier.separation_ugal, unit="µGal"
+    )
+
+
+def _check_outliers(used: pd.DataFrame) -> Iterator[Finding]:
+    named = _about_colour(used["corrected_ugal"], used).set_axis(used["set"])
+    reach_ugal = round(_WILD_SET_SD * max(_scatter(named), used["error_ugal"].fillna(0).median()), 1)
+    demand = Text(
+        f"A set lies within {reach_ugal:g} µGal of the others.", f"组均值与其余各组之差宜在 {reach_ugal:g} µGal 以内。"
+    )
+    remedy = Text(
+        "If it was disturbed, switch its drops off with 'active', or process again in g without it.",
+        "若该组受到干扰，请用 active 列将其停用，或在 g 软件中剔除后重新处理。",
+    )
+    yield from Rule("absolute_outlier", "", demand, remedy, reach_ugal, "µGal", "warning").at_most(named.abs())
+
+
+def _check_pressure(station: str, sets: pd.DataFrame) -> Iterator[Finding]:
+    if abs(usual_hpa := sets["pressure_ugal"].mean() / 1000 / PRESSURE_ADMITTANCE_MGAL_HPA) > _LIKELY_WEATHER_HPA:
+        message = Text(
+            f"The pressure is {usual_hpa:+.0f} hPa from what is normal at this height. Check the height and the "
+            "barometer.",
+            f"气压与该高程的标准气压相差 {usual_hpa:+.0f} hPa，请核对高程和气压计。",
+        )
+        yield Finding("absolute_uncorrected", "warning", station, message, abs(usual_hpa), _LIKELY_WEATHER_HPA, "hPa")
+
+
+def _about_colour(values: pd.Series, sets: pd.DataFrame) -> pd.Series:
+    return values - values.groupby(sets["is_red"]).transform("median")
+
+
+def _scatter(values: pd.Series) -> float:
+    return float(SD_IN_MEDIAN_DEVIATIONS * (values - values.median()).abs().median())
+
+
+def _check_tide(station: str, sets: pd.DataFrame, fit: TideFit) -> Iterator[Finding]:
+    """Drops that were corrected already, or timed in another zone, agree no better for our tide."""
+    values = sets["corrected_ugal"], sets["corrected_ugal"] - sets["tide_ugal"]
+    with_ours, without = (_scatter(_about_colour(ugal, sets)) for ugal in values)
+    is_no_help = sets["tide_ugal"].std() > 5 and with_ours > max(0.3 * without, 4 * sets["error_ugal"].median())
+    if fit.evidence > _LEAST_EVIDENCE and fit.scatter_ugal > max(
+        standard.ABSOLUTE_ERROR_UGAL, 2 * fit.best_scatter_ugal
+    ):
+        message = Text(
+            f"The sets scatter by {fit.scatter_ugal:.0f} µGal, but by {fit.best_scatter_ugal:.0f} with the tide of "
+            "another hour or with none. Check `timezone`, the clock and the position, and that no tide is applied "
+            "twice.",
+            f"组间离散度为 {fit.scatter_ugal:.0f} µGal，而改用其他时刻的固体潮或不加改正时仅为 "
+            f"{fit.best_scatter_ugal:.0f} µGal。请核对 `timezone`、时钟和坐标，并确认固体潮未重复改正。",
+        )
+        yield Finding("absolute_tide", "fail", station, message, fit.scatter_ugal, unit="µGal")
+    elif is_no_help:
+        message = Text(
+            f"The sets scatter by {with_ours:.0f} µGal with the tide correction and {without:.0f} without it. Check "
+            "the time zone and the position, and that the drops are uncorrected.",
+            f"加固体潮改正后组间离散度为 {with_ours:.0f} µGal，不加时为 {without:.0f} µGal。请核对时区和坐标，"
+            "并确认下落值未经改正。",
+        )
+        yield Finding("absolute_tide", "fail", station, message, with_ours, unit="µGal")
