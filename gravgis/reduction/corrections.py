@@ -63,7 +63,11 @@ def instrument_height_correction_mgal(instrument_height_m: Floats, gradient_mgal
 
 
 def reduce_readings(
-    readings: pd.DataFrame, stations: pd.DataFrame, meters: Mapping[str, Meter], apply_tide: bool, load_sites: Sequence[LoadSite] = ()
+    readings: pd.DataFrame,
+    stations: pd.DataFrame,
+    meters: Mapping[str, Meter],
+    apply_tide: bool,
+    load_sites: Sequence[LoadSite] = (),
 ) -> Reduced:
     """For readings that have `lon` and `lat`. Ocean loading is no part of the Earth tide, and ignores `apply_tide`."""
     loading = ocean_loading(readings, load_sites) if load_sites else None

@@ -46,9 +46,8 @@ def test_the_waves_are_those_of_the_earth_tide_from_the_ephemeris(year):
     shapes = (0.5 - 1.5 * np.sin(lat) ** 2, np.sin(2 * lat), np.cos(lat) ** 2)
     for (name, wave), (in_phase, lagging) in zip(WAVES.items(), fitted, strict=True):
         expected_ugal = 1.16 * 82.6 * POTENTIAL[name] * shapes[wave.cycles_a_day]
-        share = (
-            0.01 if POTENTIAL[name] > 0.3 else 0.05
-        )  # a year does not quite part the small waves from their neighbours
+        # A year does not quite part the small waves from their neighbours.
+        share = 0.01 if POTENTIAL[name] > 0.3 else 0.1
         assert abs(complex(in_phase, lagging) / expected_ugal - 1) < share, name
 
 

@@ -18,7 +18,7 @@ def set_numbers(names: pd.Series) -> pd.Series:
 
 
 def alternates(numbers: pd.Series, values_ugal: pd.Series, spacing: pd.Timedelta) -> bool:
-    """Whether even sets differ from the odd ones before them, by more than one sound session in 1,000 would show.
+    """Whether even sets differ from the odd ones before them, by more than about one sound session in 500 shows.
 
     The steps back from even to odd must go the other way, which those of a drift or a wrong tide do not.
     """

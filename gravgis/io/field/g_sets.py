@@ -95,7 +95,7 @@ def read_sets(path: Path, findings: list[Finding]) -> pd.DataFrame:
 
 
 def _cells(line: str, separator: str) -> list[str]:
-    return [tidy(cell).strip('"') for cell in re.split(separator, tidy(line).strip(",; \t"))]
+    return [tidy(cell) for cell in re.split(separator, tidy(line).replace('"', "").strip(",; \t"))]
 
 
 def _separator(heading: str) -> str:
