@@ -12,6 +12,7 @@ import pandas as pd
 from gravgis.core.text import Text, joined
 from gravgis.io.tables.columns import bare_name
 from gravgis.network.layers import NetworkLayers
+from gravgis.reduction.corrections import TERMS
 from gravgis.report.workbook import Row, Sheet, table_rows
 from gravgis.symbology.fields import FIELD_TITLES
 from gravgis.symbology.values import word
@@ -55,17 +56,17 @@ _LINE_COLUMNS = {
     "scaled_mgal": Text("R × C (mGal)", "R × C（mGal）"),
     **{
         name: FIELD_TITLES[name]
-        for name in ("tide_mgal", "pressure_mgal", "instrument_height_m", "instrument_height_mgal")
+        for name in ("tide_mgal", "ocean_load_mgal", "pressure_mgal", "instrument_height_m", "instrument_height_mgal")
     },
     **{name: FIELD_TITLES[name] for name in ("reduced_mgal", "rest_mgal", "moving_h", "drift_mgal", "corrected_mgal")},
     "difference_mgal": FIELD_TITLES["difference_mgal"],
     "from_start_mgal": Text("From the first station (mGal)", "相对起点的重力差（mGal）"),
 }
 _HOW = Text(
-    "Reduced = R × C + tide + pressure + height. Drift correction = K × time without rests. Corrected = reduced + "
-    "rests + drift. Each figure is rounded by itself, so a sum may differ in its last digit.",
-    "观测归算值 = R × C + 固体潮 + 气压 + 仪器高改正；零漂改正 = K × 扣除静置的时间；改正后观测值 = 归算值 + "
-    "静态零漂改正 + 零漂改正。"
+    "Reduced = R × C + tide + any ocean load + pressure + height. Drift correction = K × time without rests. "
+    "Corrected = reduced + rests + drift. Each figure is rounded by itself, so a sum may differ in its last digit.",
+    "观测归算值 = R × C + 固体潮 + 海潮负荷（如有）+ 气压 + 仪器高改正；零漂改正 = K × 扣除静置的时间；"
+    "改正后观测值 = 归算值 + 静态零漂改正 + 零漂改正。"
     "各数单独取位，其和的末位可能略有出入。",
 )
 
@@ -105,8 +106,11 @@ def _in_zone(title: Text, zone: tzinfo) -> Text:
 
 
 def line_sheets(network: NetworkLayers, zone: tzinfo) -> Iterator[Sheet]:
-    parts = ["reading", "scaled_mgal", "tide_mgal", "pressure_mgal", "instrument_height_m", "instrument_height_mgal"]
+    parts = ["reading", "instrument_height_m", *TERMS]
     table = network.line_sheets.join(network.setups.set_index("setup")[parts], on="setup")
+    columns = dict(_LINE_COLUMNS)
+    if not table["ocean_load_mgal"].any():
+        del columns["ocean_load_mgal"], table["ocean_load_mgal"]
     scales = network.meters.set_index("meter")["given_scale"]
     corrected = table.groupby("line")["corrected_mgal"]
     table = table.assign(
@@ -115,7 +119,7 @@ def line_sheets(network: NetworkLayers, zone: tzinfo) -> Iterator[Sheet]:
         difference_mgal=corrected.diff().mask(table["station"] == table["station"].shift()),
         from_start_mgal=table["corrected_mgal"] - corrected.transform("first"),
     )
-    headings = list((_LINE_COLUMNS | {"time": _in_zone(Text("Time", "时间"), zone)}).values())
+    headings = list((columns | {"time": _in_zone(Text("Time", "时间"), zone)}).values())
     rows, widths = table.groupby("line").indices, (14, 17, *[11.5] * (len(headings) - 2))
     pages = (
         (
@@ -147,5 +151,5 @@ def _page(line: pd.Series, sheet: pd.DataFrame, scale: float, headings: list[Tex
     yield Row([value for value, _ in facts.values()], places=[places for _, places in facts.values()])
     borrowed = Text("The line is open: K is the meter's usual one.", "测线未闭合，K 取该仪器的通常值。")
     yield Row([borrowed if line.kind == "open" else ""], "note")
-    yield from table_rows(sheet, list(_LINE_COLUMNS), headings)
+    yield from table_rows(sheet, [name for name in _LINE_COLUMNS if name in sheet], headings)
     yield Row([_HOW], "wrapped", height_pt=32, spans=[(0, len(headings) - 1)])

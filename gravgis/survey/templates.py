@@ -46,6 +46,7 @@ _EXAMPLES = {
     "timezone": "+08:00",
     "columns": "station=Mark",
     "geoid": "geoid.tif",
+    "ocean_loading": ["gravity.blq"],
     "heights": "levelling.gpkg",
     "scheduler": "tcp://scheduler:8786",
     "periods": [7.88, 70.94],

@@ -8,12 +8,15 @@ import pandas as pd
 from gravgis.core.progress import silent
 from gravgis.io.field.drops import read_drops
 from gravgis.io.field.exclusions import read_exclusions
+from gravgis.io.field.g_sets import is_set_file, read_sets
 from gravgis.io.field.lcr_book import read_lcr_checks
 from gravgis.io.field.levelling import read_levelling
 from gravgis.io.field.levelling.checks import read_instrument_checks
 from gravgis.io.field.meter_table import read_counter_table, read_meters
 from gravgis.io.field.meters import read_field_files
+from gravgis.io.places.absolute_reports import Report
 from gravgis.io.places.control import read_control
+from gravgis.io.places.loading_sites import read_loading_sites
 from gravgis.io.places.stations import read_gravity_stations, read_station_list
 from gravgis.io.tables.intake import Intake
 from gravgis.levelling.digital.points import Naming
@@ -24,6 +27,7 @@ from gravgis.survey.file import read_survey
 from tests.support import dumps
 from tests.support.instruments import LCR_BOOK
 from tests.support.levelling import I_ANGLE, gsi_line
+from tests.support.micro_g import PROJECT, blq_text, g_sets, set_text
 
 STATIONS = "station,lon,lat,height_m,gravity_mgal\n007,108.94,34.26,405.5,979450.123\n12,110.085,34.5,2154.9,979100.5\n"
 TYPED = "成果表\n点号;经度;纬度;高程;重力值\n;°;°;m;µGal\n1;108°56′24″E;N34 15 36;405,5;979 450 123\n计算者：\n"
@@ -73,6 +77,11 @@ def _sheet(path):
 
 def _stations(**given):
     return lambda path: read_gravity_stations(path, Intake(**given))
+
+
+def _project(path):
+    report = Report.open(path)
+    return [getattr(report, name) for name, member in vars(Report).items() if isinstance(member, property)]
 
 
 def _field(path):
@@ -152,6 +161,9 @@ TARGETS = {
         lambda path: read_drops(path, None, Intake()),
         ["set,time_utc,gravity,气压\n1,2026-05-01 00:00:10,979000.1,970\n"],
     ),
+    "g_sets": (".txt", lambda path: is_set_file(path) and read_sets(path, []), [set_text(g_sets(2))]),
+    "g_project": (".txt", _project, [PROJECT]),
+    "loading": (".txt", lambda path: read_loading_sites([path], []), [blq_text(("A", 110, 20, 2, 40)), PROJECT]),
     "levelling": (".csv", lambda path: read_levelling([path], 4, Intake()), LEVELLING),
     "gsi": (".gsi", _level_file, [gsi_line("A 1 B 2 A"), gsi_line("A 1 B", "aBF", width=8, unit=6)]),
     "levelcheck": (".csv", lambda path: read_instrument_checks(path, 3, Intake()), [I_ANGLE]),

@@ -18,6 +18,7 @@ from gravgis.io.field.meters import read_field_files
 from gravgis.io.field.meters.readings import Reading
 from gravgis.io.places.absolute_reports import is_report
 from gravgis.io.places.control import read_control
+from gravgis.io.places.loading_sites import read_loading_sites
 from gravgis.io.places.stations import read_station_list
 from gravgis.io.tables.times import parse_zone
 from gravgis.jobs.common.inputs import intake_for
@@ -35,6 +36,7 @@ from gravgis.reduction.correction_checks import check_corrections
 from gravgis.reduction.corrections import Reduced, reduce_readings
 from gravgis.reduction.exclusions import Exclusion
 from gravgis.reduction.meters import Meter, as_first_used
+from gravgis.reduction.ocean_loading import LoadSite
 from gravgis.reduction.positions import Located, check_positions, locate_stations, with_tide_positions
 from gravgis.reduction.profiles import Profiles, check_profiles, identify_points
 from gravgis.reduction.setups import form_setups
@@ -73,7 +75,7 @@ class Fieldwork:
         days = local_days(readings["time_utc"], parse_zone(given["timezone"]) if given["timezone"] else UTC)
         meters = as_first_used(inputs.meters, readings, days)
         tide_mismatches = compare_meter_tides(readings, meters)
-        reduced = reduce_readings(readings, located.sites, meters, given.get("tide", True))
+        reduced = reduce_readings(readings, located.sites, meters, given.get("tide", True), inputs.load_sites)
         tables = [Path(meter.counter_table.file) for meter in meters.values() if meter.counter_table]
         return cls(
             reduced=reduced,
@@ -125,6 +127,7 @@ class _Inputs:
     control: pd.DataFrame
     meters: Mapping[str, Meter]
     exclusions: list[Exclusion]
+    load_sites: list[LoadSite]
     findings: tuple[Finding, ...]
     points: Profiles
 
@@ -144,7 +147,8 @@ def _read_inputs(options: Options, progress: Progress) -> _Inputs:
     if given["stations"] is not None:
         layer = read_station_list(given["stations"], set(readings["station"]), intake)
         stations = pd.DataFrame(layer.drop(columns="geometry")).set_index("station")
+    load_sites = read_loading_sites(given.get("ocean_loading", ()), intake.findings)
     intake.refuse_unused()
     carried = readings.columns.difference(Reading._fields, sort=False)
     remarks, readings = readings.set_index(["file", "row"])[carried], readings.drop(columns=carried)
-    return _Inputs(readings, remarks, stations, control, meters, exclusions, tuple(intake.findings), points)
+    return _Inputs(readings, remarks, stations, control, meters, exclusions, load_sites, tuple(intake.findings), points)

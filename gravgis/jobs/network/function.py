@@ -40,6 +40,7 @@ def adjust_network(
     weight_meters: bool = False,
     exclusions: Source | None = None,
     tide: bool = True,
+    ocean_loading: Path | str | Sequence[Path | str] | None = None,
     difficult: bool = False,
     crs: str | None = None,
     edition: Literal[2018, 2000] = 2018,

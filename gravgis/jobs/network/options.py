@@ -9,6 +9,7 @@ from pydantic import model_validator
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
 from gravgis.jobs.common.job import Job, Stage
+from gravgis.jobs.common.loading_option import OceanLoading
 from gravgis.jobs.common.option_types import About, Options, Periods
 from gravgis.jobs.common.shared_options import (
     Columns,
@@ -114,6 +115,7 @@ class NetworkOptions(Options):
     ] = False
     exclusions: Exclusions = None
     tide: Tide = True
+    ocean_loading: OceanLoading = ()
     difficult: Difficult = False
     crs: Crs = None
     edition: EditionYear = 2018
