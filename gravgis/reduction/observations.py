@@ -20,7 +20,7 @@ from gravgis.reduction.exclusions import (
     match_tare,
     setups_in_use,
 )
-from gravgis.reduction.lines import Line, find_lines
+from gravgis.reduction.lines import Line, find_lines, without_names_that_cut_lines
 from gravgis.reduction.segments import line_results, observed_differences
 
 
@@ -44,7 +44,7 @@ def observe(setups: pd.DataFrame, known_mgal: Mapping[str, float], exclusions: S
     tares = [match_tare(each, setups) for each in exclusions if each.kind == "tare"]
     setups_off = [match_setup(each, setups) for each in exclusions if each.kind == "setup"]
     all_setups = mark_setups(setups, tares, setups_off)
-    setups = setups_in_use(all_setups)
+    setups = without_names_that_cut_lines(setups_in_use(all_setups), known_mgal)
     stretches = find_lines(setups, known_mgal)
     lines_off = [match_line(each, stretches, setups) for each in exclusions if each.kind == "line"]
     stretches = mark_lines(stretches, lines_off)

@@ -88,3 +88,30 @@ def test_a_wrong_control_value_cannot_hide_in_the_drift_of_a_connected_line():
 def test_a_lines_name_need_stand_only_on_its_first_row():
     network = adjust(book("ABAACA", line=["1", "", "", "2", "", ""]))
     assert shapes(network) == [("closed", "ABA"), ("closed", "ACA")]
+
+
+def test_a_station_seen_again_next_day_does_not_swallow_the_loops_from_the_base():
+    """From P to P would be one line of 26 h, and leave P-F-G-A open."""
+    route = "PABCADEA" + "APFGAHIA"
+    network = adjust(book(route, hours=[*range(8), *range(24, 32)], drift=0.02))
+    assert shapes(network) == [("open", "PA"), *(("closed", loop) for loop in ("ABCA", "ADEA", "APFGA", "AHIA"))]
+    assert errors_mgal(network).abs().max() < 1e-8
+
+
+@pytest.mark.parametrize("names", ["111222333", "011022033", "111122233"])
+@pytest.mark.parametrize("method", ["standard", "joint"])
+def test_a_base_reading_under_one_lines_name_closes_its_neighbour_too(names, method):
+    network = adjust(book("ABCADEAFGA", drift=0.03, line=[*names, "0" if names[0] == "0" else "3"]), method=method)
+    assert shapes(network) == [("closed", "ABCA"), ("closed", "ADEA"), ("closed", "AFGA")]
+    assert errors_mgal(network).abs().max() < 1e-6
+
+
+def test_named_lines_that_close_by_themselves_are_not_joined():
+    network = adjust(book("ABACBC", line=list("111222"), errors=dict.fromkeys((3, 4, 5), 50)))
+    assert network.lines["line"].tolist() == ["M1/1", "M1/2"]
+    assert errors_mgal(network).abs().max() < 1e-8
+
+
+def test_rounds_whose_legs_take_a_night_are_all_kept():
+    network = adjust(book("ABABABABA", hours=8.05 * np.arange(9), drift=0.01))
+    assert shapes(network) == [("closed", "ABA")] * 4
