@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import tzinfo
 
 import pandas as pd
 
@@ -39,8 +40,8 @@ def closed_rounds(setups: pd.DataFrame, rejections: Sequence[Exclusion] = ()) ->
     return Rounds(**vars(observed) | tables, open_lines=observed.lines["line"][~closes].tolist())
 
 
-def check_rounds(rounds: Rounds) -> Iterator[Finding]:
-    yield from check_exclusions(rounds.matches)
+def check_rounds(rounds: Rounds, zone: tzinfo) -> Iterator[Finding]:
+    yield from check_exclusions(rounds.matches, zone)
     if rounds.open_lines:
         names = name_some(rounds.open_lines)
         message = Text(f"These lines do not close, and were left out: {names}.", f"以下测线未闭合，未予采用：{names}。")
@@ -60,3 +61,8 @@ def with_residuals(results: pd.DataFrame) -> pd.DataFrame:
     residual_mgal = results.groupby("segment")["difference_mgal"].transform("mean") - results["difference_mgal"]
     columns = ["meter", "line", "start_utc", "from_station", "to_station", "difference_mgal"]
     return results[columns].assign(residual_mgal=residual_mgal).reset_index(drop=True)
+
+
+def with_local_start(results: pd.DataFrame, zone: tzinfo) -> pd.DataFrame:
+    """For a chart's axis."""
+    return results.assign(start_local=results["start_utc"].dt.tz_convert(zone).dt.tz_localize(None))

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import UTC, tzinfo
 
 import pandas as pd
 
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
+from gravgis.network.clocks import Clocks, fit_clocks
 from gravgis.network.closures import close_loops, noise_differences, segment_errors
 from gravgis.network.layout import Layout, lay_out
 from gravgis.network.methods import Adjusted, Method, adjust_by
 from gravgis.network.residuals import with_meter_terms
 from gravgis.network.suspects import Suspect, find_suspects
-from gravgis.network.tide_fit import TideFit, fit_tides
 from gravgis.reduction.clock import TideMismatch
 from gravgis.reduction.exclusions import Exclusion
 from gravgis.reduction.meters import Meter
@@ -33,11 +34,13 @@ class Campaign:
     exclusions: Sequence[Exclusion]
     has_our_tide: bool
     tide_mismatches: Sequence[TideMismatch]
+    zone: tzinfo = UTC
 
     @property
-    def needs_tide_fit(self) -> bool:
-        """A meter's own tide is the better evidence of a wrong clock."""
-        return self.has_our_tide and all(mismatch.shift_h is None for mismatch in self.tide_mismatches)
+    def unproven_clocks(self) -> set[str]:
+        """The meters whose readings are tried against other tides. A meter's own tide is the better evidence."""
+        proven = {mismatch.meter for mismatch in self.tide_mismatches if mismatch.shift_h is not None}
+        return {*self.setups["meter"].unique()} - proven if self.has_our_tide else set()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +54,7 @@ class Solution:
     adjusted: Adjusted
     stations: pd.DataFrame
     suspects: list[Suspect]
-    tide_fits: list[TideFit]
+    clocks: Clocks
     unrejected_results: pd.DataFrame | None  # the lines' results without the exclusions, if there are any
 
 
@@ -78,6 +81,6 @@ def solve_network(campaign: Campaign, method: Method, limits: Limits, progress: 
     suspects = find_suspects(
         mended, observed.lines, observed.setups, stations, layout.known, adjusted.parts, permitted_mgal, failed
     )
-    tide_fits = fit_tides(mended, observed.setups) if campaign.needs_tide_fit else []
+    clocks = fit_clocks(mended, observed.lines, observed.setups, campaign.unproven_clocks, campaign.zone)
     unrejected = observe(campaign.setups, known_mgal).results if campaign.exclusions else None
-    return Solution(observed, layout, segments, loops, adjusted, stations, suspects, tide_fits, unrejected)
+    return Solution(observed, layout, segments, loops, adjusted, stations, suspects, clocks, unrejected)

@@ -1,18 +1,18 @@
-"""Wrong clocks and zones, caught from the tide that a meter computed for itself."""
+"""Wrong clocks and zones, caught from the tide that a meter computed for itself, or from its zone setting."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import tzinfo
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from gravgis.core.arrays import Floats
 from gravgis.core.findings import Finding
-from gravgis.core.text import Text, name_some
-from gravgis.reduction.meters import Meter
+from gravgis.core.text import Text, joined, name_some
+from gravgis.reduction.clock_offsets import how_to_mend, which_readings
 from gravgis.reduction.tide import shifted_tides_mgal
 
 _SHIFTS_H = np.arange(-24, 24.5, 0.5)
@@ -20,44 +20,48 @@ _SHIFTS_H = np.arange(-24, 24.5, 0.5)
 _SAME_TIDE_MGAL = 0.008  # rms; meters use Longman's formula, which differs from ours by up to 0.006
 _MOST_SAMPLES = 200
 _FAR_FROM_SOLAR_TIME_H = 3.5  # no civil time is further; China's far west comes nearest
+_HALF_A_DAY_H = 11.5, 13.0  # after which the tide nearly repeats
+
+BETWEEN_WORKING_DAYS = pd.Timedelta(hours=4)  # a wrong clock can shorten a night to this
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TideMismatch:
-    """A file whose own tide is not ours. `shift_h` is the change of its times that explains this, if one does."""
+    """Readings whose own tide is not ours. `shift_h` is the change of their times that explains this, if one does.
+
+    `twin_h` is one half a day from it that does so too.
+    """
 
     meter: str
-    file: str
+    rows: pd.Index
     misfit_mgal: float
     shift_h: float | None
+    twin_h: float | None = None
 
 
-def with_clock_offsets(readings: pd.DataFrame, meters: Mapping[str, Meter]) -> pd.DataFrame:
-    offset_h = readings["meter"].map({name: meter.clock_offset_h for name, meter in meters.items()})
-    return readings.assign(time_utc=readings["time_utc"] + pd.to_timedelta(offset_h.astype(float).fillna(0), unit="h"))
+def without_mended(findings: Sequence[Finding], readings: pd.DataFrame) -> list[Finding]:
+    """A wrong GMT DIFF, or a zone that was not applied, is no fault once the times have the shift that it asks for.
 
-
-def local_days(time_utc: pd.Series, zone: tzinfo) -> pd.Series:
-    return time_utc.dt.tz_convert(zone).dt.tz_localize(None).dt.normalize()
-
-
-def without_mended(findings: Sequence[Finding], meters: Mapping[str, Meter]) -> list[Finding]:
-    """A wrong GMT DIFF is no longer a fault once its meter has the offset that makes up for it.
-
-    Nor is it named beside a shift that the tide shows, which is the better evidence.
+    Nor is the first named beside a shift that the tide shows, which is the better evidence.
     """
     shifted = {finding.subject for finding in findings if finding.code == "clock_error"}
-    findings = [f for f in findings if not (f.code == "gmt_diff_sign" and f.subject in shifted)]
-    mended = {(name, round(meter.clock_offset_h)) for name, meter in meters.items()}
-    return [f for f in findings if not (f.code == "gmt_diff_sign" and (f.subject, round(f.measured or 0)) in mended)]
+
+    def is_mended(finding: Finding) -> bool:
+        if finding.code not in ("gmt_diff_sign", "timezone_not_applied"):
+            return False
+        own, shift_h = readings[readings["meter"].isin(finding.subject.split(", "))], finding.measured or 0
+        if finding.code == "gmt_diff_sign":
+            if finding.subject in shifted:
+                return True
+            own = own[np.isclose(own["utc_offset_h"] + own["zone_shift_h"].fillna(0.0), shift_h / 2)]
+        return bool(len(own)) and bool(((_shifted_by_h(own) - shift_h).abs() <= 0.5).all())
+
+    return [finding for finding in findings if not is_mended(finding)]
 
 
-def how_to_mend(meter: str, shift_h: float) -> Text:
-    return Text(
-        f"Correct `timezone` or the meter's setting, or add {shift_h:+g} to clock_offset_h of {meter} in the "
-        "meters table.",
-        f"请改正 `timezone` 或仪器的时区设置，或在仪器表中将 {meter} 的 clock_offset_h 加上 {shift_h:+g}。",
-    )
+def _shifted_by_h(readings: pd.DataFrame) -> pd.Series:
+    """From the time that the meter took it to be."""
+    return readings["clock_offset_h"] + readings["zone_shift_h"].fillna(0.0)
 
 
 def check_zone_sign(meter: str, file: str, west_h: float, lon_deg: float) -> Iterator[Finding]:
@@ -75,36 +79,84 @@ def check_zone_sign(meter: str, file: str, west_h: float, lon_deg: float) -> Ite
         yield Finding("gmt_diff_sign", "fail", meter, message, shift_h, unit="h")
 
 
-def compare_meter_tides(readings: pd.DataFrame, meters: Mapping[str, Meter]) -> list[TideMismatch]:
-    """Compare each file's own tide with ours, for readings that have `lon` and `lat`."""
+def compare_meter_tides(readings: pd.DataFrame) -> list[TideMismatch]:
+    """Compare each file's own tide with ours, for readings that have `lon` and `lat`.
+
+    A file that no one shift explains is taken day by day. Each day's tide is then compared by itself.
+    """
     mismatches = []
     usable = readings.dropna(subset=["meter_tide_mgal", "lon", "lat"])
-    for (meter, file), own in usable.groupby(["meter", "file"]):
-        own = own.iloc[:: -(-len(own) // _MOST_SAMPLES)]
+    for _, own in usable.groupby(["meter", "file", _shifted_by_h(usable)]):
         if not own["meter_tide_mgal"].any():
             continue
-        # A meter whose clock was wrong, and has been given its offset, computed its tide by that clock.
-        shifts_h = np.append(_SHIFTS_H, -meters.get(meter, Meter()).clock_offset_h)
-        ours = shifted_tides_mgal(own["lon"].to_numpy(), own["lat"].to_numpy(), own["time_utc"], shifts_h)
-        misfit = np.sqrt(((ours - own["meter_tide_mgal"].to_numpy()[:, None]) ** 2).mean(axis=0))
-        as_given, misfit = float(min(misfit[shifts_h == 0][0], misfit[-1])), misfit[:-1]
-        if as_given > _SAME_TIDE_MGAL:
-            # Of shifts that fit alike, a whole and small one is the likeliest.
-            best = int((misfit + 0.002 * (_SHIFTS_H % 1 > 0) + 2e-5 * np.abs(_SHIFTS_H)).argmin())
-            explained = misfit[best] < min(_SAME_TIDE_MGAL, as_given / 2)
-            shift_h = float(_SHIFTS_H[best]) if explained else None
-            mismatches.append(TideMismatch(meter, Path(file).name, as_given, shift_h))
+        days = [day for _, day in own.groupby((own["time_utc"].diff() >= BETWEEN_WORKING_DAYS).cumsum())]
+        if not any(map(_misfit_as_given_mgal, days)):
+            continue
+        whole = _explained(own)
+        by_day = [_explained(day) for day in days if _misfit_as_given_mgal(day)] if len(days) > 1 else [whole]
+        # Any few hours fit some shift, so days count only where they agree on it, or the others are right.
+        shifts_h = {day.shift_h for day in by_day}
+        is_by_day = whole.shift_h is None and None not in shifts_h and (len(by_day) < len(days) or len(shifts_h) <= 2)
+        mismatches += by_day if is_by_day else [whole]
     return mismatches
 
 
-def check_meter_tides(mismatches: Iterable[TideMismatch]) -> Iterator[Finding]:
-    """One finding for all of a meter's files that need the same shift."""
+def _misfits_mgal(own: pd.DataFrame, shifts_h: Floats) -> Floats:
+    own = own.iloc[:: -(-len(own) // _MOST_SAMPLES)]
+    ours = shifted_tides_mgal(own["lon"].to_numpy(), own["lat"].to_numpy(), own["time_utc"], shifts_h)
+    return np.asarray(np.sqrt(((ours - own["meter_tide_mgal"].to_numpy()[:, None]) ** 2).mean(axis=0)))
+
+
+def _misfit_as_given_mgal(own: pd.DataFrame) -> float:
+    """0 if it is the same tide. A meter whose times have been shifted computed its own by the clock that it had."""
+    misfit_mgal = float(_misfits_mgal(own, np.array([0, -_shifted_by_h(own).iloc[0]])).min())
+    return misfit_mgal if misfit_mgal > _SAME_TIDE_MGAL else 0.0
+
+
+def _explained(own: pd.DataFrame) -> TideMismatch:
+    meter, misfit = own["meter"].iloc[0], _misfits_mgal(own, _SHIFTS_H)
+    as_given = float(misfit[_SHIFTS_H == 0][0])
+    is_stuck = own["meter_tide_mgal"].nunique() == 1 and np.ptp(own["time_utc"]) >= pd.Timedelta(hours=2)
+    fits = (misfit < min(_SAME_TIDE_MGAL, as_given / 2)) & (not is_stuck)
+    # Of shifts that fit alike, a whole and small one is the likeliest.
+    cost = np.where(fits, misfit + 0.002 * (_SHIFTS_H % 1 > 0) + 2e-5 * np.abs(_SHIFTS_H), np.inf)
+    if not fits.any():
+        return TideMismatch(meter, own.index, as_given, None)
+    best_h = float(_SHIFTS_H[cost.argmin()])
+    twin_h = twin_of(best_h, _SHIFTS_H, cost, 0.002)
+    if twin_h is not None and abs(twin_h) < abs(best_h):
+        best_h, twin_h = twin_h, best_h
+    return TideMismatch(meter, own.index, as_given, best_h, twin_h)
+
+
+def twin_of(shift_h: float, shifts_h: Floats, costs: Floats, margin: float) -> float | None:
+    """The best of the shifts half a day from this one, if it costs no more than `margin` over it."""
+    apart_h = np.abs(shifts_h - shift_h)
+    twins = np.where((apart_h >= _HALF_A_DAY_H[0]) & (apart_h <= _HALF_A_DAY_H[1]), costs, np.inf)
+    return float(shifts_h[twins.argmin()]) if twins.min() <= costs[shifts_h == shift_h][0] + margin else None
+
+
+def or_the_twin(twin_h: float | None) -> str:
+    if twin_h is None:
+        return ""
+    return Text(
+        f"A shift of {twin_h:+g} h fits too, as the tide nearly repeats after half a day: see which suits the hours of "
+        "work.",
+        f"因固体潮约半日重复一次，加 {twin_h:+g} h 也能相符，请按实际作业时间判断。",
+    )
+
+
+def check_meter_tides(mismatches: Sequence[TideMismatch], readings: pd.DataFrame) -> Iterator[Finding]:
+    """One finding for all of a meter's readings that need the same shift."""
     alike: dict[tuple[str, float | None], list[TideMismatch]] = {}
     for mismatch in mismatches:
         alike.setdefault((mismatch.meter, mismatch.shift_h), []).append(mismatch)
     for (meter, shift_h), found in alike.items():
-        names, worst = name_some(each.file for each in found), max(each.misfit_mgal for each in found)
+        own = readings[readings["meter"] == meter]
+        is_wrong = pd.Series(own.index.isin(np.concatenate([each.rows for each in found])), own.index)
         if shift_h is None:
+            names = name_some(Path(file).name for file in own["file"][is_wrong].unique())
+            worst = max(each.misfit_mgal for each in found)
             message = Text(
                 f"In {names}, the tide that {meter} computed is {worst:.3f} mGal from ours, and no change of zone "
                 "explains it. Ours was used: check the date and the stations' positions.",
@@ -112,12 +164,13 @@ def check_meter_tides(mismatches: Iterable[TideMismatch]) -> Iterator[Finding]:
                 "已采用本程序的值，请核对日期和测点坐标。",
             )
             yield Finding("meter_tide", "warning", meter, message, worst, _SAME_TIDE_MGAL, "mGal")
-        else:
-            advice = how_to_mend(meter, shift_h)
-            message = Text(
-                f"In {names}, the tide that {meter} computed matches ours only if its times are moved by "
-                f"{shift_h:+g} h: the clock or the zone is wrong. {advice}",
-                f"{names} 中 {meter} 自行计算的固体潮，只有将时间加 {shift_h:+g} h 才与本程序相符：时钟或时区有误。"
-                f"{advice.zh}",
-            )
-            yield Finding("clock_error", "fail", meter, message, shift_h, unit="h")
+            continue
+        which, twins_h = which_readings(own, is_wrong), {each.twin_h for each in found}
+        fault = Text(
+            f"The tide that {meter} computed{which} matches ours only if its times are moved by {shift_h:+g} h: the "
+            "clock or the zone is wrong.",
+            f"{meter} {which.zh}自行计算的固体潮，只有将时间加 {shift_h:+g} h 才与本程序相符：时钟或时区有误。",
+        )
+        twin = or_the_twin(twins_h.pop() if len(twins_h) == 1 else None)
+        message = joined(fault, twin, how_to_mend(own, is_wrong, shift_h))
+        yield Finding("clock_error", "fail", meter, message, shift_h, unit="h")

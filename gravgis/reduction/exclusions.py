@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import tzinfo
 from typing import Literal
 
 import numpy as np
@@ -12,6 +13,7 @@ import pandas as pd
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text
 from gravgis.reduction.lines import Line
+from gravgis.reduction.zones import local_time
 
 ExclusionKind = Literal["setup", "line", "tare"]
 
@@ -100,14 +102,15 @@ def setups_in_use(setups: pd.DataFrame) -> pd.DataFrame:
     return setups.assign(after_break=interrupted.groupby(next_used).transform("any"))[used].reset_index(drop=True)
 
 
-def check_exclusions(matches: Iterable[Match]) -> Iterator[Finding]:
+def check_exclusions(matches: Iterable[Match], zone: tzinfo) -> Iterator[Finding]:
     for match in matches:
-        exclusion, what, when = match.exclusion, _what(match), f"{match.exclusion.time_utc:%Y-%m-%d %H:%M} UTC"
+        exclusion, what, when = match.exclusion, _what(match), local_time(match.exclusion.time_utc, zone)
         if match.place is None:
             message = Text(
                 f"{what} at {when} is to be switched off, but there is none. Correct or remove row {exclusion.row} of "
-                "the exclusions; their times are UTC.",
-                f"要停用的{what.zh}（{when}）不存在。请改正或删除停用记录的第 {exclusion.row} 行；其时间为 UTC。",
+                "the exclusions; their times are UTC unless they state a zone.",
+                f"要停用的{what.zh}（{when}）不存在。请改正或删除停用记录的第 {exclusion.row} 行；"
+                "未注明时区的时间按 UTC 计。",
             )
             yield Finding("exclusion_unmatched", "warning", match.name, message)
         else:

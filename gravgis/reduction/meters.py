@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -63,6 +63,16 @@ class Event(NamedTuple):
     reading_range: tuple[float, float]
 
 
+class ClockShift(NamedTuple):
+    """A row of the meters table that shifts some of a meter's times: in a `file`, or between two as written."""
+
+    offset_h: float
+    file: str
+    first: datetime | None
+    last: datetime | None
+    row: int
+
+
 @dataclass(frozen=True)
 class Meter:
     scale: float | None = None  # None: not calibrated
@@ -71,6 +81,7 @@ class Meter:
     type: str = ""
     calibrated_range: tuple[float, float] = (np.nan, np.nan)  # of readings
     history: tuple[Event, ...] = ()  # in order of date
+    clock_shifts: tuple[ClockShift, ...] = ()  # each in place of `clock_offset_h`
 
     def on(self, day: date) -> Meter:
         """With the last calibration up to that day; else with its undated scale, or else its first."""

@@ -28,6 +28,7 @@ _SCALE_DOUBT = 0.002  # between two meters
 _TIDE_MGAL = 0.3  # its whole range
 _SAME_PLACE_M, _SAME_TYPED_PLACE_M = 50.0, 200.0  # by one meter; by two crews
 _LEAST_CLASHES, _LEAST_SHARE = 3, 1 / 3  # two are one mistake, if two numbers were swapped
+_GUESSES = ("suspect_setup", "suspect_scale", "suspect_control", "global_test", "clock_error", "tide_applied_twice")
 _CLOCK_FAULTS = ("clock_error", "gmt_diff_sign", "meter_tide")
 
 
@@ -242,6 +243,12 @@ def check_profiles(profiles: Profiles, earlier: Iterable[Finding]) -> Iterator[F
         f"若各 LINE 是分别编号的剖面，{advice.zh}；否则请改正点号。此项为 gravgis 自定的检验。",
     )
     yield Finding("profiles_merged", "fail", name_all(numbers), message, float(size), unit=unit)
+
+
+def without_effects_of_merging(findings: Iterable[Finding], on_points: Iterable[Finding]) -> list[Finding]:
+    """Merged points pass for blunders, a wrong scale or a wrong clock. Those guesses would only mislead."""
+    are_merged = any(finding.code == "profiles_merged" for finding in on_points)
+    return [finding for finding in findings if not (are_merged and finding.code in _GUESSES)]
 
 
 def _check_bases(profiles: Profiles) -> Iterator[Finding]:

@@ -2,52 +2,60 @@
 
 from __future__ import annotations
 
-from itertools import combinations
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from gravgis.core.arrays import Flags, Floats, Integers
+from gravgis.core.arrays import Floats
 from gravgis.reduction.corrections import TERMS
-from gravgis.standards.orders import READING_SPREAD, READINGS_IN_A_SET
-
-STEP_MGAL = 0.1  # no meter that stays on one mark changes so much between two readings
+from gravgis.reduction.quality import quality_figures, tilt_arcsec
+from gravgis.reduction.series import STEP_MGAL, Series, choose
+from gravgis.standards.orders import LONGEST_SET_MIN, READING_SPREAD, READINGS_IN_A_SET
 
 _SHORTEST_MOVE = pd.Timedelta(minutes=3)
 _READINGS_TO_SHOW_A_STEP = 20
-_WILD_MGAL, _WILD_DEVIATIONS = 0.02, 8.0  # from the median of a long series, in median deviations
+_LONGEST_END_OF_A_REST = 0.25  # of the shortest rest
 
 
-def form_setups(readings: pd.DataFrame, rest_h: float) -> pd.DataFrame:
-    """The mean of each set-up, from reduced readings in order of meter and time.
+@dataclass(frozen=True, eq=False)
+class Setups:
+    """`readings` are those given, each with its `setup`, whether it `is_used`, and if not, `left_out_as` what."""
 
-    A pause of `rest_h` or a break in the book starts a new set-up on the same station: the two
-    then frame a rest. So does a step after a pause, as the meter may have moved under a stale id.
+    table: pd.DataFrame
+    readings: pd.DataFrame
 
-    `hours` counts from the survey's first reading. `spread` and `set_min` are
-    those of the set of three readings that the set-up is judged by.
+    def only(self, numbers: pd.Series) -> Setups:
+        return Setups(*(table[table["setup"].isin(numbers)] for table in (self.table, self.readings)))
+
+
+def gather_setups(readings: pd.DataFrame, rest_h: float) -> Setups:
+    """The value of each set-up, from reduced readings in order of meter and time.
+
+    A pause of `rest_h` or a break in the book starts a new set-up on the same station: the two then frame a rest.
+    So do the two ends of a stay as long as that, and a step after a pause, as the meter may have moved under a
+    stale id.
+
+    `hours` counts from the survey's first reading. `spread`, `set_min` and the meter's own figures are those of the
+    readings that are used.
     """
     start = readings["time_utc"].min()
-    readings = readings.assign(hours=(readings["time_utc"] - start) / pd.Timedelta(hours=1))
-    identity = readings[["meter", "station", "line"]]
-    begins = (
-        (identity != identity.shift()).any(axis="columns")
-        | (readings["time_utc"].diff() >= pd.Timedelta(hours=rest_h))
-        | readings["after_break"]
-        | _steps_after_pause(readings)
+    readings = readings.assign(
+        hours=(readings["time_utc"] - start) / pd.Timedelta(hours=1),
+        shown=readings["reading"] + readings["meter_tide_mgal"].fillna(0),  # as the crew saw it
+        tilt_arcsec=tilt_arcsec(readings),
+        is_poor=(quality_figures(readings) > 1 + 1e-9).any(axis="columns"),
     )
-    number = begins.cumsum().to_numpy()
-    shown = (readings["reading"] + readings["meter_tide_mgal"].fillna(0)).to_numpy()  # as the crew saw it
-    sets = _best_sets(shown, readings["hours"].to_numpy(), number)
-    used = ~_odd_fourth_readings(sets, shown, number, _rounding(readings)) & ~_wild_readings(
-        readings["reduced_mgal"], number
-    )
+    begins = _beginnings(readings, rest_h)
+    is_resting, departs = _rests_with_the_meter_on(readings, begins.cumsum(), rest_h)
+    readings = readings.assign(setup=(begins | departs).cumsum(), after_break=readings["after_break"] | departs)
+    reasons, judged = _judge(readings[~is_resting])
+    reasons = reasons.reindex(readings.index, fill_value="resting")
+    readings = readings.assign(is_used=reasons == "", left_out_as=reasons)
 
-    everything, kept = readings.assign(shown=shown).groupby(number), readings[used].groupby(number[used])
+    everything, kept = readings.groupby("setup"), readings[readings["is_used"]].groupby("setup")
     setups = everything[["meter", "station", "line", "after_break", "lon", "lat", "file", "row"]].first()
     means = kept[["hours", "reading", "instrument_height_m", *TERMS, "reduced_mgal"]].mean()
-    greatest_step_mgal = kept["reduced_mgal"].diff().abs().groupby(number[used]).max().round(6)
-    duration_min = (60 * (everything["hours"].max() - everything["hours"].min())).round(3)
     setups = (
         setups.rename(columns={"line": "book_line"})
         .join(means)
@@ -55,16 +63,22 @@ def form_setups(readings: pd.DataFrame, rest_h: float) -> pd.DataFrame:
             time_utc=(start + pd.to_timedelta(means["hours"], unit="h")).dt.round("s"),
             readings=everything.size(),
             readings_used=kept.size(),
-            duration_min=duration_min,
-            spread=sets["spread"]
-            .reindex(means.index)
-            .fillna((everything["shown"].max() - everything["shown"].min()).round(6))
-            .mask(greatest_step_mgal > STEP_MGAL, greatest_step_mgal),
-            set_min=sets["minutes"].reindex(means.index).fillna(duration_min),
+            duration_min=_minutes_spanned(readings),
         )
+        .join(judged)
+        .join(kept[["meter_sd_mgal", "tilt_arcsec", "rejected_samples"]].max())
     )
-    setups.insert(0, "setup", np.arange(1, len(setups) + 1))
-    return setups.reset_index(drop=True)
+    return Setups(setups.reset_index(), readings.drop(columns=["hours", "shown"]))
+
+
+def _beginnings(readings: pd.DataFrame, rest_h: float) -> pd.Series:
+    identity = readings[["meter", "station", "line"]]
+    return (
+        (identity != identity.shift()).any(axis="columns")
+        | (readings["time_utc"].diff() >= pd.Timedelta(hours=rest_h))
+        | readings["after_break"]
+        | _steps_after_pause(readings)
+    )
 
 
 def _steps_after_pause(readings: pd.DataFrame) -> pd.Series:
@@ -75,50 +89,55 @@ def _steps_after_pause(readings: pd.DataFrame) -> pd.Series:
     return is_far & (lasting | (pause > 3 * _SHORTEST_MOVE))
 
 
-def _best_sets(shown: Floats, hours: Floats, number: Integers) -> pd.DataFrame:
-    """For each set-up, the closest three of any four successive readings: the one extra that 7.2.2 f allows."""
-    candidates = []
-    for offsets in combinations(range(1, READINGS_IN_A_SET + 1), READINGS_IN_A_SET - 1):
-        members = np.arange(max(len(shown) - offsets[-1], 0))[:, None] + (0, *offsets)
-        members = members[number[members[:, 0]] == number[members[:, -1]]]
-        spread, minutes = np.ptp(shown[members], axis=1), 60 * np.ptp(hours[members], axis=1)
-        candidates.append(
-            pd.DataFrame(
-                {
-                    "setup": number[members[:, 0]],
-                    "spread": spread.round(6),
-                    "minutes": minutes.round(3),
-                    "row_sum": members.sum(axis=1),
-                }
-            )
-        )
-    sets = pd.concat(candidates, ignore_index=True)
-    # Of the sets that are close enough, the quickest.
-    rank = sets["minutes"].where(sets["spread"] <= READING_SPREAD, np.inf)
-    return sets.assign(rank=rank).sort_values(["rank", "spread"]).drop_duplicates("setup").set_index("setup")
+def _rests_with_the_meter_on(readings: pd.DataFrame, stay: pd.Series, rest_h: float) -> tuple[pd.Series, pd.Series]:
+    """The readings in the middle of each rest, and the first one of its end.
+
+    Each end lasts as long as the meter's other set-ups, so that it has had as long to settle.
+    """
+    hours = readings["hours"].groupby(stay)
+    since_h, until_h = readings["hours"] - hours.transform("first"), hours.transform("last") - readings["hours"]
+    length_h = since_h + until_h
+    is_rest = length_h >= rest_h - 1e-9
+    usual_h = length_h.where(~is_rest).groupby(readings["meter"]).transform("median").fillna(0.0)
+    end_h = usual_h.clip(LONGEST_SET_MIN / 60, _LONGEST_END_OF_A_REST * rest_h) + 1e-9
+    is_leaving = is_rest & (until_h <= end_h)
+    return is_rest & (since_h > end_h) & ~is_leaving, is_leaving & ~is_leaving.shift(fill_value=False)
+
+
+def _judge(readings: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:
+    """Why each reading is left out, and each set-up's figures. Most set-ups agree throughout and leave no choice."""
+    own = readings.groupby("setup")
+    quickest_min = (60 * own["hours"].diff(READINGS_IN_A_SET - 1)).groupby(readings["setup"]).min().round(3)
+    judged = pd.DataFrame(
+        {
+            "spread": (own["shown"].max() - own["shown"].min()).round(6),
+            "set_min": quickest_min.fillna(_minutes_spanned(readings)),
+            "is_settled": True,
+        }
+    )
+    sizes = own.size()
+    has_choice = (sizes > READINGS_IN_A_SET) & ((judged["spread"] > READING_SPREAD) | own["is_poor"].any())
+    reasons = np.full(len(readings), "", dtype=object)
+    shown, reduced_mgal, hours, is_poor = (
+        readings[name].to_numpy() for name in ("shown", "reduced_mgal", "hours", "is_poor")
+    )
+    rounding, figures = _rounding(readings), []
+    for stop, size in zip(sizes.cumsum()[has_choice], sizes[has_choice], strict=True):
+        rows = slice(stop - size, stop)
+        series = Series(shown[rows], reduced_mgal[rows], 60 * hours[rows], rounding[stop - 1])
+        reasons[rows], *found = choose(series, is_poor[rows])
+        figures.append(found)
+    judged.update(pd.DataFrame(figures, judged.index[has_choice], judged.columns))
+    return pd.Series(reasons, readings.index, "str"), judged
+
+
+def _minutes_spanned(readings: pd.DataFrame) -> pd.Series:
+    hours = readings.groupby("setup")["hours"]
+    return (60 * (hours.max() - hours.min())).round(3)
 
 
 def _rounding(readings: pd.DataFrame) -> Floats:
-    """The step of a meter that is read more coarsely than to 0.001, else 0. It widens a spread by that much."""
+    """The step of a meter that is read more coarsely than to 0.001, else 0."""
     thousandths = (readings["reading"] * 1000).round().astype("int64").groupby(readings["meter"])
     step = thousandths.transform(lambda own: np.gcd.reduce(own) if own.nunique() >= _READINGS_TO_SHOW_A_STEP else 1)
     return np.where((step > 1) & (step <= 10), step / 1000, 0.0)
-
-
-def _odd_fourth_readings(sets: pd.DataFrame, shown: Floats, number: Integers, rounding: Floats) -> Flags:
-    """Of four readings that are too far apart, the one without which the others agree."""
-    rows = pd.DataFrame({"shown": shown, "row": np.arange(len(shown)), "rounding": rounding}).groupby(number)
-    spread = (rows["shown"].max() - rows["shown"].min() - rows["rounding"].first()).round(6)
-    too_wide = (rows.size() == READINGS_IN_A_SET + 1) & (spread > READING_SPREAD)
-    mended = sets[(sets["spread"] <= READING_SPREAD) & too_wide.reindex(sets.index)]
-    odd = np.zeros(len(shown), dtype=bool)
-    odd[(rows["row"].sum()[mended.index] - mended["row_sum"]).to_numpy(dtype=int)] = True
-    return odd
-
-
-def _wild_readings(reduced_mgal: pd.Series, number: Integers) -> Flags:
-    """A long series is averaged whole, but for the jolt of a lorry or an earthquake."""
-    series = reduced_mgal.groupby(number)
-    deviation = (reduced_mgal - series.transform("median")).abs()
-    limit = np.maximum(_WILD_MGAL, _WILD_DEVIATIONS * deviation.groupby(number).transform("median"))
-    return np.asarray((series.transform("size") > READINGS_IN_A_SET + 1) & (deviation > limit))

@@ -72,8 +72,10 @@ _HOW = Text(
 
 
 def metadata_sheet(network: NetworkLayers, readings: pd.DataFrame, stations: pd.DataFrame, zone: tzinfo) -> Sheet:
-    """A row for each set-up, with its first four readings."""
+    """A row for each set-up, with its readings. Of more than four, it has the last four that were used."""
     setups = pd.DataFrame(network.setups).set_index("setup")
+    readings = readings[readings["is_used"] | (readings["setup"].map(setups["readings"]) <= len(_FOUR))]
+    readings = readings.groupby("setup").tail(len(_FOUR))
     local, by_setup = setups["time_utc"].dt.tz_convert(zone), readings.groupby("setup")
     table = setups[["station", "meter", "reading", "instrument_height_m"]].join(
         stations.set_index("station").reindex(columns=["name", "height_m", "lon", "lat", "order"]), on="station"
@@ -89,14 +91,17 @@ def metadata_sheet(network: NetworkLayers, readings: pd.DataFrame, stations: pd.
         names = [own[name] for name in map(bare_name, (key, _METADATA[key], _METADATA[key].zh)) if name in own]
         table[key] = setups[names[0]] if names else None
     table["remark"] = pd.Series(
-        list(map(_remark, table["remark"], setups["readings"], setups["exclusion_row"])), table.index, object
+        list(map(_remark, table["remark"], setups["readings"], setups["readings_used"], setups["exclusion_row"])),
+        table.index,
+        object,
     )
     headings = [_in_zone(title, zone) if key.startswith("time") else title for key, title in _METADATA.items()]
     return Sheet.of(Text("Observations", "观测元数据"), table, " ".join(_METADATA), headings)
 
 
-def _remark(own: object, readings: int, exclusion_row: int) -> str:
-    many = Text(f"{readings} readings", f"共 {readings} 个读数") if readings > len(_FOUR) else ""
+def _remark(own: object, readings: int, used: int, exclusion_row: int) -> str:
+    tally = Text(f"{used} of {readings} readings used", f"共 {readings} 个读数，采用 {used} 个")
+    many = tally if readings > len(_FOUR) or used < readings else ""
     off = Text("switched off", "已停用") if exclusion_row else ""
     return joined(own if isinstance(own, str) else "", many, off, en="; ", zh="；")
 

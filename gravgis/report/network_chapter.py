@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from datetime import tzinfo
 from typing import IO
 
 import numpy as np
@@ -21,7 +22,9 @@ _MOST_DRIFT_PLOTS, _PLOTS_A_ROW = 24, 4
 _MOST_METERS_NAMED = 10
 
 
-def network_blocks(network: NetworkLayers, closure_map: bytes | None, language: Language) -> Iterator[Block]:
+def network_blocks(
+    network: NetworkLayers, zone: tzinfo, closure_map: bytes | None, language: Language
+) -> Iterator[Block]:
     if closure_map:
         caption = Text("Connection routes.", "联测路线图。")
         yield Picture.drawn(lambda file: _draw_routes(file, network, language), caption)
@@ -42,7 +45,7 @@ def network_blocks(network: NetworkLayers, closure_map: bytes | None, language: 
     lines = network.lines[network.lines["exclusion_row"] == 0]
     worst = lines.sort_values("greatest_residual_mgal", ascending=False, kind="stable")
     yield Picture.drawn(
-        lambda file: _draw_drift_rates(file, lines, language),
+        lambda file: _draw_drift_rates(file, lines, zone, language),
         Text("The drift of each line that closes or connects.", "各闭合或附合测线的零漂率。"),
     )
     count = min(len(worst), _MOST_DRIFT_PLOTS)
@@ -96,12 +99,13 @@ def _draw_routes(file: IO[bytes], network: NetworkLayers, language: Language) ->
         panel.legend()
 
 
-def _draw_drift_rates(file: IO[bytes], lines: pd.DataFrame, language: Language) -> None:
+def _draw_drift_rates(file: IO[bytes], lines: pd.DataFrame, zone: tzinfo, language: Language) -> None:
     with chart(file, (7, 2.4), language) as (figure, language):
         axes, closed = figure.subplots(), lines[lines["kind"] != "open"]
         for number, (meter, own) in enumerate(closed.groupby("meter")):
             marker = "osD^v"[number % 5]
-            axes.plot(own["start_utc"].dt.tz_localize(None), own["drift_mgal_h"], marker, ms=3.5, label=drawable(meter))
+            start = own["start_utc"].dt.tz_convert(zone).dt.tz_localize(None)
+            axes.plot(start, own["drift_mgal_h"], marker, ms=3.5, label=drawable(meter))
         axes.set_ylabel(say(FIELD_TITLES["drift_mgal_h"], language))
         if 0 < closed["meter"].nunique() <= _MOST_METERS_NAMED:
             figure.legend(loc="outside right upper", frameon=False)

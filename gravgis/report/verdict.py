@@ -22,9 +22,12 @@ _NEEDS_FIELDWORK = {
     *("suspect_setup", "loop_misclosure", "connection_error", "repeat_error", "closing_time", "line_open"),
     *("meter_count", "difference_count", "rejected_share", "reading_spread", "reading_count", "reading_duration"),
     *("no_control", "station_lost", "cell_error", "new_points", "spur_points", "line_drift"),
+    *("reading_unsettled", "reading_quality"),
     *("section_discrepancy", "level_misclosure", "suspect_section", "level_setup", "section_single"),
     *("river_crossing", "traverse_sight", "section_moved"),
 }
+_WORTH_A_VISIT = {"line_open", "reading_unsettled", "reading_quality"}  # though they only warn
+_UNCHECKED = {"readings_unchecked"}  # warnings that say only what the data cannot show
 _MOST_OF_A_KIND = 12
 _CLAUSE, _STATE, _NOTE = Text("Clause", "条款"), Text("Verdict", "结论"), Text("Finding", "说明")
 
@@ -63,7 +66,8 @@ def answers(findings: Mapping[str, Sequence[Finding]], limits: Limits) -> list[A
 def _answer(clause: str, demand: str, findings: Sequence[Finding]) -> Answer:
     worst = [finding for finding in findings if finding.severity == findings[0].severity]
     more = Text(f"({len(worst) - 2} more)", f"（另 {len(worst) - 2} 条）") if len(worst) > 2 else ""
-    return Answer(clause, demand, worst[0].severity, joined(*(finding.message for finding in worst[:2]), more))
+    state = "unchecked" if all(finding.code in _UNCHECKED for finding in worst) else worst[0].severity
+    return Answer(clause, demand, state, joined(*(finding.message for finding in worst[:2]), more))
 
 
 def verdict(findings: Sequence[Finding], checked: Sequence[Answer], notices: Sequence[str]) -> Chapter:
@@ -87,7 +91,9 @@ def verdict(findings: Sequence[Finding], checked: Sequence[Answer], notices: Seq
             for f in findings
             if f.code in _NEEDS_FIELDWORK
             and (
-                f.severity == "fail" or f.code.startswith("suspect") or (f.code, f.severity) == ("line_open", "warning")
+                f.severity == "fail"
+                or f.code.startswith("suspect")
+                or (f.severity == "warning" and f.code in _WORTH_A_VISIT)
             )
         ]
         field.sort(key=lambda finding: not finding.code.startswith("suspect"))  # the likely cause before its effects
@@ -105,7 +111,13 @@ def _listed(caption: Text, findings: Sequence[Finding]) -> Table:
     for finding in findings:
         seen[finding.code] += 1
         if seen[finding.code] <= _MOST_OF_A_KIND:
-            rows.append((_STATES[finding.severity], finding.message, finding.clause))
+            rows.append(
+                (
+                    _STATES["unchecked" if finding.code in _UNCHECKED else finding.severity],
+                    finding.message,
+                    finding.clause,
+                )
+            )
             tones.append(finding.severity)
     more = len(findings) - len(rows)
     note = Text(f"({more} more are in the workbook)", f"（另 {more} 条见成果工作簿）") if more else ""

@@ -16,6 +16,7 @@ PRESSURE_ADMITTANCE_MGAL_HPA = 0.3e-3  # GB/T 20256-2006 C.5
 LONGEST_CLOSING_TIME_H = 84.0  # of any order; GB/T 17944-2018 7.1.1 b
 READINGS_IN_A_SET = 3  # GB/T 17944-2018 7.2.2 d
 READING_SPREAD = 0.005  # mGal, or counter units: "half a division" in the other two texts; 7.2.3 i
+LONGEST_SET_MIN = 8  # GB/T 20256-2006 7.5.3 a; GB/T 17944-2018 7.2.3 i
 GREATEST_REJECTED_SHARE = 1 / 3  # GB/T 17944-2018 6.4.9 b
 
 # From the highest down (GB/T 17944-2018 3.3), with their Chinese names. A reference point (引点) has its parent's.
@@ -95,8 +96,8 @@ class Limits:
 
     @property
     def longest_set_min(self) -> float | None:
-        """GB/T 20256-2006 7.5.3 a; GB/T 17944-2018 7.2.3 i. The 2000 edition sets none."""
-        return 8 if self.is_national or self.edition.year == 2018 else None
+        """The 2000 edition sets none."""
+        return LONGEST_SET_MIN if self.is_national or self.edition.year == 2018 else None
 
     @property
     def shortest_set_min(self) -> float | None:

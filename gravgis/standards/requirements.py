@@ -119,7 +119,7 @@ def requirements(limits: Limits) -> Iterator[Requirement]:
             limits.cite("readings"),
             "Number, spread and duration of readings",
             "读数个数、互差和用时",
-            "reading_count reading_spread reading_duration reading_haste reading_step",
+            "readings_unchecked reading_count reading_spread reading_duration reading_haste reading_step",
             _NO_NETWORK,
         ),
         (clause("7.3", "8.1", "7.6"), "Books kept on the spot and unaltered", "手簿现场记录，无涂改", "", _PAPERS),

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator, Mapping
-from datetime import UTC
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any, cast
 
@@ -12,7 +11,6 @@ from gravgis import __version__
 from gravgis.core.findings import Finding, worst_first
 from gravgis.core.text import Language, Text, joined, name_some
 from gravgis.io.outputs.manifest import NO_SIGNATURE, Input, Manifest, Output, sha256
-from gravgis.io.tables.times import parse_zone
 from gravgis.jobs.catalogue import STEPS
 from gravgis.jobs.common.option_types import FILE_KINDS, Option
 from gravgis.jobs.common.results import Provenance, Result
@@ -118,11 +116,10 @@ class Papers:
 
     def _sheets(self) -> Iterator[Sheet]:
         network, stations = self.network, self._stations()
-        zone = parse_zone(name) if (name := self.options.get("network", {}).get("timezone")) else UTC
         if stations is not None:
             yield result_table(stations, self.limits.edition.year)
         if network:
-            yield metadata_sheet(network, network.readings, stations, zone)
+            yield metadata_sheet(network, network.readings, stations, network.zone)
         for step in self.steps:
             yield from step.sheets()
         yield findings_sheet(self._all_findings())
@@ -131,7 +128,7 @@ class Papers:
             dem = with_dem and Dem([*map(Path, with_dem["dem"])], with_dem["crs"], with_dem["dem_unit"])
             yield descriptions(network, stations, dem or None, self.language)
         if network:
-            yield from line_sheets(network, zone)
+            yield from line_sheets(network, network.zone)
 
     def _stations(self) -> Any:
         """Those of the network, with the anomalies that were computed from them."""

@@ -64,7 +64,7 @@ SETUPS = LayerStyle(
     Text("Set-ups", "测站观测"),
     "point",
     (Swatch(Text("Set-up", "测站观测"), GREY, size_mm=1.5),),
-    tip_fields=("station", "meter", "time_utc", "reading"),
+    tip_fields=("station", "meter", "time_local", "reading"),
 )
 
 

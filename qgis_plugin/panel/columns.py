@@ -45,10 +45,6 @@ def _signed(value: float) -> str:
     return f"{value:+.3f}"
 
 
-def _minutes(time: str) -> str:
-    return time[:16].replace("T", " ")
-
-
 def loop_columns() -> list[Column]:
     return [
         Column("loop", tr("Loop", "环号"), sort_key="fid"),
@@ -68,7 +64,7 @@ def line_columns() -> list[Column]:
         Column("drift_mgal_h", tr("Drift/h", "零漂率"), _signed, by_size=True),
         Column("duration_h", tr("Hours", "历时（h）"), "{:.1f}".format),
         Column("kind", tr("Kind", "类型"), kinds.__getitem__),
-        Column("start_utc", tr("Start (UTC)", "开始（UTC）"), _minutes),
+        Column("start_local", tr("Start", "开始时间"), sort_key="start_utc"),
     ]
 
 
@@ -84,7 +80,7 @@ def setup_columns() -> list[Column]:
         Column("suspect_kind", tr("Suspect", "疑似"), faults.__getitem__),
         Column("line", tr("Line", "测线")),
         Column("reading", tr("Reading", "读数"), "{:.3f}".format),
-        Column("time_utc", tr("Time (UTC)", "时间（UTC）"), _minutes),
+        Column("time_local", tr("Time", "时间"), sort_key="time_utc"),
     ]
 
 

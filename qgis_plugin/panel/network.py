@@ -123,6 +123,9 @@ class NetworkResult:
         rows = query(self.path, sql, parameters)
         for row in rows:
             row.pop("geom", None)
+            for name in ("time", "start"):  # gravgis 0.1.0 stored no local times
+                if row.get(f"{name}_utc"):
+                    row.setdefault(f"{name}_local", f"{row[f'{name}_utc'][:16].replace('T', ' ')} UTC")
         return rows
 
 

@@ -28,7 +28,7 @@ def test_a_cg5_gives_its_line_and_figures(tmp_path):
     [
         (CG5, 8, "meter"),
         (CG5.replace("GMT DIFF", "Other"), 3, "option"),
-        (CG6, 0, "meter"),
+        (CG6, 0, "format"),
         (BURRIS, 3, "option"),
         (BOOK.format("", ""), 3, "option"),
         (BOOK.format("", "").replace("-03-01", "/3/1"), 3, "option"),

@@ -37,7 +37,7 @@ def test_spread_and_the_fourth_reading(offsets, severity, mean):
     network = with_readings(offsets)
     assert verdict(network, "reading_spread") == severity
     assert errors_mgal(network)["B"] == pytest.approx(mean, abs=1e-8)
-    assert bool(found(network, "reading_left_out")) == (max(offsets) > 0.02)
+    assert bool(found(network, "reading_left_out")) == (severity == "pass" and np.ptp(offsets) > 0.005)
 
 
 @pytest.mark.parametrize(("count", "severity"), [(2, "warning"), (3, "pass")])
@@ -214,9 +214,8 @@ def test_the_global_test(share, severity):
 
 def test_a_rule_that_hundreds_break_is_one_finding_that_lists_them():
     gravity = {f"P{n}": 979_000 + n for n in range(300)} | {"A": GRAVITY["A"]}
-    (finding,) = found(
-        adjust(book(["A", *gravity], hours=[n / 10 for n in range(302)], gravity=gravity)), "reading_count"
-    )
+    hours = np.repeat(np.arange(302) / 10, 2) + np.tile([0, 1 / 60], 302)
+    (finding,) = found(adjust(book(np.repeat(["A", *gravity], 2), hours=hours, gravity=gravity)), "reading_count")
     assert len(finding.subject.split(", ")) == 301
     assert len(finding.message) < 250
 

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from gravgis.network.changes import gravity_changes
-from gravgis.network.checks.tide import check_tide_fits
 from gravgis.network.closures import close_loops, noise_differences, segment_errors
 from gravgis.network.layout import lay_out
 from gravgis.network.methods import Method, adjust_by
@@ -81,16 +80,17 @@ def test_the_tide_that_fits_best_is_the_one_that_the_meter_felt(shift_h):
 
 
 @pytest.mark.parametrize(
-    ("fit", "codes"),
+    ("fit", "is_telling"),
     [
-        (TideFit("M1", 20, 0.05, 0.01, 8), ["clock_error"]),
-        (TideFit("M1", 20, 0.05, 0.01, None), ["tide_applied_twice"]),
-        (TideFit("M1", 20, 0.05, 0.01, 1), []),
-        (TideFit("M1", 20, 0.05, 0.04, 8), []),
+        (TideFit("M1", 20, 0.05, 0.01, 8), True),
+        (TideFit("M1", 20, 0.05, 0.01, None), True),
+        (TideFit("M1", 20, 0.05, 0.01, 1), True),
+        (TideFit("M1", 20, 0.05, 0.01, 0.5), False),
+        (TideFit("M1", 20, 0.05, 0.04, 8), False),
     ],
 )
-def test_only_a_far_better_fit_at_a_far_hour_is_a_finding(fit, codes):
-    assert [finding.code for finding in check_tide_fits([fit])] == codes
+def test_only_a_far_better_fit_by_an_hour_or_more_is_telling(fit, is_telling):
+    assert fit.is_telling == is_telling
 
 
 def test_a_change_has_the_errors_of_both_campaigns():

@@ -1,10 +1,13 @@
 """The stages of the reduction, each by itself."""
 
+from datetime import UTC
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from gravgis.reduction.clock import TideMismatch, check_meter_tides, compare_meter_tides
+from gravgis.reduction.clock_offsets import with_clock_offsets
 from gravgis.reduction.corrections import instrument_heights, pressure_corrections
 from gravgis.reduction.exclusions import Exclusion, check_exclusions
 from gravgis.reduction.observations import observe
@@ -45,22 +48,30 @@ def test_a_visit_a_minute_of_latitude_from_its_station_is_astray_by_a_nautical_m
     assert located.astray["away_km"].tolist() == pytest.approx([1.852], abs=0.005)
 
 
-def test_a_meters_own_tide_shows_how_far_its_times_are_off():
+def own_tides(late_h=0, **columns):
     times = START + pd.to_timedelta(np.arange(12), unit="h")
     book = {"meter": "M1", "file": "day.dat", "lon": 108.94, "lat": 34.26, "meter_tide_mgal": tide_mgal(times)}
-    assert compare_meter_tides(pd.DataFrame(book | {"time_utc": times}), {}) == []
-    (mismatch,) = compare_meter_tides(pd.DataFrame(book | {"time_utc": times + pd.Timedelta(hours=8)}), {})
+    clock = {"time_utc": times + pd.Timedelta(hours=late_h), "utc_offset_h": 0.0, "zone_shift_h": 0.0}
+    return with_clock_offsets(pd.DataFrame(book | clock | columns), {})[0]
+
+
+def test_a_meters_own_tide_shows_how_far_its_times_are_off():
+    assert compare_meter_tides(own_tides()) == []
+    (mismatch,) = compare_meter_tides(own_tides(late_h=8))
     assert mismatch.shift_h == -8
 
 
 def test_files_that_need_the_same_shift_share_a_finding():
-    mismatches = [TideMismatch("M1", file, 0.1, shift_h) for file, shift_h in (("a", 8), ("b", None), ("c", 8))]
-    assert [finding.code for finding in check_meter_tides(mismatches)] == ["clock_error", "meter_tide"]
+    readings = own_tides(file=np.repeat(list("abc"), 4))
+    mismatches = [TideMismatch("M1", readings.index[4 * n : 4 * n + 4], 0.1, h) for n, h in enumerate((8, None, 8))]
+    shift, other = check_meter_tides(mismatches, readings)
+    assert (shift.code, other.code) == ("clock_error", "meter_tide")
+    assert "file=a, clock_offset_h=+8; meter=M1, file=c, clock_offset_h=+8" in shift.message
 
 
 def test_each_exclusion_is_matched_with_what_it_means_or_with_nothing():
     exclusions = [off("tare", 5.5), off("tare", -1), off("setup", 1.05, "B"), off("setup", 1.5, "B"), off("line", 9)]
     matches = observe(setups("ABCACADA"), {}, exclusions).matches
     assert [match.place for match in matches] == [6, None, 1, None, None]
-    found = [finding.subject for finding in check_exclusions(matches) if finding.code == "excluded"]
+    found = [finding.subject for finding in check_exclusions(matches, UTC) if finding.code == "excluded"]
     assert found == ["D", "B"]

@@ -13,6 +13,7 @@ import pandas as pd
 
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text, name_some
+from gravgis.io.field.clock_rows import FILE, UNTIL, split_off_clock_shifts
 from gravgis.io.tables import columns as c
 from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source, is_binary_table
@@ -42,6 +43,8 @@ _METER_COLUMNS = (
     _EVENT,
     _PASSES,
     c.Column("scale_sd", "比例因子中误差"),
+    UNTIL,
+    FILE,
     *_NUMBERS,
 )
 _COUNTER = c.Column("counter_reading", "counter reading 计数器读数 读数", least=0)
@@ -83,7 +86,8 @@ def read_meters(source: Source | None, in_use: Collection[str] | None, intake: I
         passes=table.flags(_PASSES, default=True),
     )
     meters = {}
-    for name, own in rows.groupby("meter", sort=False):
+    for name, listed_rows in rows.groupby("meter", sort=False):
+        own, shifts = split_off_clock_shifts(table, listed_rows, _DATE)
         plain = own[own["day"].isna()]
         if len(plain) > 1:
             raise table.error(
@@ -100,7 +104,13 @@ def read_meters(source: Source | None, in_use: Collection[str] | None, intake: I
         history = sorted((_event(table, row) for row in own.drop(index=plain.index).itertuples()), key=_in_order)
         calibrated_range = (plain["least_reading"].min(), plain["greatest_reading"].max())
         meters[name] = Meter(
-            _constant(table, plain, c.SCALE), counter, offset_h or 0.0, model or "", calibrated_range, tuple(history)
+            _constant(table, plain, c.SCALE),
+            counter,
+            offset_h or 0.0,
+            model or "",
+            calibrated_range,
+            tuple(history),
+            shifts,
         )
     return meters
 

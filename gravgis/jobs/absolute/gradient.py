@@ -18,7 +18,7 @@ from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
 from gravgis.jobs.common.results import Figure
 from gravgis.jobs.common.tabulated import Tabulated
-from gravgis.reduction.setups import form_setups
+from gravgis.reduction.setups import gather_setups
 from gravgis.report import instrument_charts
 from gravgis.symbology.fields import FIELD_TITLES
 
@@ -69,17 +69,17 @@ def measure_gradient(
     options = GradientOptions.of_call(locals())
     work = Fieldwork.read(options, progress)
     gradient.require_one_pier(work.readings, work.located)
-    setups = form_setups(gradient.with_levels(work.reduced, options.plate_height), work.limits.rest_h)
-    found = gradient.find_gradient(setups)
+    setups = gather_setups(gradient.with_levels(work.reduced, options.plate_height), work.limits.rest_h)
+    found = gradient.find_gradient(setups.table)
     return Gradient(
         gradient=pd.DataFrame([found.whole]),
         meters=found.meters,
-        differences=found.lines,
+        differences=work.with_local_times(found.lines),
         _figures=[
             Figure(name, FIELD_TITLES[name], round(found.whole[name], 4))
             for name in ("gradient_mgal_m", "gradient_sd_mgal_m")
         ],
         _plot=partial(instrument_charts.residuals, found.lines, "rise_m", "residual_ugal"),
-        findings=work.findings_with(*gradient.check_gradient(found, setups)),
+        findings=work.findings_with(*gradient.check_gradient(found, setups.table), *work.check_choices(setups)),
         provenance=work.provenance,
     )

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from datetime import UTC
+from datetime import tzinfo
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
@@ -24,22 +25,18 @@ from gravgis.io.tables.times import parse_zone
 from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.option_types import Options
 from gravgis.jobs.common.results import Provenance
-from gravgis.reduction.clock import (
-    TideMismatch,
-    check_meter_tides,
-    compare_meter_tides,
-    local_days,
-    with_clock_offsets,
-    without_mended,
-)
+from gravgis.reduction.clock import without_mended
 from gravgis.reduction.correction_checks import check_corrections
 from gravgis.reduction.corrections import Reduced, reduce_readings
 from gravgis.reduction.exclusions import Exclusion
 from gravgis.reduction.meters import Meter, as_first_used
 from gravgis.reduction.ocean_loading import LoadSite
 from gravgis.reduction.positions import Located, check_positions, locate_stations, with_tide_positions
-from gravgis.reduction.profiles import Profiles, check_profiles, identify_points
-from gravgis.reduction.setups import form_setups
+from gravgis.reduction.profiles import Profiles, check_profiles, identify_points, without_effects_of_merging
+from gravgis.reduction.reading_checks import check_choices
+from gravgis.reduction.setups import Setups, gather_setups
+from gravgis.reduction.timing import Timing, check_timing, time_readings
+from gravgis.reduction.zones import local_days, local_times
 from gravgis.standards.editions import EDITIONS
 from gravgis.standards.orders import Limits
 
@@ -51,7 +48,7 @@ class Fieldwork:
     reduced: Reduced
     located: Located
     points: Profiles
-    tide_mismatches: list[TideMismatch]
+    timing: Timing
     days: pd.Series
     remarks: pd.DataFrame
     control: pd.DataFrame
@@ -70,18 +67,18 @@ class Fieldwork:
         inputs = _read_inputs(options, share(progress, 0, 0.7))
 
         progress(0.7, Text("Reducing readings", "归算观测值"))
+        zone = parse_zone(given["timezone"]) if given["timezone"] else None
         located = locate_stations(inputs.stations, inputs.readings)
-        readings = with_tide_positions(with_clock_offsets(inputs.readings, inputs.meters), located.sites)
-        days = local_days(readings["time_utc"], parse_zone(given["timezone"]) if given["timezone"] else UTC)
-        meters = as_first_used(inputs.meters, readings, days)
-        tide_mismatches = compare_meter_tides(readings, meters)
-        reduced = reduce_readings(readings, located.sites, meters, given.get("tide", True), inputs.load_sites)
+        timing = time_readings(with_tide_positions(inputs.readings, located.sites), zone, inputs.meters)
+        days = local_days(timing.readings["time_utc"], timing.zone)
+        meters = as_first_used(inputs.meters, timing.readings, days)
+        reduced = reduce_readings(timing.readings, located.sites, meters, given.get("tide", True), inputs.load_sites)
         tables = [Path(meter.counter_table.file) for meter in meters.values() if meter.counter_table]
         return cls(
             reduced=reduced,
             located=located,
             points=inputs.points,
-            tide_mismatches=tide_mismatches,
+            timing=timing,
             days=days,
             remarks=inputs.remarks,
             control=inputs.control,
@@ -96,19 +93,33 @@ class Fieldwork:
     def readings(self) -> pd.DataFrame:
         return self.reduced.readings
 
-    def setups(self) -> pd.DataFrame:
-        return form_setups(self.readings, self.limits.rest_h)
+    @property
+    def zone(self) -> tzinfo:
+        return self.timing.zone
+
+    @cached_property
+    def setups(self) -> Setups:
+        return gather_setups(self.readings, self.limits.rest_h)
+
+    def check_choices(self, setups: Setups) -> Iterator[Finding]:
+        return check_choices(setups, self.limits.cite("readings"), self.zone)
+
+    def with_local_times(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Each of its times again as people read it, in the books' zone."""
+        names = [name for name in ("time", "start") if f"{name}_utc" in table]
+        return table.assign(**{f"{name}_local": local_times(table[f"{name}_utc"], self.zone) for name in names})
 
     def findings_with(self, *later: Finding, without: Collection[str] = ()) -> tuple[Finding, ...]:
         """Those on the inputs and their reduction, and the job's own, worst first."""
         findings = [
             *self.input_findings,
             *check_positions(self.located),
-            *check_meter_tides(self.tide_mismatches),
+            *check_timing(self.timing),
             *check_corrections(self.reduced, self.meters, self.limits.edition),
         ]
-        findings = [*check_profiles(self.points, findings), *findings, *later]
-        return worst_first(f for f in without_mended(findings, self.meters) if f.code not in without)
+        merged = list(check_profiles(self.points, without_mended(findings, self.readings)))
+        findings = without_mended([*merged, *findings, *without_effects_of_merging(later, merged)], self.readings)
+        return worst_first(finding for finding in findings if finding.code not in without)
 
     def entries(self, event: str, table: pd.DataFrame) -> pd.DataFrame:
         """The table's rows as rows of the meters table, dated on each meter's last day."""

@@ -63,7 +63,8 @@ class Tabulated(Result):
         yield from pictures(folder / f"{self.job}.png", self.definition.title)
         for name, table in self._tables():
             if len(table) <= _LONGEST_IN_REPORT and name not in self._not_in_report:
-                yield Table.of(joined(self.titles[name]), table)
+                twins = [column.replace("_local", "_utc") for column in table if column.endswith("_local")]
+                yield Table.of(joined(self.titles[name]), table.drop(columns=twins))
 
     def sheets(self) -> Iterator[Sheet]:
         from gravgis.report.workbook import Sheet

@@ -13,7 +13,7 @@ from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
 from gravgis.instruments.baseline import check_baseline as check_rules
 from gravgis.instruments.baseline import span_of
-from gravgis.instruments.rounds import by_meter, check_rounds, closed_rounds, with_residuals
+from gravgis.instruments.rounds import by_meter, check_rounds, closed_rounds, with_local_start, with_residuals
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
@@ -68,12 +68,14 @@ def check_baseline(
     """
     options = BaselineOptions.of_call(locals())
     work = Fieldwork.read(options, progress)
-    rounds = closed_rounds(work.setups(), work.exclusions)
+    rounds = closed_rounds(work.setups.table, work.exclusions)
     results = rounds.results
     segments, own = mean_segments(results).drop(columns="repeat_error_mgal").reset_index(drop=True), by_meter(results)
     span = span_of(segments)
     findings = work.findings_with(
-        *check_rounds(rounds), *check_rules(options.kind, span, segments, own, work.control["order"])
+        *check_rounds(rounds, work.zone),
+        *work.check_choices(work.setups.only(rounds.sheets["setup"])),
+        *check_rules(options.kind, span, segments, own, work.control["order"]),
     )
     return Baseline(
         segments=segments,
@@ -83,7 +85,12 @@ def check_baseline(
             Figure("difference_mgal", Text("Difference (mGal)", "重力差（mGal）"), round(span.difference_mgal, 4)),
             Figure("error_mgal", Text("Its error (mGal)", "中误差（mGal）"), round(span.error_mgal, 4)),
         ],
-        _plot=partial(instrument_charts.residuals, with_residuals(results), "start_utc", "residual_mgal"),
+        _plot=partial(
+            instrument_charts.residuals,
+            with_local_start(with_residuals(results), work.zone),
+            "start_local",
+            "residual_mgal",
+        ),
         findings=findings,
         provenance=work.provenance,
     )

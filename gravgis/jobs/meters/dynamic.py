@@ -12,7 +12,7 @@ import pandas as pd
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
 from gravgis.instruments import dynamic
-from gravgis.instruments.rounds import by_meter, check_rounds, closed_rounds, with_residuals
+from gravgis.instruments.rounds import by_meter, check_rounds, closed_rounds, with_local_start, with_residuals
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
@@ -72,12 +72,13 @@ def run_dynamic_test(
     [60.01]
     """
     work = Fieldwork.read(DynamicOptions.of_call(locals()), progress)
-    rounds = closed_rounds(work.setups(), work.exclusions)
+    rounds = closed_rounds(work.setups.table, work.exclusions)
     segments, differences = by_meter(rounds.results), with_residuals(rounds.results)
     tested, agreement = dynamic.meter_precision(rounds, segments), dynamic.consistency(rounds, segments, work.limits)
     passes = dynamic.passes(tested, work.limits)
     findings = work.findings_with(
-        *check_rounds(rounds),
+        *check_rounds(rounds, work.zone),
+        *work.check_choices(work.setups.only(rounds.sheets["setup"])),
         *dynamic.check_meters(tested, work.limits),
         *dynamic.check_consistency(agreement, segments, work.limits),
     )
@@ -85,12 +86,14 @@ def run_dynamic_test(
         meters=tested.assign(passes=passes).reset_index(),
         consistency=agreement.reset_index(),
         segments=segments.reset_index(drop=True),
-        differences=differences,
+        differences=work.with_local_times(differences),
         _figures=[
             Figure("meters", Text("Meters", "仪器台数"), len(tested)),
             Figure("meters_failed", Text("Meters that fail", "不合格台数"), int((~passes).sum())),
         ],
-        _plot=partial(instrument_charts.residuals, differences, "start_utc", "residual_mgal"),
+        _plot=partial(
+            instrument_charts.residuals, with_local_start(differences, work.zone), "start_local", "residual_mgal"
+        ),
         findings=findings,
         provenance=work.provenance,
     )

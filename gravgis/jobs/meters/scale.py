@@ -83,7 +83,7 @@ def calibrate_scale(
     """
     options = ScaleOptions.of_call(locals())
     work = Fieldwork.read(options, progress)
-    setups = work.setups()
+    setups = work.setups.table
     rounds = closed_rounds(setups, work.exclusions)
     course = scale.measure_course(setups, rounds, work.control)
     found = scale.find_scales(setups, course, work.control, work.meters, options.recheck)
@@ -97,11 +97,16 @@ def calibrate_scale(
     return Scales(
         meters=scales,
         legs=course.legs.reset_index(drop=True),
-        differences=course.differences,
+        differences=work.with_local_times(course.differences),
         known=known,
         entries=work.entries("recheck" if options.recheck else "calibration", entries),
         _figures=[Figure("scale", Text("Scale factor", "比例因子"), shown)],
         _plot=partial(instrument_charts.residuals, known, "gravity_mgal", "residual_mgal"),
-        findings=work.findings_with(*check_rounds(rounds), *chain(*judged), without=["meter_uncalibrated"]),
+        findings=work.findings_with(
+            *check_rounds(rounds, work.zone),
+            *work.check_choices(work.setups.only(rounds.sheets["setup"])),
+            *chain(*judged),
+            without=["meter_uncalibrated"],
+        ),
         provenance=work.provenance,
     )

@@ -70,7 +70,7 @@ def run_static_test(
     findings = work.findings_with(*static.check_static(tested, needed_h, work.limits), without=["meter_uncalibrated"])
     drifts = name_some(f"{row.meter}: {row.drift_mgal_h:+.5f}" for row in tested.itertuples())
     return StaticTest(
-        meters=tested,
+        meters=work.with_local_times(tested),
         curve=curve,
         entries=work.entries("test", tested[["meter", "drift_mgal_h", "passes"]].round(6)),
         _figures=[Figure("drift_mgal_h", Text("Drift (mGal/h)", "零漂率（mGal/h）"), drifts)],

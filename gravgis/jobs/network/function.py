@@ -21,6 +21,11 @@ from gravgis.network.methods import Method
 from gravgis.network.solution import Campaign, solve_network
 from gravgis.standards.orders import Order
 
+_OF_READINGS = [
+    *("time_utc", "reading", "pressure_hpa", "setup", "meter", "station", "reduced_mgal", "is_used", "left_out_as"),
+    *("meter_line", "meter_sd_mgal", "tilt_x_arcsec", "tilt_y_arcsec", "rejected_samples", "file", "row"),
+]
+
 
 @documented(NETWORK)
 def adjust_network(
@@ -60,6 +65,8 @@ def adjust_network(
             Each station's gravity_mgal and gravity_sd_mgal. `grid_anomalies` accepts it.
         segments, lines, loops, setups : GeoDataFrame
             Mean differences; each meter's lines; misclosures with their limits; set-ups, with the suspects ranked.
+        readings : DataFrame
+            Every reading, with its set-up, whether it is_used in that set-up's value, and if not, why.
         line_sheets, observations, meters, terms : DataFrame
             The reduction of each line; the adjustment's residuals; each meter's variance and scale; other unknowns.
 
@@ -73,9 +80,15 @@ def adjust_network(
     """
     options = NetworkOptions.of_call(locals())
     work = Fieldwork.read(options, share(progress, 0, 0.4))
-    setups = work.setups()
     campaign = Campaign(
-        setups, work.located.sites, work.control, work.meters, work.exclusions, options.tide, work.tide_mismatches
+        work.setups.table,
+        work.located.sites,
+        work.control,
+        work.meters,
+        work.exclusions,
+        options.tide,
+        work.timing.tide_mismatches,
+        work.zone,
     )
     how = Method(
         options.method,
@@ -87,14 +100,22 @@ def adjust_network(
     )
     solution = solve_network(campaign, how, work.limits, share(progress, 0.4, 1))
     uses = meter_uses(work.readings, work.days, work.meters, work.limits)
-    findings = work.findings_with(*check_solution(solution, campaign, work.limits), *check_uses(uses, work.limits))
+    findings = work.findings_with(
+        *check_solution(solution, campaign, work.setups.readings, work.limits),
+        *work.check_choices(work.setups.only(solution.observed.setups["setup"])),
+        *check_uses(uses, work.limits),
+    )
     layers = network_layers(solution, campaign)
-    readings = work.readings[["time_utc", "reading", "pressure_hpa"]]
+    shown = {
+        "setups": _with_remarks(work.with_local_times(layers.setups), work.remarks),
+        "lines": work.with_local_times(layers.lines),
+    }
     return Network(
-        **vars(layers) | {"setups": _with_remarks(layers.setups, work.remarks)},
+        **vars(layers) | shown,
         limits=work.limits,
         control=work.control,
-        readings=readings.assign(setup=setups["setup"].repeat(setups["readings"]).array),
+        zone=work.zone,
+        readings=work.with_local_times(work.setups.readings[_OF_READINGS]),
         findings=findings,
         provenance=work.provenance,
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,6 +30,7 @@ class Network(Result, NetworkLayers):
     limits: Limits
     control: pd.DataFrame
     readings: pd.DataFrame
+    zone: tzinfo  # of the books
 
     def summary(self) -> list[Figure]:
         kinds, adjustment = self.loops["kind"], self.adjustment
@@ -68,6 +70,7 @@ class Network(Result, NetworkLayers):
             Layer("observations", self.observations),
             Layer("meters", self.meters),
             Layer("terms", self.terms),
+            Layer("readings", self.readings),
         ]
         write_geopackage(folder / "network.gpkg", layers, self.findings, self.provenance.metadata(self.job), language)
         if self.stations.geometry.notna().any():
@@ -84,7 +87,7 @@ class Network(Result, NetworkLayers):
         from gravgis.report.network_chapter import network_blocks
 
         picture = folder / "network.png"
-        return network_blocks(self, picture.read_bytes() if picture.exists() else None, language)
+        return network_blocks(self, self.zone, picture.read_bytes() if picture.exists() else None, language)
 
     def sheets(self) -> Iterator[Sheet]:
         from gravgis.report.workbook import Sheet

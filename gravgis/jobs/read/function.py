@@ -8,13 +8,17 @@ from gravgis.core.findings import worst_first
 from gravgis.core.progress import Progress, silent
 from gravgis.io.field.meters import read_field_files
 from gravgis.io.tables.sheets import Source
+from gravgis.io.tables.times import parse_zone
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.results import Provenance
 from gravgis.jobs.read.options import READ, ReadOptions
 from gravgis.jobs.read.result import Readings
-from gravgis.reduction.clock import check_meter_tides, compare_meter_tides, without_mended
+from gravgis.reduction.clock import without_mended
 from gravgis.reduction.profiles import check_profiles, identify_points
+from gravgis.reduction.timing import check_timing, time_readings
+
+_OUR_OWN = ["file", "row", "zone_source", "written", "clock_offset_h"]
 
 
 @documented(READ)
@@ -46,11 +50,13 @@ def read_readings(
     intake = intake_for(options)
     readings = read_field_files(options.files, options.timezone, intake, progress)
     intake.refuse_unused()
-    findings = [*intake.findings, *check_meter_tides(compare_meter_tides(readings, {}))]
     points = identify_points(readings, options.profiles)
-    findings += check_profiles(points, tuple(findings))
+    zone = parse_zone(options.timezone) if options.timezone else None
+    timing = time_readings(points.readings, zone, {})
+    findings = without_mended([*intake.findings, *check_timing(timing)], timing.readings)
     return Readings(
-        readings=points.readings.drop(columns=["file", "row", "zone_source"]),
-        findings=worst_first(without_mended(findings, {})),
+        readings=timing.readings.drop(columns=_OUR_OWN),
+        zone=timing.zone,
+        findings=worst_first([*findings, *check_profiles(points, findings)]),
         provenance=Provenance.of(options),
     )

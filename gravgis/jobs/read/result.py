@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from datetime import tzinfo
 from pathlib import Path
 
 import pandas as pd
@@ -13,6 +14,7 @@ from gravgis.io.outputs.csv_files import write_csv
 from gravgis.io.outputs.staging import publish
 from gravgis.jobs.common.results import Figure, Result
 from gravgis.jobs.read.options import READ
+from gravgis.reduction.zones import local_time
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -20,13 +22,16 @@ class Readings(Result):
     definition = READ
 
     readings: pd.DataFrame
+    zone: tzinfo  # of the books
 
     def summary(self) -> list[Figure]:
         times = self.readings["time_utc"]
+        first, last = (local_time(moment, self.zone) for moment in (times.min(), times.max()))
         return [
             Figure("readings", Text("Readings", "读数个数"), len(self.readings)),
             Figure("stations", Text("Stations", "测点数"), self.readings["station"].nunique()),
             Figure("meters", Text("Meters", "仪器"), name_some(self.readings["meter"])),
+            Figure("period", Text("Observed", "观测时间"), f"{first} – {last}"),
             Figure("first_utc", Text("First (UTC)", "开始（UTC）"), f"{times.min():%Y-%m-%d %H:%M}"),
             Figure("last_utc", Text("Last (UTC)", "结束（UTC）"), f"{times.max():%Y-%m-%d %H:%M}"),
         ]

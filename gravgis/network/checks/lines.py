@@ -88,9 +88,9 @@ def _check_drifts(lines: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
             (f"{line.Index} ({line.misclosure_mgal:+.3f} mGal / {line.moving_h:.1f} h)" for line in odd.itertuples()), 5
         )
         message = Text(
-            f"More misclosure than drift explains: {listed}. Look for a tare, a misreading at either end, or a "
-            "wrong control value.",
-            f"以下测线的闭合差超出零漂所能解释的范围：{listed}。请检查是否掉格、起闭点读数有误或控制点重力值有误。",
+            f"More misclosure than drift explains: {listed}. Look for a tare, a misreading at either end, a wrong "
+            "clock or a wrong control value.",
+            f"以下测线的闭合差超出零漂所能解释的范围：{listed}。请检查是否掉格、起闭点读数有误、时钟有误或控制点重力值有误。",
         )
         worst, clause = odd.index[0], limits.cite("drift")
         yield Finding(

@@ -3,25 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from datetime import tzinfo
+from pathlib import Path
 
 import pandas as pd
 
 from gravgis.core.findings import Finding
 from gravgis.core.rules import Rule
 from gravgis.core.text import Text, counted, name_all, name_some
-from gravgis.reduction.setups import STEP_MGAL
+from gravgis.reduction.series import STEP_MGAL
 from gravgis.reduction.stays import stay_numbers
+from gravgis.reduction.zones import local_time
 from gravgis.standards.orders import READING_SPREAD, READINGS_IN_A_SET, Limits
 
+_MOSTLY_SINGLE = 0.9  # of a book's set-ups
 
-def check_readings(setups: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
-    yield from _check_steps(setups, limits)
-    clause, setups = limits.cite("readings"), setups.set_index("station")
+
+def check_readings(setups: pd.DataFrame, limits: Limits, zone: tzinfo) -> Iterator[Finding]:
+    yield from _check_steps(setups, limits, zone)
+    is_mean = _holds_means(setups) & (setups["readings"] < READINGS_IN_A_SET) & (setups["spread"] <= STEP_MGAL)
+    yield from _say_means_are_unchecked(setups[is_mean], limits)
+    clause, setups = limits.cite("readings"), setups[~is_mean].set_index("station")
     yield from Rule(
         "reading_count",
         clause,
         Text("A set-up has three readings.", "每个测站应有三次读数。"),
-        Text("Where a book holds only their mean, they cannot be checked here.", "手簿若只记中数，则此处无法检查。"),
+        Text("Complete the book, or re-observe there.", "请补全手簿或重测。"),
         READINGS_IN_A_SET,
         "readings",
         "warning",
@@ -33,7 +40,7 @@ def check_readings(setups: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
             f"Three readings agree within {READING_SPREAD}, with one extra allowed.",
             f"三次读数互差不大于 {READING_SPREAD}，可补测一次。",
         ),
-        Text("Their means were used; re-observe those stations.", "已采用其平均值，请重测这些点。"),
+        Text("Their values were kept; re-observe those stations.", "其观测值已予保留，请重测这些点。"),
         READING_SPREAD,
         "mGal",
     ).at_most(setups["spread"][setups["readings"] > 1])
@@ -53,25 +60,32 @@ def check_readings(setups: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
         remedy = Text("Read more slowly.", "请放慢读数。")
         rule = Rule("reading_haste", clause, demand, remedy, limits.shortest_set_min, "min", "warning")
         yield from rule.at_least(setups["duration_min"][setups["readings"] >= READINGS_IN_A_SET])
-    left_out = setups["readings"] - setups["readings_used"]
-    if left_out.any():
-        stations, count = left_out.index[left_out > 0], int(left_out.sum())
+
+
+def _holds_means(setups: pd.DataFrame) -> pd.Series:
+    """Whether each set-up's book has one entry for nearly all. Two entries there are two means, not two readings."""
+    return (setups["readings"] == 1).groupby([setups["meter"], setups["file"]]).transform("mean") >= _MOSTLY_SINGLE
+
+
+def _say_means_are_unchecked(means: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+    if len(means):
+        files = name_some(Path(file).name for file in means["file"].unique())
         message = Text(
-            f"Left out of the set-up's mean, for disagreeing with the others: {counted(count, 'reading')} at "
-            f"{name_some(stations)}.",
-            f"测点 {name_some(stations)} 共有 {count} 个读数与其余读数不符，未计入中数。",
+            f"Not checked: the number, spread and duration of the readings, at {counted(len(means), 'set-up')} for "
+            f"which {files} holds only one value. Inspect the original books.",
+            f"未检查：{files} 中 {len(means)} 个测站只记有一个数值，无法检查读数个数、互差和用时。请查验原始手簿。",
         )
-        yield Finding("reading_left_out", "warning", name_all(stations), message, count, unit="readings", clause=clause)
+        yield Finding("readings_unchecked", "warning", files, message, clause=limits.cite("readings"))
 
 
-def _check_steps(setups: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+def _check_steps(setups: pd.DataFrame, limits: Limits, zone: tzinfo) -> Iterator[Finding]:
     identity = setups[["meter", "station", "book_line"]]
     stays = (identity == identity.shift()).all(axis="columns") & ~setups["after_break"]
     step_mgal = setups["reduced_mgal"].diff().abs()[stays & (setups["hours"].diff() < limits.rest_h)]
     if len(stepped := setups.loc[step_mgal.index[step_mgal > STEP_MGAL]]):
         listed = name_some(
             (
-                f"{s.station} ({s.meter}, {s.time_utc:%Y-%m-%d %H:%M} UTC, {step_mgal[s.Index]:.3f} mGal)"
+                f"{s.station} ({s.meter}, {local_time(s.time_utc, zone)}, {step_mgal[s.Index]:.3f} mGal)"
                 for s in stepped.itertuples()
             ),
             5,

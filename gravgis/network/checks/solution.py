@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from gravgis.core.findings import Finding
 from gravgis.network.checks.closures import check_loop_shapes, check_loops
 from gravgis.network.checks.datum import check_datum
@@ -12,32 +14,33 @@ from gravgis.network.checks.segments import check_connection_errors, check_count
 from gravgis.network.checks.setups import check_lost_stations, check_readings, check_unused
 from gravgis.network.checks.statistics import check_adjustment, check_scale_datum
 from gravgis.network.checks.suspects import check_suspects
-from gravgis.network.checks.tide import check_tide_fits
+from gravgis.network.checks.tide import check_clocks
 from gravgis.network.solution import Campaign, Solution
 from gravgis.reduction.exclusions import check_exclusions
 from gravgis.reduction.meters import Meter
 from gravgis.standards.orders import Limits
 
 
-def check_solution(solution: Solution, campaign: Campaign, limits: Limits) -> Iterator[Finding]:
+def check_solution(solution: Solution, campaign: Campaign, readings: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+    """Each of the `readings` has its `setup`."""
     observed, adjusted, segments, stations = solution.observed, solution.adjusted, solution.segments, solution.stations
     spurs = segments.drop(index=[edge for walk in solution.layout.walks for edge in walk.edges])
     lacostes = [
         name for name in observed.lines["meter"].unique() if campaign.meters.get(name, Meter()).is_lacoste(name)
     ]
-    yield from check_exclusions(observed.matches)
+    yield from check_exclusions(observed.matches, campaign.zone)
     yield from check_scale_datum(adjusted.held_meters)
-    yield from check_tide_fits(solution.tide_fits)
+    yield from check_clocks(solution.clocks, readings)
     yield from check_datum(stations.assign(part=adjusted.parts), campaign.control, limits)
     yield from check_loops(solution.loops)
-    yield from check_suspects(solution.suspects, observed.setups, limits)
+    yield from check_suspects(solution.suspects, observed.setups, limits, campaign.zone)
     yield from check_loop_shapes(solution.loops, spurs, limits)
     yield from check_connection_errors(segments, observed.results, limits)
     yield from check_counts(segments, observed.results, lacostes, limits)
     if solution.unrejected_results is not None:
         yield from check_rejections(solution.unrejected_results, observed.results, limits)
     yield from check_lines(observed.lines, observed.sheets, stations, limits)
-    yield from check_readings(observed.setups, limits)
+    yield from check_readings(observed.setups, limits, campaign.zone)
     yield from check_unused(observed.setups, observed.all_sheets)
     yield from check_lost_stations(observed.all_setups, observed.all_sheets, stations.index)
     yield from check_adjustment(adjusted.adjustment, limits)

@@ -3,28 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from datetime import tzinfo
 
 import pandas as pd
 
 from gravgis.core.findings import Finding, Severity
 from gravgis.core.text import Text, joined, name_all
 from gravgis.network.suspects import Fault, Suspect
+from gravgis.reduction.zones import local_time
 from gravgis.standards.orders import CONTROL_STANDARD, Limits
 
 _MOST_RIVALS_NAMED = 6
 
 
-def check_suspects(suspects: Sequence[Suspect], setups: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+def check_suspects(
+    suspects: Sequence[Suspect], setups: pd.DataFrame, limits: Limits, zone: tzinfo
+) -> Iterator[Finding]:
     """A fault fails where it would by itself put one of two differences over the limit."""
     times, clause = setups.set_index("setup")["time_utc"], f"{CONTROL_STANDARD} 7.8.4"
     limit_mgal = 2 * limits.connection_error_mgal
     for suspect in suspects:
         fault, faults = suspect.fault, (suspect.fault, *suspect.rivals)
         error = f"{suspect.size_sd:.5f}" if fault.kind == "scale" else f"{suspect.size_sd:.3f} mGal"
-        what = _what(fault, times)
+        what = _what(fault, times, zone)
         message = Text(f"Likely {what} (± {error}).", f"疑为{what.zh}（± {error}）。")
         if suspect.rivals:
-            named = [_what(rival, times) for rival in suspect.rivals[:_MOST_RIVALS_NAMED]]
+            named = [_what(rival, times, zone) for rival in suspect.rivals[:_MOST_RIVALS_NAMED]]
             more = len(suspect.rivals) - len(named)
             listed = joined(*named, Text(f"{more} more", f"另 {more} 处") if more else "", en="; ", zh="；")
             doubt = Text(
@@ -49,9 +53,9 @@ def _subjects(fault: Fault) -> tuple[str, ...]:
     return (fault.station, fault.other_station) if fault.kind == "tare" else (fault.station,)
 
 
-def _what(fault: Fault, times: pd.Series) -> Text:
+def _what(fault: Fault, times: pd.Series, zone: tzinfo) -> Text:
     meter, station, other, size = fault.meter, fault.station, fault.other_station, f"{fault.size:+.3f} mGal"
-    when = f"{times[fault.setup]:%Y-%m-%d %H:%M} UTC" if fault.setup else ""
+    when = local_time(times[fault.setup], zone) if fault.setup else ""
     return {
         "misread": Text(
             f"a misreading of {size} by {meter} on {station} at {when}",

@@ -116,7 +116,7 @@ def _reading(fields: Fields, header: dict[str, str], flag_names: list[str]) -> R
         tilt_y_arcsec=fields.figure("y"),
         duration_s=fields.figure("measurdur"),
         utc_offset_h=0.0,
-        zone_source="meter",
+        zone_source="format",
     )
 
 

@@ -95,5 +95,5 @@ def _reading(fields: Fields, header: dict[str, str]) -> Reading:
         tilt_y_arcsec=fields.figure("ylevel"),
         meter_load_mgal=fields.figure("loadcorr") if has_load else nan,
         utc_offset_h=0.0,
-        zone_source="meter",
+        zone_source="format",
     )

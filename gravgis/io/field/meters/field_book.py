@@ -48,6 +48,7 @@ _COLUMNS = (
     *(c.METER, c.STATION, c.READING, c.METER_TIDE, c.LINE, c.INSTRUMENT_HEIGHT, c.PRESSURE, c.AFTER_BREAK, c.ACTIVE),
     *(c.LON, c.LAT, _ELEVATION, _ROUGH, _AT_REST, *TIME_COLUMNS, *(column for pair in _REPEATS for column in pair)),
 )
+_RESERVED = (*Reading._fields, "written", "clock_offset_h")  # the last two come with the clock's shifts
 _NO = ("", "0", "false", "no", "n", "否", "无", "-", "/")
 
 
@@ -55,7 +56,7 @@ def read(source: Source, zone: tzinfo | None, intake: Intake) -> tuple[list[Read
     """The readings, and each sheet's other columns by file and row."""
     tables = Table.open_all(source, _COLUMNS, (c.READING, _REPEATS[0][0]), intake, ("readings",))
     readings = [reading for table in tables for reading in _readings(table, zone)]
-    return readings, [t.other_columns(Reading._fields).assign(file=t.name, row=t.rows) for t in tables]
+    return readings, [t.other_columns(_RESERVED).assign(file=t.name, row=t.rows) for t in tables]
 
 
 def _readings(table: Table, zone: tzinfo | None) -> list[Reading]:
@@ -90,6 +91,7 @@ def _readings(table: Table, zone: tzinfo | None) -> list[Reading]:
         *(table.adopt(name, *span) for name, span in _METERS_FIGURES.items()),
         np.where(np.isnan(first_offset_h), times.offset_h, first_offset_h),
         ["book" if is_stated else "option" for is_stated in times.is_stated],
+        table.adopt("zone_shift_h", -48, 48),
     )
     active = table.flags(c.ACTIVE, default=True)
     if not active.all():

@@ -6,8 +6,8 @@ from datetime import datetime
 from math import nan
 from typing import Literal, NamedTuple
 
-# Whose word the zone is: the user's option, a meter's setting or convention, or the book's own heading or value.
-ZoneSource = Literal["option", "meter", "book"]
+# Whose word the zone is: the user's option, a meter's setting, its format's rule, or the book's heading or value.
+ZoneSource = Literal["option", "meter", "format", "book"]
 
 
 class Reading(NamedTuple):
@@ -40,3 +40,4 @@ class Reading(NamedTuple):
     meter_load_mgal: float = nan  # an ocean load correction that the meter applied, and that is still in `reading`
     utc_offset_h: float = nan  # of the clock by which the time was written down, east-positive
     zone_source: ZoneSource = "book"
+    zone_shift_h: float = nan  # from the zone that the meter was set to, by which it computed its tide

@@ -1,0 +1,115 @@
+"""The shifts that the meters table gives to a meter's times, and how to ask for one in a finding."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import PureWindowsPath
+
+import numpy as np
+import pandas as pd
+
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text, joined, name_some
+from gravgis.reduction.meters import ClockShift, Meter
+from gravgis.reduction.zones import in_order
+
+_MOST_ROWS_SPELT_OUT = 6
+
+
+def with_clock_offsets(readings: pd.DataFrame, meters: Mapping[str, Meter]) -> tuple[pd.DataFrame, list[ClockShift]]:
+    """The shifted readings, with their `clock_offset_h` and their time as it was `written`; and the idle shifts.
+
+    Where several shifts cover a reading, the one that covers the fewest holds.
+    """
+    own_h = pd.to_timedelta(readings["utc_offset_h"].fillna(0.0), unit="h").dt.round("s")
+    readings = readings.assign(written=readings["time_utc"].dt.tz_localize(None) + own_h)
+    offset_h = readings["meter"].map({name: meter.clock_offset_h for name, meter in meters.items()})
+    offset_h = offset_h.astype(float).fillna(0.0)
+    covered = [
+        (shift, (readings["meter"] == name) & _covers(shift, readings))
+        for name, meter in meters.items()
+        for shift in meter.clock_shifts
+    ]
+    for shift, rows in sorted(covered, key=lambda pair: -pair[1].sum()):
+        offset_h[rows] = shift.offset_h
+    shifted = readings.assign(
+        time_utc=readings["time_utc"] + pd.to_timedelta(offset_h, unit="h"), clock_offset_h=offset_h
+    )
+    return in_order(shifted) if covered else shifted, [shift for shift, rows in covered if not rows.any()]
+
+
+def _covers(shift: ClockShift, readings: pd.DataFrame) -> pd.Series:
+    """A file is named by the end of its path, in any letter case, as on Windows."""
+    minutes = readings["written"].dt.floor("min")
+    rows = minutes.between(pd.Timestamp(shift.first or minutes.min()).floor("min"), shift.last or minutes.max())
+    if not shift.file:
+        return rows
+    parts = PureWindowsPath(shift.file.lower()).parts
+    named = [file for file in readings["file"].unique() if PureWindowsPath(file.lower()).parts[-len(parts) :] == parts]
+    return rows & readings["file"].isin(named)
+
+
+def check_idle_shifts(idle: Sequence[ClockShift]) -> Iterator[Finding]:
+    if idle:
+        rows = name_some(shift.row for shift in idle)
+        message = Text(
+            f"These rows of the meters table shift no reading: {rows}. Give the date as the book has it, and the "
+            "file's whole name.",
+            f"仪器表第 {rows} 行的钟差未对应任何读数。日期请按手簿原记录填写，文件名请写全。",
+        )
+        yield Finding("clock_offset_unused", "warning", rows, message)
+
+
+def how_to_mend(own: pd.DataFrame, is_wrong: pd.Series, shift_h: float) -> Text:
+    """What to enter so that just the wrong ones among a meter's readings are shifted."""
+    meter = own["meter"].iloc[0]
+    if is_wrong.all() and own["clock_offset_h"].nunique() == 1:
+        return Text(
+            f"Correct `timezone` or the meter's setting, or add {shift_h:+g} to clock_offset_h of {meter} in the "
+            "meters table.",
+            f"请改正 `timezone` 或仪器的时区设置，或在仪器表中将 {meter} 的 clock_offset_h 加上 {shift_h:+g}。",
+        )
+    rows = [
+        f"meter={meter}, {cells}, clock_offset_h={offset_h + shift_h:+g}"
+        for offset_h in own["clock_offset_h"][is_wrong].unique()
+        for cells in _selections(own, is_wrong & (own["clock_offset_h"] == offset_h))
+    ]
+    listed = "; ".join(rows[:_MOST_ROWS_SPELT_OUT])
+    more = len(rows) - _MOST_ROWS_SPELT_OUT
+    return joined(
+        Text(f"To shift just those, add to the meters table: {listed}.", f"只改这些时间，请在仪器表中增加：{listed}。"),
+        Text(f"The next run names {more} more.", f"其余 {more} 处将在再次计算时列出。") if more > 0 else "",
+    )
+
+
+def which_readings(own: pd.DataFrame, is_wrong: pd.Series) -> Text:
+    """To follow "the readings of a meter"."""
+    if is_wrong.all():
+        return Text("", "")
+    wrong = own[is_wrong]
+    files, days = name_some(map(_file_name, wrong["file"].unique()), 4), name_some(wrong["written"].dt.date.unique(), 4)
+    return Text(f" on {days} ({files})", f"于 {days}（{files}）")
+
+
+def _selections(own: pd.DataFrame, is_wrong: pd.Series) -> Iterator[str]:
+    """The cells of each row that is needed: whole files, then whole days, and only then times."""
+    names = own["file"].map({file: _file_name(file) for file in own["file"].unique()})
+    in_wrong_file = is_wrong.groupby(names).transform("all")
+    yield from (f"file={name}" for name in names[in_wrong_file].unique())
+    is_left, written = is_wrong & ~in_wrong_file, own["written"]
+    on_wrong_day = is_wrong.groupby(written.dt.normalize()).transform("all")
+    for _, stretch in written[is_left].groupby(np.cumsum(~is_left)[is_left]):
+        first, last = stretch.min(), stretch.max()
+        if on_wrong_day[stretch.index].all():
+            yield f"date={first:%Y-%m-%d}" + (f", until={last:%Y-%m-%d}" if last.date() > first.date() else "")
+        else:
+            yield f"date={first:%Y-%m-%d %H:%M}, until={last.ceil('min') + _past_midnight(last):%Y-%m-%d %H:%M}"
+
+
+def _past_midnight(last: pd.Timestamp) -> pd.Timedelta:
+    """An `until` of 00:00 would stand for its whole day."""
+    return pd.Timedelta(minutes=int(last.ceil("min") == last.ceil("min").normalize()))
+
+
+def _file_name(file: str) -> str:
+    return PureWindowsPath(file).name
