@@ -6,6 +6,7 @@ import math
 from itertools import islice
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from gravgis.adjustment.explanations import Explanation, Rivals, batches
@@ -15,9 +16,12 @@ from gravgis.core.arrays import Flags, Floats
 from gravgis.levelling.closures import Closures
 from gravgis.levelling.graph import Joined
 from gravgis.levelling.heights import Heights
+from gravgis.levelling.sections import accidental_errors_mm
 from gravgis.levelling.suspects import PRECISION, Search
+from gravgis.standards import levelling as standard
 
 _TRUSTED_REDUNDANCY = 10  # below it, the net's own scatter may only raise the order's permitted error
+_MOSTLY = 0.9  # of the sections
 _MATCHING_SDS = 3.0
 _MOST_ALTERNATIVES = 8
 
@@ -39,9 +43,21 @@ def stated_errors_m(net: Joined, heights: Heights, closures: Closures, search: S
         reach_m = explanation.reach(rivals, held_m, free)
         for other in islice(explanation.alternatives(rivals), _MOST_ALTERNATIVES):
             reach_m = np.maximum(reach_m, other.reach(_narrowed(other, doubt_m, closures.chains)[0], held_m, free))
-    clean_m = (unit_sd if freedom >= _TRUSTED_REDUNDANCY else np.fmax(unit_sd, 1)) * heights.permitted_height_sd_m
+    least_sd = 0.0 if freedom >= _TRUSTED_REDUNDANCY else _shown_by_runs(net.sections)
+    clean_m = np.fmax(unit_sd, least_sd) * heights.permitted_height_sd_m
     unseen_m2 = _spread_m2(net, search, np.where(is_open, doubt_m, 0))
     return np.asarray(np.sqrt(clean_m**2 + heights.datum_sd_m**2 + reach_m**2 + unseen_m2))
+
+
+def _shown_by_runs(sections: pd.DataFrame) -> float:
+    """The share of the permitted error to assume where loops are few: all of it, unless many sections show M_Δ.
+
+    Two runs share their systematic errors, so they never take it below the best that is believed.
+    """
+    errors = list(accidental_errors_mm(sections[sections["passes"]]))
+    if sum(count for _, count, _ in errors) < max(standard.LEAST_FOR_A_MEAN, _MOSTLY * len(sections)):
+        return 1.0
+    return float(np.clip(max(mm / standard.ACCIDENTAL_MM[order] for order, _, mm in errors), PRECISION.best, 1))
 
 
 def _narrowed(explanation: Explanation, doubt_m: Floats, chains: list[Walk]) -> tuple[list[Rivals], list[int]]:

@@ -90,10 +90,30 @@ def test_stated_errors_are_honest(shape, blunders_m, sd_mm, spares_spur):
         assert marks.loc["S", "height_sd_m"].median() == pytest.approx(sd_mm / 1000, rel=0.25)
 
 
-def test_the_danish_net(reference_data):
+@pytest.mark.parametrize(
+    ("sections", "discrepancy_mm", "share"), [(19, 1, 1), (20, 1, 0.5), (20, 4.8, 0.8), (20, 7, 1)]
+)
+def test_many_runs_that_agree_lower_the_error_that_is_assumed_without_loops(sections, discrepancy_mm, share):
+    """At the third order MΔ may be 3 mm, which is a discrepancy of 6 mm in a kilometre, and MW 6 mm."""
+    marks = [f"P{number}" for number in range(sections + 1)]
+    runs = [
+        run
+        for number, (start, end) in enumerate(pairwise(marks))
+        for run in ((start, end, (-1) ** number * discrepancy_mm / 1000, 1.0), (end, start, 0.0, 1.0))
+    ]
+    result = gravgis.adjust_levelling(
+        pd.DataFrame(runs, columns=["from", "to", "difference_m", "length_km"]),
+        benchmarks=pd.DataFrame({"station": ["P0"], "height_m": 0.0}),
+        order=3,
+    )
+    assert result.benchmarks["height_sd_m"].max() == pytest.approx(share * 0.006 * np.sqrt(sections))
+
+
+@pytest.mark.parametrize("order", [3, 4])
+def test_the_danish_net(reference_data, order):
     folder = reference_data / "denmark_levelling"
     result = gravgis.adjust_levelling(
-        folder / "sections.csv", benchmarks=folder / "benchmarks.csv", stations=folder / "marks.csv", order=3
+        folder / "sections.csv", benchmarks=folder / "benchmarks.csv", stations=folder / "marks.csv", order=order
     )
     marks = result.benchmarks.set_index("station").query("not is_control")
     expected_m = pd.read_csv(folder / "expected.csv", index_col="station")["height_m"]
