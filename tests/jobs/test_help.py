@@ -44,7 +44,7 @@ def test_help_names_each_parameter_and_table_and_its_example_runs(job, in_the_de
     tables = {
         f.name for f in fields(result) if isinstance(table := getattr(result, f.name), pd.DataFrame) and len(table)
     }
-    assert tables - named == ({"control", "readings"} if job.name == "network" else set())  # kept for the papers
+    assert tables - named == ({"control"} if job.name == "network" else set())  # kept for the papers
 
 
 def test_every_job_is_public():

@@ -10,11 +10,11 @@ from pydantic import Field, model_validator
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
 from gravgis.jobs.common.job import Job, Stage, table_files
-from gravgis.jobs.common.loading_option import OceanLoading
 from gravgis.jobs.common.option_types import About, OneSource, Options
 from gravgis.jobs.common.shared_options import (
     Columns,
     FieldOptions,
+    OceanLoading,
     Timezone,
 )
 

@@ -9,7 +9,6 @@ from pydantic import model_validator
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
 from gravgis.jobs.common.job import Job, Stage
-from gravgis.jobs.common.loading_option import OceanLoading
 from gravgis.jobs.common.option_types import About, Options, Periods
 from gravgis.jobs.common.shared_options import (
     Columns,
@@ -21,6 +20,7 @@ from gravgis.jobs.common.shared_options import (
     FieldFiles,
     Geoid,
     Meters,
+    OceanLoading,
     PackedDms,
     Profiles,
     StationList,
