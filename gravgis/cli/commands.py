@@ -126,7 +126,8 @@ def _run(
 
 def _command(job: Job) -> Callable[..., None]:
     def command(lang: _Language, json: bool, out: Path = Path(), strict: bool = True, **values: Any) -> None:
-        given = {name: _expanded(value) if isinstance(value, list) else value for name, value in values.items()}
+        files = {option.name for option in job.options.describe() if option.about.kind in FILE_KINDS}
+        given = values | {name: _expanded(values[name]) for name in files if isinstance(values[name], list)}
         _run(job, lambda: given, out, lang, strict, json)
 
     keyword = inspect.Parameter.KEYWORD_ONLY
@@ -154,7 +155,9 @@ def _parameter(option: Option) -> inspect.Parameter:
     about = option.about
     kind: Any = list[str] if about.kind in LIST_KINDS else str
     default: Any = inspect.Parameter.empty if option.required else None
-    metavar = "|".join(map(str, option.choices)) or {"bounds": "W,S,E,N"}.get(about.kind, about.kind.upper())
+    metavar = "|".join(map(str, option.choices)) or {"bounds": "W,S,E,N", "names": "NAME"}.get(
+        about.kind, about.kind.upper()
+    )
     help_text, section = about.help.en, RARE if about.advanced else None
     if about.positional:
         info = typer.Argument(metavar=option.flag + "..." * (about.kind in LIST_KINDS), help=help_text)

@@ -1,4 +1,4 @@
-"""The adjustment of either method's equations, and its statistics (GB/T 20256-2006 10.3)."""
+"""The results of either method's adjustment, and its statistics (GB/T 20256-2006 10.3)."""
 
 from __future__ import annotations
 
@@ -10,16 +10,9 @@ import pandas as pd
 from scipy import sparse
 
 from gravgis.adjustment.least_squares import LeastSquares
-from gravgis.core.arrays import Flags, Floats
-from gravgis.network.equations import Equations
+from gravgis.core.arrays import Floats
+from gravgis.network.fit import Fit, own_redundancy
 from gravgis.network.terms import Term
-
-LEAST_METER_REDUNDANCY = 3.0  # for a meter to have a variance of its own
-
-_LEAST_UNIT_SD_MGAL = 0.0004  # a difference of two readings rounded to 0.001 mGal
-_MOST_ITERATIONS = 30
-# A term whose effect is 100 times less certain than one observation is, in practice, not determined.
-_GREATEST_TERM_COFACTOR, _PROBING_WEIGHT = 1e4, 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,128 +26,47 @@ class Adjustment:
     unit_sd_mgal: float  # m0 of eq. 29; the meters' nominal precision where there is no redundancy
     nominal_sd_mgal: float
     redundancy: int
-    mean_sd_mgal: float  # eq. 31
+    mean_sd_mgal: float  # eq. 31; with suspects, that or the rms of the stated errors, whichever is greater
+    clean_unit_sd_mgal: float | None = None  # m0 without the suspects, if there are any
 
 
-def adjust(equations: Equations, known: pd.DataFrame, control_weight: float, weight_meters: bool) -> Adjustment:
-    """`known` has a row for every station, with NaN for those that are not control.
+def adjustment_of(fit: Fit) -> Adjustment:
+    errors_mgal = fit.unit_sd_mgal * np.sqrt(fit.model.in_full(fit.system.cofactors))  # eq. 30
+    return tabulate(fit, fit.unknowns, errors_mgal, fit.unit_sd_mgal)
 
-    A part without control has its first station held at 0. A control value's weight is
-    `control_weight` × m0² / m² (eq. 23). With `weight_meters`, each meter's variance weights its observations.
-    """
-    is_control, known_sd = known["gravity_mgal"].notna().to_numpy(), known["gravity_sd_mgal"].to_numpy()
-    tied = np.isin(equations.parts, equations.parts[is_control])
-    weighted = is_control & (known_sd > 0)
-    free = ~((is_control & ~weighted) | (~tied & ~pd.Series(equations.parts).duplicated().to_numpy()))
-    rows, count = equations.rows, len(equations.rows)
-    stations = sparse.eye_array(len(known), format="csr")
-    whole = sparse.block_array(
-        [
-            [equations.stations[:, free], equations.columns],
-            [stations[weighted][:, free], None],
-            [None, equations.constraints],
-        ],
-        format="csr",
-    )
-    observed = np.concatenate([equations.observed_mgal, np.zeros(whole.shape[0] - count)])
-    stated_weights = np.concatenate([control_weight / known_sd[weighted] ** 2, np.ones(equations.constraints.shape[0])])
 
-    def weights(unit_sd_mgal: float, by_meter: Floats | float) -> Floats:
-        return np.concatenate([rows["weight"] * by_meter, unit_sd_mgal**2 * stated_weights])
-
-    unit_sd, by_meter = equations.nominal_sd_mgal, np.ones(count)
-    kept = _determinable(whole, weights(unit_sd, 1.0), equations.terms)
-    design = whole[:, np.concatenate([np.ones(free.sum(), dtype=bool), kept])]
-    redundancy = max(0, round(rows["weight"].sum() - rows["spent"].sum() + len(stated_weights) - design.shape[1]))
-    for _ in range(_MOST_ITERATIONS):  # the weights depend on the variances, and those on the weights
-        system = LeastSquares(design, weights(unit_sd, by_meter))
-        unknowns = system.unknowns(observed)
-        residuals = design @ unknowns - observed
-        assumed = unit_sd, by_meter
-        if redundancy:
-            unit_sd = max(math.sqrt(system.weights @ residuals**2 / redundancy), _LEAST_UNIT_SD_MGAL)
-        if weight_meters:
-            meter_sd = rows["meter"].map(_meter_variances(rows, system, residuals[:count])["sd_mgal"]).fillna(unit_sd)
-            by_meter = (unit_sd / meter_sd.to_numpy()) ** 2
-        settled = not len(stated_weights) or math.isclose(unit_sd, assumed[0], rel_tol=1e-4)
-        if settled and np.allclose(by_meter, assumed[1], rtol=1e-3):
-            break
-
-    gravity_mgal, sd_mgal = equations.start_mgal.copy(), np.zeros(len(known))
-    errors = unit_sd * np.sqrt(system.cofactors)  # eq. 30
-    gravity_mgal[free] += unknowns[: free.sum()]
-    sd_mgal[free] = errors[: free.sum()]
-    columns = {
-        term: place
-        for place, term in enumerate((t for t, k in zip(equations.terms, kept, strict=True) if k), free.sum())
+def tabulate(fit: Fit, unknowns: Floats, errors_mgal: Floats, unit_sd_mgal: float) -> Adjustment:
+    """`errors_mgal` has a row for every station, and then for each term."""
+    model, system, equations = fit.model, fit.system, fit.model.equations
+    rows, count, values_mgal = equations.rows, len(model.stations), model.in_full(unknowns)
+    stations = pd.DataFrame(
+        {"gravity_mgal": equations.start_mgal + values_mgal[:count], "gravity_sd_mgal": errors_mgal[:count]},
+        index=model.stations.index,
+    ).join(model.stations[["is_control", "tied_to_control"]])
+    new_mgal = stations["gravity_sd_mgal"][model.stations["is_free"] & ~stations["is_control"]]
+    residuals = (model.design @ unknowns - model.observed_mgal)[: len(rows)]
+    shares = np.maximum(own_redundancy(rows, system).to_numpy(), 0.0)
+    spread = unit_sd_mgal * np.sqrt(np.where(shares > 0.01, shares, np.nan) / system.weights[: len(rows)])
+    terms = {
+        term: (float(values_mgal[place]), float(errors_mgal[place])) for place, term in enumerate(model.terms, count)
     }
-    new, shares = free & ~is_control, np.maximum(_own_redundancy(rows, system).to_numpy(), 0.0)
-    spread = unit_sd * np.sqrt(np.where(shares > 0.01, shares, np.nan) / system.weights[:count])
     return Adjustment(
-        stations=pd.DataFrame(
-            {
-                "gravity_mgal": gravity_mgal,
-                "gravity_sd_mgal": sd_mgal,
-                "is_control": is_control,
-                "tied_to_control": tied,
-            },
-            index=known.index,
-        ),
+        stations=stations,
         observations=rows.drop(columns=["weight", "spent"]).assign(
-            residual_mgal=residuals[:count], redundancy=shares, standardised_residual=residuals[:count] / spread
+            residual_mgal=residuals, redundancy=shares, standardised_residual=residuals / spread
         ),
-        meters=_meter_variances(rows, system, residuals[:count]),
-        terms={term: (float(unknowns[place]), float(errors[place])) for term, place in columns.items()},
+        meters=fit.meters,
+        terms=terms,
         periodic_covariances={
-            term: unit_sd**2 * _cofactor_with_next(system, place)
-            for term, place in columns.items()
+            term: fit.unit_sd_mgal**2 * _cofactor_with_next(system, place)
+            for place, term in enumerate(model.terms, len(unknowns) - len(terms))
             if term.kind == "cosine"
         },
-        undetermined=[term for term in equations.terms if term not in columns],
-        unit_sd_mgal=unit_sd,
+        undetermined=[term for term in equations.terms if term not in terms],
+        unit_sd_mgal=unit_sd_mgal,
         nominal_sd_mgal=equations.nominal_sd_mgal,
-        redundancy=redundancy,
-        mean_sd_mgal=math.sqrt(np.mean(sd_mgal[new] ** 2)) if new.any() else 0.0,
-    )
-
-
-def _determinable(design: sparse.csr_array, weights: Floats, terms: list[Term]) -> Flags:
-    """Probe each term with a very weak prior, and hold those that the data add nothing to, the least needed first."""
-    # Offsets are always determined, since every part has a datum. A cosine and its sine go together.
-    ranks = np.array([{"offset": 0, "drift": 2 * t.degree, "scale": 2 * t.degree + 1}.get(t.kind, 99) for t in terms])
-    pair = np.array([place - (term.kind == "sine") for place, term in enumerate(terms)])
-    kept, first = np.ones(len(terms), dtype=bool), design.shape[1] - len(terms)
-    while (kept & (ranks > 0)).any():
-        present = design[:, np.concatenate([np.ones(first, dtype=bool), kept])]
-        probed = sparse.eye_array(present.shape[1], format="csr")[first + np.flatnonzero(ranks[kept] > 0)]
-        priors = np.full(probed.shape[0], _PROBING_WEIGHT)
-        system = LeastSquares(sparse.vstack([present, probed], format="csr"), np.concatenate([weights, priors]))
-        loose = np.zeros(len(terms), dtype=bool)
-        loose[kept & (ranks > 0)] = system.cofactors_of(probed) > _GREATEST_TERM_COFACTOR
-        if not loose.any():
-            break
-        kept &= ~np.isin(pair, pair[loose & (ranks == ranks[loose].max())])
-    return kept
-
-
-def _own_redundancy(rows: pd.DataFrame, system: LeastSquares) -> pd.Series:
-    """Each observation's redundancy number, less what went into its line's drift or belongs to its twin."""
-    return system.redundancy_numbers[: len(rows)] - rows["spent"] - (1 - rows["weight"])
-
-
-def _meter_variances(rows: pd.DataFrame, system: LeastSquares, residuals_mgal: Floats) -> pd.DataFrame:
-    """Förstner's estimate: each meter's squared residuals over its share of the redundancy."""
-    shares = _own_redundancy(rows, system)
-    sums = (
-        pd.DataFrame({"squares": rows["weight"] * residuals_mgal**2, "redundancy": shares}).groupby(rows["meter"]).sum()
-    )
-    variance = sums["squares"] / sums["redundancy"].where(sums["redundancy"] >= LEAST_METER_REDUNDANCY)
-    return pd.DataFrame(
-        {
-            "observations": rows.groupby("meter").size(),
-            "redundancy": sums["redundancy"].clip(lower=0),
-            "sd_mgal": np.sqrt(variance).clip(lower=_LEAST_UNIT_SD_MGAL),
-        }
+        redundancy=model.redundancy,
+        mean_sd_mgal=math.sqrt((new_mgal**2).mean()) if len(new_mgal) else 0.0,
     )
 
 

@@ -9,12 +9,15 @@ import pandas as pd
 
 from gravgis.adjustment.closures import misclosures, walk_table
 from gravgis.core.arrays import Floats
+from gravgis.network.absorption import Shown
 from gravgis.network.layout import Layout
 from gravgis.reduction.drift import correct_drift
 from gravgis.reduction.observations import Observed
 from gravgis.reduction.segments import line_results, mean_segments, observed_differences
 from gravgis.standards.derived import misclosure_limit_mgal
 from gravgis.standards.orders import Limits
+
+_LEAST_SHOWN = 0.25  # of an error, for what the meters' terms were fitted to to be a check still
 
 
 def close_loops(
@@ -37,7 +40,32 @@ def close_loops(
         misclosure_ratio=np.where(independent, np.abs(misclosure) / limit, np.nan),
         passes=np.abs(misclosure) <= limit + 1e-9,
         independent=independent,
+        given_misclosure_mgal=misclosure,
+        estimated_misclosure_mgal=np.full(len(walks), np.nan),
     )
+
+
+def loops_with_estimate(given: pd.DataFrame, estimated: pd.DataFrame, shown: Shown) -> pd.DataFrame:
+    """The walks closed with the meters as given and as estimated, each judged by the misclosure that checks it.
+
+    That is the estimated one, unless it is within the limit only as far as the terms were fitted to this walk.
+    """
+    is_cleared = (shown.walks >= _LEAST_SHOWN) & (
+        estimated["misclosure_mgal"].abs() <= shown.walks * given["limit_mgal"]
+    )
+    return estimated.where(is_cleared | ~estimated["passes"], given, axis="index").assign(
+        given_misclosure_mgal=given["misclosure_mgal"], estimated_misclosure_mgal=estimated["misclosure_mgal"]
+    )
+
+
+def fitted_segments(given: pd.DataFrame, estimated: pd.DataFrame, shown: Shown) -> pd.Index:
+    """Those whose meters agree only because their terms were fitted to that very segment."""
+    return estimated.index[estimated["passes"] & ~given["passes"] & (shown.segments < _LEAST_SHOWN)]
+
+
+def is_explained(loops: pd.DataFrame) -> pd.Series:
+    """Whether each walk fails as observed, but would close with the estimated terms."""
+    return ~loops["passes"] & (loops["estimated_misclosure_mgal"].abs() <= loops["limit_mgal"] + 1e-9)
 
 
 def noise_differences(observed: Observed, control: Iterable[str]) -> Floats:

@@ -22,9 +22,11 @@ class Equations:
 
     `rows` describes each observation: its `meter`, its `weight`, and the share of a degree of freedom
     that it has `spent` on a drift. Each row of `constraints` · terms is observed as 0 ± 1.
+    `setups` is what 1 mGal more in each set-up adds to `observed_mgal`.
     """
 
     stations: sparse.csr_array
+    setups: sparse.csr_array
     columns: sparse.csr_array
     terms: list[Term]
     observed_mgal: Floats
@@ -51,6 +53,17 @@ def steps(differences: pd.DataFrame, index: pd.Index, of: str) -> sparse.csr_arr
     return picker(index, differences[f"to_{of}"]) - picker(index, differences[f"from_{of}"])
 
 
+def less_drift(columns: sparse.csr_array, differences: pd.DataFrame, lines: pd.DataFrame) -> sparse.csr_array:
+    """What is left of changes to the differences when each line that closes has put their sum into its drift."""
+    moving_h = lines[lines["kind"] != "open"].set_index("line")["moving_h"]
+    share = (differences["moving_h"] / differences["line"].map(moving_h)).fillna(0.0).to_numpy()
+    on_line = picker(pd.Index(lines["line"]), differences["line"])
+    totals = (on_line.T @ sparse.diags_array(differences["direction"].to_numpy(dtype=float)) @ columns).tocsr()
+    totals.data[np.abs(totals.data) < 1e-12] = 0
+    totals.eliminate_zeros()
+    return (columns - sparse.diags_array(share) @ on_line @ totals).tocsr()
+
+
 def difference_equations(
     differences: pd.DataFrame,
     lines: pd.DataFrame,
@@ -65,24 +78,15 @@ def difference_equations(
     Otherwise a connected line would seem to confirm the control values and the scale that it was fitted
     to. For the same reason each such drift costs a degree of freedom.
     """
-    own_drift = lines[lines["kind"] != "open"].set_index("line")
-    line = pd.Index(lines["line"])
-    share = (differences["moving_h"] / differences["line"].map(own_drift["moving_h"])).fillna(0.0).to_numpy()
-    on_line = picker(line, differences["line"])
-    along_line = on_line.T @ sparse.diags_array(differences["direction"].to_numpy(dtype=float))
-
-    def less_drift(columns: sparse.csr_array) -> sparse.csr_array:
-        totals = (along_line @ columns).tocsr()
-        totals.data[np.abs(totals.data) < 1e-12] = 0
-        totals.eliminate_zeros()
-        return (columns - sparse.diags_array(share) @ on_line @ totals).tocsr()
-
+    own_drift = lines["line"][lines["kind"] != "open"]
+    of_setups = less_drift(steps(differences, pd.Index(setups["setup"]), "setup"), differences, lines)
     ties, start_mgal = steps(differences, names, "station"), starting_values_mgal(known_mgal, parts)
-    spent = differences["line"].isin(own_drift.index) / differences.groupby("line")["line"].transform("size")
+    spent = differences["line"].isin(own_drift) / differences.groupby("line")["line"].transform("size")
     described = ["meter", "line", "from_station", "to_station", "from_setup", "to_setup", "weight"]
     return Equations(
-        stations=less_drift(ties),
-        columns=-less_drift(steps(differences, pd.Index(setups["setup"]), "setup") @ meters.matrix()),
+        stations=less_drift(ties, differences, lines),
+        setups=of_setups,
+        columns=-of_setups @ meters.matrix(),
         terms=meters.terms,
         observed_mgal=differences["difference_mgal"].to_numpy() - ties @ start_mgal,
         rows=differences[described].assign(spent=spent),

@@ -52,6 +52,7 @@ def setup_equations(
     constraints.resize((constraints.shape[0], len(terms)))
     return Equations(
         stations=stations,
+        setups=sparse.eye_array(len(setups), format="csr"),
         columns=sparse.hstack([columns.matrix(), -meters.matrix()], format="csr"),
         terms=terms,
         observed_mgal=observed.to_numpy() - first_mgal,

@@ -35,10 +35,8 @@ class NetworkLayers:
 
 def network_layers(solution: Solution, campaign: Campaign) -> NetworkLayers:
     observed, layout, adjustment = solution.observed, solution.layout, solution.adjusted.adjustment
-    gravity_mgal, added_mgal = solution.stations["gravity_mgal"], solution.adjusted.added_mgal
-    sheets = observed.all_sheets.assign(
-        residual_mgal=setup_residuals_mgal(observed.all_sheets, gravity_mgal, added_mgal)
-    )
+    gravity_mgal = solution.stations["gravity_mgal"]
+    sheets = observed.all_sheets.assign(residual_mgal=setup_residuals_mgal(observed.all_sheets, gravity_mgal))
     return NetworkLayers(
         stations=with_points(solution.stations.reset_index()),
         segments=_segment_layer(solution.segments, layout, gravity_mgal),

@@ -6,19 +6,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
 import pandas as pd
 
 from gravgis.core.arrays import Integers
-from gravgis.network.adjustment import Adjustment, adjust
+from gravgis.network.adjustment import Adjustment, adjustment_of
+from gravgis.network.calibration import Calibration, plan_calibration
 from gravgis.network.equations import difference_equations
+from gravgis.network.fit import Fit, fit_model
 from gravgis.network.joint import joint_parts, setup_equations
-from gravgis.network.terms import meter_terms
+from gravgis.network.model import build_model
+from gravgis.network.terms import Term, meter_terms
 from gravgis.reduction.meters import Meter
 from gravgis.reduction.observations import Observed
-
-# Nearer than this, the fit gains more by shrinking every difference than the control values cost it.
-_LEAST_CONTROL_SPAN_MGAL = 10.0
 
 
 @dataclass(frozen=True)
@@ -29,14 +28,22 @@ class Method:
     periods: tuple[float, ...]
     control_weight: float
     weight_meters: bool
+    calibrate: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Adjusted:
     adjustment: Adjustment
     parts: Integers  # of each station, as the method found them
-    held_meters: set[str]  # whose scale was asked for, but had to be held
-    added_mgal: pd.Series  # to each set-up, by the meters' terms
+    calibration: Calibration
+    setups: pd.DataFrame  # those in the equations, without the meters' terms
+    fit: Fit
+
+    @property
+    def meter_terms(self) -> dict[Term, float]:
+        """The scale and periodic terms that were estimated, in mGal. They are the last of the unknowns."""
+        terms = self.adjustment.terms
+        return {term: value for term, (value, _) in terms.items() if term.kind in ("scale", "cosine", "sine")}
 
 
 def adjust_by(
@@ -51,32 +58,22 @@ def adjust_by(
     names, known_mgal = known.index, known["gravity_mgal"].to_numpy()
     if method.name == "joint":
         parts = joint_parts(setups, observed.differences, names)
-    held = _meters_that_set_the_scale(setups, known, parts, calibrations) if method.scale_degree else set()
-    meters = meter_terms(setups, method.scale_degree, method.periods, held)
+    degree = max(method.scale_degree, int(bool(method.calibrate)))
+    calibration = plan_calibration(
+        method.calibrate,
+        degree > 0,
+        bool(method.periods),
+        calibrations,
+        observed.differences,
+        known["gravity_mgal"],
+        parts,
+    )
+    meters = meter_terms(setups, degree, calibration.scaled_meters, method.periods, calibration.periodic_meters)
     if method.name == "joint":
         equations = setup_equations(
             setups, observed.differences, meters, names, known_mgal, parts, method.drift_degree, rest_h
         )
     else:
         equations = difference_equations(observed.differences, observed.lines, setups, meters, names, known_mgal, parts)
-    adjustment = adjust(equations, known, method.control_weight, method.weight_meters)
-    values_mgal = np.array([adjustment.terms.get(term, (0.0, 0.0))[0] for term in meters.terms])
-    return Adjusted(adjustment, parts, held, pd.Series(meters.matrix() @ values_mgal, index=setups["setup"]))
-
-
-def _meters_that_set_the_scale(
-    setups: pd.DataFrame, known: pd.DataFrame, parts: Integers, calibrations: Mapping[str, Meter]
-) -> set[str]:
-    """Where the control cannot, one meter of each part must: a calibrated one, and of those the busiest."""
-    by_part = known["gravity_mgal"].groupby(parts)
-    scaled = by_part.max() - by_part.min() >= _LEAST_CONTROL_SPAN_MGAL
-    part = parts[known.index.get_indexer(setups["station"])]
-    settled, held = set(setups["meter"][scaled.to_numpy()[part]]), set()
-    for _, meters in setups["meter"].groupby(part):
-        counts = meters.value_counts().sort_index()
-        if settled.isdisjoint(counts.index):
-            held.add(
-                max(counts.index, key=lambda name: (calibrations.get(name, Meter()).scale is not None, counts[name]))
-            )
-        settled |= set(counts.index)
-    return held
+    fit = fit_model(build_model(equations, known, method.control_weight, method.weight_meters))
+    return Adjusted(adjustment_of(fit), parts, calibration, setups, fit)

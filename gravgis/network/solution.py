@@ -3,17 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
+from typing import NamedTuple
 
 import pandas as pd
 
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
+from gravgis.network.absorption import shown_shares
 from gravgis.network.clocks import Clocks, fit_clocks
-from gravgis.network.closures import close_loops, noise_differences, segment_errors
+from gravgis.network.closures import (
+    close_loops,
+    fitted_segments,
+    is_explained,
+    loops_with_estimate,
+    noise_differences,
+    segment_errors,
+)
 from gravgis.network.layout import Layout, lay_out
 from gravgis.network.methods import Adjusted, Method, adjust_by
+from gravgis.network.reach import allowing_for
 from gravgis.network.residuals import with_meter_terms
 from gravgis.network.suspects import Suspect, find_suspects
 from gravgis.reduction.clock import TideMismatch
@@ -21,6 +31,8 @@ from gravgis.reduction.exclusions import Exclusion
 from gravgis.reduction.meters import Meter
 from gravgis.reduction.observations import Observed, observe
 from gravgis.standards.orders import Limits
+
+_MOST_DRIFT_PASSES, _SETTLED_MGAL = 5, 0.0002
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +57,10 @@ class Campaign:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`stations` are in the order of the layout's nodes, `segments` of its edges, and `loops` of its walks."""
+    """`stations` are in the order of the layout's nodes, `segments` of its edges, and `loops` of its walks.
+
+    All that is observed has the meters' estimated terms applied.
+    """
 
     observed: Observed
     layout: Layout
@@ -56,31 +71,76 @@ class Solution:
     suspects: list[Suspect]
     clocks: Clocks
     unrejected_results: pd.DataFrame | None  # the lines' results without the exclusions, if there are any
+    fitted_segments: pd.Index  # which agree only because the meters' terms were fitted to them
+
+
+class _Closed(NamedTuple):
+    observed: Observed
+    segments: pd.DataFrame
+    loops: pd.DataFrame
+    fitted_segments: pd.Index
 
 
 def solve_network(campaign: Campaign, method: Method, limits: Limits, progress: Progress = silent) -> Solution:
     known_mgal, permitted_mgal = campaign.control["gravity_mgal"].to_dict(), limits.connection_error_mgal
 
     progress(0.0, Text("Correcting drift", "零漂改正"))
-    observed = observe(campaign.setups, known_mgal, campaign.exclusions)
+    observed = observe(with_meter_terms(campaign.setups, {}), known_mgal, campaign.exclusions)
     segments = segment_errors(observed, limits)
 
     progress(0.2, Text("Closing loops", "计算闭合差"))
     layout = lay_out(observed.sheets, segments, campaign.sites, campaign.control)
     noise = noise_differences(observed, known_mgal)
     loops = close_loops(layout, segments["difference_mgal"].to_numpy(), noise, permitted_mgal)
+    given = _Closed(observed, segments, loops, segments.index[:0])
+
+    def with_estimates(adjusted: Adjusted) -> _Closed:
+        if not adjusted.meter_terms:
+            return given
+        observed, shown = _observe_with(adjusted, campaign), shown_shares(given.observed, layout, adjusted)
+        segments = segment_errors(observed, limits)
+        estimated = close_loops(layout, segments["difference_mgal"].to_numpy(), noise, permitted_mgal)
+        loops = loops_with_estimate(given.loops, estimated, shown)
+        return _Closed(observed, segments, loops, fitted_segments(given.segments, segments, shown))
 
     progress(0.45, Text("Adjusting", "平差"))
-    adjusted = adjust_by(method, observed, layout.known, layout.graph.components(), campaign.meters, limits.rest_h)
-    values = adjusted.adjustment.stations
-    stations = values.join(layout.sites.drop(columns=values.columns, errors="ignore"))
+    adjusted = _adjust(campaign, method, observed, layout, limits)
+    observed, segments, loops, fitted = with_estimates(adjusted)
 
     progress(0.7, Text("Looking for blunders", "探测粗差"))
-    mended = with_meter_terms(observed.differences, adjusted.added_mgal)
-    failed = not (loops["passes"].all() and segments["passes"].all())
-    suspects = find_suspects(
-        mended, observed.lines, observed.setups, stations, layout.known, adjusted.parts, permitted_mgal, failed
-    )
-    clocks = fit_clocks(mended, observed.lines, observed.setups, campaign.unproven_clocks, campaign.zone)
+    failed = not ((loops["passes"] | is_explained(loops)).all() and segments["passes"].all())
+    suspects = find_suspects(observed, adjusted, _stations(adjusted, layout), layout.known, permitted_mgal, failed)
+    if suspects:
+        adjusted = allowing_for(suspects, adjusted, observed)
+        observed, segments, loops, fitted = with_estimates(adjusted)
+    stations = _stations(adjusted, layout)
+    clocks = fit_clocks(observed.differences, observed.lines, observed.setups, campaign.unproven_clocks, campaign.zone)
     unrejected = observe(campaign.setups, known_mgal).results if campaign.exclusions else None
-    return Solution(observed, layout, segments, loops, adjusted, stations, suspects, clocks, unrejected)
+    return Solution(observed, layout, segments, loops, adjusted, stations, suspects, clocks, unrejected, fitted)
+
+
+def _adjust(campaign: Campaign, method: Method, observed: Observed, layout: Layout, limits: Limits) -> Adjusted:
+    """An open line borrows the drift of the others, which the meters' terms change. It is then adjusted anew."""
+    given, parts = observed.differences, layout.graph.components()
+    lines = observed.lines.set_index("line")
+    borrowed = lines["drift_mgal_h"][(lines["kind"] == "open") & (method.name == "standard")]
+    for _ in range(_MOST_DRIFT_PASSES):
+        adjusted = adjust_by(method, observed, layout.known, parts, campaign.meters, limits.rest_h)
+        if borrowed.empty or not adjusted.meter_terms:
+            break
+        change = _observe_with(adjusted, campaign).lines.set_index("line")["drift_mgal_h"] - borrowed
+        mended_mgal = given["difference_mgal"] - given["line"].map(change).fillna(0.0) * given["moving_h"]
+        if (mended_mgal - observed.differences["difference_mgal"]).abs().max() < _SETTLED_MGAL:
+            break
+        observed = replace(observed, differences=given.assign(difference_mgal=mended_mgal))
+    return adjusted
+
+
+def _observe_with(adjusted: Adjusted, campaign: Campaign) -> Observed:
+    setups = with_meter_terms(campaign.setups, adjusted.meter_terms)
+    return observe(setups, campaign.control["gravity_mgal"].to_dict(), campaign.exclusions)
+
+
+def _stations(adjusted: Adjusted, layout: Layout) -> pd.DataFrame:
+    values = adjusted.adjustment.stations
+    return values.join(layout.sites.drop(columns=values.columns, errors="ignore"))

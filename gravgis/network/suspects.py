@@ -1,7 +1,8 @@
 """Which set-up is at fault, by how much, and in what way.
 
 The search has a model of its own, the same for both methods: successive differences are independent,
-and each line has a drift. A misreading then shows in two differences, and a tare in one.
+and each line has a drift. A misreading then shows in two differences, and a tare in one. The meters'
+estimated terms are unknowns here too, since a blunder has bent them.
 """
 
 from __future__ import annotations
@@ -12,13 +13,17 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
+from scipy import sparse, stats
 
 from gravgis.adjustment.snooping import Blunder, Precision, snoop
-from gravgis.core.arrays import Flags, Floats, Integers
+from gravgis.core.arrays import Flags, Floats
 from gravgis.geodesy.ellipsoid import distance_km
 from gravgis.network.equations import picker, steps
+from gravgis.network.methods import Adjusted
+from gravgis.network.model import PROBING_WEIGHT
+from gravgis.network.terms import term_values
 from gravgis.reduction.drift import has_comparable_drift
+from gravgis.reduction.observations import Observed
 
 FaultKind = Literal["misread", "wrong_station", "tare", "control", "scale"]
 
@@ -28,6 +33,7 @@ _FIXED_CONTROL_SD_MGAL = 0.005
 _LEAST_BLUNDER_MGAL = 0.04  # twice a meter's nominal precision; anything less is noise with long tails
 _LEAST_WRONG_STATION_MGAL = 0.2
 _MOST_SUSPECTS = 12
+_FALSE_ALARM_RATE = 0.01  # as in the search
 _PENALTIES = {"misread": 0.0, "scale": 1.0, "tare": 2.0, "control": 3.0}  # in χ², for what is rarer
 
 
@@ -49,20 +55,24 @@ class Suspect:
     rivals: tuple[Fault, ...]
     size_sd: float
     statistic: float
+    alternatives: tuple[Fault, ...]  # the rivals, with those that are not worth naming
+    is_significant: bool  # else it is only the likeliest cause of a failure
 
 
 def find_suspects(
-    differences: pd.DataFrame,
-    lines: pd.DataFrame,
-    setups: pd.DataFrame,
+    observed: Observed,
+    adjusted: Adjusted,
     stations: pd.DataFrame,
     known: pd.DataFrame,
-    parts: Integers,
     permitted_mgal: float,
     something_failed: bool,
 ) -> list[Suspect]:
-    """Worst first. `stations` is the adjusted table; where a tolerance has failed, there is at least one."""
-    names, setups = stations.index, setups.set_index("setup", drop=False)
+    """Worst first. Where a tolerance has failed, the likeliest fault is given if it is greater than its own error.
+
+    `observed` has the meters' terms applied, and `stations` is the adjusted table.
+    """
+    differences, lines, parts = observed.differences, observed.lines, adjusted.parts
+    names, setups = stations.index, observed.setups.set_index("setup", drop=False)
     gravity_mgal, is_control = stations["gravity_mgal"].to_numpy(), stations["is_control"].to_numpy()
     ties = steps(differences, names, "station")
     drifting = lines[lines["kind"] != "open"]
@@ -71,41 +81,55 @@ def find_suspects(
     drift_weights = _USUAL_SD_MGAL / np.where(comparable, _USUAL_DRIFT_SD_MGAL_H, _ANY_DRIFT_SD_MGAL_H)
     datum = is_control | (~stations["tied_to_control"].to_numpy() & ~pd.Series(parts).duplicated().to_numpy())
     datum_weights = _USUAL_SD_MGAL / np.fmax(known["gravity_sd_mgal"].to_numpy(), _FIXED_CONTROL_SD_MGAL)[datum]
-    root_weights = np.concatenate([np.sqrt(differences["weight"]), datum_weights, drift_weights])
+    values = sparse.csr_array(term_values(list(adjusted.meter_terms), adjusted.setups))
+    terms = steps(differences, pd.Index(adjusted.setups["setup"]), "setup") @ values
+    term_weights = np.full(terms.shape[1], np.sqrt(PROBING_WEIGHT))
+    root_weights = np.concatenate([np.sqrt(differences["weight"]), datum_weights, drift_weights, term_weights])
     design = sparse.block_array(
         [
-            [ties, sparse.diags_array(differences["moving_h"].to_numpy()) @ on_line],
-            [sparse.eye_array(len(names), format="csr")[datum], None],
-            [None, sparse.eye_array(len(drifting))],
+            [ties, sparse.diags_array(differences["moving_h"].to_numpy()) @ on_line, terms],
+            [sparse.eye_array(len(names), format="csr")[datum], None, None],
+            [None, sparse.eye_array(len(drifting)), None],
+            [None, None, sparse.eye_array(terms.shape[1])],
         ]
     )
-    observed = np.concatenate(
+    misfit_mgal = np.concatenate(
         [
             differences["difference_mgal"] - ties @ gravity_mgal,
             np.nan_to_num(known["gravity_mgal"].to_numpy() - gravity_mgal)[datum],
             drifting["usual_drift_mgal_h"].where(comparable, 0.0) - drifting["drift_mgal_h"],
+            np.zeros(terms.shape[1]),
         ]
     )
     labels, columns = _faults(differences, setups, ties @ gravity_mgal, names[datum], is_control[datum])
+    possible = ~((labels["kind"] == "scale") & labels["meter"].isin(adjusted.calibration.unchecked)).to_numpy()
+    labels, columns = labels[possible], columns[:, possible]
     columns.resize((design.shape[0], columns.shape[1]))
     weighted = sparse.diags_array(root_weights)
-    blunders = snoop(
+    search = snoop(
         (weighted @ design).tocsr(),
-        root_weights * observed,
+        root_weights * misfit_mgal,
         (weighted @ columns).tocsc(),
         labels["kind"].map(_PENALTIES).to_numpy(),
-        differences["weight"].sum() + datum.sum() - len(names),
+        differences["weight"].sum() + datum.sum() - len(names) - terms.shape[1],
         Precision(_USUAL_SD_MGAL, _BEST_SD_MGAL, max(permitted_mgal, 2 * _USUAL_SD_MGAL)),
         least=int(something_failed),
         most=_MOST_SUSPECTS,
     )
-    suspects = [_describe(blunder, labels, setups, stations) for blunder in blunders]
+    blunders = list(search)
+    # Every fault after the first is significant, and the first explains more than they do.
+    is_forced = something_failed and len(blunders) == 1
+    critical = stats.norm.isf(_FALSE_ALARM_RATE / 2 / len(labels)) if is_forced else 0.0
+    suspects = [_describe(blunder, labels, setups, stations, blunder.statistic >= critical) for blunder in blunders]
     return [
         suspect
         for place, suspect in enumerate(suspects)
-        if suspect.fault.kind == "scale"
-        or abs(suspect.fault.size) >= _LEAST_BLUNDER_MGAL
-        or (something_failed and not place)
+        if suspect.statistic >= 1
+        and (
+            suspect.fault.kind == "scale"
+            or abs(suspect.fault.size) >= _LEAST_BLUNDER_MGAL
+            or (something_failed and not place)
+        )
     ]
 
 
@@ -135,14 +159,16 @@ def _faults(
     return table.astype({"setup": int}), sparse.block_diag([in_differences, in_control], format="csc")
 
 
-def _describe(blunder: Blunder, labels: pd.DataFrame, setups: pd.DataFrame, stations: pd.DataFrame) -> Suspect:
-    best, *rivals = (
+def _describe(
+    blunder: Blunder, labels: pd.DataFrame, setups: pd.DataFrame, stations: pd.DataFrame, is_significant: bool
+) -> Suspect:
+    best, *others = (
         Fault(size=float(size), **label)
         for label, size in zip(labels.iloc[blunder.faults].to_dict("records"), blunder.sizes, strict=True)
     )
     # A tare on the way to the last set-up of a run is that set-up misread, under another name.
-    misread = {fault.setup for fault in (best, *rivals) if fault.kind == "misread"}
-    rivals = [f for f in rivals if not (f.kind == "tare" and (f.setup in misread or f.setup - 1 in misread))]
+    misread = {fault.setup for fault in (best, *others) if fault.kind == "misread"}
+    rivals = [f for f in others if not (f.kind == "tare" and (f.setup in misread or f.setup - 1 in misread))]
     if best.kind == "misread" and abs(best.size) >= _LEAST_WRONG_STATION_MGAL:
         gravity_mgal = stations["gravity_mgal"] + blunder.unknowns[: len(stations)]
         fits = (gravity_mgal - gravity_mgal[best.station] - best.size).abs()
@@ -150,7 +176,7 @@ def _describe(blunder: Blunder, labels: pd.DataFrame, setups: pd.DataFrame, stat
             if other != best.station and _could_be_mistaken(best, other, setups, stations):
                 best = replace(best, kind="wrong_station", other_station=other)
                 break
-    return Suspect(best, tuple(rivals), blunder.size_sd, blunder.statistic)
+    return Suspect(best, tuple(rivals), blunder.size_sd, blunder.statistic, tuple(others), is_significant)
 
 
 def _could_be_mistaken(fault: Fault, other: str, setups: pd.DataFrame, stations: pd.DataFrame) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -25,6 +25,7 @@ class Term:
     period: float = np.nan
     per: float = 1.0
     setup: int = 0  # where it begins
+    centre_mgal: float = 0.0  # the reading at which a scale term is 0
 
 
 class TermColumns:
@@ -49,24 +50,46 @@ class TermColumns:
 
 
 def meter_terms(
-    setups: pd.DataFrame, scale_degree: int, periods: Sequence[float], held_meters: set[str]
+    setups: pd.DataFrame,
+    scale_degree: int,
+    scaled: Collection[str],
+    periods: Sequence[float],
+    periodic: Collection[str],
 ) -> TermColumns:
-    """What is added to each meter's readings: Σ C u^K + Σ (X cos + Y sin)(2πR/T).
+    """What is added to the readings: Σ C u^K for the `scaled` meters, Σ (X cos + Y sin)(2πR/T) for the `periodic`.
 
     u runs from −1 to 1 over the meter's readings, since powers of the readings themselves would be
-    almost parallel. The linear term of `held_meters` is left out.
+    almost parallel.
     """
     columns = TermColumns(len(setups))
     for meter, rows in setups.groupby("meter").indices.items():
-        reduced, reading = setups["reduced_mgal"].to_numpy()[rows], setups["reading"].to_numpy()[rows]
-        half_range = max(float(np.ptp(reduced)) / 2, 1.0)
-        centred = (reduced - (reduced.min() + reduced.max()) / 2) / half_range
-        for degree in range(2 if meter in held_meters else 1, scale_degree + 1):
-            columns.add(Term(meter, "scale", degree, per=half_range**degree), rows, centred**degree)
-        for period in periods:
-            columns.add(Term(meter, "cosine", period=period), rows, np.cos(2 * np.pi * reading / period))
-            columns.add(Term(meter, "sine", period=period), rows, np.sin(2 * np.pi * reading / period))
+        least, most = setups["reduced_mgal"].iloc[rows].agg(["min", "max"])
+        half_range, centre = max((most - least) / 2, 1.0), (least + most) / 2
+        terms = [
+            Term(meter, "scale", degree, per=half_range**degree, centre_mgal=centre)
+            for degree in range(1, scale_degree + 1)
+            if meter in scaled
+        ]
+        for period in periods if meter in periodic else ():
+            terms += [Term(meter, "cosine", period=period), Term(meter, "sine", period=period)]
+        for term in terms:
+            columns.add(term, rows, _column(term, setups, rows))
     return columns
+
+
+def term_values(terms: Sequence[Term], setups: pd.DataFrame) -> Floats:
+    """A column for each scale or periodic term: what 1 mGal of it adds to each set-up, in use or not."""
+    values, of_meter = np.zeros((len(setups), len(terms))), setups.groupby("meter").indices
+    for place, term in enumerate(terms):
+        values[of_meter[term.meter], place] = _column(term, setups, of_meter[term.meter])
+    return values
+
+
+def _column(term: Term, setups: pd.DataFrame, rows: Integers) -> Floats:
+    if term.kind == "scale":
+        return np.asarray((setups["reduced_mgal"].to_numpy()[rows] - term.centre_mgal) ** term.degree / term.per)
+    angle = 2 * np.pi * setups["reading"].to_numpy()[rows] / term.period
+    return np.asarray(np.cos(angle) if term.kind == "cosine" else np.sin(angle))
 
 
 def amplitude_and_phase(cosine: float, sine: float, covariance: Floats) -> tuple[float, float, float, float]:

@@ -81,7 +81,7 @@ def _check_calibration(name: str, meter: Meter, edition: Edition) -> Iterator[Fi
             f"仪器 {name} 没有比例因子，已按 1 计算。请在仪器表中给出。",
         )
         yield Finding("meter_uncalibrated", "warning", name, message, clause=edition.cite("scale"))
-    if meter.is_lacoste(name) and meter.counter_table is None and abs((meter.scale or 1) - 1) < 0.003:
+    if meter.lacks_counter_table(name):
         message = Text(
             f"Meter {name} seems to be a LaCoste & Romberg but has no counter table. If its readings "
             "are counter units, differences are a few per cent wrong: name the table in the meters table.",

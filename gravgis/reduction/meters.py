@@ -98,6 +98,10 @@ class Meter:
         is_d = any(re.match(r"(lcr|l&r)?\W*d", text, re.IGNORECASE) for text in (self.type, name))
         return ("D" if is_d else "G") if self.is_lacoste(name) else ""
 
+    def lacks_counter_table(self, name: str) -> bool:
+        """A factor far from 1 stands in for the table."""
+        return self.is_lacoste(name) and self.counter_table is None and abs((self.scale or 1) - 1) < 0.003
+
     def is_lacoste(self, name: str) -> bool:
         """By its stated type, else by its counter table or a name such as G570."""
         if self.type:

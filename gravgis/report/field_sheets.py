@@ -56,7 +56,14 @@ _LINE_COLUMNS = {
     "scaled_mgal": Text("R × C (mGal)", "R × C（mGal）"),
     **{
         name: FIELD_TITLES[name]
-        for name in ("tide_mgal", "ocean_load_mgal", "pressure_mgal", "instrument_height_m", "instrument_height_mgal")
+        for name in (
+            "tide_mgal",
+            "ocean_load_mgal",
+            "pressure_mgal",
+            "instrument_height_m",
+            "instrument_height_mgal",
+            "meter_terms_mgal",
+        )
     },
     **{name: FIELD_TITLES[name] for name in ("reduced_mgal", "rest_mgal", "moving_h", "drift_mgal", "corrected_mgal")},
     "difference_mgal": FIELD_TITLES["difference_mgal"],
@@ -111,11 +118,8 @@ def _in_zone(title: Text, zone: tzinfo) -> Text:
 
 
 def line_sheets(network: NetworkLayers, zone: tzinfo) -> Iterator[Sheet]:
-    parts = ["reading", "instrument_height_m", *TERMS]
+    parts = ["reading", "instrument_height_m", *TERMS, "meter_terms_mgal"]
     table = network.line_sheets.join(network.setups.set_index("setup")[parts], on="setup")
-    columns = dict(_LINE_COLUMNS)
-    if not table["ocean_load_mgal"].any():
-        del columns["ocean_load_mgal"], table["ocean_load_mgal"]
     scales = network.meters.set_index("meter")["given_scale"]
     corrected = table.groupby("line")["corrected_mgal"]
     table = table.assign(
@@ -124,7 +128,10 @@ def line_sheets(network: NetworkLayers, zone: tzinfo) -> Iterator[Sheet]:
         difference_mgal=corrected.diff().mask(table["station"] == table["station"].shift()),
         from_start_mgal=table["corrected_mgal"] - corrected.transform("first"),
     )
-    headings = list((columns | {"time": _in_zone(Text("Time", "时间"), zone)}).values())
+    headings = _LINE_COLUMNS | {"time": _in_zone(Text("Time", "时间"), zone)}
+    for name in ("ocean_load_mgal", "meter_terms_mgal"):  # the standard's form has no such columns
+        if not table[name].any():
+            del headings[name]
     rows, widths = table.groupby("line").indices, (14, 17, *[11.5] * (len(headings) - 2))
     pages = (
         (
@@ -139,7 +146,7 @@ def line_sheets(network: NetworkLayers, zone: tzinfo) -> Iterator[Sheet]:
         yield from (Sheet(joined(Text("Line", "测线"), name, zh=" "), page, widths) for name, page in pages)
 
 
-def _page(line: pd.Series, sheet: pd.DataFrame, scale: float, headings: list[Text]) -> Iterator[Row]:
+def _page(line: pd.Series, sheet: pd.DataFrame, scale: float, headings: dict[str, Text]) -> Iterator[Row]:
     state = Text("(switched off)", "（已停用）") if line.exclusion_row else ""
     yield Row([joined(Text("Computation of line", "测线计算："), line.line, state)], "title", starts_page=True)
     known_mgal = None if line.kind == "open" else sheet["from_start_mgal"].iloc[-1]
@@ -156,5 +163,5 @@ def _page(line: pd.Series, sheet: pd.DataFrame, scale: float, headings: list[Tex
     yield Row([value for value, _ in facts.values()], places=[places for _, places in facts.values()])
     borrowed = Text("The line is open: K is the meter's usual one.", "测线未闭合，K 取该仪器的通常值。")
     yield Row([borrowed if line.kind == "open" else ""], "note")
-    yield from table_rows(sheet, [name for name in _LINE_COLUMNS if name in sheet], headings)
+    yield from table_rows(sheet, list(headings), list(headings.values()))
     yield Row([_HOW], "wrapped", height_pt=32, spans=[(0, len(headings) - 1)])

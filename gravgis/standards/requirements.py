@@ -135,7 +135,7 @@ def requirements(limits: Limits) -> Iterator[Requirement]:
             limits.cite("connection_error"),
             "Connection error of each segment",
             "段差联测中误差",
-            "connection_error repeat_error",
+            "connection_error repeat_error segment_unchecked",
             Text("No segment has two differences.", "没有含两个以上段差的测段。"),
         ),
         (

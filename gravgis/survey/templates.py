@@ -50,6 +50,7 @@ _EXAMPLES = {
     "heights": "levelling.gpkg",
     "scheduler": "tcp://scheduler:8786",
     "periods": [7.88, 70.94],
+    "calibrate": ["G570"],
 }
 _INTRODUCTION = Text(
     "Run this with: gravgis run survey.toml --out results\n"

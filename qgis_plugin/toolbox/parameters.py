@@ -69,6 +69,7 @@ def parameter_for(option: Option) -> QgsProcessingParameterDefinition:
             "bounds": QgsProcessingParameterExtent,
             "crs": QgsProcessingParameterCrs,
             "text": QgsProcessingParameterString,
+            "names": QgsProcessingParameterString,
         }
         parameter = simple[kind](name, title, optional=optional)
     parameter.setHelp(said(option["help"]))
@@ -112,6 +113,8 @@ def resolve(
         value = algorithm.parameterAsDouble(parameters, name, context)
     elif kind == "flag":
         value = algorithm.parameterAsBoolean(parameters, name, context)
+    elif kind == "names" and isinstance(raw, list):
+        value = [str(item) for item in raw]
     else:
         value = algorithm.parameterAsString(parameters, name, context).strip() or None
     return lambda _: value

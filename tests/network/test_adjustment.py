@@ -45,11 +45,11 @@ def test_a_loop_is_judged_against_two_m_root_n(options, permitted):
 
 
 def test_a_misclosure_is_shared_equally_and_gives_the_textbook_errors():
-    network = triangle(0.3)
-    np.testing.assert_allclose(errors_mgal(network)[["B", "C"]], [0.2, 0.1], atol=1e-9)
-    np.testing.assert_allclose(network.segments["residual_mgal"], -0.1, atol=1e-9)
-    # Each side is a mean with error 0.1 √3, and a station's cofactor in a triangle is 2/3.
-    np.testing.assert_allclose(network.stations["gravity_sd_mgal"], [0, 0.1 * np.sqrt(2), 0.1 * np.sqrt(2)])
+    network = triangle(0.03)
+    np.testing.assert_allclose(errors_mgal(network)[["B", "C"]], [0.02, 0.01], atol=1e-9)
+    np.testing.assert_allclose(network.segments["residual_mgal"], -0.01, atol=1e-9)
+    # Each side is a mean with error 0.01 √3, and a station's cofactor in a triangle is 2/3.
+    np.testing.assert_allclose(network.stations["gravity_sd_mgal"], [0, 0.01 * np.sqrt(2), 0.01 * np.sqrt(2)])
 
 
 def test_a_route_checks_the_control_values():

@@ -67,7 +67,8 @@ def test_the_adjustment_shares_a_misclosure_among_equal_sides(triangle):
 def test_one_control_station_cannot_give_a_scale(triangle):
     observed, _, layout = triangle
     with_scale = Method("standard", 1, 1, (), 1, False)
-    assert adjust_by(with_scale, observed, layout.known, layout.graph.components(), {}, 2).held_meters == {"M1"}
+    adjusted = adjust_by(with_scale, observed, layout.known, layout.graph.components(), {}, 2)
+    assert adjusted.calibration.scales == {"M1": "sets_scale"}
 
 
 @pytest.mark.parametrize("shift_h", [0, 8, None])

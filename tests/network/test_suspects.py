@@ -79,3 +79,11 @@ def test_where_the_geometry_cannot_tell_the_candidates_are_listed():
     assert set(finding.subject.split(", ")) == {"A", "B", "C"}
     assert "cannot tell" in finding.message
     assert finding.measured == pytest.approx(5, abs=0.01)
+
+
+def test_a_failure_that_no_fault_explains_has_no_suspect():
+    """The 2000 edition takes half of a line's misclosure for an error, though here it is all steady drift."""
+    lines = [book(route, drift=0.4, start=24 * day) for day, route in enumerate(["ABA", "ACA", "ADA"])]
+    network = adjust(*lines, order="second", edition=2000)
+    assert found(network, "connection_error", "fail")
+    assert not suspects(network)

@@ -25,6 +25,7 @@ _TYPES = {
     "bounds": "four numbers",
     "crs": "str",
     "text": "str",
+    "names": "list of str, or one str with commas",
     "number": "float",
     "flag": "bool",
 }

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from numbers import Integral
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
@@ -15,7 +17,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from gravgis.core.errors import InputError
 from gravgis.core.text import NO, YES, Text, joined
 
-# How a front end asks for a value. "points" is a table with positions, or a point layer.
+# How a front end asks for a value. "points" is a table with positions, or a point layer. "names" are several ids.
 Kind = Literal[
     "rasters",
     "files",
@@ -29,12 +31,13 @@ Kind = Literal[
     "bounds",
     "crs",
     "text",
+    "names",
     "number",
     "choice",
     "flag",
 ]
 FILE_KINDS = ("rasters", "files", "file", "folder", "points", "table", "tables", "polygons", "lines")
-LIST_KINDS = ("rasters", "files", "tables")
+LIST_KINDS = ("rasters", "files", "tables", "names")
 
 
 @dataclass(frozen=True)
@@ -173,6 +176,17 @@ def _numbers(value: Any) -> Any:
     return [value] if isinstance(value, int | float) else value
 
 
+def _names(value: Any) -> tuple[str, ...]:
+    """From a list, or text with commas. A serial number may come as a number, and an id may hold a space."""
+    items = value if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping) else [value]
+    names: list[str] = []
+    for item in items:
+        if isinstance(item, bool) or not isinstance(item, str | Integral):
+            raise ValueError
+        names += (name.strip() for name in re.split("[,;、]", unicodedata.normalize("NFKC", str(item))))
+    return tuple(dict.fromkeys(filter(None, names)))
+
+
 def _renames(value: Any) -> str:
     """Kept as text, so that it is recorded as it can be given again."""
     text = ",".join(f"{name}={heading}" for name, heading in value.items()) if isinstance(value, Mapping) else value
@@ -193,4 +207,5 @@ OneSource = Annotated[Any, BeforeValidator(_source)]
 SeveralSources = Annotated[Any, BeforeValidator(_several)]
 SeveralPaths = Annotated[tuple[Path, ...], BeforeValidator(_several)]
 Periods = Annotated[tuple[Annotated[float, Field(gt=0)], ...], BeforeValidator(_numbers)]
+Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
 Box = Annotated[tuple[float, float, float, float] | None, BeforeValidator(_bounds)]

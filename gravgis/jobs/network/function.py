@@ -15,6 +15,8 @@ from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
 from gravgis.jobs.network.options import NETWORK, NetworkOptions
 from gravgis.jobs.network.result import Network
+from gravgis.network.calibration import typed_by_readings
+from gravgis.network.checks.calibration import with_estimated_scales
 from gravgis.network.checks.solution import check_solution
 from gravgis.network.layers import network_layers
 from gravgis.network.methods import Method
@@ -41,6 +43,7 @@ def adjust_network(
     drift_degree: Literal[1, 2, 3] = 1,
     scale_degree: Literal[0, 1, 2, 3] = 0,
     periods: Sequence[float] | str | None = None,
+    calibrate: Sequence[str] | str | None = None,
     control_weight: Literal[1, 2] = 1,
     weight_meters: bool = False,
     exclusions: Source | None = None,
@@ -84,7 +87,7 @@ def adjust_network(
         work.setups.table,
         work.located.sites,
         work.control,
-        work.meters,
+        typed_by_readings(work.meters, work.readings),
         work.exclusions,
         options.tide,
         work.timing.tide_mismatches,
@@ -97,6 +100,7 @@ def adjust_network(
         tuple(dict.fromkeys(options.periods)),
         options.control_weight,
         options.weight_meters,
+        options.calibrate,
     )
     solution = solve_network(campaign, how, work.limits, share(progress, 0.4, 1))
     uses = meter_uses(work.readings, work.days, work.meters, work.limits)
@@ -116,7 +120,7 @@ def adjust_network(
         control=work.control,
         zone=work.zone,
         readings=work.with_local_times(work.setups.readings[_OF_READINGS]),
-        findings=findings,
+        findings=with_estimated_scales(findings, layers.meters),
         provenance=work.provenance,
     )
 

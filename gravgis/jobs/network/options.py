@@ -9,7 +9,7 @@ from pydantic import model_validator
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
 from gravgis.jobs.common.job import Job, Stage
-from gravgis.jobs.common.option_types import About, Options, Periods
+from gravgis.jobs.common.option_types import About, Names, Options, Periods
 from gravgis.jobs.common.shared_options import (
     Columns,
     Control,
@@ -69,7 +69,11 @@ class NetworkOptions(Options):
         About(
             "choice",
             Text("Scale to estimate", "待估格值函数"),
-            Text("What to estimate of each meter's scale.", "对各仪器的格值估计到何种程度。"),
+            Text(
+                "What to estimate of the scale: of the meters to calibrate, else of those without a given one, else "
+                "of all.",
+                "对格值估计到何种程度。用于待标定的仪器；未指定时用于没有比例因子的仪器；若均有，则用于全部仪器。",
+            ),
             labels={
                 0: Text("none, held as given", "不估计，采用给定值"),
                 1: Text("its factor", "比例因子"),
@@ -87,6 +91,18 @@ class NetworkOptions(Options):
             Text(
                 "Periods to estimate periodic errors for, in the units of the readings, such as 7.88,70.94.",
                 "要估计的周期误差的周期，单位同读数，如 7.88,70.94。",
+            ),
+            advanced=True,
+        ),
+    ] = ()
+    calibrate: Annotated[
+        Names,
+        About(
+            "names",
+            Text("Meters to calibrate", "待标定的仪器"),
+            Text(
+                "The meters whose scale and periodic terms are estimated, such as G570,G571. All others are held.",
+                "要估计格值和周期误差的仪器，如 G570,G571；其余仪器保持给定值。",
             ),
             advanced=True,
         ),

@@ -2,34 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
 from gravgis.adjustment.names import segment_names
 from gravgis.core.findings import Finding
 from gravgis.core.rules import Rule
-from gravgis.core.text import Text, name_all, name_some
+from gravgis.core.text import Text, joined, name_all, name_some
+from gravgis.network.closures import is_explained
 from gravgis.standards.orders import CONTROL_STANDARD, Limits
 
 
 def check_loops(loops: pd.DataFrame) -> Iterator[Finding]:
     clause = f"{CONTROL_STANDARD} C.17"
-    for loop in loops[~loops["passes"]].sort_values("misclosure_ratio", ascending=False).itertuples():
-        size, limit = f"{loop.misclosure_mgal:+.3f} mGal", f"{loop.limit_mgal:.3f} mGal"
-        if loop.kind == "loop":
-            message = Text(
-                f"Loop {loop.loop} miscloses by {size}; the limit is {limit}. Re-observe its doubtful "
-                f"segments: {loop.stations}.",
-                f"闭合环 {loop.loop} 闭合差为 {size}，限差 {limit}。请重测有疑问的测段：{loop.stations}。",
-            )
-        else:
-            message = Text(
-                f"Route {loop.loop} miscloses by {size}; the limit is {limit}. Check the two control values "
-                f"and the scale factors, then re-observe: {loop.stations}.",
-                f"附合路线 {loop.loop} 闭合差为 {size}，限差 {limit}。请核对两端控制点的重力值和比例因子，"
-                f"再重测：{loop.stations}。",
-            )
+    failed = loops.assign(is_explained=is_explained(loops))[~loops["passes"]]
+    for loop in failed.sort_values("misclosure_ratio", ascending=False).itertuples():
+        message = _failure(loop)
         measured = abs(loop.misclosure_mgal)
         yield Finding("loop_misclosure", "fail", loop.loop, message, measured, loop.limit_mgal, "mGal", clause)
     passed = loops[loops["passes"] & loops["independent"]]
@@ -49,6 +40,38 @@ def check_loops(loops: pd.DataFrame) -> Iterator[Finding]:
             f"{names} 仅因零漂改正而闭合，其中的读数错误无法发现。请在其他测线中重复观测其部分测点。",
         )
         yield Finding("loop_unchecked", "warning", names, message, int((~loops["independent"]).sum()))
+
+
+def _failure(loop: Any) -> Text:
+    size, limit = f"{loop.misclosure_mgal:+.3f} mGal", f"{loop.limit_mgal:.3f} mGal"
+    given, estimated = f"{loop.given_misclosure_mgal:+.3f} mGal", f"{loop.estimated_misclosure_mgal:+z.3f} mGal"
+    name = Text("Loop", "闭合环") if loop.kind == "loop" else Text("Route", "附合路线")
+    fact = Text(
+        f"{name} {loop.loop} miscloses by {size}; the limit is {limit}.",
+        f"{name.zh} {loop.loop} 闭合差为 {size}，限差 {limit}。",
+    )
+    if not math.isnan(loop.estimated_misclosure_mgal):
+        fact = Text(
+            f"{name} {loop.loop} miscloses by {given} as observed, and by {estimated} with the estimated scale and "
+            f"any periodic terms; the limit is {limit}.",
+            f"{name.zh} {loop.loop} 的实测闭合差为 {given}，采用估计的格值（含周期项）后为 {estimated}，限差 {limit}。",
+        )
+    if loop.is_explained:
+        remedy = Text(
+            "The estimated scale explains it, but was fitted to these same values, and would hide a wrong control "
+            "value or reading as well. Confirm it on other known stations, and give it in the meters table: "
+            f"{loop.stations}.",
+            "估计的格值可以解释该闭合差，但它正是由这些数据求得的，控制点重力值或读数有误时也会被它掩盖。"
+            f"请在其他已知点上验证后填入仪器表：{loop.stations}。",
+        )
+    elif loop.kind == "loop":
+        remedy = Text(f"Re-observe its doubtful segments: {loop.stations}.", f"请重测有疑问的测段：{loop.stations}。")
+    else:
+        remedy = Text(
+            f"Check the two control values and the scale factors, then re-observe: {loop.stations}.",
+            f"请核对两端控制点的重力值和比例因子，再重测：{loop.stations}。",
+        )
+    return joined(fact, remedy)
 
 
 def check_loop_shapes(loops: pd.DataFrame, spurs: pd.DataFrame, limits: Limits) -> Iterator[Finding]:

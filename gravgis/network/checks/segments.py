@@ -12,7 +12,7 @@ from gravgis.adjustment.names import segment_names
 from gravgis.core.arrays import Floats
 from gravgis.core.findings import Finding
 from gravgis.core.rules import Rule
-from gravgis.core.text import Text, name_some
+from gravgis.core.text import Text, name_all, name_some
 from gravgis.standards.orders import GREATEST_REJECTED_SHARE, Limits
 
 
@@ -46,6 +46,18 @@ def check_connection_errors(segments: pd.DataFrame, results: pd.DataFrame, limit
         limit,
         "mGal",
     ).at_most(segments["repeat_error_mgal"].set_axis(names))
+
+
+def check_fitted_segments(fitted: pd.DataFrame) -> Iterator[Finding]:
+    if len(fitted):
+        names = segment_names(fitted)
+        message = Text(
+            f"As observed, the meters disagree on {name_some(names, 5)}. The estimated scale explains that, but was "
+            "fitted there, so a misreading would not show. Compare the meters on more segments.",
+            f"各仪器在 {name_some(names, 5)} 上的实测段差互差超限。估计的格值可以解释该差异，但它正是由这些测段求得的，"
+            "其中的读数错误无法发现。请在更多测段上比对仪器。",
+        )
+        yield Finding("segment_unchecked", "warning", name_all(names), message, len(fitted), unit="segments")
 
 
 def _mended_by_rejection(differences_mgal: Floats, limit_mgal: float) -> bool:

@@ -7,12 +7,18 @@ from collections.abc import Iterator
 import pandas as pd
 
 from gravgis.core.findings import Finding
+from gravgis.network.checks.calibration import check_calibration
 from gravgis.network.checks.closures import check_loop_shapes, check_loops
 from gravgis.network.checks.datum import check_datum
 from gravgis.network.checks.lines import check_lines
-from gravgis.network.checks.segments import check_connection_errors, check_counts, check_rejections
+from gravgis.network.checks.segments import (
+    check_connection_errors,
+    check_counts,
+    check_fitted_segments,
+    check_rejections,
+)
 from gravgis.network.checks.setups import check_lost_stations, check_readings, check_unused
-from gravgis.network.checks.statistics import check_adjustment, check_scale_datum
+from gravgis.network.checks.statistics import check_adjustment
 from gravgis.network.checks.suspects import check_suspects
 from gravgis.network.checks.tide import check_clocks
 from gravgis.network.solution import Campaign, Solution
@@ -29,13 +35,14 @@ def check_solution(solution: Solution, campaign: Campaign, readings: pd.DataFram
         name for name in observed.lines["meter"].unique() if campaign.meters.get(name, Meter()).is_lacoste(name)
     ]
     yield from check_exclusions(observed.matches, campaign.zone)
-    yield from check_scale_datum(adjusted.held_meters)
+    yield from check_calibration(adjusted, campaign.meters)
     yield from check_clocks(solution.clocks, readings)
     yield from check_datum(stations.assign(part=adjusted.parts), campaign.control, limits)
     yield from check_loops(solution.loops)
     yield from check_suspects(solution.suspects, observed.setups, limits, campaign.zone)
     yield from check_loop_shapes(solution.loops, spurs, limits)
-    yield from check_connection_errors(segments, observed.results, limits)
+    yield from check_connection_errors(segments.drop(index=solution.fitted_segments), observed.results, limits)
+    yield from check_fitted_segments(segments.loc[solution.fitted_segments])
     yield from check_counts(segments, observed.results, lacostes, limits)
     if solution.unrejected_results is not None:
         yield from check_rejections(solution.unrejected_results, observed.results, limits)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from scipy import stats
 
 from gravgis.core.findings import Finding, Severity
-from gravgis.core.text import Text, counted, name_some
+from gravgis.core.text import Text, counted, joined, name_some
 from gravgis.network.adjustment import Adjustment
 from gravgis.standards.orders import CONTROL_STANDARD, METER_PRECISION_MGAL, Limits
 
@@ -30,6 +30,14 @@ def check_adjustment(adjustment: Adjustment, limits: Limits) -> Iterator[Finding
         f"待定点重力值的平均中误差为 {error:.3f} mGal，限差 {limit:g} mGal。"
         + ("请先剔除粗差，再增加测线或控制点。" if severity == "fail" else ""),
     )
+    if (clean_mgal := adjustment.clean_unit_sd_mgal) is not None:
+        stated = Text(
+            f"That counts the suspects. Each station's own error rests on an error of unit weight of {clean_mgal:.3f} "
+            "mGal without them, and on how far they move it.",
+            f"该值含可疑观测的影响。各点的中误差按不含可疑观测的单位权中误差 {clean_mgal:.3f} mGal 计算，"
+            "并计入可疑观测使该点产生的偏移。",
+        )
+        message = joined(message, stated)
     if adjustment.redundancy or severity == "fail":  # else the error is only the nominal one
         yield Finding("mean_error", severity, "network", message, error, limit, "mGal", limits.cite("mean_error"))
     sd_mgal = adjustment.meters["sd_mgal"].dropna()
@@ -98,15 +106,3 @@ def _check_terms(adjustment: Adjustment) -> Iterator[Finding]:
             f"数据不足以确定 {names} 的{what.zh}，已取为零，其余照常解算。请增加重复观测或减少待估项。",
         )
         yield Finding("term_undetermined", "warning", names, message, clause=f"{CONTROL_STANDARD} 10.3.2")
-
-
-def check_scale_datum(held_meters: set[str]) -> Iterator[Finding]:
-    if held_meters:
-        names = name_some(sorted(held_meters))
-        message = Text(
-            "A scale factor cannot be determined without two control stations well apart in gravity. That of "
-            f"{names} was held as given, and any other meter's is relative to it.",
-            f"缺少两个重力差足够大的控制点，无法确定比例因子。{names} 的比例因子保持给定值，"
-            "其余仪器的比例因子均相对于它。",
-        )
-        yield Finding("scale_undetermined", "warning", names, message, clause=f"{CONTROL_STANDARD} 10.3.2")
