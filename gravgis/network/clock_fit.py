@@ -29,7 +29,9 @@ _LEAST_SHIFT_H = 2  # one day is too short to tell less from the weather
 _SURE, _TELLING, _ODD_HOURS, _VERY_ODD_HOURS = 25.0, 12.0, 4.0, 6.0  # χ²
 _ANOTHER_FAULT = 9.0  # χ² of one residual; more is no longer noise
 _WHOLE_DAY_H = 3.0
-_BEIJING_H, _ZONE_BONUS = 8, 2.0  # the commonest slip is local time for UTC, or the reverse
+_HALF_A_DAY_H = 13
+_BEIJING_H, _CHINA_DEG = 8, (73, 135)
+_ZONE_BONUS = 2.0  # the commonest slip is local time for UTC, or the reverse
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +59,12 @@ def find_clock_faults(
     hours, sizes = WorkingHours.of(setups), differences.groupby("line").size()
     in_time = lines.sort_values("start_utc")["line"]
     batch = differences["line"].map(sizes.reindex(in_time).fillna(0).cumsum() // _MOST_DIFFERENCES)
-    drifts = _drift_priors(lines)
+    drifts, lon_deg = _drift_priors(lines), setups["lon"].median()
+    local_h = _BEIJING_H if _CHINA_DEG[0] <= lon_deg <= _CHINA_DEG[1] else round(lon_deg / 15)
     return [
         replace(fault, setups=of_days[setups["day"][fault.setups[0]]])
         for _, some in differences.groupby(batch)
-        for fault in _Search(some, drifts, setups, hours, (zone_h, _BEIJING_H)).faults()
+        for fault in _Search(some, drifts, setups, hours, (zone_h, local_h)).faults()
     ]
 
 
@@ -199,10 +202,15 @@ class _Search:
         by_hours = np.asarray(oddness)[-1] - np.asarray(oddness)[:-1]
         is_in_use = np.array([(meter, shift_h) in in_use for shift_h in SHIFTS_H])
         liking = _ZONE_BONUS * np.isin(np.abs(SHIFTS_H), np.abs(self.zones_h)) + ALIKE_CHI_SQUARED * is_in_use
-        score = by_tide + by_hours + liking - 0.1 * np.abs(SHIFTS_H)
+        liking -= 0.1 * np.abs(SHIFTS_H) + _TELLING * (np.abs(SHIFTS_H) > _HALF_A_DAY_H)  # a day less fits nearly alike
+        score = by_tide + by_hours + liking
         best = int(np.where(np.abs(SHIFTS_H - now_h) >= _LEAST_SHIFT_H, score, -np.inf).argmax())
         evidence = by_tide[best] + by_hours[best]
-        if by_tide[best] <= 0 or evidence < self._best_blunder(own) / variance:
+        if (
+            by_tide[best] <= 0
+            or by_hours[best] < 0
+            or evidence < self._best_blunder(own) / variance + ALIKE_CHI_SQUARED
+        ):
             return None
         # An odd drift alone may be the meter's own.
         is_sure = evidence >= _SURE and (by_repeats[best] >= _TELLING or by_hours[best] >= _ODD_HOURS)

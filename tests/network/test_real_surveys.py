@@ -12,6 +12,7 @@ def test_okataina_agrees_with_gsolve(reference_data):
     tables = {name: folder / f"{name}.csv" for name in ("stations", "control", "meters")}
     network = gravgis.adjust_network(folder / "book.csv", **tables, timezone="UTC", method="joint")
     assert misfit_ugal(network, folder / "expected.csv")[0] <= 3
+    assert not found(network, "clock_error"), "a misreading of 0.1 mGal on one day is no wrong clock"
 
 
 def test_burris_agrees_with_gsolve(reference_data, tmp_path):
@@ -72,3 +73,15 @@ def test_a_planted_misreading_is_the_top_suspect(reference_data):
         suspects = found(north_china(reference_data, planted), "suspect_setup")
         hits.append(suspects[0].subject.split(", ")[0] == readings["station"][row])
     assert np.mean(hits) >= 0.95
+
+
+def test_one_wrong_day_of_a_real_campaign_is_named(reference_data):
+    files = sorted((reference_data / "north_china_2015").glob("*.09?"))
+    readings = gravgis.read_readings(files, timezone="+08:00").readings
+    assert not found(north_china(reference_data, readings), "clock_error")
+    day = readings["time_utc"].dt.tz_convert("+08:00").dt.strftime("%Y-%m-%d")
+    busiest = day.mode()[0]
+    readings.loc[(day == busiest) & (readings["meter"] == "C098"), "time_utc"] += pd.Timedelta(hours=8)
+    (finding,) = found(north_china(reference_data, readings), "clock_error", "fail")
+    assert (finding.subject, finding.measured) == ("C098", -8)
+    assert f"date={busiest}" in finding.message
