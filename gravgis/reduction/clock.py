@@ -13,7 +13,9 @@ from gravgis.core.arrays import Floats
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, joined, name_some
 from gravgis.reduction.clock_offsets import how_to_mend, which_readings
+from gravgis.reduction.stays import stay_numbers
 from gravgis.reduction.tide import shifted_tides_mgal
+from gravgis.reduction.zones import TELLING_SHARE, night_share
 
 _SHIFTS_H = np.arange(-24, 24.5, 0.5)
 
@@ -37,6 +39,7 @@ class TideMismatch:
     misfit_mgal: float
     shift_h: float | None
     twin_h: float | None = None
+    setting_off_h: float | None = None  # in place of a shift that would move the work into the night
 
 
 def without_mended(findings: Sequence[Finding], readings: pd.DataFrame) -> list[Finding]:
@@ -126,6 +129,10 @@ def _explained(own: pd.DataFrame) -> TideMismatch:
     twin_h = twin_of(best_h, _SHIFTS_H, cost, 0.002)
     if twin_h is not None and abs(twin_h) < abs(best_h):
         best_h, twin_h = twin_h, best_h
+    arrivals = own[~stay_numbers(own).duplicated()]
+    before, after = (night_share(arrivals["time_utc"], arrivals["lon"].to_numpy(), hours) for hours in (0, best_h))
+    if before == 0 and after >= TELLING_SHARE and twin_h is None:
+        return TideMismatch(meter, own.index, as_given, None, setting_off_h=best_h)
     return TideMismatch(meter, own.index, as_given, best_h, twin_h)
 
 
@@ -163,6 +170,15 @@ def check_meter_tides(mismatches: Sequence[TideMismatch], readings: pd.DataFrame
                 f"{names} 中 {meter} 自行计算的固体潮与本程序相差 {worst:.3f} mGal，且不能用时区解释。"
                 "已采用本程序的值，请核对日期和测点坐标。",
             )
+            if off_h := next((each.setting_off_h for each in found if each.setting_off_h), None):
+                message = Text(
+                    f"In {names}, {meter} computed its tide for times {off_h:+g} h from those given. That would put "
+                    "the work at night, so the meter's zone setting was taken to be wrong, and our tide was used. If "
+                    f"the work was at night, add {off_h:+g} to its clock_offset_h in the meters table.",
+                    f"{names} 中 {meter} 计算固体潮所用的时间与所给时间相差 {off_h:+g} h。按此观测将在夜间，"
+                    "故认为是仪器的时区设置有误，已采用本程序的固体潮。"
+                    f"若确为夜间作业，请在仪器表中将其 clock_offset_h 加上 {off_h:+g}。",
+                )
             yield Finding("meter_tide", "warning", meter, message, worst, _SAME_TIDE_MGAL, "mGal")
             continue
         which, twins_h = which_readings(own, is_wrong), {each.twin_h for each in found}

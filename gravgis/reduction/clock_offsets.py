@@ -17,7 +17,7 @@ _MOST_ROWS_SPELT_OUT = 6
 
 
 def with_clock_offsets(readings: pd.DataFrame, meters: Mapping[str, Meter]) -> tuple[pd.DataFrame, list[ClockShift]]:
-    """The shifted readings, with their `clock_offset_h` and their time as it was `written`; and the idle shifts.
+    """The shifted readings, with their `clock_offset_h` and their time as it was `written`; and the doubtful rows.
 
     Where several shifts cover a reading, the one that covers the fewest holds.
     """
@@ -31,11 +31,10 @@ def with_clock_offsets(readings: pd.DataFrame, meters: Mapping[str, Meter]) -> t
         for shift in meter.clock_shifts
     ]
     for shift, rows in sorted(covered, key=lambda pair: -pair[1].sum()):
-        offset_h[rows] = shift.offset_h
-    shifted = readings.assign(
-        time_utc=readings["time_utc"] + pd.to_timedelta(offset_h, unit="h"), clock_offset_h=offset_h
-    )
-    return in_order(shifted) if covered else shifted, [shift for shift, rows in covered if not rows.any()]
+        offset_h[rows] = offset_h[rows] if shift.is_meters_own else shift.offset_h
+    moved = pd.to_timedelta(offset_h, unit="h")
+    shifted = readings.assign(time_utc=readings["time_utc"] + moved, clock_offset_h=offset_h)
+    return in_order(shifted) if covered else shifted, [s for s, rows in covered if rows.any() == s.is_meters_own]
 
 
 def _covers(shift: ClockShift, readings: pd.DataFrame) -> pd.Series:
@@ -49,9 +48,17 @@ def _covers(shift: ClockShift, readings: pd.DataFrame) -> pd.Series:
     return rows & readings["file"].isin(named)
 
 
-def check_idle_shifts(idle: Sequence[ClockShift]) -> Iterator[Finding]:
-    if idle:
-        rows = name_some(shift.row for shift in idle)
+def check_shifts(doubtful: Sequence[ClockShift]) -> Iterator[Finding]:
+    """Rows that shift nothing, and those that may have been meant for their own day only."""
+    if rows := name_some(shift.row for shift in doubtful if shift.is_meters_own):
+        message = Text(
+            f"The clock_offset_h in row {rows} of the meters table stands beside a calibration or check, so it shifted "
+            "all of that meter's times. To shift only that day, give it a row of its own, without a scale.",
+            f"仪器表第 {rows} 行的钟差与标定或检验写在同一行，已用于该仪器的全部时间。"
+            "若只改当天，请另起一行且不填比例因子。",
+        )
+        yield Finding("clock_offset_dated", "warning", rows, message)
+    if rows := name_some(shift.row for shift in doubtful if not shift.is_meters_own):
         message = Text(
             f"These rows of the meters table shift no reading: {rows}. Give the date as the book has it, and the "
             "file's whole name.",
@@ -64,10 +71,13 @@ def how_to_mend(own: pd.DataFrame, is_wrong: pd.Series, shift_h: float) -> Text:
     """What to enter so that just the wrong ones among a meter's readings are shifted."""
     meter = own["meter"].iloc[0]
     if is_wrong.all() and own["clock_offset_h"].nunique() == 1:
+        # An offset takes the place of a zone that overrode the meter's setting.
+        overridden_h = own["zone_shift_h"].where(own["zone_source"] == "meter").fillna(0.0).iloc[0]
+        total_h = own["clock_offset_h"].iloc[0] + overridden_h + shift_h
         return Text(
-            f"Correct `timezone` or the meter's setting, or add {shift_h:+g} to clock_offset_h of {meter} in the "
+            f"Correct `timezone` or the meter's setting, or set clock_offset_h of {meter} to {total_h:+g} in the "
             "meters table.",
-            f"请改正 `timezone` 或仪器的时区设置，或在仪器表中将 {meter} 的 clock_offset_h 加上 {shift_h:+g}。",
+            f"请改正 `timezone` 或仪器的时区设置，或在仪器表中将 {meter} 的 clock_offset_h 设为 {total_h:+g}。",
         )
     rows = [
         f"meter={meter}, {cells}, clock_offset_h={offset_h + shift_h:+g}"

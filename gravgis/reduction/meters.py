@@ -71,13 +71,14 @@ class ClockShift(NamedTuple):
     first: datetime | None
     last: datetime | None
     row: int
+    is_meters_own: bool = False  # it stands beside a dated event, so it holds on every day
 
 
 @dataclass(frozen=True)
 class Meter:
     scale: float | None = None  # None: not calibrated
     counter_table: CounterTable | None = None
-    clock_offset_h: float = 0.0  # added to its times
+    clock_offset_h: float | None = None  # added to its times
     type: str = ""
     calibrated_range: tuple[float, float] = (np.nan, np.nan)  # of readings
     history: tuple[Event, ...] = ()  # in order of date

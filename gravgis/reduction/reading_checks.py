@@ -7,11 +7,12 @@ from datetime import tzinfo
 
 import pandas as pd
 
-from gravgis.core.findings import Finding
+from gravgis.core.findings import Finding, Severity
 from gravgis.core.text import Text, counted, joined, name_all, name_some
 from gravgis.reduction.quality import quality_figures
 from gravgis.reduction.setups import Setups
 from gravgis.reduction.zones import local_time
+from gravgis.standards.orders import READING_SPREAD
 
 _REASONS = {
     "settling": Text("while the meter settled", "仪器尚未稳定"),
@@ -80,23 +81,29 @@ def _listed(table: pd.DataFrame, numbers: pd.Index, zone: tzinfo, details: Itera
 
 
 def _check_left_out(setups: Setups, clause: str) -> Iterator[Finding]:
+    """It warns only where the choice matters, so that trimming a noisy series does not drown the rest."""
     readings = setups.readings[setups.readings["left_out_as"] != "resting"]
-    left_out = readings[~readings["is_used"]]
-    if left_out.empty:
+    readings = readings[readings["setup"].isin(readings["setup"][~readings["is_used"]])]
+    if readings.empty:
         return
-    table = setups.table.set_index("setup").loc[left_out["setup"].unique()]
-    moved_mgal = (table["reduced_mgal"] - readings.groupby("setup")["reduced_mgal"].mean()).abs().dropna()
-    stations = table["station"][moved_mgal.sort_values(ascending=False, kind="stable").index]
-    counts = left_out["left_out_as"].value_counts()
+    table = setups.table.set_index("setup")
+    errors_mgal = (readings["reduced_mgal"] - readings["setup"].map(table["reduced_mgal"])).groupby(readings["setup"])
+    moved_mgal = errors_mgal.mean().abs().sort_values(ascending=False, kind="stable")
+    matters = moved_mgal > READING_SPREAD
+    named = moved_mgal.index[matters] if matters.any() else moved_mgal.index
+    stations, counts = table["station"][named], readings["left_out_as"][~readings["is_used"]].value_counts()
     why = joined(
         *(Text(f"{count} {_REASONS[word]}", f"{_REASONS[word].zh} {count} 个") for word, count in counts.items()),
         en=", ",
         zh="，",
     )
+    count, worst_mgal = int(counts.sum()), moved_mgal.iloc[0]
     message = Text(
-        f"Left out of their set-ups' values: {counted(len(left_out), 'reading')} ({why}), at {name_some(stations)}. "
-        f"That moves a value by up to {moved_mgal.max():.3f} mGal.",
-        f"测点 {name_some(stations)} 共有 {len(left_out)} 个读数未计入中数（{why.zh}），"
-        f"中数因此最多改变 {moved_mgal.max():.3f} mGal。",
+        f"Left out of their set-ups' values: {counted(count, 'reading')} ({why}). That moves a value by up to "
+        f"{worst_mgal:.3f} mGal, most at {name_some(stations)}.",
+        f"共有 {count} 个读数未计入中数（{why.zh}），中数因此最多改变 {worst_mgal:.3f} mGal，"
+        f"以测点 {name_some(stations)} 为最大。",
     )
-    yield Finding("reading_left_out", "warning", name_all(stations), message, len(left_out), None, "readings", clause)
+    severity: Severity = "warning" if matters.any() else "pass"
+    clause = clause if matters.any() else ""
+    yield Finding("reading_left_out", severity, name_all(stations), message, count, None, "readings", clause)

@@ -22,6 +22,8 @@ _WILD_DEVIATIONS = 4.5  # median deviations, which is 3 σ
 _SAMPLES, _SAMPLE_INTERVAL_MIN = 30, 5 / 60  # so many, so close, are raw samples: any three agree only by chance
 _LEAST_TREND_READINGS, _LEAST_TREND_MGAL, _LEAST_TREND_CORRELATION = 5, 2 * READING_SPREAD, 0.8
 _LEAST_CREEP_MGAL = 0.003  # within a set; less is lost in the rounding of its readings
+_FASTEST_DRIFT_MGAL_MIN = 0.0005
+_ABRUPT = 4  # a step is so many times the changes on either side of it
 _SETS_OF_FOUR = np.array([(0, *rest) for rest in combinations(range(1, READINGS_IN_A_SET + 1), READINGS_IN_A_SET - 1)])
 
 
@@ -51,7 +53,7 @@ class Series:
 
     @property
     def is_sampled(self) -> bool:
-        return len(self) >= _SAMPLES and bool(np.ptp(self.minutes) < _SAMPLE_INTERVAL_MIN * len(self))
+        return are_samples(self.minutes)
 
     @cached_property
     def good_sets(self) -> Integers:
@@ -88,14 +90,20 @@ class Series:
         return start + np.flatnonzero(deviations <= limit_mgal + 1e-9)
 
 
+def are_samples(minutes: Floats) -> bool:
+    return len(minutes) >= _SAMPLES and bool(np.ptp(minutes) < _SAMPLE_INTERVAL_MIN * len(minutes))
+
+
 def choose(series: Series, is_poor: Flags) -> Choice:
     """For more than three readings. Those that the meter itself marks as poor count only if the others hold no set."""
     sound = series.only(~is_poor)
     if not is_poor.any() or not (sound.is_sampled if series.is_sampled else len(sound.good_sets)):
-        return _choose(series)
-    choice = _choose(sound)
-    reasons = iter(choice.reasons)
-    return choice._replace(reasons=["poor" if poor else next(reasons) for poor in is_poor])
+        choice = _choose(series)
+    else:
+        choice = _choose(sound)
+        reasons = iter(choice.reasons)
+        choice = choice._replace(reasons=["poor" if poor else next(reasons) for poor in is_poor])
+    return choice._replace(spread=step_mgal) if (step_mgal := _lasting_step_mgal(series)) else choice
 
 
 def _choose(series: Series) -> Choice:
@@ -108,8 +116,7 @@ def _choose(series: Series) -> Choice:
         spread = max(round(float(np.ptp(series.shown[judged])), 6), series.spread_of(used))
     else:
         (used, spread), is_settled = _best_of_a_bad_lot(series), not series.trend_mgal
-    if has_set and (step_mgal := _step_between_sets(series)) > STEP_MGAL:
-        spread = step_mgal
+    is_settled = is_settled and not _creeps_to_its_end(series)
     minutes = series.minutes[used]
     set_min = np.ptp(minutes) if len(used) <= READINGS_IN_A_SET else (minutes[2:] - minutes[:-2]).min()
     return Choice(_reasons(series, used), spread, round(float(set_min), 3), is_settled)
@@ -120,7 +127,8 @@ def _steady_end(series: Series) -> Integers | None:
     length = len(series)
     while length >= _LONG_SERIES:
         rows = series.tame(len(series) - length)
-        if series.spread_of_thirds(rows) <= READING_SPREAD and not _is_scattered(series, rows):
+        is_replaced = not series.is_sampled and not np.isin(_last_set(series), rows).any()
+        if series.spread_of_thirds(rows) <= READING_SPREAD and not (is_replaced or _is_scattered(series, rows)):
             return rows
         length = length * 2 // 3
     return None
@@ -162,6 +170,17 @@ def _still_moves(series: Series, judged: Integers) -> bool:
     return bool(creep_mgal >= max(_LEAST_CREEP_MGAL, at_half_pace_mgal) - 1e-9 or last < len(series) - 2)
 
 
+def _creeps_to_its_end(series: Series) -> bool:
+    """Whether the last third of a long series still goes the way of the whole, and faster than a meter drifts."""
+    if len(series) < _LONG_SERIES or not series.trend_mgal:
+        return False
+    last = np.arange(len(series))[-len(series) // READINGS_IN_A_SET :]
+    ends = (last, last[-max(READINGS_IN_A_SET, len(last) // 2) :])
+    pace_mgal = min(np.sign(series.trend_mgal) * np.polyfit(rows, series.reduced_mgal[rows], 1)[0] for rows in ends)
+    change_mgal = pace_mgal * (len(last) - 1)
+    return bool(change_mgal > max(READING_SPREAD, _FASTEST_DRIFT_MGAL_MIN * np.ptp(series.minutes[last])))
+
+
 def _best_of_a_bad_lot(series: Series) -> tuple[Integers, float]:
     """No three agree, and leaving some out must not hide it. Of a meter that is settling, the last are the best."""
     rows = np.arange(len(series))
@@ -172,17 +191,24 @@ def _best_of_a_bad_lot(series: Series) -> tuple[Integers, float]:
     return judged if series.trend_mgal else series.tame(), round(float(np.ptp(series.shown[judged])), 6)
 
 
-def _step_between_sets(series: Series) -> float:
-    """Two good sets that lie far apart were taken on two marks, or around a tare."""
-    return round(float(np.abs(np.diff(series.reduced_mgal[series.good_sets].mean(axis=1))).max(initial=0)), 6)
+def _lasting_step_mgal(series: Series) -> float:
+    """A jump with two readings or more on either side: they were taken on two marks, or around a tare. Else 0.
+
+    A meter that settles slows down instead, and one that was jolted comes back.
+    """
+    values, changes = series.reduced_mgal, np.abs(np.diff(series.reduced_mgal))
+    abrupt = (changes[1:-1] > STEP_MGAL) & (changes[1:-1] > _ABRUPT * np.maximum(changes[:-2], changes[2:]))
+    steps = [abs(np.median(values[after:]) - np.median(values[:after])) for after in np.flatnonzero(abrupt) + 2]
+    if not series.is_sampled and changes.max() > STEP_MGAL:  # between two good sets, it need not be abrupt
+        steps += np.abs(np.diff(values[series.good_sets].mean(axis=1))).tolist()
+    greatest_mgal = round(float(max(steps, default=0)), 6)
+    return greatest_mgal if greatest_mgal > STEP_MGAL else 0.0
 
 
 def _reasons(series: Series, used: Integers) -> list[str]:
     reasons = np.full(len(series), "disagrees", dtype=object)
-    replaces_a_set = (series.good_sets[:, -1] == used[0] - 1).any() and (
-        abs(series.reduced_mgal[used[0]] - series.reduced_mgal[used[0] - 1]) > _LEAST_TREND_MGAL
-    )
-    if series.trend_mgal and not replaces_a_set:
+    last_change_mgal = abs(series.reduced_mgal[used[0]] - series.reduced_mgal[max(used[0] - 1, 0)])
+    if last_change_mgal < abs(series.trend_mgal) / 2:
         reasons[: used[0]] = "settling"
     elif used[0] >= READINGS_IN_A_SET:
         reasons[: used[0]] = "reobserved"

@@ -10,12 +10,12 @@ import pandas as pd
 from gravgis.core.arrays import Floats
 from gravgis.reduction.corrections import TERMS
 from gravgis.reduction.quality import quality_figures, tilt_arcsec
+from gravgis.reduction.rests import find_rests
 from gravgis.reduction.series import STEP_MGAL, Series, choose
-from gravgis.standards.orders import LONGEST_SET_MIN, READING_SPREAD, READINGS_IN_A_SET
+from gravgis.standards.orders import READING_SPREAD, READINGS_IN_A_SET
 
 _SHORTEST_MOVE = pd.Timedelta(minutes=3)
 _READINGS_TO_SHOW_A_STEP = 20
-_LONGEST_END_OF_A_REST = 0.25  # of the shortest rest
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,9 @@ def gather_setups(readings: pd.DataFrame, rest_h: float) -> Setups:
         is_poor=(quality_figures(readings) > 1 + 1e-9).any(axis="columns"),
     )
     begins = _beginnings(readings, rest_h)
-    is_resting, departs = _rests_with_the_meter_on(readings, begins.cumsum(), rest_h)
+    rests = find_rests(readings, begins.cumsum(), rest_h)
+    begins |= _steps_after_pause(readings) & ~rests["is_rest"]
+    is_resting, departs = rests["is_resting"], rests["departs"]
     readings = readings.assign(setup=(begins | departs).cumsum(), after_break=readings["after_break"] | departs)
     reasons, judged = _judge(readings[~is_resting])
     reasons = reasons.reindex(readings.index, fill_value="resting")
@@ -77,7 +79,6 @@ def _beginnings(readings: pd.DataFrame, rest_h: float) -> pd.Series:
         (identity != identity.shift()).any(axis="columns")
         | (readings["time_utc"].diff() >= pd.Timedelta(hours=rest_h))
         | readings["after_break"]
-        | _steps_after_pause(readings)
     )
 
 
@@ -87,21 +88,6 @@ def _steps_after_pause(readings: pd.DataFrame) -> pd.Series:
     lasting = (reduced.diff(2).abs() > STEP_MGAL) & ((reduced.shift(-1) - reduced.shift()).abs() > STEP_MGAL)
     is_far = (reduced.diff().abs() > STEP_MGAL) & (pause > _SHORTEST_MOVE)
     return is_far & (lasting | (pause > 3 * _SHORTEST_MOVE))
-
-
-def _rests_with_the_meter_on(readings: pd.DataFrame, stay: pd.Series, rest_h: float) -> tuple[pd.Series, pd.Series]:
-    """The readings in the middle of each rest, and the first one of its end.
-
-    Each end lasts as long as the meter's other set-ups, so that it has had as long to settle.
-    """
-    hours = readings["hours"].groupby(stay)
-    since_h, until_h = readings["hours"] - hours.transform("first"), hours.transform("last") - readings["hours"]
-    length_h = since_h + until_h
-    is_rest = length_h >= rest_h - 1e-9
-    usual_h = length_h.where(~is_rest).groupby(readings["meter"]).transform("median").fillna(0.0)
-    end_h = usual_h.clip(LONGEST_SET_MIN / 60, _LONGEST_END_OF_A_REST * rest_h) + 1e-9
-    is_leaving = is_rest & (until_h <= end_h)
-    return is_rest & (since_h > end_h) & ~is_leaving, is_leaving & ~is_leaving.shift(fill_value=False)
 
 
 def _judge(readings: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from gravgis.core.findings import Finding
 from gravgis.reduction.clock import TideMismatch, check_meter_tides, compare_meter_tides
-from gravgis.reduction.clock_offsets import check_idle_shifts, with_clock_offsets
+from gravgis.reduction.clock_offsets import check_shifts, with_clock_offsets
 from gravgis.reduction.meters import ClockShift, Meter
 from gravgis.reduction.zones import ZoneConflict, check_zones, settle_zones, zone_of_books
 
@@ -22,17 +22,18 @@ class Timing:
     readings: pd.DataFrame
     zone: tzinfo
     zone_conflicts: list[ZoneConflict]
-    idle_shifts: list[ClockShift]
+    doubtful_shifts: list[ClockShift]
     tide_mismatches: list[TideMismatch]
 
 
 def time_readings(readings: pd.DataFrame, zone: tzinfo | None, meters: Mapping[str, Meter]) -> Timing:
-    readings, conflicts = settle_zones(readings, zone)
-    readings, idle = with_clock_offsets(readings, meters)
-    return Timing(readings, zone_of_books(readings, zone), conflicts, idle, compare_meter_tides(readings))
+    offset = {name for name, meter in meters.items() if meter.clock_offset_h is not None}
+    readings, conflicts = settle_zones(readings, zone, offset)
+    readings, doubtful = with_clock_offsets(readings, meters)
+    return Timing(readings, zone_of_books(readings, zone), conflicts, doubtful, compare_meter_tides(readings))
 
 
 def check_timing(timing: Timing) -> Iterator[Finding]:
     yield from check_zones(timing.zone_conflicts)
-    yield from check_idle_shifts(timing.idle_shifts)
+    yield from check_shifts(timing.doubtful_shifts)
     yield from check_meter_tides(timing.tide_mismatches, timing.readings)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, timedelta, timezone, tzinfo
 from pathlib import Path
@@ -16,7 +16,7 @@ from gravgis.core.text import Text, joined, name_some
 from gravgis.reduction.stays import stay_numbers
 
 _WORKING_DAY_H = 5.5, 20.5  # in solar time
-_TELLING_SHARE = 0.2  # of the set-ups, which one zone puts into the night and the other does not
+TELLING_SHARE = 0.2  # of the set-ups, which one zone puts into the night and the other does not
 
 
 @dataclass(frozen=True)
@@ -31,11 +31,13 @@ class ZoneConflict:
     is_applied: bool
 
 
-def settle_zones(readings: pd.DataFrame, zone: tzinfo | None) -> tuple[pd.DataFrame, list[ZoneConflict]]:
+def settle_zones(
+    readings: pd.DataFrame, zone: tzinfo | None, offset_meters: Collection[str]
+) -> tuple[pd.DataFrame, list[ZoneConflict]]:
     """The readings in the zone that holds for each, and every conflict.
 
-    A meter's zone setting is often left as it came. It yields to `zone` where only that puts the work in daylight.
-    What a format or a book states is kept.
+    A meter's zone setting is often left as it came. It yields to `zone` where only that puts the work in daylight,
+    unless the user has given that meter an offset. What a format or a book states is kept.
     """
     if zone is None:
         return readings, []
@@ -49,8 +51,8 @@ def settle_zones(readings: pd.DataFrame, zone: tzinfo | None) -> tuple[pd.DataFr
         own_shift_h, given_h = float(shift_h[own.index[0]]), stated_h - shift_h[own.index[0]]
         lon_deg = own["lon"].median() if own["lon"].notna().any() else 15 * given_h or np.nan
         as_stated, as_given = (night_share(arrivals["time_utc"], lon_deg, hours) for hours in (0, own_shift_h))
-        suits = as_stated - as_given >= _TELLING_SHARE
-        is_moved[own.index] = is_applied = suits and source == "meter"
+        suits = as_stated - as_given >= TELLING_SHARE
+        is_moved[own.index] = is_applied = suits and source == "meter" and meter not in offset_meters
         files = tuple(Path(file).name for file in own["file"].unique())
         conflicts.append(ZoneConflict(meter, files, stated_h, own_shift_h, suits, is_applied))
     moved_h = shift_h.where(is_moved, 0.0)
@@ -77,10 +79,10 @@ def check_zones(conflicts: Sequence[ZoneConflict]) -> Iterator[Finding]:
         if is_applied:
             message = Text(
                 f"In {files}, the meter's zone is set to {stated}, by which the work fell at night. `timezone` "
-                f"({given}) was used instead. If the setting was right, give {meters} a clock_offset_h of "
-                f"{-shift_h:+g} in the meters table.",
+                f"({given}) was used instead. If the setting was right, give {meters} a clock_offset_h of 0 in the "
+                "meters table.",
                 f"{files} 中仪器的时区设为 {stated}，按此观测将在夜间，故改用 `timezone`（{given}）。"
-                f"若仪器设置无误，请在仪器表中将 {meters} 的 clock_offset_h 设为 {-shift_h:+g}。",
+                f"若仪器设置无误，请在仪器表中将 {meters} 的 clock_offset_h 设为 0。",
             )
             yield Finding("timezone_overrides", "warning", meters, message, shift_h, unit="h")
             continue

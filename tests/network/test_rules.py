@@ -37,7 +37,7 @@ def test_spread_and_the_fourth_reading(offsets, severity, mean):
     network = with_readings(offsets)
     assert verdict(network, "reading_spread") == severity
     assert errors_mgal(network)["B"] == pytest.approx(mean, abs=1e-8)
-    assert bool(found(network, "reading_left_out")) == (severity == "pass" and np.ptp(offsets) > 0.005)
+    assert bool(found(network, "reading_left_out")) == (max(offsets) > 0.02)
 
 
 @pytest.mark.parametrize(("count", "severity"), [(2, "warning"), (3, "pass")])

@@ -102,6 +102,9 @@ def test_sound_surveys_seldom_get_a_word_on_their_clocks_and_wrong_days_do():
         ("meter,scale,date,clock_offset_h\nM1,1,,1\nM1,,2024-05-08,0", [1, 0, 1]),
         ("meter,scale,date,clock_offset_h\nM1,1,,0\nM1,1,2024-05-08,2", [0, 2, 0]),
         ("meter,date,until,clock_offset_h\nM1,2024-05-08,,3\nM1,2024-05-07,2024-05-09,1", [1, 3, 1]),
+        ("meter,scale,date,until,clock_offset_h\nM1,1,,,\nM1,1,2024-05-08,2024-05-08,2", [0, 2, 0]),
+        ("meter,scale,file,clock_offset_h\nM1,1,certificate.pdf,2", [2, 2, 2]),
+        ("meter,scale,file,clock_offset_h\nM1,1,another.csv,2", [0, 0, 0]),
         ("meter,scale,date,clock_offset_h\nM1,1,2024-05-08,2", [2, 2, 2]),  # beside a calibration, the meter's own
     ],
 )
@@ -111,6 +114,8 @@ def test_rows_of_the_meters_table_shift_their_own_days(table, expected_h):
     written = books["time"].dt.tz_localize("+08:00")
     moved_h = (network.readings["time_utc"] - written) / pd.Timedelta(hours=1)
     assert moved_h.groupby(books["day"]).mean().tolist() == expected_h
+    assert bool(found(network, "clock_offset_dated")) == (table.endswith("2024-05-08,2") and expected_h == [2, 2, 2])
+    assert bool(found(network, "meter_uncalibrated")) == ("scale" not in table)
 
 
 def test_a_row_that_shifts_nothing_is_named_and_one_that_ends_too_soon_is_refused():
@@ -159,6 +164,23 @@ def test_a_zone_given_for_a_cg5_holds_where_daylight_speaks_for_it(tmp_path, clo
     again = gravgis.adjust_network(read.write(tmp_path / "readings.csv"))
     assert zone_codes(again) == []
     assert again.stations["gravity_mgal"].tolist() == pytest.approx(network.stations["gravity_mgal"].tolist())
+
+
+@pytest.mark.parametrize(("gmt_diff", "offset_h"), [(0, -8), (8, -16)])
+def test_a_zone_and_an_offset_that_mend_the_same_fault_do_not_add_up(tmp_path, gmt_diff, offset_h):
+    meters = pd.DataFrame({"meter": ["40001"], "clock_offset_h": offset_h})
+    network = gravgis.adjust_network(cg5_loop(tmp_path / "dump.txt", 8, gmt_diff), timezone="+08:00", meters=meters)
+    assert zone_codes(network) == []
+    assert network.stations["gravity_mgal"].to_numpy() == pytest.approx(np.arange(8), abs=0.002)
+
+
+def test_a_tide_computed_for_the_night_blames_the_meters_setting_and_not_the_zone_given():
+    books = days(LOOPS[:1])
+    believed = books["time"].dt.tz_localize("UTC")
+    books["meter_tide_mgal"] = tide_correction_mgal(books["lon"].to_numpy(), books["lat"].to_numpy(), believed)
+    network = adjust(books)
+    assert zone_codes(network) == ["meter_tide"]
+    assert "+8 h" in found(network, "meter_tide", "warning")[0].message
 
 
 def test_a_cg6_keeps_utc_and_says_how_to_change_that(tmp_path):

@@ -23,6 +23,10 @@ def on_b(network):
     return network.readings[network.readings["station"] == "B"]
 
 
+def left_out(network):
+    return [finding for finding in network.findings if finding.code == "reading_left_out"]
+
+
 def reasons(network):
     return "".join(word[:1] or "." for word in on_b(network)["left_out_as"])
 
@@ -31,11 +35,13 @@ def reasons(network):
     ("offsets_ugal", "expected", "value_ugal"),
     [
         ([-150, -90, -50, -25, -10, -2, 0, -1], "sssss...", -1),
+        ([-150, -149, -147, -100, -60, -30, -10, -2, -1, 0], "sssssss...", -1),  # its first three agree too
         ([400, 150, 60, 20, 1, 0, 2], "ssss...", 1),  # its first steps are over 0.1 mGal
         ([-60, -30, -15, -7, -2, 0, 1, 0, 1, 0, 0, 0], "ssss........", 0),
         ([20, -20, 30, -10, 0, 1, 2], "rrrr...", 1),
         ([30, 31, 32, 0, 1, 2], "rrr...", 1),  # a good set, levelled again and replaced
         ([20, -20, 30, -30, 25, -25, 12, -12, 0, 0, 0], "rrrrrrrr...", 0),  # the rejected ones average to nothing
+        ([80] * 9 + [0, 1, 2], "rrrrrrrrr...", 1),  # however long the series that it replaces
         ([10, 0, 1, 0, 3], "d....", 1),
         ([0, 1, 2, 40, -25], "...dd", 1),
         ([0, 1, 0, 1, 90, 0, 1, 0, 1, 5], "....d.....", 1),
@@ -50,7 +56,7 @@ def test_the_readings_that_are_judged_are_the_ones_in_the_value(offsets_ugal, ex
     assert used["reading"].mean() == pytest.approx(network.setups["reading"][1])
     assert found(network, "reading_spread", "pass")
     assert not found(network, "reading_unsettled")
-    assert [finding.measured or 0 for finding in found(network, "reading_left_out")] == [len(expected) - len(used)] * (
+    assert [finding.measured for finding in left_out(network)] == [len(expected) - len(used)] * (
         len(used) < len(expected)
     )
 
@@ -68,6 +74,33 @@ def test_a_meter_that_creeps_is_named_though_any_three_readings_agree():
     assert found(network, "reading_spread", "pass")
     assert found(network, "reading_unsettled")[0].subject == "B"
     assert 1000 * errors_mgal(network)["B"] == pytest.approx(-2)
+
+
+@pytest.mark.parametrize("offsets_ugal", [np.linspace(-40, 0, 40), 150 * (np.exp(-1) - np.exp(-np.arange(20) / 19))])
+def test_a_long_series_that_creeps_to_its_end_is_named(offsets_ugal):
+    assert found(visit(offsets_ugal), "reading_unsettled")[0].subject == "B"
+
+
+@pytest.mark.parametrize(("first_ugal", "tilt_arcsec"), [([0, 6, 12], 0), ([0, 0, 0], 25), ([0, 0, 0], 0)])
+def test_a_lasting_jump_fails_whatever_came_before_it(first_ugal, tilt_arcsec):
+    """The meter has moved on under the old id."""
+    network = visit([*first_ugal, 5000, 5000, 5000], tilt_x_arcsec=[tilt_arcsec] * 3 + [0] * 3)
+    assert found(network, "reading_spread", "fail")[0].measured == pytest.approx(5, abs=0.01)
+
+
+@pytest.mark.parametrize(("odd_ugal", "severity"), [(19, "pass"), (21, "warning")])
+def test_leaving_out_warns_only_where_it_moves_the_value_by_more_than_readings_may_differ(odd_ugal, severity):
+    assert left_out(visit([0, odd_ugal, 0, 0]))[0].severity == severity
+
+
+@pytest.mark.parametrize("aside_mgal", [0.06, 0.3])
+def test_a_meter_that_is_put_aside_for_the_night_keeps_its_closing_and_opening_sets(aside_mgal):
+    minutes = [0, 1, 2, 30, 31, 32, 60, 61, 62, *range(66, 300), 304, 305, 306, 340, 341, 342, 370, 371, 372]
+    route = "AAABBBAAA" + "A" * 234 + "AAACCCAAA"
+    network = adjust(book(route, hours=np.array(minutes) / 60, errors=dict.fromkeys(range(9, 243), aside_mgal)))
+    assert errors_mgal(network).abs().max() < 1e-9
+    assert not [finding for finding in network.findings if finding.severity == "fail"]
+    assert network.readings["is_used"].sum() == 18
 
 
 def test_a_set_that_took_too_long_does_not_replace_one_that_was_read_in_time():

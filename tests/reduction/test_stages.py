@@ -50,7 +50,14 @@ def test_a_visit_a_minute_of_latitude_from_its_station_is_astray_by_a_nautical_m
 
 def own_tides(late_h=0, **columns):
     times = START + pd.to_timedelta(np.arange(12), unit="h")
-    book = {"meter": "M1", "file": "day.dat", "lon": 108.94, "lat": 34.26, "meter_tide_mgal": tide_mgal(times)}
+    book = {
+        "meter": "M1",
+        "file": "day.dat",
+        "station": "A",
+        "lon": 108.94,
+        "lat": 34.26,
+        "meter_tide_mgal": tide_mgal(times),
+    }
     clock = {"time_utc": times + pd.Timedelta(hours=late_h), "utc_offset_h": 0.0, "zone_shift_h": 0.0}
     return with_clock_offsets(pd.DataFrame(book | clock | columns), {})[0]
 

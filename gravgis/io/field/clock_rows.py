@@ -18,32 +18,36 @@ from gravgis.reduction.meters import ClockShift
 UNTIL = c.Column("until", "end_date 截止 截止日期 结束日期")
 FILE = c.Column("file", "file_name 文件 文件名")
 
+_PAPERS = (".pdf", ".doc", ".docx", ".jpg", ".jpeg", ".png")  # a certificate, and no field data
+
 
 def split_off_clock_shifts(
     table: Table, rows: pd.DataFrame, date: c.Column
 ) -> tuple[pd.DataFrame, tuple[ClockShift, ...]]:
     """One meter's rows without those shifts, and the shifts.
 
-    An offset beside a dated calibration or check is the meter's own, unless another row gives another. A `file` there
-    may be its certificate.
+    An offset beside a dated calibration or check is the meter's own, unless the row has an end or a file, or another
+    row gives another offset.
     """
-    files = pd.Series(table.texts(FILE))[rows.index]
+    files = pd.Series(["" if name.lower().endswith(_PAPERS) else name for name in table.texts(FILE)])[rows.index]
     has_offset, is_dated = rows["clock_offset_h"].notna(), rows["day"].notna()
+    is_bounded = has_offset & ((files != "") | (pd.Series(table.texts(UNTIL))[rows.index] != ""))
     is_event = is_dated & (rows["scale"].notna() | (rows["event"] != ""))
-    is_own = ~is_dated & (files == "")
-    varies = rows["clock_offset_h"][is_event | is_own].nunique() > 1
-    # A meter's only row is its own, whatever file it names, as long as it says more than the offset.
-    is_own |= ~is_dated & (not is_own.any()) & ((~is_dated).sum() == 1) & rows["scale"].notna()
-    shifts = has_offset & ~is_own & (~is_event | varies)
+    is_own = ~is_dated & ~is_bounded
+    varies = rows["clock_offset_h"][(is_event | is_own) & ~is_bounded].nunique() > 1
+    shifts = has_offset & ~is_own & (is_bounded | ~is_event | varies)
     found = tuple(
-        _shift(table, record, date, rows["clock_offset_h"][record], "" if is_event[record] else files[record])
-        for record in rows.index[shifts]
+        _shift(table, record, date, rows["clock_offset_h"][record], files[record])._replace(
+            is_meters_own=not shifts[record]
+        )
+        for record in rows.index[has_offset & ~is_own]
     )
     rest = rows.assign(clock_offset_h=np.where(shifts, np.nan, rows["clock_offset_h"]))
-    # What a file's row says of the meter itself holds for the meter, unless it has a row of its own.
-    says_more = shifts & ~is_dated & rows[["scale", "table", "type"]].notna().any(axis="columns") & (not is_own.any())
-    repeats = rest.duplicated(["day", "scale", "table", "type"]) & says_more
-    return rest[~shifts | is_event | (says_more & ~repeats)], found
+    # A shift's row may repeat what holds for the meter itself, or be the only one to say it.
+    repeats = shifts & rows["scale"].isin(rows["scale"][is_own].dropna()) & (rows["event"] == "")
+    says_more = shifts & ~is_dated & rows[["scale", "table", "type"]].notna().any(axis="columns") & ~repeats
+    says_more &= ~rest.duplicated(["day", "scale", "table", "type"])
+    return rest[~shifts | (is_event & ~repeats) | says_more], found
 
 
 def _shift(table: Table, record: int, date: c.Column, offset_h: float, file: str) -> ClockShift:

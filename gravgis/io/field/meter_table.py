@@ -106,7 +106,7 @@ def read_meters(source: Source | None, in_use: Collection[str] | None, intake: I
         meters[name] = Meter(
             _constant(table, plain, c.SCALE),
             counter,
-            offset_h or 0.0,
+            offset_h,
             model or "",
             calibrated_range,
             tuple(history),
