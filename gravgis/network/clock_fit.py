@@ -105,9 +105,8 @@ class _Search:
         observed[: len(differences)] = differences["difference_mgal"] + self._known_tide_changes_mgal()
         observed[len(differences) : len(differences) + len(self.drifts)] = -self.drifts["drift_mgal_h"]
         self._weigh(design, observed, _USUAL_SD_MGAL)
-        typical = (
-            1.4826 * np.median(np.abs(self.misfit[: len(differences)])) * np.sqrt(len(observed) / self.freedom / 2)
-        )
+        shown_share = min(self.freedom / len(differences), 1.0)  # of an error's variance, in the residuals
+        typical = 1.4826 * np.median(np.abs(self.misfit[: len(differences)])) / np.sqrt(shown_share)
         self._weigh(design, observed, max(LEAST_SD_MGAL, _USUAL_SD_MGAL * float(typical)))
 
     def _design(self) -> tuple[sparse.csr_array, float]:
@@ -173,12 +172,14 @@ class _Search:
         day = self.setups["day"][self.differences["to_setup"]].to_numpy()
         of_lines = pd.Series(self.misfit[count : count + len(self.drifts)] ** 2, self.drifts.index)
         shared = self.differences["line"].map(of_lines / self.differences.groupby("line").size()).to_numpy()
-        excess = pd.Series(self.misfit[:count] ** 2 + shared - self.freedom / count).groupby(day).sum()
+        squares = (self.misfit[:count] ** 2 + shared) / self._variance(self.misfit)
+        excess = pd.Series(squares - self.freedom / count).groupby(day).sum()
         days = setups.groupby("day").first()
-        odd = pd.Series([self.hours.oddness(*day)[0] for day in days["shift_h"].items()], days.index, float)
+        odd = pd.Series(self.hours.oddness(days.index, days[["shift_h"]].to_numpy())[:, 0], days.index)
         promise = excess.reindex(days.index, fill_value=0.0).clip(lower=0) + odd
         is_tried = (promise >= _TELLING) | (odd >= _VERY_ODD_HOURS)
-        is_tried |= days["meter"].isin(doubted_meters) & (promise >= _ODD_HOURS)
+        # In a short survey, a wrong day inflates the variance that it is measured by.
+        is_tried |= (days["meter"].isin(doubted_meters) | (len(days) <= _MOST_DAYS_TRIED)) & (promise >= _ODD_HOURS)
         tried = days.loc[promise[is_tried].nlargest(_MOST_DAYS_TRIED).index]
         yield from (setups[setups["day"] == day] for day in tried.index)
         for meter, file in tried[["meter", "file"]].drop_duplicates().itertuples(index=False):
@@ -194,23 +195,17 @@ class _Search:
         tides = _tides_mgal(own, np.append(SHIFTS_H, now_h))
         effects = self._effects(self._steps_of(own) @ (tides[:, :-1] - tides[:, -1:]))
         gains = self.misfit[:, None] ** 2 - (self.misfit[:, None] + effects) ** 2
-        # Whatever misfit is left counts against the precision that was assumed.
-        left = self.misfit + effects[:, gains.sum(axis=0).argmax()]
-        variance = max(1.0, float(np.minimum(left**2, _ANOTHER_FAULT).sum()) / self.freedom)
+        variance = self._variance(self.misfit + effects[:, gains.sum(axis=0).argmax()])
         by_tide, by_repeats = gains.sum(axis=0) / variance, gains[: len(self.differences)].sum(axis=0) / variance
-        oddness = sum(self.hours.oddness(day, np.append(SHIFTS_H, now_h)) for day in own["day"].unique())
-        by_hours = np.asarray(oddness)[-1] - np.asarray(oddness)[:-1]
+        oddness = self.hours.oddness(own["day"].unique(), np.append(SHIFTS_H, now_h)).sum(axis=0)
+        by_hours = oddness[-1] - oddness[:-1]
         is_in_use = np.array([(meter, shift_h) in in_use for shift_h in SHIFTS_H])
         liking = _ZONE_BONUS * np.isin(np.abs(SHIFTS_H), np.abs(self.zones_h)) + ALIKE_CHI_SQUARED * is_in_use
         liking -= 0.1 * np.abs(SHIFTS_H) + _TELLING * (np.abs(SHIFTS_H) > _HALF_A_DAY_H)  # a day less fits nearly alike
         score = by_tide + by_hours + liking
         best = int(np.where(np.abs(SHIFTS_H - now_h) >= _LEAST_SHIFT_H, score, -np.inf).argmax())
         evidence = by_tide[best] + by_hours[best]
-        if (
-            by_tide[best] <= 0
-            or by_hours[best] < 0
-            or evidence < self._best_blunder(own) / variance + ALIKE_CHI_SQUARED
-        ):
+        if by_tide[best] <= 0 or by_hours[best] < 0:
             return None
         # An odd drift alone may be the meter's own.
         is_sure = evidence >= _SURE and (by_repeats[best] >= _TELLING or by_hours[best] >= _ODD_HOURS)
@@ -218,9 +213,15 @@ class _Search:
         is_whole_day = self.hours.days["span_h"][own["day"].unique()].max() >= _WHOLE_DAY_H
         if not (is_sure or (is_whole_day and by_hours[best] >= _VERY_ODD_HOURS)):
             return None
+        if evidence < self._best_blunder(own) / variance + ALIKE_CHI_SQUARED:
+            return None
         shift_h = float(SHIFTS_H[best])
         twin_h = twin_of(shift_h, SHIFTS_H, -by_tide, ALIKE_CHI_SQUARED)
         return _Trial(ClockFault(meter, own.index, shift_h, twin_h or None, bool(is_sure)), evidence, effects[:, best])
+
+    def _variance(self, misfit: Floats) -> float:
+        """Whatever misfit is left counts against the precision that was assumed."""
+        return max(1.0, float(np.minimum(misfit**2, _ANOTHER_FAULT).sum()) / self.freedom)
 
     def _best_blunder(self, own: pd.DataFrame) -> float:
         """The most that one misreading or one tare among these set-ups would explain."""

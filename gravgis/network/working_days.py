@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from gravgis.reduction.zones import solar_hours
 _SPREAD_H = 2.5  # of the middle of a crew's day
 _NIGHT_WORK_CHI_SQUARED = 9.0  # no hour is less likely than this
 _MIDDAY_H = 12.5
+_USUAL_SHARE = 2 / 3
 _DAYLIGHT_ODDS = 2  # a wrong clock may have most of the days
 
 
@@ -43,14 +45,14 @@ class WorkingHours:
         shares = is_near.mean(axis=1) * np.where(np.abs(hours - _MIDDAY_H) <= _SPREAD_H, _DAYLIGHT_ODDS, 1)
         best = np.lexsort((np.abs(hours - _MIDDAY_H), -shares))[0]
         usual_h = hours[best] + np.median(_apart_h(kept_h[is_near[best]], hours[best]))
-        is_regular = shares[best] >= 0.5 and len(days) > 1
+        is_regular = shares[best] >= _USUAL_SHARE and len(days) > 1
         return cls(pd.DataFrame({"middle_h": middle_h, "span_h": span_h}), usual_h if is_regular else np.nan)
 
-    def oddness(self, day: int, shifts_h: Floats | float) -> Floats:
-        """As χ², with each shift of the day's times. A short day may lie anywhere in a usual one."""
-        middle_h, span_h = self.days.loc[day]
-        slack_h = max(0.0, (self.days["span_h"].median() - span_h) / 2)
-        away_h = np.maximum(np.abs(_apart_h(middle_h + np.atleast_1d(shifts_h), self.usual_h)) - slack_h, 0)
+    def oddness(self, days: Sequence[int], shifts_h: Floats) -> Floats:
+        """As χ², with a row for each day and a column for each shift. A short day may lie anywhere in a usual one."""
+        middle_h, span_h = self.days.loc[days].to_numpy().T[:, :, None]
+        slack_h = np.maximum(0.0, (self.days["span_h"].median() - span_h) / 2)
+        away_h = np.maximum(np.abs(_apart_h(middle_h + shifts_h, self.usual_h)) - slack_h, 0)
         return np.asarray(np.nan_to_num(np.minimum((away_h / _SPREAD_H) ** 2, _NIGHT_WORK_CHI_SQUARED)))
 
 
