@@ -28,7 +28,10 @@ _NEEDS_FIELDWORK = {
 }
 _WORTH_A_VISIT = {"line_open", "reading_unsettled", "reading_quality"}  # though they only warn
 # Warnings that say only what the data cannot show.
-_UNCHECKED = {"readings_unchecked", "segment_unchecked", "section_unchecked", "level_setup_unchecked"}
+_UNCHECKED = {
+    *("readings_unchecked", "segment_unchecked", "section_unchecked", "level_setup_unchecked"),
+    "absolute_unchecked",
+}
 _MOST_OF_A_KIND = 12
 _CLAUSE, _STATE, _NOTE = Text("Clause", "条款"), Text("Verdict", "结论"), Text("Finding", "说明")
 

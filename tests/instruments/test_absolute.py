@@ -22,6 +22,7 @@ def test_simulated_drops_return_their_truth_within_the_stated_error():
     assert rows["above_pier_mgal"].mean() == pytest.approx(PIER_UGAL / 1000 - 0.39, abs=2e-4)
 
 
+@pytest.mark.slow
 def test_the_result_is_control_for_a_network(tmp_path):
     result = gravgis.compute_absolute(drops(), **SITE | POLE | {"station": "A", "meter_sd": 2})
     assert not [finding for finding in result.findings if finding.severity != "pass"]
@@ -35,6 +36,7 @@ def test_the_result_is_control_for_a_network(tmp_path):
     assert not found(network, "column_unused")
 
 
+@pytest.mark.slow
 def test_the_rules_of_6_4_1():
     whole = drops(sets=60)
     sets, number = whole.index // 100, whole.index % 100
@@ -42,14 +44,37 @@ def test_the_rules_of_6_4_1():
     assert failed(whole.assign(active=1 - ((sets < 8) & (number < 21)))) == set()
     assert failed(whole.assign(active=1 - ((sets < 9) & (number < 21)))) == {"absolute_restart"}
     assert failed(whole[(sets < 20) | (sets > 28)]) == {"absolute_restart", "absolute_timing"}
-    assert failed(whole.drop(columns="pressure_hpa")) == {"absolute_uncorrected"}
     assert "absolute_tide" in failed(whole.assign(time_utc=whole["time_utc"] + pd.Timedelta(hours=8)))
-    assert failed(whole.assign(**{"gravity (µGal)": whole["gravity (µGal)"] + 200 * (sets == 5)})) == {
-        "absolute_outlier"
-    }
-    assert failed(whole, height=600) == {"absolute_uncorrected"}
-    with pytest.raises(gravgis.InputError, match="do not fit this height"):
-        failed(whole, height=2000)
+
+
+def test_a_wild_set_is_named_and_does_not_hide_a_wrong_hour():
+    table = drops()
+    table["gravity (µGal)"] += 200 * (table.index // 100 == 5)
+    assert failed(table) == {"absolute_outlier"}
+    assert "absolute_tide" in failed(table.assign(time_utc=table["time_utc"] + pd.Timedelta(hours=1)))
+
+
+def test_pressures_that_are_missing_stuck_or_impossible():
+    table, short = drops(sets=14, each=20), {"absolute_sets", "absolute_restart"}
+    is_junk = table.index == 45
+    junk = table.assign(pressure_hpa=table["pressure_hpa"].mask(is_junk, 500))
+    assert failed(junk) - short == {"pressure_unusable"}
+    assert failed(junk.assign(active=1 - is_junk)) == short
+    assert failed(table.assign(pressure_hpa=975)) - short == {"pressure_placeholder"}
+    assert failed(table.drop(columns="pressure_hpa")) - short == {"absolute_uncorrected"}
+    assert failed(table, height=700) - short == {"absolute_uncorrected"}
+    with pytest.raises(gravgis.InputError, match="do not fit this height: they are about 977 hPa, and 795"):
+        failed(table, height=2000)
+
+
+@pytest.mark.parametrize("wrong_h", [0, 1])
+def test_an_hour_cannot_test_the_zone(wrong_h):
+    table = drops(sets=3)
+    truth_ugal = gravgis.compute_absolute(table, **SITE | POLE).result["corrected_ugal"][0]
+    table["time_utc"] += pd.Timedelta(hours=wrong_h)
+    result = gravgis.compute_absolute(table, **SITE | POLE)
+    (finding,) = found(result, "absolute_unchecked", "warning")
+    assert finding.measured >= abs(result.result["corrected_ugal"][0] - truth_ugal) - 0.2
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from gravgis.io.places.absolute_reports import read_report
 from gravgis.symbology.fields import FIELD_TITLES
 from tests.support import found
 from tests.support.instruments import PIER_UGAL, POLE, SITE, drops
-from tests.support.micro_g import PIER_MGAL, PROJECT, blq_text, g_sets, set_text, write_g
+from tests.support.micro_g import BARO_UGAL, PIER_MGAL, PROJECT, blq_text, g_sets, set_text, write_g
 
 BY_HAND = {"lon": 108.94, "lat": 34.26, "height": 405, "drop_height": 0.72, "gradient": 0.28}
 
@@ -86,6 +86,60 @@ def test_each_correction_is_checked_and_kept(run, name, by_ugal, severity):
     assert miss_ugal(result) == pytest.approx(0 if name == "Transfer" else by_ugal, abs=0.1)
 
 
+@pytest.mark.parametrize(
+    ("name", "wild_ugal"), [("Tide", 260), ("Load", -110), ("Baro", 19), ("Polar", 21), ("Transfer", -1200)]
+)
+def test_an_impossible_correction_fails_and_gives_way_to_ours(run, name, wild_ugal):
+    sets = g_sets()
+    sets.loc[3, ["Gravity", name]] += wild_ugal - sets[name][3]
+    result = run(sets, PROJECT.replace("979456509.00", f"{sets['Gravity'].mean():.2f}"))
+    assert (miss_ugal(result), faults(result)) == (pytest.approx(0, abs=0.1), {("absolute_impossible", "fail")})
+    assert "sets: 4." in found(result, "absolute_impossible", "fail")[0].message
+
+
+@pytest.mark.parametrize(("dead", "left_ugal"), [(slice(None), -BARO_UGAL), (slice(3, 4), 0)])
+def test_the_correction_of_a_dead_barometer_is_taken_out(run, dead, left_ugal):
+    sets = g_sets()
+    sets.loc[dead, ["Gravity", "Baro"]] -= 0.3 * 975
+    sets.loc[dead, "Pres"] = 0
+    result = run(sets, PROJECT.replace("979456509.00", f"{sets['Gravity'].mean():.2f}"))
+    assert (miss_ugal(result), faults(result)) == (pytest.approx(left_ugal, abs=0.1), {("absolute_impossible", "fail")})
+
+
+def test_our_own_impossible_correction_fails(run):
+    assert not found(run(g_sets(), pole_x=0.5, pole_y=0.6), "absolute_impossible", "fail")
+    assert found(run(g_sets(), pole_x=1, pole_y=1), "absolute_impossible", "fail")  # 22.6 µGal
+
+
+def test_an_unchecked_correction_is_no_pass(run):
+    result = run(g_sets().assign(Pres=0.0), None, **BY_HAND)
+    (finding,) = found(result, "absolute_unchecked", "warning")
+    assert "ocean load, pressure, polar motion." in finding.message
+    (finding,) = found(result, "absolute_corrections", "pass")
+    assert "tide" in finding.message and "pressure" not in finding.message
+
+
+@pytest.mark.parametrize(
+    ("pressure_hpa", "fault"), [(988, ("absolute_uncorrected", "fail")), (965.5, ("pressure_placeholder", "warning"))]
+)
+def test_a_constant_pressure_that_g_did_not_use_is_a_placeholder(run, pressure_hpa, fault):
+    result = run(g_sets(without=["Baro"]).assign(Pres=pressure_hpa))
+    assert (miss_ugal(result), faults(result)) == (pytest.approx(-BARO_UGAL, abs=0.1), {fault})
+
+
+def test_a_void_set_has_no_say_and_a_junk_pressure_is_named(run):
+    sets = g_sets(without=["Baro"])
+    sets.loc[[4, 5], ["Pres", "Baro", "Tide", "Accept"]] = 500, -900, 999, 0
+    result = run(sets)
+    assert (miss_ugal(result), faults(result)) == (pytest.approx(0, abs=0.1), set())
+    sets.loc[8, "Pres"] = 500
+    result = run(sets)
+    assert miss_ugal(result) == pytest.approx(0, abs=0.1)
+    assert found(result, "pressure_unusable", "warning")[0].message.endswith(": 9.")
+    with pytest.raises(gravgis.InputError, match="every set as not processed"):
+        run(g_sets(4), PROJECT.replace("NOT Processed:", "NOT Processed: 1,2,3,4"))
+
+
 def test_what_nobody_corrected_fails(run):
     result = run(g_sets(without=["Polar", "Baro"]).assign(Pres=0.0), None, **BY_HAND)
     (finding,) = found(result, "absolute_uncorrected", "fail")
@@ -136,13 +190,29 @@ def test_red_sets_alone_are_refused_unless_the_user_knows_better(run):
     assert miss_ugal(run(g_sets()[::2], red_blue="no")) == pytest.approx(-15, abs=0.1)
 
 
-def test_a_zone_is_applied_only_where_the_sets_bear_it_out(run):
-    wrong = g_sets(noise_ugal=1, clock_h=8)
-    project = PROJECT.replace("979456509.00", f"{wrong['Gravity'].mean():.2f}")
-    assert ("absolute_tide", "fail") in faults(run(wrong, project))
-    for result in (run(wrong, project, timezone="+08:00"), run(g_sets(noise_ugal=1), timezone="+08:00")):
-        assert (miss_ugal(result), faults(result)) == (pytest.approx(0, abs=1), {("absolute_clock", "warning")})
-    assert ("absolute_clock", "fail") in faults(run(g_sets(4, 1, noise_ugal=5), timezone="+08:00"))
+@pytest.mark.parametrize("without", [[], ["Tide"]])
+def test_a_zone_never_moves_gs_times_though_drift_favours_it(run, without):
+    sets = g_sets(8, 3, without=without)
+    mimic_ugal = g_sets(8, 3)["Tide"] - g_sets(8, 3, clock_h=-8)["Tide"]
+    sets["Gravity"] += mimic_ugal - mimic_ugal.mean()
+    result = run(sets, PROJECT.replace("979456509.00", f"{sets['Gravity'].mean():.2f}"), timezone="+08:00")
+    assert miss_ugal(result) == pytest.approx(0, abs=0.1)
+    (finding,) = found(result, "absolute_clock", "warning")
+    assert "was not applied" in finding.message and "Time Offset" in finding.message
+
+
+def test_a_local_clock_fails_and_is_sent_back_to_g(run):
+    sets = g_sets(noise_ugal=1, clock_h=8)
+    (finding,) = found(run(sets, timezone="+08:00"), "absolute_tide", "fail")
+    assert "Time Offset" in finding.message and "`timezone`" not in finding.message
+
+
+def test_without_gs_tide_its_time_offset_is_not_checked(run):
+    sets = g_sets(without=["Tide"])
+    project = PROJECT.replace("979456509.00", f"{sets['Gravity'].mean():.2f}").replace("0 0:0:0", "0 -8:0:0")
+    result = run(sets, project)
+    assert faults(result) == {("absolute_unchecked", "warning")}
+    assert not found(result, "absolute_clock", "pass")
 
 
 @pytest.mark.parametrize("written_h", [0, 8])

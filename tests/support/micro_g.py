@@ -48,8 +48,10 @@ def g_sets(count=12, step_min=5, separation_ugal=30, noise_ugal=0.0, seed=0, wit
     """As g writes them, with the corrections in `without` switched off, and its clock ahead of UTC by `clock_h`."""
     times = pd.Timestamp("2026-05-01 02:00:49", tz="UTC") + pd.to_timedelta(step_min * np.arange(count), unit="min")
     shown = times + pd.Timedelta(hours=clock_h)
+    weather_hpa = np.linspace(-0.1, 0.1, count)
+    baro_ugal = BARO_UGAL + 0.3 * weather_hpa
     true, made = (
-        pd.DataFrame({"Tide": 1000 * tide_mgal(at), "Load": s2_ugal(at, 2), "Baro": BARO_UGAL, "Polar": POLAR_UGAL})
+        pd.DataFrame({"Tide": 1000 * tide_mgal(at), "Load": s2_ugal(at, 2), "Baro": baro_ugal, "Polar": POLAR_UGAL})
         for at in (times, shown)
     )
     made = made.assign(Transfer=TRANSFER_UGAL).assign(**dict.fromkeys(without, 0.0))
@@ -57,7 +59,7 @@ def g_sets(count=12, step_min=5, separation_ugal=30, noise_ugal=0.0, seed=0, wit
     felt_ugal += np.random.default_rng(seed).normal(0, noise_ugal, count)
     first = {"Set": np.arange(1, count + 1), "Time": shown.strftime("%H:%M:%S"), "DOY": shown.day_of_year, "Year": 2026}
     first |= {"Gravity": felt_ugal + made.sum(axis=1), "Sigma": 20.0, "Error": 2.0, "Uncert": 9.0}
-    return pd.DataFrame(first).join(made).assign(Refxo=0.0, Temp=30.0, Pres=975.0, Accept=98, Reject=2)
+    return pd.DataFrame(first).join(made).assign(Refxo=0.0, Temp=30.0, Pres=975 + weather_hpa, Accept=98, Reject=2)
 
 
 def set_text(sets):

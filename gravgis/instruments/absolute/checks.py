@@ -10,13 +10,15 @@ import pandas as pd
 from gravgis.core.findings import Finding, any_fails
 from gravgis.core.rules import Rule
 from gravgis.core.text import Text, joined, name_some
-from gravgis.instruments.absolute.sets import SD_IN_MEDIAN_DEVIATIONS, PierGravity
+from gravgis.instruments.absolute.corrections import GREATEST_UGAL, MODELLED, TITLES, is_impossible
+from gravgis.instruments.absolute.g_checks import LOCAL_CLOCK
+from gravgis.instruments.absolute.scatter import about_colour, departures_ugal, scatter
+from gravgis.instruments.absolute.sets import PierGravity
 from gravgis.instruments.absolute.tide_fit import TideFit
 from gravgis.standards import meters as standard
 from gravgis.standards.orders import CONTROL_STANDARD, PRESSURE_ADMITTANCE_MGAL_HPA
 
-_LATE_START_MIN, _WILD_SET_SD, _LIKELY_WEATHER_HPA = 2, 5, 25
-_LEAST_EVIDENCE = 25.0  # for another hour's tide, as in a network
+_LATE_START_MIN, _LIKELY_WEATHER_HPA = 2, 25
 _CLAUSE = f"{CONTROL_STANDARD} 6.4.1"
 
 
@@ -26,6 +28,7 @@ class Course(NamedTuple):
     longest_stop_h: float
     absent_sets: int = 0  # observed, but left out of the file
     knows_starts: bool = True  # else a set's start is only its middle
+    is_from_g: bool = False  # whose times are UTC by its format
 
 
 def earned_order(findings: Iterable[Finding]) -> str:
@@ -39,8 +42,9 @@ def check_sets(station: str, sets: pd.DataFrame, course: Course, pier: PierGravi
     yield from _check_timing(sets, course.knows_starts)
     yield from _check_pairs(station, sets, pier)
     yield from _check_outliers(used)
-    yield from _check_pressure(station, sets)
-    yield from _check_tide(station, used, fit)
+    yield from _check_sizes(station, used)
+    yield from _check_pressure(station, used)
+    yield from _check_tide(station, used, fit, course.is_from_g)
 
 
 def _check_amount(station: str, sets: pd.DataFrame, course: Course, error_ugal: float) -> Iterator[Finding]:
@@ -106,8 +110,7 @@ def _check_pairs(station: str, sets: pd.DataFrame, pier: PierGravity) -> Iterato
 
 
 def _check_outliers(used: pd.DataFrame) -> Iterator[Finding]:
-    named = _about_colour(used["corrected_ugal"], used).set_axis(used["set"])
-    reach_ugal = round(_WILD_SET_SD * max(_scatter(named), used["error_ugal"].fillna(0).median()), 1)
+    away_ugal, reach_ugal = departures_ugal(used)
     demand = Text(
         f"A set lies within {reach_ugal:g} µGal of the others.", f"组均值与其余各组之差宜在 {reach_ugal:g} µGal 以内。"
     )
@@ -115,7 +118,20 @@ def _check_outliers(used: pd.DataFrame) -> Iterator[Finding]:
         "If it was disturbed, switch its drops off with 'active', or process again in g without it.",
         "若该组受到干扰，请用 active 列将其停用，或在 g 软件中剔除后重新处理。",
     )
-    yield from Rule("absolute_outlier", "", demand, remedy, reach_ugal, "µGal", "warning").at_most(named.abs())
+    rule = Rule("absolute_outlier", "", demand, remedy, reach_ugal, "µGal", "warning")
+    yield from rule.at_most(away_ugal.set_axis(used["set"]))
+
+
+def _check_sizes(station: str, used: pd.DataFrame) -> Iterator[Finding]:
+    """Our own corrections are no better than the coefficients and the pole that they were given."""
+    for name in used[MODELLED].columns[is_impossible(used[MODELLED]).any()]:
+        size_ugal, title = used[name].abs().max(), TITLES[name]
+        message = Text(
+            f"The correction for {title} reaches {size_ugal:.0f} µGal, which is impossible. Check the values that it "
+            "was computed from, and their units.",
+            f"{title.zh}改正达 {size_ugal:.0f} µGal，不可能如此之大。请核对计算所用的数据及其单位。",
+        )
+        yield Finding("absolute_impossible", "fail", station, message, size_ugal, GREATEST_UGAL[name], "µGal")
 
 
 def _check_pressure(station: str, sets: pd.DataFrame) -> Iterator[Finding]:
@@ -128,35 +144,37 @@ def _check_pressure(station: str, sets: pd.DataFrame) -> Iterator[Finding]:
         yield Finding("absolute_uncorrected", "warning", station, message, abs(usual_hpa), _LIKELY_WEATHER_HPA, "hPa")
 
 
-def _about_colour(values: pd.Series, sets: pd.DataFrame) -> pd.Series:
-    return values - values.groupby(sets["is_red"]).transform("median")
-
-
-def _scatter(values: pd.Series) -> float:
-    return float(SD_IN_MEDIAN_DEVIATIONS * (values - values.median()).abs().median())
-
-
-def _check_tide(station: str, sets: pd.DataFrame, fit: TideFit) -> Iterator[Finding]:
+def _check_tide(station: str, sets: pd.DataFrame, fit: TideFit, is_from_g: bool) -> Iterator[Finding]:
     """Drops that were corrected already, or timed in another zone, agree no better for our tide."""
     values = sets["corrected_ugal"], sets["corrected_ugal"] - sets["tide_ugal"]
-    with_ours, without = (_scatter(_about_colour(ugal, sets)) for ugal in values)
+    with_ours, without = (scatter(about_colour(ugal, sets)) for ugal in values)
     is_no_help = sets["tide_ugal"].std() > 5 and with_ours > max(0.3 * without, 4 * sets["error_ugal"].median())
-    if fit.evidence > _LEAST_EVIDENCE and fit.scatter_ugal > max(
-        standard.ABSOLUTE_ERROR_UGAL, 2 * fit.best_scatter_ugal
-    ):
-        message = Text(
+    remedy = Text(
+        "Check `timezone`, the clock and the position, and that the drops are uncorrected.",
+        "请核对 `timezone`、时钟和坐标，并确认下落值未经改正。",
+    )
+    if is_from_g:
+        remedy = joined(Text("Check the clock and the position.", "请核对时钟和坐标。"), LOCAL_CLOCK)
+    if fit.is_refuted:
+        fault = Text(
             f"The sets scatter by {fit.scatter_ugal:.0f} µGal, but by {fit.best_scatter_ugal:.0f} with the tide of "
-            "another hour or with none. Check `timezone`, the clock and the position, and that no tide is applied "
-            "twice.",
+            "another hour or with none.",
             f"组间离散度为 {fit.scatter_ugal:.0f} µGal，而改用其他时刻的固体潮或不加改正时仅为 "
-            f"{fit.best_scatter_ugal:.0f} µGal。请核对 `timezone`、时钟和坐标，并确认固体潮未重复改正。",
+            f"{fit.best_scatter_ugal:.0f} µGal。",
         )
-        yield Finding("absolute_tide", "fail", station, message, fit.scatter_ugal, unit="µGal")
+        yield Finding("absolute_tide", "fail", station, joined(fault, remedy), fit.scatter_ugal, unit="µGal")
     elif is_no_help:
-        message = Text(
-            f"The sets scatter by {with_ours:.0f} µGal with the tide correction and {without:.0f} without it. Check "
-            "the time zone and the position, and that the drops are uncorrected.",
-            f"加固体潮改正后组间离散度为 {with_ours:.0f} µGal，不加时为 {without:.0f} µGal。请核对时区和坐标，"
-            "并确认下落值未经改正。",
+        fault = Text(
+            f"The sets scatter by {with_ours:.0f} µGal with the tide correction and {without:.0f} without it.",
+            f"加固体潮改正后组间离散度为 {with_ours:.0f} µGal，不加时为 {without:.0f} µGal。",
         )
-        yield Finding("absolute_tide", "fail", station, message, with_ours, unit="µGal")
+        yield Finding("absolute_tide", "fail", station, joined(fault, remedy), with_ours, unit="µGal")
+    elif not is_from_g and fit.hidden_ugal > (limit_ugal := standard.ABSOLUTE_ERROR_UGAL):
+        doubt = Text(
+            "Not checked: the time zone. The session is too short, or too noisy, for the tide to test it: another "
+            f"hour's tide, or none, could change the value by up to {fit.hidden_ugal:.0f} µGal unnoticed.",
+            "未检查时区：观测时间太短或离散度太大，无法用固体潮检验。改用其他时刻的固体潮或不加改正，成果最多可变化 "
+            f"{fit.hidden_ugal:.0f} µGal 而不被察觉。",
+        )
+        message = joined(doubt, remedy)
+        yield Finding("absolute_unchecked", "warning", station, message, fit.hidden_ugal, limit_ugal, "µGal")

@@ -47,7 +47,6 @@ def read_drops(source: Source, zone: tzinfo | None, intake: Intake) -> pd.DataFr
             "该组号在其他组之后再次出现，请连续编号。",
         )
         raise table.error(cause, int(returns.idxmax()), _SET)
-    drops["pressure_hpa"] = drops["pressure_hpa"].interpolate(limit_direction="both")
     if drops["pressure_hpa"].isna().all():
         message = Text(
             "The drops have no pressure, so it was not corrected for. That costs 3 µGal for every 10 hPa.",

@@ -36,7 +36,6 @@ _OPTIONAL = {"sigma": "drop_sd_ugal", "error": "error_ugal", "uncert": "uncertai
 _SYNONYMS = {"datum": "transfer", "press": "pres", "pressure": "pres", "accepted": "accept", "rejected": "reject"}
 _MARKS = {"set", "time", "doy", "year", "gravity"}
 _MOST_TITLE_LINES = 20
-_LEAST_PRESSURE_HPA = 300  # a meter without a barometer writes about 0
 _GREATEST_DROPS = 1_000_000
 
 
@@ -90,8 +89,7 @@ def read_sets(path: Path, findings: list[Finding]) -> pd.DataFrame:
             raise InputError(error.message, file=path, row=row) from None
     if not any(values["accepted"] for values in sets.values()):
         raise InputError(Text("it has no set with accepted drops.", "其中没有含合格下落的组。"), file=path)
-    table = pd.DataFrame([sets[number] for number in sorted(sets)])
-    return table.assign(pressure_hpa=table["pressure_hpa"].where(table["pressure_hpa"] > _LEAST_PRESSURE_HPA))
+    return pd.DataFrame([sets[number] for number in sorted(sets)])
 
 
 def _cells(line: str, separator: str) -> list[str]:

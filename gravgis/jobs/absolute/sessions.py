@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 
 from gravgis.core.arrays import Floats
+from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text
 from gravgis.instruments.absolute import g_checks
+from gravgis.instruments.absolute.barometer import check_barometer, sift_pressures
 from gravgis.instruments.absolute.checks import Course
 from gravgis.instruments.absolute.corrections import CORRECTIONS, modelled_corrections
-from gravgis.instruments.absolute.g_sets import audit_corrections, settle_clock
+from gravgis.instruments.absolute.g_sets import audit_corrections, find_placeholder, settle_clock
 from gravgis.instruments.absolute.sets import chosen_sets, corrected_drops, set_means
 from gravgis.io.field.drops import read_drops
 from gravgis.io.field.g_sets import read_sets
@@ -46,14 +48,14 @@ class Session:
 def session_of_drops(setting: Setting, zone: tzinfo | None, intake: Intake) -> Session:
     observed = read_drops(setting.options.drops, zone, intake)
     times = observed["time_utc"]
+    barometer = sift_pressures(observed, observed["active"], setting.site.height_m)
+    observed["pressure_hpa"] = barometer.pressure_hpa
     loading = _loading(setting, times, intake)
-    modelled = modelled_corrections(
-        observed, setting.site, setting.pole_arcsec(times), _load_ugal(setting, loading, times)
-    )
-    drops = corrected_drops(observed, modelled, setting.options.light_speed or 0.0)
+    drops = corrected_drops(observed, _modelled(setting, observed, loading), setting.options.light_speed or 0.0)
     sets = chosen_sets(set_means(drops), setting.is_red_blue)
     course = Course(times.diff().max() / pd.Timedelta(hours=1))
-    return Session(sets, drops, course, [*_check_loading(setting, loading)])
+    findings = [*check_barometer(setting.options.station, barometer), *_check_loading(setting, loading)]
+    return Session(sets, drops, course, findings)
 
 
 def session_of_g(setting: Setting, zone: tzinfo | None, intake: Intake) -> Session:
@@ -61,24 +63,31 @@ def session_of_g(setting: Setting, zone: tzinfo | None, intake: Intake) -> Sessi
     observed = read_sets(options.drops, intake.findings)
     unprocessed = project.unprocessed_sets if project else set()
     observed["accepted"] = observed["accepted"].mask(observed["set"].astype(int).isin(unprocessed), 0)
-    clock = settle_clock(observed, setting.site, project.time_offset_h if project else 0.0, zone, setting.is_red_blue)
+    if not (is_valid := observed["accepted"] > 0).any():
+        cause = Text("it lists every set as not processed.", "其中各组均列为未处理。")
+        raise InputError(cause, file=project.path if project else None)
+    clock = settle_clock(observed, setting.site, project.time_offset_h if project else 0.0)
     observed["time_utc"] = times = observed["time_utc"] + clock.shift
+    barometer = sift_pressures(observed, is_valid, setting.site.height_m)
     loading = _loading(setting, times, intake)
-    modelled = modelled_corrections(
-        observed, setting.site, setting.pole_arcsec(times), _load_ugal(setting, loading, times)
-    )
-    retimed = {"tide_ugal", "ocean_load_ugal"} if clock.zone == "applied" else set()
-    audit = audit_corrections(observed, modelled, setting.overruled | retimed)
+    modelled = _modelled(setting, observed.assign(pressure_hpa=barometer.pressure_hpa), loading)
+    if placeholder := find_placeholder(observed, barometer, modelled):
+        modelled["pressure_ugal"] = np.nan
+    audit = audit_corrections(observed, modelled, setting.overruled)
 
     interval_s = project.drop_interval_s if project else None
     half = pd.to_timedelta((observed["drops"] - 1).clip(lower=0) * min(abs(interval_s or 0), 3600) / 2, unit="s")
     sets = chosen_sets(audit.sets.assign(start_utc=(times - half).dt.round("s"))[_SET_COLUMNS], setting.is_red_blue)
     stop = (times - half - (times + half).shift()).max()
     absent = {*range(1, int(observed["set"].iloc[-1])), *unprocessed} - set(observed["set"].astype(int))
-    course = Course(stop / pd.Timedelta(hours=1), len(absent), knows_starts=bool(interval_s))
+    course = Course(stop / pd.Timedelta(hours=1), len(absent), knows_starts=bool(interval_s), is_from_g=True)
 
-    findings = [*g_checks.check_clock(options.station, clock), *_check_loading(setting, loading)]
-    findings += g_checks.check_audit(options.station, audit, _expected_transfer_ugal(project, observed))
+    is_zone_given = bool(zone and zone.utcoffset(times.iloc[0].to_pydatetime().replace(tzinfo=None)))
+    findings = [*g_checks.check_clock(options.station, clock, is_zone_given), *_check_loading(setting, loading)]
+    transfer_ugal = _expected_transfer_ugal(project, observed[is_valid])
+    findings += g_checks.check_audit(options.station, audit, transfer_ugal, placeholder)
+    if not placeholder and audit.impossible_ugal["pressure_ugal"].isna().all():
+        findings += check_barometer(options.station, barometer)
     if project:
         findings += _check_same_session(options.station, project, observed)
     else:
@@ -90,6 +99,12 @@ def session_of_g(setting: Setting, zone: tzinfo | None, intake: Intake) -> Sessi
         )
         findings.append(Finding("absolute_option", "warning", options.station, message))
     return Session(sets, pd.DataFrame(), course, findings)
+
+
+def _modelled(setting: Setting, observed: pd.DataFrame, loading: Loading | None) -> pd.DataFrame:
+    times, pressure_hpa = observed["time_utc"], observed["pressure_hpa"]
+    load_ugal = _load_ugal(setting, loading, times)
+    return modelled_corrections(times, setting.site, pressure_hpa, setting.pole_arcsec(times), load_ugal)
 
 
 def _loading(setting: Setting, times: pd.Series, intake: Intake) -> Loading | None:
