@@ -13,6 +13,7 @@ from gravgis.core.findings import Finding
 from gravgis.core.rules import Rule
 from gravgis.core.text import Text, joined, name_all, name_some
 from gravgis.levelling.net import Net
+from gravgis.levelling.runs import MEAN_ROUNDING_MM
 from gravgis.levelling.sections import accidental_errors_mm
 from gravgis.standards import levelling as standard
 from gravgis.standards.levelling import cite
@@ -139,8 +140,26 @@ def _check_sections(sections: pd.DataFrame) -> Iterator[Finding]:
         "Third order sections, spurs and traverses are observed twice.",
         "三等测段、支线和高程导线均应往返测或双程观测。",
     )
-    remedy = Text("Observe the other run.", "请补测另一单程。")
+    remedy = joined(
+        Text("Observe the other run.", "请补测另一单程。"),
+        _why_apart(sections[needs_two & sections["discrepancy_mm"].isna()]),
+    )
     yield from Rule("section_single", cite("6.1"), demand, remedy).never(sections["discrepancy_mm"][needs_two].isna())
+
+
+def _why_apart(singles: pd.DataFrame) -> Text | str:
+    """Of single runs that join the same marks, and so look like forward and back."""
+    ends = singles[["from_station", "to_station"]].to_numpy()
+    apart = singles[pd.Series([frozenset(own) for own in ends], dtype=object).duplicated(keep=False).to_numpy()]
+    if apart.empty:
+        return ""
+    names = name_some(f"{own.from_station} → {own.to_station} ({own.length_km:.2f} km)" for own in apart.itertuples())
+    return Text(
+        f"These join the same marks, but differ in length, order or section, so they were taken for separate ways: "
+        f"{names}. If they are one section's runs, give them instead in a table of sections, with one length.",
+        f"以下单程的起止点相同，但长度、等级或测段号不同，已视为不同的路线：{names}。"
+        "若属同一测段，请改用测段高差表给出，并填写同一距离。",
+    )
 
 
 def _check_repeats(sections: pd.DataFrame) -> Iterator[Finding]:
@@ -149,17 +168,18 @@ def _check_repeats(sections: pd.DataFrame) -> Iterator[Finding]:
         counts = zip(thinned.index, thinned["runs"], thinned["runs_used"], strict=True)
         names = name_some(f"{name} ({runs - used}/{runs})" for name, runs, used in counts)
         message = Text(
-            f"Runs that disagree with those used were left out: {names}.",
-            f"以下测段中与所采用结果不符的单程已舍去：{names}。",
+            f"Runs that disagree with those used, or whose set-ups are faulty, were left out: {names}.",
+            f"以下测段中与所采用结果不符或测站观测有误的单程已舍去：{names}。",
         )
         yield Finding("section_reobserved", "warning", name_all(thinned.index), message, len(thinned), clause=clause)
     for is_spur, own in sections[has_rival].groupby("is_spur"):
-        apart_mm = 1000 * (own["rival_difference_m"] - own["difference_m"]).abs()
-        names = name_some(f"{name} ({size_mm:.0f} mm)" for name, size_mm in apart_mm.items())
+        names = name_some(
+            f"{row.Index} ({row.difference_m:.4f} m / {row.rival_difference_m:.4f} m)" for row in own.itertuples()
+        )
         lead = Text(
-            f"Two groups of runs each agree within themselves, but not with each other: {names}. The larger group "
-            "is used, or else the later.",
-            f"以下测段有两组观测各自合限，但两组之间不符：{names}。已采用单程数较多的一组，相同时采用较晚的一组。",
+            f"Two groups of runs each agree within themselves, but not with each other: {names}. The first value "
+            "is used; a later whole pair replaces earlier runs.",
+            f"以下测段有两组观测各自合限，但两组之间不符：{names}。已采用前一个数值；完整的重测成果取代原测成果。",
         )
         advice = Text(
             "No loop or route shows which is right. See whether a mark has moved, and switch the wrong runs off.",
@@ -170,6 +190,15 @@ def _check_repeats(sections: pd.DataFrame) -> Iterator[Finding]:
 
 
 def _note_means(sections: pd.DataFrame) -> Iterator[Finding]:
+    apart_mm = sections["against_mean_mm"].abs()
+    if len(apart_mm := apart_mm[apart_mm > MEAN_ROUNDING_MM + 1e-6]):
+        names = name_some(f"{name} ({size_mm:.1f} mm)" for name, size_mm in apart_mm.items())
+        message = Text(
+            f"A mean that is given differs from its section's runs: {names}. The runs were used. If the mean is of a "
+            "re-observation, give its runs too.",
+            f"以下测段所给的高差中数与各单程的结果不符：{names}。已采用各单程的高差。若该中数为重测成果，请给出其各单程高差。",
+        )
+        yield Finding("section_mean", "warning", name_all(apart_mm.index), message, apart_mm.max(), unit="mm")
     if len(means := sections.index[sections["is_mean"] & sections["discrepancy_mm"].isna()]):
         message = Text(
             f"Not checked: the discrepancy of forward and back, and MΔ, for the sections that are given as means "

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -10,29 +10,38 @@ import pandas as pd
 from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text
-from gravgis.levelling.books import Book, check_book, reduce_book
+from gravgis.levelling.books import Book, check_setups, faulty_runs, reduce_book
+from gravgis.levelling.copies import drop_copies, note_copies
 from gravgis.levelling.crossings import Crossing, check_crossing, reduce_crossing
-from gravgis.levelling.digital.checks import check_logbook, note_unchecked
-from gravgis.levelling.digital.points import Naming
+from gravgis.levelling.digital.checks import check_logbook, note_reused, note_unchecked
+from gravgis.levelling.digital.points import Naming, reused_names
 from gravgis.levelling.digital.records import Log
-from gravgis.levelling.digital.reduction import Logbook, follow_log, reduce_log
+from gravgis.levelling.digital.reduction import Logbook, follow_log, reduce_log, without_copies
 from gravgis.levelling.runs import Run
 from gravgis.levelling.traverses import Air, Traverse, check_traverse, reduce_traverse
+
+Record = Book | Traverse | Crossing
 
 
 @dataclass(frozen=True, eq=False)
 class Fieldwork:
-    """Both are in the order given. Runs that came ready-made have no record."""
+    """`runs` are in the order given, without copies. Those that came ready-made have no record.
+
+    With each record come the places of its runs among `runs`, None for a copy. `copies` are files and rows, and
+    `reused` are ids in levels' files that look like named turning points.
+    """
 
     runs: list[Run]
-    records: list[Book | Traverse | Crossing]
+    records: list[tuple[Record, list[int | None]]]
+    copies: list[tuple[str, int]]
+    reused: list[str]
 
-    def setup_table(self) -> pd.DataFrame:
-        setups = _stacked([record.setups for record in self.records if isinstance(record, Book)])
-        return setups.drop(columns=["run", "section"], errors="ignore")
+    def setup_table(self, used: Collection[int]) -> pd.DataFrame:
+        setups = [_setups(record, places, used) for record, places in self.records if isinstance(record, Book)]
+        return _stacked(setups).drop(columns=["run", "section"], errors="ignore")
 
     def sight_table(self) -> pd.DataFrame:
-        return _stacked([record.sights for record in self.records if isinstance(record, Traverse)])
+        return _stacked([record.sights for record, _ in self.records if isinstance(record, Traverse)])
 
 
 def reduce_fieldwork(
@@ -42,43 +51,62 @@ def reduce_fieldwork(
     naming: Naming,
 ) -> Fieldwork:
     """Each table comes with its kind: sections, book, traverse, crossing or log."""
-    logbooks = _reduce_logs([content for _, content in tables], naming)
-    runs: list[Run] = []
-    records: list[Book | Traverse | Crossing] = []
+    logbooks, reused = _reduce_logs([content for _, content in tables], naming)
+    parts: list[tuple[Record | None, list[Run]]] = []
     for kind, content in tables:
         if isinstance(content, list):
-            runs += content
+            parts.append((None, content))
         elif isinstance(content, Log):
-            records.append(logbooks[content])
-            runs += logbooks[content].runs
+            parts.append((logbooks[content], logbooks[content].runs))
         elif content.empty:
             continue
         elif kind == "crossing":
             ends = content[["from_station", "to_station"]]
             for _, halves in content.groupby([ends.min(axis=1), ends.max(axis=1)], sort=False):
-                records.append(crossing := reduce_crossing(halves))
-                runs.append(crossing.run)
+                parts.append((crossing := reduce_crossing(halves), [crossing.run]))
         else:
             record = reduce_book(content, staff_constants_mm) if kind == "book" else reduce_traverse(content, air)
-            records.append(record)
-            runs += record.runs
-    if not runs:
+            parts.append((record, record.runs))
+    copies = [(book.log.file, row) for book in logbooks.values() for row in book.copied_rows]
+    fieldwork = _gathered(parts, copies, reused)
+    if not fieldwork.runs:
         raise InputError(Text("every section is switched off.", "所有测段均已停用。"), file="`sections`")
-    return Fieldwork(runs, records)
+    return fieldwork
 
 
-def _reduce_logs(contents: Sequence[list[Run] | pd.DataFrame | Log], naming: Naming) -> dict[Log, Logbook]:
-    """Together, since a line may pass a mark that only another file ends on."""
-    courses = {log: follow_log(log) for log in contents if isinstance(log, Log)}
-    every = [course for own in courses.values() for course in own]
+def _gathered(
+    parts: Sequence[tuple[Record | None, list[Run]]], copies: list[tuple[str, int]], reused: list[str]
+) -> Fieldwork:
+    fieldwork = Fieldwork([], [], copies, reused)
+    for (record, runs), kept in zip(parts, drop_copies([runs for _, runs in parts]), strict=True):
+        places: list[int | None] = []
+        for run, own in zip(runs, kept, strict=True):
+            places.append(len(fieldwork.runs) if own else None)
+            if own:
+                fieldwork.runs.append(own)
+            else:
+                fieldwork.copies.append((run.file, run.row))
+        if record and (isinstance(record, Logbook) or any(kept)):
+            fieldwork.records.append((record, places))
+    return fieldwork
+
+
+def _reduce_logs(
+    contents: Sequence[list[Run] | pd.DataFrame | Log], naming: Naming
+) -> tuple[dict[Log, Logbook], list[str]]:
+    """Together, since a line may pass a mark that only another file ends on. With the ids that seem reused."""
+    given = {log: follow_log(log) for log in contents if isinstance(log, Log)}
+    every = without_copies([course for own in given.values() for course in own])
     naming.refuse_unused(
         {name for course in every for name in (*course.points, *(b.step.end for b in course.branches))}
     )
-    listed = naming.listed.union(
-        *(_marks_of(content) for content in contents if courses and not isinstance(content, Log))
+    naming = naming.listing(
+        name for content in contents if given and not isinstance(content, Log) for name in _marks_of(content)
     )
-    with_ends = replace(naming, listed=listed.union(*((course.start, course.points[-1]) for course in every)))
-    return {log: reduce_log(log, own, with_ends, listed) for log, own in courses.items()}
+    ends = frozenset(name for course in every for name in (course.start, course.points[-1]))
+    with_ends = replace(naming, listed=naming.listed | ends)
+    logbooks = {log: reduce_log(log, own, every, with_ends, naming.listed) for log, own in given.items()}
+    return logbooks, reused_names([course.points for course in every], with_ends)
 
 
 def _marks_of(content: list[Run] | pd.DataFrame) -> list[str]:
@@ -87,25 +115,56 @@ def _marks_of(content: list[Run] | pd.DataFrame) -> list[str]:
     return [*content["from_station"], *content["to_station"]]
 
 
-def check_fieldwork(fieldwork: Fieldwork, is_precise: bool, has_micrometer: bool) -> Iterator[Finding]:
-    """A precise level is a DS1 or DS05."""
-    for record in fieldwork.records:
+def with_faults(fieldwork: Fieldwork, is_precise: bool, has_micrometer: bool) -> list[Run]:
+    """Its runs, with `is_faulty`. A precise level is a DS1 or DS05."""
+    runs = list(fieldwork.runs)
+    for record, places in fieldwork.records:
+        if isinstance(record, Book):
+            faulty = faulty_runs(record.setups, is_precise, has_micrometer, isinstance(record, Logbook))
+            if isinstance(record, Logbook):
+                faulty |= record.spoilt_runs(is_precise, has_micrometer)
+            for place in (own for number in faulty if (own := places[number]) is not None):
+                runs[place] = runs[place]._replace(is_faulty=True)
+    return runs
+
+
+def check_fieldwork(
+    fieldwork: Fieldwork, used: Collection[int], is_precise: bool, has_micrometer: bool
+) -> Iterator[Finding]:
+    """Of the runs that are used, which are places among its runs."""
+    yield from note_copies(fieldwork.copies)
+    yield from note_reused(fieldwork.reused)
+    logged: list[pd.DataFrame] = []
+    for record, places in fieldwork.records:
         if isinstance(record, Logbook):
-            yield from check_logbook(record, is_precise, has_micrometer)
+            yield from check_logbook(record, _relied_on(record, places, used), is_precise, has_micrometer)
+            if len(setups := _setups(record, places, used)):
+                logged.append(setups.assign(run=setups["file"] + setups["run"].map(" {:09}".format)))
         elif isinstance(record, Book):
-            yield from check_book(record, is_precise, has_micrometer)
+            yield from check_setups(_setups(record, places, used, True), is_precise, has_micrometer, is_digital=False)
         elif isinstance(record, Traverse):
-            yield from check_traverse(record)
-        else:
+            yield from check_traverse(record, [number for number, place in enumerate(places) if place not in used])
+        elif places[0] in used:
             yield from check_crossing(record)
-    # A level gives a file a day, so all are judged at once.
-    logbooks = [record for record in fieldwork.records if isinstance(record, Logbook) and len(record.setups)]
-    if logbooks:
-        setups = _stacked(
-            [book.setups.assign(run=book.setups["file"] + book.setups["run"].map(" {:09}".format)) for book in logbooks]
-        )
-        yield from check_book(Book(setups, []), is_precise, has_micrometer, is_digital=True)
-        yield from note_unchecked(setups)
+    if logged:  # a level gives a file a day, so all are judged at once
+        setups = _stacked(logged)
+        yield from check_setups(setups, is_precise, has_micrometer, is_digital=True)
+        yield from note_unchecked(setups[setups["is_used"]])
+
+
+def _relied_on(book: Book, places: Sequence[int | None], used: Collection[int]) -> set[int]:
+    """Places in its runs. An intermediate sight relies on the run that it leaves, which starts in the same row."""
+    rows = {run.row for run, place in zip(book.runs, places, strict=True) if place in used}
+    return {number for number, run in enumerate(book.runs) if run.row in rows}
+
+
+def _setups(book: Book, places: Sequence[int | None], used: Collection[int], has_copies: bool = False) -> pd.DataFrame:
+    """With `is_used`."""
+    if book.setups.empty:
+        return book.setups
+    setups = book.setups.assign(is_used=book.setups["run"].isin(_relied_on(book, places, used)))
+    is_copy = setups["run"].isin([number for number, place in enumerate(places) if place is None])
+    return setups if has_copies else setups[setups["is_used"] | ~is_copy]
 
 
 def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Which of a section's runs make its difference (GB 12898-91 6.9 a and b)."""
+"""Which of a section's runs make its difference (GB 12898-91 6.9 a, b and d)."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ class Pass(NamedTuple):
     value_m: float
     is_out: bool
     side: str
+    is_faulty: bool = False
 
 
 class Choice(NamedTuple):
@@ -43,8 +44,11 @@ class Choice(NamedTuple):
 
 
 def choose(passes: Sequence[Pass], way_limit_m: float, side_limit_m: float) -> Choice:
-    """The most runs that agree, and of equally many the latest. Until some agree, none is rejected."""
+    """The most runs that agree, and of equally many the latest. Until some agree, none is rejected for its value."""
+    passes = _without_faulty(passes, way_limit_m)
     choice = _best(passes, way_limit_m, side_limit_m)
+    if len(choice.used) < len(passes):
+        choice = _reobserved(passes, choice, way_limit_m, side_limit_m) or choice
     if rest := sorted({*passes} - {*choice.used}):
         rival = _best(rest, way_limit_m, side_limit_m)
         limit_m = side_limit_m if rival.is_sided else way_limit_m
@@ -52,6 +56,37 @@ def choose(passes: Sequence[Pass], way_limit_m: float, side_limit_m: float) -> C
         if is_whole and rival.agrees(limit_m) and abs(rival.mean_m - choice.mean_m) > limit_m:
             return choice._replace(rival_m=rival.mean_m)
     return choice
+
+
+def _without_faulty(passes: Sequence[Pass], limit_m: float) -> list[Pass]:
+    """A faulty run yields to a sound one of its direction and side that is later, or that agrees with it."""
+    kept = {run.number: run for run in passes if not run.is_faulty}
+    dropped = set()
+    for run in (run for run in passes if run.is_faulty):
+        for other in kept.values():
+            is_alike = other.is_out == run.is_out and other.side in (run.side, "")
+            if is_alike and (other.number > run.number or abs(other.value_m - run.value_m) <= limit_m):
+                kept[other.number] = other._replace(side=run.side)  # a single repeat takes that line's place
+                dropped.add(run.number)
+                break
+    return [kept.get(run.number, run) for run in passes if run.number not in dropped] if dropped else list(passes)
+
+
+def _reobserved(passes: Sequence[Pass], choice: Choice, way_limit_m: float, side_limit_m: float) -> Choice | None:
+    """6.9 d: the last whole pair replaces the earlier runs that it disagrees with, however many they are."""
+    for start in reversed(range(1, len(passes) - 1)):
+        pair = _best(passes[start:], way_limit_m, side_limit_m)
+        limit_m = side_limit_m if pair.is_sided else way_limit_m
+        if _is_whole(pair.used) and pair.agrees(limit_m):
+            break
+    else:
+        return None
+    kept = [run for run in passes if run in pair.used or abs(run.value_m - pair.mean_m) <= limit_m + SLACK_M]
+    is_confirmed_since = any(run.number > min(pair.used).number for run in {*choice.used} - {*kept})
+    if {*pair.used} <= {*choice.used} or is_confirmed_since or not _is_whole(passes[:start]):
+        return None
+    widened = _best(kept, way_limit_m, side_limit_m)
+    return widened if {*pair.used} <= {*widened.used} and widened.agrees(limit_m) else pair
 
 
 def _best(passes: Sequence[Pass], way_limit_m: float, side_limit_m: float) -> Choice:
@@ -129,6 +164,10 @@ def _merit(used: list[Pass]) -> tuple[int, list[Pass]]:
 
 def _mean_m(passes: Sequence[Pass]) -> float:
     return fmean(run.value_m for run in passes)
+
+
+def _is_whole(passes: Sequence[Pass]) -> bool:
+    return _has_both_sides(passes) or len({run.is_out for run in passes}) == 2
 
 
 def _has_both_sides(passes: Sequence[Pass]) -> bool:

@@ -7,13 +7,17 @@ from typing import NamedTuple
 
 SIDES = {"left": "左 左路线", "right": "右 右路线"}
 
+MEAN_ROUNDING_MM = 1.0  # table 13
+_SAME_WAY_SHARE, _SAME_WAY_KM = 0.25, 0.2
+
 
 class Run(NamedTuple):
     """`method` is levelling, river, reciprocal, leap_frog or trigonometric. `side` is one of `SIDES`, or "".
 
     `section` tells two ways between the same marks apart. `earlier_m` is what an older survey found.
     `is_mean` marks what is already the mean of forward and back. A digital level's run `is_logged`, and `doubt_m` is
-    how far that level's own heights contradict it.
+    how far that level's own heights contradict it. `readings` are those of its set-ups, where they were given, and it
+    `is_faulty` if one of those breaks a limit or is lost.
     """
 
     from_station: str
@@ -32,3 +36,13 @@ class Run(NamedTuple):
     is_mean: bool = False
     is_logged: bool = False
     doubt_m: float = 0.0
+    readings: tuple[float, ...] = ()
+    is_faulty: bool = False
+
+    def is_like(self, other: Run) -> bool:
+        """Whether both could be of one section, by their orders and lengths."""
+        return self.order == other.order and self.is_as_long(other)
+
+    def is_as_long(self, other: Run) -> bool:
+        allowed_km = _SAME_WAY_KM + _SAME_WAY_SHARE * (self.length_km + other.length_km) / 2
+        return abs(self.length_km - other.length_km) <= allowed_km

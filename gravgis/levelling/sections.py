@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,51 +13,81 @@ import pandas as pd
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
 from gravgis.levelling.repeats import Choice, Pass, choose
-from gravgis.levelling.runs import SIDES, Run
+from gravgis.levelling.runs import Run
 from gravgis.standards import levelling as standard
 
-_SAME_WAY_SHARE, _SAME_WAY_KM = 0.25, 0.2
+
+class Sections(NamedTuple):
+    """`used` are the places, among the runs given, of those that make the differences."""
+
+    table: pd.DataFrame
+    used: frozenset[int]
 
 
-def sections_of(runs: Iterable[Run], staff_error_mm_m: float) -> pd.DataFrame:
+def sections_of(runs: Iterable[Run], staff_error_mm_m: float) -> Sections:
     """A section keeps the direction of its first run. Later runs are its re-observations, in the order given."""
-    sections: list[list[Run]] = []
-    between: dict[tuple[Any, ...], list[list[Run]]] = {}
-    for run in runs:
+    given = list(runs)
+    rows, used = [], set[int]()
+    for places in _gather(given):
+        observed = [place for place in places if not given[place].is_mean] or places
+        means = [given[place] for place in places if place not in observed]
+        row, choice = _section([given[place] for place in observed], means, staff_error_mm_m)
+        rows.append(row)
+        used.update(observed[own.number] for own in choice.used)
+    return Sections(pd.DataFrame(rows), frozenset(used))
+
+
+def _gather(runs: Sequence[Run]) -> list[list[int]]:
+    """The places of each section's runs. Means come last, so that they find the runs that they sum up."""
+    between: dict[frozenset[str], list[list[int]]] = {}
+    for place, run in sorted(enumerate(runs), key=lambda item: item[1].is_mean):
         if run.from_station == run.to_station:
             raise InputError(
                 Text("a section needs two different marks.", "测段的起点和终点不能相同。"), file=run.file, row=run.row
             )
-        ways = between.setdefault((frozenset(run[:2]), run.section, run.method), [])
-        if same := next((way for way in ways if _is_same_way(way[0], run)), None):
-            same.append(run)
-        elif run.is_logged or all(way[0].is_logged for way in ways):  # a level's file cannot name its sections
-            ways.append([run])
-            sections.append(ways[-1])
+        ways = between.setdefault(frozenset(run[:2]), [])
+        firsts = [(runs[way[0]], way) for way in ways]
+        alike = [(first, way) for first, way in firsts if (first.section, first.method) == (run.section, run.method)]
+        same = [way for first, way in alike if first.is_like(run)]
+        if same := same or [way for first, way in firsts if _sums_up(run, first)]:
+            same[0].append(place)
+        elif all(_is_other_way(first, run) for first, _ in alike):
+            ways.append([place])
         else:
             cause = Text(
-                "an earlier run between these marks has another length or order. If they are two sections, name them "
-                "in a column 'section'.",
-                "与这两点间前一次观测的长度或等级不同。若为两个测段，请用“测段号”列加以区分。",
+                "another run between these marks has another length or order. If they are two sections, name them "
+                "in a column 'section'. A level's file takes its order from `order`.",
+                "与这两点间另一次观测的长度或等级不同。若为两个测段，请用“测段号”列加以区分。"
+                "数字水准仪文件的等级由 `order` 指定。",
             )
             raise InputError(cause, file=run.file, row=run.row)
-    return pd.DataFrame(_section(own, staff_error_mm_m) for own in sections)
+    return sorted((way for ways in between.values() for way in ways), key=min)
 
 
-def _is_same_way(first: Run, run: Run) -> bool:
-    allowed_km = _SAME_WAY_KM + _SAME_WAY_SHARE * (first.length_km + run.length_km) / 2
-    return run.order == first.order and abs(run.length_km - first.length_km) <= allowed_km
+def _sums_up(mean: Run, run: Run) -> bool:
+    """An office's summary may number its sections where the field records do not, and names no method."""
+    is_other = mean.section and run.section and mean.section != run.section
+    return mean.is_mean and not run.is_mean and not is_other and mean.is_like(run)
 
 
-def _section(runs: Sequence[Run], usual_error_mm_m: float) -> dict[str, Any]:
+def _is_other_way(first: Run, run: Run) -> bool:
+    """A level's file cannot name its sections, so their lengths tell them apart."""
+    return (first.is_logged or run.is_logged) and not first.is_as_long(run)
+
+
+def _section(runs: Sequence[Run], means: Sequence[Run], usual_error_mm_m: float) -> tuple[dict[str, Any], Choice]:
+    """`runs` are all means or none. `means` are only compared with them."""
     first, length_km = runs[0], fmean(run.length_km for run in runs)
     passes = list(_passes(runs, usual_error_mm_m))
     choice = choose(passes, *(_limit_mm(first, sided, length_km) / 1000 for sided in (False, True)))
     used, limit_mm = [runs[own.number] for own in choice.used], _limit_mm(first, choice.is_sided, length_km)
-    agrees, is_mean = choice.agrees(limit_mm / 1000), any(run.is_mean for run in used)
-    one_m, other_m = (np.nan, np.nan) if is_mean and agrees else (choice.one_m, choice.other_m)
-    setups = [run.setups for run in used if run.setups > 0] or [run.setups for run in runs if run.setups > 0]
-    earlier_m = [run.earlier_m * _sign(run, first) for run in runs if not math.isnan(run.earlier_m)]
+    agrees = choice.agrees(limit_mm / 1000)
+    one_m, other_m = (np.nan, np.nan) if first.is_mean and agrees else (choice.one_m, choice.other_m)
+    setups = [run.setups for run in used if run.setups > 0] or [run.setups for run in (*runs, *means) if run.setups > 0]
+    earlier_m = [run.earlier_m * _sign(run, first) for run in (*runs, *means) if not math.isnan(run.earlier_m)]
+    off_means_mm = (1000 * (choice.mean_m - _sign(run, first) * _scaled_m(run, usual_error_mm_m)) for run in means)
+    against_mean_mm = max(off_means_mm, key=abs, default=np.nan)
+    mean_doubt_mm = abs(against_mean_mm) if abs(against_mean_mm) > limit_mm else 0.0
     return {
         "from_station": first.from_station,
         "to_station": first.to_station,
@@ -69,31 +99,26 @@ def _section(runs: Sequence[Run], usual_error_mm_m: float) -> dict[str, Any]:
         "runs_used": len(used),
         "runs_worth": float(choice.worth),
         "is_sided": choice.is_sided,
-        "is_mean": is_mean,
+        "is_mean": first.is_mean,
         "forward_m": one_m,
         "back_m": other_m if choice.is_sided else -other_m,
         "discrepancy_mm": 1000 * (one_m - other_m),
         "limit_mm": np.nan if math.isnan(other_m) else limit_mm,
         "difference_m": choice.mean_m,
         "rival_difference_m": choice.rival_m,
-        "doubt_mm": 1000 * _doubt_m(choice, used, agrees),
+        "doubt_mm": max(1000 * _doubt_m(choice, used, agrees), mean_doubt_mm),
         "against_earlier_mm": 1000 * (choice.mean_m - earlier_m[0]) if earlier_m else np.nan,
+        "against_mean_mm": against_mean_mm,
         "passes": agrees,
-    }
+    }, choice
 
 
 def _passes(runs: Sequence[Run], usual_error_mm_m: float) -> Iterator[Pass]:
-    """A mean stands for two equal runs: right and left if the other runs have sides, and else forward and back."""
-    has_sides = {run.side for run in runs} >= {*SIDES}
+    """A mean stands for two equal runs, forward and back."""
     for number, run in enumerate(runs):
         sign = _sign(run, runs[0])
-        own = Pass(number, sign * _scaled_m(run, usual_error_mm_m), sign > 0, run.side)
-        if not run.is_mean:
-            yield own
-        elif has_sides:
-            yield from (own._replace(side=side) for side in SIDES)
-        else:
-            yield from (own._replace(is_out=is_out) for is_out in (True, False))
+        for is_out in (True, False) if run.is_mean else (sign > 0,):
+            yield Pass(number, sign * _scaled_m(run, usual_error_mm_m), is_out, run.side, run.is_faulty)
 
 
 def _sign(run: Run, first: Run) -> int:

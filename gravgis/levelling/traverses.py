@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -32,15 +32,16 @@ class Air(NamedTuple):
 class Traverse:
     sights: pd.DataFrame
     runs: list[Run]
-    unequal_m: pd.Series  # how far back and fore sight differ in length, by leap-frog set-up and side
+    run_of_sight: pd.Series  # a place in `runs`
 
 
 def reduce_traverse(rounds: pd.DataFrame, air: Air) -> Traverse:
     sights = reduce_sights(rounds, air)
     pairs = list(_leap_frog_pairs(sights))
     runs = [*_direct_runs(sights), *(_leap_frog_run(back, fore) for back, fore in pairs)]
-    unequal_m = {f"{back.from_station} {back.side}": abs(back.level_m - fore.level_m) for back, fore in pairs}
-    return Traverse(sights, runs, pd.Series(unequal_m, dtype=float))
+    members = [[own] for own in sights.index[sights["side"] == ""]] + [[back.Index, fore.Index] for back, fore in pairs]
+    run_of_sight = pd.Series({sight: place for place, own in enumerate(members) for sight in own})
+    return Traverse(sights, runs, run_of_sight.sort_index())
 
 
 def refractivity_ppm(wavelength_um: float, dry_c: pd.Series, wet_c: pd.Series, pressure_hpa: pd.Series) -> pd.Series:
@@ -117,8 +118,15 @@ def _leap_frog_run(back: Any, fore: Any) -> Run:
     return Run(back.to_station, fore.to_station, rise_m, length_km, 4, back.file, back.row, "leap_frog", back.side)
 
 
-def check_traverse(traverse: Traverse) -> Iterator[Finding]:
-    sights, unequal_m = traverse.sights, traverse.unequal_m
+def check_traverse(traverse: Traverse, left_out: Collection[int] = ()) -> Iterator[Finding]:
+    """`left_out` are places in its runs."""
+    sights = traverse.sights[~traverse.run_of_sight.isin(left_out)]
+    pairs = list(_leap_frog_pairs(sights))
+    unequal_m = pd.Series(
+        [abs(back.level_m - fore.level_m) for back, fore in pairs],
+        [f"{back.from_station} {back.side}" for back, _ in pairs],
+        dtype=float,
+    )
     named, again = (
         sights.set_axis(sights["from_station"] + " → " + sights["to_station"]),
         Text("Observe it again.", "请重新观测。"),

@@ -8,6 +8,7 @@ _NAMES = {
     "above_pier_mgal": ("Gravity at 1.3 m (mGal)", "1.3 m 处重力值（mGal）"),
     "accepted": ("Accepted", "合格次数"),
     "against_earlier_mm": ("Less the earlier value (mm)", "与原测高差之差（mm）"),
+    "against_mean_mm": ("Against the mean given (mm)", "与所给中数之差（mm）"),
     "angle_deg": ("Vertical angle (°)", "垂直角（°）"),
     "angle_spread_arcsec": ("Spread of angles (″)", "垂直角互差（″）"),
     "area_km2": ("Area (km²)", "面积（km²）"),

@@ -7,7 +7,7 @@ import pytest
 import gravgis
 from gravgis.io.field.levelling import read_levelling
 from gravgis.io.tables.intake import Intake
-from gravgis.levelling.digital.points import Naming
+from gravgis.levelling.digital.points import Naming, counted_points, stray_numbers
 from gravgis.levelling.fieldwork import reduce_fieldwork
 from gravgis.levelling.traverses import Air
 from gravgis.symbology.fields import FIELD_TITLES
@@ -80,6 +80,42 @@ def test_doubtful_numbers_are_named(save):
     assert not found(level(file, marks=[2, 4]), "level_point_names")
     with pytest.raises(gravgis.InputError, match="no digital level's file has a point called 7"):
         level(file, marks="7")
+
+
+@pytest.mark.parametrize(
+    ("points", "strays"),
+    [
+        ("A 1 2 3 501 4 5 6 502 7 8 9 B", ["501", "502"]),
+        ("A 1 2 3 501 502 503 B", ["501"]),  # the level counts on from the id that was typed
+        ("A 501 7 8 B", ["501"]),
+        ("A 17 18 20 C 21 TP90 B", []),
+        ("A 9 8 7 B", []),
+    ],
+)
+def test_numbers_out_of_the_count(points, strays):
+    names = points.split()
+    assert stray_numbers(names, counted_points(names[1:-1])) == strays
+
+
+def test_marks_that_pass_for_turning_points_and_the_reverse_are_named(save):
+    file = save(gsi_line("A 1 2 3 501 4 K"), gsi_line("K P1 P2 P3 B"), gsi_line("B P1 P2 P3 C"))
+    reused, stray = found(level(file), "level_point_names")
+    assert (stray.subject, reused.subject) == ("501", "P1, P2, P3")
+    result = level(file, marks="0501", turning_points="P*")
+    assert heights(result) == {"A": 0, "501": 2, "K": 3, "B": 5, "C": 7}
+    assert not found(result, "level_point_names")
+
+
+def test_ids_take_their_zeros_from_the_tables(save):
+    file = save(gsi_line("0101 1 2 3 0205 4 B"))
+    assert heights(level(file, {"0101": 0, "0205": 2})) == {"0101": 0, "0205": 2, "B": 3}
+    with pytest.raises(gravgis.InputError, match="apart: 101, 0101"):
+        level(file, {"0101": 0, "101": 5})
+
+
+def test_single_runs_of_unlike_lengths_say_why_they_are_no_pair(save):
+    result = level(save(gsi_line("A 1 B"), gsi_line("B 1 2 3 4 5 6 7 8 9 A", rise_m=-0.1)), order=3)
+    assert "separate ways: A → B (0.12 km), B → A (0.60 km)" in found(result, "section_single")[0].message
 
 
 def test_a_line_that_returns_is_a_loop_and_a_longer_way_another_section(save):
@@ -169,5 +205,6 @@ def test_a_real_dna03_file(reference_data):
     assert [name for (_, name), mm in apart_mm.items() if abs(mm) > 0.03 + 1e-6] == ["U → G", "R → M"]
     result = level(file, {"G": 100, "P": 100})
     assert len(result.setups) == 336
+    assert not found(result, "level_point_names") + found(result, "duplicate_readings")
     assert [(f.subject, f.severity) for f in found(result, "level_record")] == [("R → M", "fail"), ("U → G", "warning")]
     assert result.benchmarks.set_index("station")["height_sd_m"]["M"] > 0.66

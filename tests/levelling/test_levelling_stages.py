@@ -17,7 +17,7 @@ KNOWN = pd.DataFrame({"lon": np.nan, "lat": np.nan, "height_m": [100.0, 103.0], 
 
 
 def joined(*sections):
-    return join_sections(sections_of([Run(*section, 4, "book", 1) for section in sections], 0), KNOWN)
+    return join_sections(sections_of([Run(*section, 4, "book", 1) for section in sections], 0).table, KNOWN)
 
 
 @pytest.fixture(scope="module")

@@ -13,11 +13,12 @@ SIDES = {"L": "left", "R": "right"}
 
 
 def runs_of(text):
-    """Forward, Back, Left, Right or Mean, and the millimetres over 1 m. On 4 km the limits are 24 and 16 mm."""
+    """Forward, Back, Left, Right or Mean, and the millimetres over 1 m. ! is faulty. The limits are 24 and 16 mm."""
     for word in text.split():
-        ends, rise_m = ("BA" if word[0] == "B" else "AB"), 1 + int(word[1:]) / 1000
+        ends, rise_m = ("BA" if word[0] == "B" else "AB"), 1 + int(word[1:].rstrip("!")) / 1000
         signed_m = -rise_m if word[0] == "B" else rise_m
-        yield Run(*ends, signed_m, 4, 3, "book", 1, side=SIDES.get(word[0], ""), is_mean=word[0] == "M")
+        run = Run(*ends, signed_m, 4, 3, "book", 1, side=SIDES.get(word[0], ""), is_mean=word[0] == "M")
+        yield run._replace(is_faulty="!" in word)
 
 
 def level(text, benchmarks=None):
@@ -48,12 +49,27 @@ def level(text, benchmarks=None):
         ("L0 R50 L100 R52", 51, 2, -2, True),  # 6.9 b, with a second repeat
         ("L0 R50 L2 R52", 26, 4, 50, False),
         ("M0 M4", 2, 4, np.nan, True),
-        ("M0 F500", 0, 2, np.nan, True),
-        ("M0 L2 R6", 2, 4, np.nan, True),
+        ("M0 F500", 500, 1, np.nan, True),  # where there are runs, a mean is only compared
+        ("M0 L2 R6", 4, 2, 4, True),
+        ("F0 B30 M15", 15, 2, -30, False),
+        ("M50 F0 B100", 50, 2, -100, False),
+        ("F500 B500 F500 F0 B2", 1, 2, -2, True),  # 6.9 d: a later whole pair replaces
+        ("F500 B500 F500 B500 F100 B100 F100 F0 B2", 1, 2, -2, True),
+        ("F0 B2 F500 B500 F500 B500 F500 F4 B6", 3, 4, -2, True),
+        ("L500 R500 L500 R500 L0 R2", 1, 2, 2, True),
+        ("M500 M500 M0", 0, 2, np.nan, True),
+        ("F0 B2 F500 B500 F4", 2, 3, 0, True),  # the first pair is confirmed since
+        ("F0 F0 F0 B20 F40", 10, 4, -20, True),  # the last two are no new pair
+        ("F9! B0 F2", 1, 2, 2, True),  # a faulty run yields to a sound one
+        ("F2 B0 F9!", 1, 2, 2, True),
+        ("L9! R0 F2", 1, 2, -2, True),
+        ("F0! B0 F500", 250, 2, 500, False),
+        ("F2! B0", 1, 2, 2, True),
+        ("F500 B500 F0! B0", 0, 2, 0, True),  # but not to one that it was to replace
     ],
 )
 def test_all_that_agree_are_used(text, mean_mm, used, discrepancy_mm, passes):
-    section = sections_of(runs_of(text), 0).iloc[0]
+    section = sections_of(runs_of(text), 0).table.iloc[0]
     assert (section["runs_used"], section["passes"]) == (used, passes)
     assert [1000 * (section["difference_m"] - 1), section["discrepancy_mm"]] == pytest.approx(
         [mean_mm, discrepancy_mm], nan_ok=True
@@ -72,7 +88,7 @@ def test_a_run_left_out_is_counted_and_one_that_is_not_is_not():
 
 
 def test_only_a_route_can_decide_between_two_good_pairs():
-    on_spur, on_route = level("F0 B0 F100 B100"), level("F0 B0 F100 B100", {"A": 0, "B": 1.1})
+    on_spur, on_route = level("F0 B0 F100 B100"), level("F0 B0 F0 F100 B100", {"A": 0, "B": 1.1})
     assert [finding.severity for finding in found(on_spur, "section_reobserved")] == ["fail"]
     assert on_spur.benchmarks["height_sd_m"][1] == pytest.approx(np.hypot(0.1, 0.012))
     assert [finding.severity for finding in found(on_route, "section_reobserved")] == ["warning"]

@@ -24,7 +24,7 @@ from gravgis.jobs.levelling.result import Levelling
 from gravgis.levelling.books import USUAL_CONSTANTS_MM
 from gravgis.levelling.checks import check_net
 from gravgis.levelling.digital.points import Naming
-from gravgis.levelling.fieldwork import check_fieldwork, reduce_fieldwork
+from gravgis.levelling.fieldwork import check_fieldwork, reduce_fieldwork, with_faults
 from gravgis.levelling.net import solve_net
 from gravgis.levelling.sections import sections_of
 from gravgis.levelling.traverses import Air
@@ -89,17 +89,19 @@ def adjust_levelling(
     )
     intake.refuse_unused()
     progress(0.4, Text("Adjusting", "平差"))
-    net = solve_net(sections_of(fieldwork.runs, options.staff_error), listed)
+    is_precise = options.level != "ds3"
+    chosen = sections_of(with_faults(fieldwork, is_precise, options.micrometer), options.staff_error)
+    net = solve_net(chosen.table, listed)
     findings = [
         *check_net(net, listed.index[listed["height_m"].notna()]),
         *intake.findings,
-        *check_fieldwork(fieldwork, options.level != "ds3", options.micrometer),
+        *check_fieldwork(fieldwork, chosen.used, is_precise, options.micrometer),
         *marks_intake.findings,
         *check_height_errors(net.benchmarks, EDITIONS[2018], options.difficult),
     ]
     return Levelling(
         **vars(net),
-        setups=fieldwork.setup_table(),
+        setups=fieldwork.setup_table(chosen.used),
         sights=fieldwork.sight_table(),
         findings=worst_first(findings),
         provenance=Provenance.of(options),

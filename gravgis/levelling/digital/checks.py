@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import pandas as pd
 
@@ -11,18 +11,27 @@ from gravgis.core.text import Text, joined, name_all, name_some
 from gravgis.levelling.digital.reduction import Logbook
 from gravgis.levelling.digital.steps import Step
 from gravgis.levelling.runs import Run
-from gravgis.standards.levelling import cite, setup_limits
+from gravgis.standards.levelling import cite
 
 
-def check_logbook(book: Logbook, is_precise: bool, has_micrometer: bool) -> Iterator[Finding]:
-    limit_mm = setup_limits(book.log.order, is_precise, has_micrometer).face_differences_mm
-    by_run: dict[Run, list[Step]] = {}
-    for run, step in book.mismatches:
-        by_run.setdefault(run, []).append(step)
-    for run, steps in by_run.items():
-        yield _mismatch(run, steps, limit_mm)
+def check_logbook(book: Logbook, used: Collection[int], is_precise: bool, has_micrometer: bool) -> Iterator[Finding]:
+    """`used` are places in its runs."""
+    for place, steps in book.mismatches.items():
+        if place in used:
+            yield _mismatch(book.runs[place], steps, book.mismatch_limit_mm(is_precise, has_micrometer))
     yield from _note_names(book)
     yield from _note_rows(book)
+
+
+def note_reused(reused: list[str]) -> Iterator[Finding]:
+    if names := name_some(reused):
+        message = Text(
+            f"These points come more than once, one set-up from their neighbours, and each was taken for one mark: "
+            f"{names}. If they are turning points, name them in `turning_points`; if marks, in `marks`.",
+            f"以下各点多次出现，且与前后点仅隔一站，同名点已视为同一水准点：{names}。"
+            "若为转点，请在 `turning_points` 中列出；若为水准点，请在 `marks` 中列出。",
+        )
+        yield Finding("level_point_names", "warning", name_all(reused), message, len(reused))
 
 
 def note_unchecked(setups: pd.DataFrame) -> Iterator[Finding]:
@@ -40,7 +49,6 @@ def note_unchecked(setups: pd.DataFrame) -> Iterator[Finding]:
 
 
 def _mismatch(run: Run, steps: list[Step], limit_mm: float) -> Finding:
-    """It only warns while the two accounts of a set-up agree as well as its two readings must."""
     name, step = f"{run.from_station} → {run.to_station}", max(steps, key=lambda own: (own.is_gap, abs(own.mismatch_m)))
     size_mm, lost = 1000 * abs(step.mismatch_m), step.setup.missing_records
     place = Text(f"{name} ({run.file}, row {step.setup.row}):", f"{name}（{run.file} 第 {step.setup.row} 行）：")
@@ -63,8 +71,7 @@ def _mismatch(run: Run, steps: list[Step], limit_mm: float) -> Finding:
         else "",
         Text("Compare the file with the level's memory, or level again.", "请与仪器内存中的数据核对，或重测。"),
     )
-    is_grave = step.is_gap or size_mm > limit_mm
-    return Finding("level_record", "fail" if is_grave else "warning", name, message, size_mm, unit="mm")
+    return Finding("level_record", "fail" if step.is_spoilt(limit_mm) else "warning", name, message, size_mm, unit="mm")
 
 
 def _note_names(book: Logbook) -> Iterator[Finding]:
@@ -77,6 +84,14 @@ def _note_names(book: Logbook) -> Iterator[Finding]:
             "若确为该点，请在 `marks` 中列出。",
         )
         yield Finding("level_point_names", "warning", name_all(book.passed_over), message, len(book.passed_over))
+    if names := name_some(book.strays):
+        message = Text(
+            f"{file}: these ids are out of the level's count, but were taken for turning points and have no height: "
+            f"{names}. Name those that are marks in `marks`, and the others in `turning_points`.",
+            f"{file}：以下点号与仪器的自动编号不连续，但已按转点处理，未给出高程：{names}。"
+            "其中的水准点请在 `marks` 中列出，其余请在 `turning_points` 中列出。",
+        )
+        yield Finding("level_point_names", "warning", name_all(book.strays), message, len(book.strays))
     if names := name_some(book.counted_ends):
         message = Text(
             f"{file}: lines start or end on points that are numbered like turning points: {names}. Each was taken for "

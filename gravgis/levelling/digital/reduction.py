@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import PurePath
 from typing import Any
 
@@ -13,44 +13,80 @@ import pandas as pd
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
 from gravgis.levelling.books import Book
-from gravgis.levelling.digital.points import Naming, counted_points
+from gravgis.levelling.digital.points import Naming, counted_points, stray_numbers
 from gravgis.levelling.digital.records import Log
 from gravgis.levelling.digital.steps import Course, Step, follow_line
 from gravgis.levelling.runs import Run
+from gravgis.standards.levelling import setup_limits
 
 
 @dataclass(frozen=True, eq=False)
 class Logbook(Book):
     """One file's set-ups and runs.
 
-    `passed_over` are turning points with the id of a mark, `counted_ends` are lines' ends with the number of a
-    turning point, and `unused_sight_rows` are intermediate sights that give no mark a height.
+    `mismatches` are by a run's place. `passed_over` are turning points with the id of a mark, `strays` those that break
+    the level's count, and `counted_ends` are lines' ends with the number of a turning point. `unused_sight_rows` are
+    intermediate sights that give no mark a height, and `copied_rows` start lines that are given elsewhere too.
     """
 
     log: Log
     courses: list[Course]
-    mismatches: list[tuple[Run, Step]]
+    mismatches: dict[int, list[Step]]
     passed_over: list[str]
+    strays: list[str]
     counted_ends: list[str]
     unused_sight_rows: list[int]
+    copied_rows: list[int]
+
+    def mismatch_limit_mm(self, is_precise: bool, has_micrometer: bool) -> float:
+        return setup_limits(self.log.order, is_precise, has_micrometer).face_differences_mm
+
+    def spoilt_runs(self, is_precise: bool, has_micrometer: bool) -> set[int]:
+        limit_mm = self.mismatch_limit_mm(is_precise, has_micrometer)
+        return {place for place, steps in self.mismatches.items() if any(step.is_spoilt(limit_mm) for step in steps)}
 
 
 def follow_log(log: Log) -> list[Course]:
     return [follow_line(line, log.file) for line in log.lines if line.setups]
 
 
-def reduce_log(log: Log, courses: list[Course], naming: Naming, listed: frozenset[str]) -> Logbook:
-    """`naming` lists the ends of all lines as marks; `listed` are those in the user's tables."""
+def without_copies(courses: Sequence[Course]) -> list[Course]:
+    """Of a line that was exported again, the first that is whole: an earlier export may end within it."""
+    kept: dict[tuple[Any, ...], list[Course]] = {}
+    for course in sorted(courses, key=lambda own: (-len(own.steps), -len(own.branches))):
+        alike = kept.setdefault(_observed(course.steps[:1]), [])
+        own = _observed(course.steps)
+        if not own or all(_observed(other.steps[: len(own)]) != own for other in alike):
+            alike.append(course)
+    whole = {course for alike in kept.values() for course in alike}
+    return [course for course in courses if course in whole]
+
+
+def _observed(steps: Sequence[Step]) -> tuple[Any, ...]:
+    return tuple((step.start, step.end, step.readings) for step in steps)
+
+
+def reduce_log(log: Log, given: list[Course], kept: list[Course], naming: Naming, listed: frozenset[str]) -> Logbook:
+    """`kept` are the lines of all files that are no copies.
+
+    `naming` lists the ends of all those as marks; `listed` are the marks in the user's tables.
+    """
+    courses = [course for course in given if course in kept]
     # The level's count runs on from line to line, past their ends.
     is_counted = iter(counted_points([name for course in courses for name in course.points[1:-1]]))
     pieces: list[tuple[Run, list[Step]]] = []
     branches: list[tuple[Run, list[Step]]] = []
     passed_over, counted_ends, unused_rows = [], [], []
+    strays: set[str] = set()
+    last_line: list[str] = []
     for course in courses:
         points = course.points
-        inner = [place for place in range(1, len(points) - 1) if naming.is_mark(points[place], next(is_counted))]
+        are_counted = list(islice(is_counted, len(points[1:-1])))
+        inner = [place for place, own in enumerate(are_counted, 1) if naming.is_mark(points[place], own)]
         cuts = sorted({0, *inner, len(points) - 1})
         passed_over += [name for name in {*points} - {points[cut] for cut in cuts} if name in listed]
+        strays |= {*stray_numbers(points, are_counted, last_line)} - {points[cut] for cut in cuts} - listed
+        last_line = points
         in_line = counted_points(points)
         counted_ends += [points[end] for end in (0, -1) if in_line[end] and points[end] not in listed]
         for first, last in pairwise(cuts):
@@ -62,16 +98,24 @@ def reduce_log(log: Log, courses: list[Course], naming: Naming, listed: frozense
                 branches.append((_run(steps, log), [step]))
             else:
                 unused_rows.append(step.setup.row)
+    pieces, branches = ([(_spelled(run, naming), steps) for run, steps in own] for own in (pieces, branches))
+    off = ([step for step in steps if step.is_gap or step.mismatch_m] for _, steps in pieces + branches)
     return Logbook(
         pd.DataFrame(row for number, piece in enumerate(pieces) for row in _setup_rows(number, *piece)),
         [run for run, _ in pieces + branches],
         log,
         courses,
-        [(run, step) for run, steps in pieces + branches for step in steps if step.is_gap or step.mismatch_m],
+        {place: steps for place, steps in enumerate(off) if steps},
         sorted(name for name in {*passed_over} if not naming.is_settled(name)),
+        sorted(name for name in strays if not naming.is_settled(name)),
         sorted(name for name in {*counted_ends} if not naming.is_settled(name)),
         unused_rows,
+        [course.steps[0].setup.row for course in given if course not in courses],
     )
+
+
+def _spelled(run: Run, naming: Naming) -> Run:
+    return run._replace(from_station=naming.spelled(run.from_station), to_station=naming.spelled(run.to_station))
 
 
 def _runs_between(steps: list[Step], log: Log) -> Iterator[tuple[Run, list[Step]]]:
@@ -104,6 +148,7 @@ def _run(steps: Sequence[Step], log: Log) -> Run:
         setups=len(steps),
         is_logged=True,
         doubt_m=sum(abs(step.mismatch_m) for step in steps),
+        readings=tuple(value for step in steps for value in step.readings),
     )
 
 

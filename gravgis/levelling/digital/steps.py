@@ -30,6 +30,17 @@ class Step(NamedTuple):
     setup: Setup
     is_gap: bool = False
 
+    @property
+    def readings(self) -> tuple[float, ...]:
+        """What tells this observation from any other."""
+        staffs = self.setup.back, self.setup.fore
+        values = (self.rise_m, *(value for staff in staffs for value in (*staff.readings_m, staff.sight_m)))
+        return tuple(0.0 if isnan(value) else value for value in values)
+
+    def is_spoilt(self, limit_mm: float) -> bool:
+        """Its two accounts must agree as well as its two readings."""
+        return self.is_gap or 1000 * abs(self.mismatch_m) > limit_mm
+
 
 class Branch(NamedTuple):
     """An intermediate sight, from the point that is reached `after` so many steps."""
@@ -46,7 +57,7 @@ class _Place(NamedTuple):
     along_m: float
 
 
-@dataclass
+@dataclass(eq=False)
 class Course:
     """The rows are of set-ups that were taken again, that were not finished, and whose back point is renamed."""
 

@@ -14,11 +14,10 @@ from gravgis.io.field.levelling import columns as own
 from gravgis.io.tables import columns as c
 from gravgis.io.tables.table import Table
 from gravgis.levelling.crossings import METHODS
-from gravgis.levelling.runs import SIDES, Run
+from gravgis.levelling.runs import MEAN_ROUNDING_MM, SIDES, Run
 
 _ORDERS = {"3": "三 三等 III third", "4": "四 四等 IV fourth"}
 _STADIA_M_MM = 0.1
-_MEAN_ROUNDING_M = 0.001  # table 13
 
 
 def _common(table: Table, order: int, carries_on: bool = False) -> pd.DataFrame:
@@ -84,7 +83,8 @@ def _means_m(table: Table, runs_m: pd.DataFrame) -> pd.Series:
     """Of the rows that have no runs. Beside runs, a mean is only checked."""
     given_m = pd.Series(table.numbers(own.MEAN))
     computed_m = runs_m.assign(back=-runs_m["back"]).mean(axis="columns")
-    if (differs := ((given_m - computed_m).abs() > _MEAN_ROUNDING_M) & table.flags(c.ACTIVE, default=True)).any():
+    differs = (1000 * (given_m - computed_m).abs() > MEAN_ROUNDING_MM) & table.flags(c.ACTIVE, default=True)
+    if differs.any():
         rows, header = name_some(np.array(table.rows)[differs]), table.header(own.MEAN)
         message = Text(
             f"{table.name}: in rows {rows}, '{header}' is not the mean of the runs beside it. The runs were used.",
