@@ -18,6 +18,7 @@ from gravgis.reduction.zones import local_time
 ExclusionKind = Literal["setup", "line", "tare"]
 
 _SLACK = pd.Timedelta(minutes=5)  # for a time copied by hand
+_OUTSIDE_THE_WORK = pd.Timedelta(hours=1)
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,18 @@ class Match:
     exclusion: Exclusion
     place: int | None
     name: str
+
+
+def in_settled_zone(exclusion: Exclusion, readings: pd.DataFrame) -> Exclusion:
+    """One that was noted while the meter's own zone setting still held follows its readings into the zone given."""
+    own = readings[(readings["meter"] == exclusion.meter) & readings["zone_shift_h"].notna()]
+    own = own[own["station"] == exclusion.station] if exclusion.kind == "setup" else own
+    if own.empty:
+        return exclusion
+    moved = exclusion.time_utc + pd.Timedelta(hours=own["zone_shift_h"].iloc[0])
+    as_noted, as_moved = ((own["time_utc"] - time).abs().min() for time in (exclusion.time_utc, moved))
+    is_astray = as_noted > (_SLACK if exclusion.kind == "setup" else _OUTSIDE_THE_WORK)
+    return replace(exclusion, time_utc=moved) if is_astray and as_moved < as_noted else exclusion
 
 
 def match_tare(exclusion: Exclusion, setups: pd.DataFrame) -> Match:

@@ -174,6 +174,14 @@ def test_a_zone_and_an_offset_that_mend_the_same_fault_do_not_add_up(tmp_path, g
     assert network.stations["gravity_mgal"].to_numpy() == pytest.approx(np.arange(8), abs=0.002)
 
 
+@pytest.mark.parametrize("time_utc", ["2024-05-08T11:00:30Z", "2024-05-08T03:00:30Z"])
+def test_an_exclusion_holds_whether_it_was_noted_by_the_meters_zone_or_by_the_one_given(tmp_path, time_utc):
+    off = pd.DataFrame({"kind": ["setup"], "meter": "40001", "station": "3", "time_utc": time_utc, "reason": "wind"})
+    network = gravgis.adjust_network(cg5_loop(tmp_path / "dump.txt", 8), timezone="+08:00", exclusions=off)
+    assert "2024-05-08 11:00 +08:00" in found(network, "excluded")[0].message
+    assert "3" not in network.stations["station"].tolist()
+
+
 def test_a_tide_computed_for_the_night_blames_the_meters_setting_and_not_the_zone_given():
     books = days(LOOPS[:1])
     believed = books["time"].dt.tz_localize("UTC")

@@ -82,12 +82,13 @@ def _check_impossible(station: str, audit: Audit) -> Iterator[Finding]:
 def _placeholder_finding(station: str, placeholder: Placeholder) -> Finding:
     """The normal pressure asks for no correction, so none is lacking if it was the true one."""
     pressure_hpa, correction_ugal = placeholder
+    shown = f"{round(correction_ugal, 1) + 0.0:+.1f} µGal"
     message = Text(
-        f"g made no pressure correction, and nor was ours of {correction_ugal:+.1f} µGal added: Pres is "
+        f"g made no pressure correction, and nor was ours of {shown} added: Pres is "
         f"{pressure_hpa:g} hPa in every set, and was taken for a placeholder. If it was measured, process again in g "
         "with the barometric correction on.",
         f"g 软件未作气压改正；各组的 Pres 均为 {pressure_hpa:g} hPa，视为占位值，故本程序也未补加"
-        f"（{correction_ugal:+.1f} µGal）。若该值确为实测，请在 g 软件中启用气压改正后重新处理。",
+        f"（{shown}）。若该值确为实测，请在 g 软件中启用气压改正后重新处理。",
     )
     if abs(correction_ugal) > _OTHERS_AGREE_UGAL:
         return Finding("absolute_uncorrected", "fail", station, message, clause=_CLAUSE)

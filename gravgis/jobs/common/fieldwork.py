@@ -28,7 +28,7 @@ from gravgis.jobs.common.results import Provenance
 from gravgis.reduction.clock import without_mended
 from gravgis.reduction.correction_checks import check_corrections
 from gravgis.reduction.corrections import Reduced, reduce_readings
-from gravgis.reduction.exclusions import Exclusion
+from gravgis.reduction.exclusions import Exclusion, in_settled_zone
 from gravgis.reduction.meters import Meter, as_first_used
 from gravgis.reduction.ocean_loading import LoadSite
 from gravgis.reduction.positions import Located, check_positions, locate_stations, with_tide_positions
@@ -83,7 +83,7 @@ class Fieldwork:
             remarks=inputs.remarks,
             control=inputs.control,
             meters=meters,
-            exclusions=inputs.exclusions,
+            exclusions=[in_settled_zone(exclusion, timing.readings) for exclusion in inputs.exclusions],
             limits=limits,
             input_findings=inputs.findings,
             provenance=Provenance.of(options, *tables),

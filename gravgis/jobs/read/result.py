@@ -31,7 +31,7 @@ class Readings(Result):
             Figure("readings", Text("Readings", "读数个数"), len(self.readings)),
             Figure("stations", Text("Stations", "测点数"), self.readings["station"].nunique()),
             Figure("meters", Text("Meters", "仪器"), name_some(self.readings["meter"])),
-            Figure("period", Text("Observed", "观测时间"), f"{first} – {last}"),
+            *([] if first.endswith("UTC") else [Figure("period", Text("Observed", "观测时间"), f"{first} – {last}")]),
             Figure("first_utc", Text("First (UTC)", "开始（UTC）"), f"{times.min():%Y-%m-%d %H:%M}"),
             Figure("last_utc", Text("Last (UTC)", "结束（UTC）"), f"{times.max():%Y-%m-%d %H:%M}"),
         ]
