@@ -14,7 +14,7 @@ import pandas as pd
 from scipy import sparse
 
 from gravgis.adjustment.least_squares import LeastSquares
-from gravgis.core.arrays import Floats
+from gravgis.core.arrays import Flags, Floats
 from gravgis.network.equations import picker, steps
 from gravgis.network.tide_fit import ALIKE_CHI_SQUARED, LEAST_SD_MGAL, SHIFTS_H
 from gravgis.network.working_days import WorkingHours, day_numbers
@@ -29,7 +29,7 @@ _LEAST_SHIFT_H = 2  # one day is too short to tell less from the weather
 _SURE, _TELLING, _ODD_HOURS, _VERY_ODD_HOURS = 25.0, 12.0, 4.0, 6.0  # χ²
 _ANOTHER_FAULT = 9.0  # χ² of one residual; more is no longer noise
 _WHOLE_DAY_H = 3.0
-_HALF_A_DAY_H = 13
+_HALF_A_DAY_H = 12
 _BEIJING_H, _CHINA_DEG = 8, (73, 135)
 _ZONE_BONUS = 2.0  # the commonest slip is local time for UTC, or the reverse
 
@@ -201,7 +201,8 @@ class _Search:
         by_hours = oddness[-1] - oddness[:-1]
         is_in_use = np.array([(meter, shift_h) in in_use for shift_h in SHIFTS_H])
         liking = _ZONE_BONUS * np.isin(np.abs(SHIFTS_H), np.abs(self.zones_h)) + ALIKE_CHI_SQUARED * is_in_use
-        liking -= 0.1 * np.abs(SHIFTS_H) + _TELLING * (np.abs(SHIFTS_H) > _HALF_A_DAY_H)  # a day less fits nearly alike
+        most_h = max(_HALF_A_DAY_H, np.abs(self.zones_h).max() + 1)  # with summer time; a day less fits nearly alike
+        liking -= 0.1 * np.abs(SHIFTS_H) + _TELLING * ((np.abs(SHIFTS_H) > most_h) | self._lands_on_other_days(own))
         score = by_tide + by_hours + liking
         best = int(np.where(np.abs(SHIFTS_H - now_h) >= _LEAST_SHIFT_H, score, -np.inf).argmax())
         evidence = by_tide[best] + by_hours[best]
@@ -218,6 +219,14 @@ class _Search:
         shift_h = float(SHIFTS_H[best])
         twin_h = twin_of(shift_h, SHIFTS_H, -by_tide, ALIKE_CHI_SQUARED)
         return _Trial(ClockFault(meter, own.index, shift_h, twin_h or None, bool(is_sure)), evidence, effects[:, best])
+
+    def _lands_on_other_days(self, own: pd.DataFrame) -> Flags:
+        """For each shift: a meter is in one place at a time. But the other day's clock may be wrong too."""
+        others = self.setups[self.setups["meter"] == own["meter"].iloc[0]].drop(own.index)
+        own_h, others_h = ((each["time_utc"] - own["time_utc"].min()) / pd.Timedelta(hours=1) for each in (own, others))
+        spans_h = own_h.groupby(own["day"]).agg(["min", "max"]).to_numpy()[:, :, None] + SHIFTS_H
+        before = np.searchsorted(np.sort(others_h + others["shift_h"]), spans_h)
+        return np.asarray((before[:, 0] != before[:, 1]).any(axis=0))
 
     def _variance(self, misfit: Floats) -> float:
         """Whatever misfit is left counts against the precision that was assumed."""

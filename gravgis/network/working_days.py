@@ -17,12 +17,20 @@ _NIGHT_WORK_CHI_SQUARED = 9.0  # no hour is less likely than this
 _MIDDAY_H = 12.5
 _USUAL_SHARE = 2 / 3
 _DAYLIGHT_ODDS = 2  # a wrong clock may have most of the days
+_LONGEST_DAY = pd.Timedelta(hours=18)
 
 
 def day_numbers(setups: pd.DataFrame) -> pd.Series:
-    """For set-ups in order of meter and time. A day ends with a long pause, or with its file."""
-    book = setups[["meter", "file"]]
-    return ((book != book.shift()).any(axis="columns") | (setups["time_utc"].diff() >= BETWEEN_WORKING_DAYS)).cumsum()
+    """For set-ups in order of meter and time. A day ends with a long pause, or with its file.
+
+    A wrong clock can run one day into the next, so a spell too long for one is cut at its longest pause.
+    """
+    book, times = setups[["meter", "file"]], setups["time_utc"]
+    is_first = (book != book.shift()).any(axis="columns") | (times.diff() >= BETWEEN_WORKING_DAYS)
+    spells = times.groupby(is_first.cumsum())
+    is_too_long = (spells.transform("max") - spells.transform("min")).between(_LONGEST_DAY, 2 * _LONGEST_DAY)
+    is_first[spells.diff()[is_too_long].groupby(is_first.cumsum()).idxmax()] = True
+    return is_first.cumsum()
 
 
 @dataclass(frozen=True, eq=False)

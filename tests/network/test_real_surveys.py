@@ -75,13 +75,17 @@ def test_a_planted_misreading_is_the_top_suspect(reference_data):
     assert np.mean(hits) >= 0.95
 
 
-def test_one_wrong_day_of_a_real_campaign_is_named(reference_data):
+@pytest.mark.parametrize(
+    ("date", "severity"),
+    [("2015-08-29", "fail"), ("2015-09-21", "warning")],
+    ids=["at full moon the tide shows it", "at the first quarter little but the hours do"],
+)
+def test_one_wrong_day_of_a_real_campaign_is_named(reference_data, date, severity):
     files = sorted((reference_data / "north_china_2015").glob("*.09?"))
     readings = gravgis.read_readings(files, timezone="+08:00").readings
     assert not found(north_china(reference_data, readings), "clock_error")
     day = readings["time_utc"].dt.tz_convert("+08:00").dt.strftime("%Y-%m-%d")
-    busiest = day.mode()[0]
-    readings.loc[(day == busiest) & (readings["meter"] == "C098"), "time_utc"] += pd.Timedelta(hours=8)
-    (finding,) = found(north_china(reference_data, readings), "clock_error", "fail")
-    assert (finding.subject, finding.measured) == ("C098", -8)
-    assert f"date={busiest}" in finding.message
+    readings.loc[(day == date) & (readings["meter"] == "C098"), "time_utc"] += pd.Timedelta(hours=8)
+    (finding,) = found(north_china(reference_data, readings), "clock_error")
+    assert (finding.severity, finding.subject, finding.measured) == (severity, "C098", -8)
+    assert f"date={date}" in finding.message

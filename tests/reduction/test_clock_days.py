@@ -46,6 +46,15 @@ def test_wrong_days_are_named_and_the_advice_mends_just_those(fast_h, cells):
     assert_advice_mends(books, finding, adjust(days()))
 
 
+def test_a_wrong_day_that_runs_into_the_next_is_shifted_alone_and_not_onto_it():
+    routes = ("ABCDEFDCBA", "AFGHIJHGFA", "AJKLMNLKJA", "ANOPBCPONA")
+    books = days(routes, fast_h={1: 10})
+    assert books["time"].diff()[books["day"] == 2].iloc[0] < pd.Timedelta(hours=4)
+    (finding,) = found(adjust(books), "clock_error")
+    assert finding.measured == -10
+    assert_advice_mends(books, finding, adjust(days(routes)))
+
+
 def test_a_wrong_file_is_named(tmp_path):
     books = days(fast_h={0: -8, 1: -8})
     files = [tmp_path / "early.csv", tmp_path / "late.csv"]
