@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -89,3 +91,34 @@ def test_one_wrong_day_of_a_real_campaign_is_named(reference_data, date, severit
     (finding,) = found(north_china(reference_data, readings), "clock_error")
     assert (finding.severity, finding.subject, finding.measured) == (severity, "C098", -8)
     assert f"date={date}" in finding.message
+
+
+@pytest.mark.parametrize(
+    ("fast_by_h", "named", "exact", "wrong_sign", "most_missed_ugal"),
+    [((8, -8), 40, 34, 0, 17), ((3,), 13, 11, 0, 18), ((12, -12), 25, 16, 3, 33)],
+)
+def test_each_day_of_a_real_campaign_moved_in_turn_is_named_as_often_as_the_manual_says(
+    reference_data, fast_by_h, named, exact, wrong_sign, most_missed_ugal
+):
+    """The figures are those measured, so this guards against getting worse."""
+    files = sorted((reference_data / "north_china_2015").glob("*.09?"))
+    readings = gravgis.read_readings(files, timezone="+08:00").readings
+    right_mgal = north_china(reference_data, readings).stations.set_index("station")["gravity_mgal"]
+    own = readings[readings["meter"] == "C098"]
+    days = own.groupby(own["time_utc"].dt.tz_convert("+08:00").dt.date).groups
+    misses_h, missed_mgal = [], [0.0]
+    for fast_h, rows in product(fast_by_h, days.values()):
+        planted = readings.copy()
+        planted.loc[rows, "time_utc"] += pd.Timedelta(hours=fast_h)
+        network = north_china(reference_data, planted)
+        if findings := found(network, "clock_error"):
+            (finding,) = findings
+            misses_h.append(abs(finding.measured + fast_h))
+            assert finding.subject == "C098"
+            assert misses_h[-1] <= 1 or finding.severity == "warning"
+        else:
+            missed_mgal.append((network.stations.set_index("station")["gravity_mgal"] - right_mgal).abs().max())
+    assert len(misses_h) >= named
+    assert misses_h.count(0) >= exact
+    assert sum(miss_h > 1 for miss_h in misses_h) <= wrong_sign
+    assert round(1000 * max(missed_mgal)) <= most_missed_ugal
