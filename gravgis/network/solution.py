@@ -12,7 +12,7 @@ import pandas as pd
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
 from gravgis.network.absorption import shown_shares
-from gravgis.network.clocks import Clocks, fit_clocks
+from gravgis.network.clocks.search import Clocks, fit_clocks
 from gravgis.network.closures import (
     close_loops,
     fitted_segments,
@@ -26,10 +26,10 @@ from gravgis.network.methods import Adjusted, Method, adjust_by
 from gravgis.network.reach import allowing_for
 from gravgis.network.residuals import with_meter_terms
 from gravgis.network.suspects import Suspect, find_suspects
-from gravgis.reduction.clock import TideMismatch
 from gravgis.reduction.exclusions import Exclusion
 from gravgis.reduction.meters import Meter
 from gravgis.reduction.observations import Observed, observe
+from gravgis.reduction.timing.clock import TideMismatch
 from gravgis.standards.orders import Limits
 
 _MOST_DRIFT_PASSES, _SETTLED_MGAL = 5, 0.0002

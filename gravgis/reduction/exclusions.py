@@ -13,7 +13,7 @@ import pandas as pd
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text
 from gravgis.reduction.lines import Line
-from gravgis.reduction.zones import local_time
+from gravgis.reduction.timing.zones import local_time
 
 ExclusionKind = Literal["setup", "line", "tare"]
 

@@ -11,7 +11,7 @@ from gravgis.core.findings import Finding, Severity
 from gravgis.core.text import Text, counted, joined, name_all, name_some
 from gravgis.reduction.quality import quality_figures
 from gravgis.reduction.setups import Setups
-from gravgis.reduction.zones import local_time
+from gravgis.reduction.timing.zones import local_time
 from gravgis.standards.orders import READING_SPREAD
 
 _REASONS = {

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from gravgis.network.changes import gravity_changes
+from gravgis.network.clocks.tide_fit import TideFit, fit_tides
 from gravgis.network.closures import close_loops, noise_differences, segment_errors
 from gravgis.network.layout import lay_out
 from gravgis.network.methods import Method, adjust_by
 from gravgis.network.residuals import segment_residuals_mgal
-from gravgis.network.tide_fit import TideFit, fit_tides
 from gravgis.reduction.observations import observe
 from gravgis.standards.editions import EDITIONS
 from gravgis.standards.orders import Limits

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gravgis.reduction.clock import TideMismatch, check_meter_tides, compare_meter_tides
-from gravgis.reduction.clock_offsets import with_clock_offsets
 from gravgis.reduction.corrections import instrument_heights, pressure_corrections
 from gravgis.reduction.exclusions import Exclusion, check_exclusions
 from gravgis.reduction.observations import observe
 from gravgis.reduction.positions import locate_stations
+from gravgis.reduction.timing.clock import TideMismatch, check_meter_tides, compare_meter_tides
+from gravgis.reduction.timing.clock_offsets import with_clock_offsets
 from tests.support.books import START
 from tests.support.instruments import tide_mgal
 from tests.support.setups import setups

@@ -25,7 +25,6 @@ from gravgis.io.tables.times import parse_zone
 from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.option_types import Options
 from gravgis.jobs.common.results import Provenance
-from gravgis.reduction.clock import without_mended
 from gravgis.reduction.correction_checks import check_corrections
 from gravgis.reduction.corrections import Reduced, reduce_readings
 from gravgis.reduction.exclusions import Exclusion, in_settled_zone
@@ -35,8 +34,9 @@ from gravgis.reduction.positions import Located, check_positions, locate_station
 from gravgis.reduction.profiles import Profiles, check_profiles, identify_points, without_effects_of_merging
 from gravgis.reduction.reading_checks import check_choices
 from gravgis.reduction.setups import Setups, gather_setups
-from gravgis.reduction.timing import Timing, check_timing, time_readings
-from gravgis.reduction.zones import local_days, local_times
+from gravgis.reduction.timing.clock import without_mended
+from gravgis.reduction.timing.true_times import Timing, check_timing, time_readings
+from gravgis.reduction.timing.zones import local_days, local_times
 from gravgis.standards.editions import EDITIONS
 from gravgis.standards.orders import Limits
 

@@ -14,9 +14,9 @@ from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.results import Provenance
 from gravgis.jobs.read.options import READ, ReadOptions
 from gravgis.jobs.read.result import Readings
-from gravgis.reduction.clock import without_mended
 from gravgis.reduction.profiles import check_profiles, identify_points
-from gravgis.reduction.timing import check_timing, time_readings
+from gravgis.reduction.timing.clock import without_mended
+from gravgis.reduction.timing.true_times import check_timing, time_readings
 
 _OUR_OWN = ["file", "row", "zone_source", "written", "clock_offset_h"]
 

@@ -14,7 +14,7 @@ from gravgis.io.outputs.csv_files import write_csv
 from gravgis.io.outputs.staging import publish
 from gravgis.jobs.common.results import Figure, Result
 from gravgis.jobs.read.options import READ
-from gravgis.reduction.zones import local_time
+from gravgis.reduction.timing.zones import local_time
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

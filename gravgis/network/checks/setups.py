@@ -13,7 +13,7 @@ from gravgis.core.rules import Rule
 from gravgis.core.text import Text, counted, name_all, name_some
 from gravgis.reduction.series import STEP_MGAL
 from gravgis.reduction.stays import stay_numbers
-from gravgis.reduction.zones import local_time
+from gravgis.reduction.timing.zones import local_time
 from gravgis.standards.orders import READING_SPREAD, READINGS_IN_A_SET, Limits
 
 _MOSTLY_SINGLE = 0.9  # of a book's set-ups

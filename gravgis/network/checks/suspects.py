@@ -10,7 +10,7 @@ import pandas as pd
 from gravgis.core.findings import Finding, Severity
 from gravgis.core.text import Text, joined, name_all
 from gravgis.network.suspects import Fault, Suspect
-from gravgis.reduction.zones import local_time
+from gravgis.reduction.timing.zones import local_time
 from gravgis.standards.orders import CONTROL_STANDARD, Limits
 
 _MOST_RIVALS_NAMED = 6

@@ -8,11 +8,11 @@ import pandas as pd
 
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, joined
-from gravgis.network.clock_fit import ClockFault
-from gravgis.network.clocks import Clocks, needed_shifts_h
-from gravgis.network.tide_fit import TideFit
-from gravgis.reduction.clock import or_the_twin
-from gravgis.reduction.clock_offsets import how_to_mend, which_readings
+from gravgis.network.clocks.clock_fit import ClockFault
+from gravgis.network.clocks.search import Clocks, needed_shifts_h
+from gravgis.network.clocks.tide_fit import TideFit
+from gravgis.reduction.timing.clock import or_the_twin
+from gravgis.reduction.timing.clock_offsets import how_to_mend, which_readings
 
 
 def check_clocks(clocks: Clocks, readings: pd.DataFrame) -> Iterator[Finding]:

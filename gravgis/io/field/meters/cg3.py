@@ -31,8 +31,8 @@ from gravgis.io.field.meters.scintrex import (
 )
 from gravgis.io.tables.columns import METER_TIDE
 from gravgis.io.tables.times import offset_h, parse_moment, with_century
-from gravgis.reduction.clock import check_zone_sign
 from gravgis.reduction.tide import shifted_tides_mgal
+from gravgis.reduction.timing.clock import check_zone_sign
 
 _COLUMNS = ["station", "grav", "sd", "tiltx", "tilty", "temp", "etc", "dur", "rej", "time"]
 _ROW = re.compile(r"\s*-?\d+\.\d*[NSEW]?\s+-?\d+\.\d{3,4}[*\s]+(-?\d*\.\d*\s+){5}(\d+\s+){2}\d\d?:\d\d:\d\d\s*$")

@@ -36,7 +36,7 @@ from gravgis.io.field.meters.scintrex import (
 from gravgis.io.tables.columns import INSTRUMENT_HEIGHT, METER_TIDE, PRESSURE, Column
 from gravgis.io.tables.times import offset_h, parse_moment
 from gravgis.io.tables.values import parse_angle_deg, parse_number, plain_id
-from gravgis.reduction.clock import check_zone_sign
+from gravgis.reduction.timing.clock import check_zone_sign
 
 _AFTER_STATION = [
     "alt",

@@ -12,10 +12,10 @@ import pandas as pd
 from gravgis.core.arrays import Floats
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, joined, name_some
-from gravgis.reduction.clock_offsets import how_to_mend, which_readings
 from gravgis.reduction.stays import stay_numbers
 from gravgis.reduction.tide import shifted_tides_mgal
-from gravgis.reduction.zones import TELLING_SHARE, night_share
+from gravgis.reduction.timing.clock_offsets import how_to_mend, which_readings
+from gravgis.reduction.timing.zones import TELLING_SHARE, night_share
 
 _SHIFTS_H = np.arange(-24, 24.5, 0.5)
 

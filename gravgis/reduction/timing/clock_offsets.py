@@ -11,7 +11,7 @@ import pandas as pd
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, joined, name_some
 from gravgis.reduction.meters import ClockShift, Meter
-from gravgis.reduction.zones import in_order
+from gravgis.reduction.timing.zones import in_order
 
 _MOST_ROWS_SPELT_OUT = 6
 

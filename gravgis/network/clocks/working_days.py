@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from gravgis.core.arrays import Floats
-from gravgis.reduction.clock import BETWEEN_WORKING_DAYS
-from gravgis.reduction.zones import solar_hours
+from gravgis.reduction.timing.clock import BETWEEN_WORKING_DAYS
+from gravgis.reduction.timing.zones import solar_hours
 
 _SPREAD_H = 2.5  # of the middle of a crew's day
 _NIGHT_WORK_CHI_SQUARED = 9.0  # no hour is less likely than this
@@ -23,7 +23,8 @@ _LONGEST_DAY = pd.Timedelta(hours=18)
 def day_numbers(setups: pd.DataFrame) -> pd.Series:
     """For set-ups in order of meter and time. A day ends with a long pause, or with its file.
 
-    A wrong clock can run one day into the next, so a spell too long for one is cut at its longest pause.
+    A wrong clock can run one day into the next, so a spell too long for one, but not for two, is cut at its
+    longest pause.
     """
     book, times = setups[["meter", "file"]], setups["time_utc"]
     is_first = (book != book.shift()).any(axis="columns") | (times.diff() >= BETWEEN_WORKING_DAYS)

@@ -9,10 +9,10 @@ from datetime import tzinfo
 import pandas as pd
 
 from gravgis.core.findings import Finding
-from gravgis.reduction.clock import TideMismatch, check_meter_tides, compare_meter_tides
-from gravgis.reduction.clock_offsets import check_shifts, with_clock_offsets
 from gravgis.reduction.meters import ClockShift, Meter
-from gravgis.reduction.zones import ZoneConflict, check_zones, settle_zones, zone_of_books
+from gravgis.reduction.timing.clock import TideMismatch, check_meter_tides, compare_meter_tides
+from gravgis.reduction.timing.clock_offsets import check_shifts, with_clock_offsets
+from gravgis.reduction.timing.zones import ZoneConflict, check_zones, settle_zones, zone_of_books
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,11 +15,11 @@ from scipy import sparse
 
 from gravgis.adjustment.least_squares import LeastSquares
 from gravgis.core.arrays import Flags, Floats
+from gravgis.network.clocks.tide_fit import ALIKE_CHI_SQUARED, LEAST_SD_MGAL, SHIFTS_H
+from gravgis.network.clocks.working_days import WorkingHours, day_numbers
 from gravgis.network.equations import picker, steps
-from gravgis.network.tide_fit import ALIKE_CHI_SQUARED, LEAST_SD_MGAL, SHIFTS_H
-from gravgis.network.working_days import WorkingHours, day_numbers
-from gravgis.reduction.clock import twin_of
 from gravgis.reduction.tide import shifted_tides_mgal
+from gravgis.reduction.timing.clock import twin_of
 
 _MOST_DIFFERENCES = 3000  # at a time; days far apart tell little of each other
 _MOST_DAYS_TRIED, _MOST_ROUNDS = 8, 12

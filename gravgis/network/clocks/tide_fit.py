@@ -10,9 +10,9 @@ from scipy import sparse
 
 from gravgis.adjustment.least_squares import LeastSquares
 from gravgis.network.equations import picker, steps
-from gravgis.reduction.clock import twin_of
 from gravgis.reduction.tide import shifted_tides_mgal
-from gravgis.reduction.zones import night_share
+from gravgis.reduction.timing.clock import twin_of
+from gravgis.reduction.timing.zones import night_share
 
 SHIFTS_H = np.arange(-16.0, 17)
 LEAST_SD_MGAL = 0.004

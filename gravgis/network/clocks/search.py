@@ -9,11 +9,11 @@ from datetime import tzinfo
 import numpy as np
 import pandas as pd
 
-from gravgis.network.clock_fit import ClockFault, find_clock_faults
+from gravgis.network.clocks.clock_fit import ClockFault, find_clock_faults
+from gravgis.network.clocks.tide_fit import ALIKE_CHI_SQUARED, TideFit, fit_tides
 from gravgis.network.equations import steps
-from gravgis.network.tide_fit import ALIKE_CHI_SQUARED, TideFit, fit_tides
 from gravgis.reduction.tide import tide_correction_mgal
-from gravgis.reduction.zones import offsets_h
+from gravgis.reduction.timing.zones import offsets_h
 
 
 @dataclass(frozen=True, eq=False)

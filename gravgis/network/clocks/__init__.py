@@ -1,0 +1,1 @@
+"""Whether the clocks were right, from the tide that is left in a network's readings."""
