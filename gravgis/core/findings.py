@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from typing import Literal
 
 from gravgis.core.text import Text
 
 Severity = Literal["pass", "warning", "fail"]
 SEVERITIES: tuple[Severity, ...] = ("fail", "warning", "pass")
+# What a check saw. "unsure": the data only suggest a breach. "noted": nothing is judged, but the user must know.
+Outcome = Literal["met", "broken", "unsure", "unchecked", "noted"]
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,8 @@ class Finding:
     """The outcome of one check.
 
     `code` names the kind of check and never changes; `subject` holds the ids concerned; `message`
-    says what to do, in English, with the Chinese in `message.zh`.
+    says what to do, in English, with the Chinese in `message.zh`. `rule` is its key in docs/findings.md.
+    Where another finding explains it, `cause` is that one's `label`.
     """
 
     code: str
@@ -28,6 +31,13 @@ class Finding:
     limit: float | None = None
     unit: str = ""
     clause: str = ""
+    rule: str = field(default="", compare=False)
+    outcome: Outcome = field(default="noted", compare=False)
+    cause: str = field(default="", compare=False)
+
+    @property
+    def label(self) -> str:
+        return f"{self.code}: {self.subject}"
 
 
 def any_fails(findings: Iterable[Finding]) -> bool:
@@ -35,5 +45,16 @@ def any_fails(findings: Iterable[Finding]) -> bool:
 
 
 def worst_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    """Failures, then warnings, then passes, each kept in the order given and said once."""
-    return tuple(sorted(dict.fromkeys(findings), key=lambda finding: SEVERITIES.index(finding.severity)))
+    """Failures, then warnings, then passes, each said once. Causes lead, and the rest keep the order given."""
+    distinct = dict.fromkeys(findings)
+    causes = {finding.cause for finding in distinct}
+    return tuple(sorted(distinct, key=lambda f: (SEVERITIES.index(f.severity), f.label not in causes)))
+
+
+def work_items(findings: Iterable[Finding]) -> Iterator[tuple[Finding, list[Finding]]]:
+    """Each failure or warning that none of the others explains, with those that it explains."""
+    notable = [finding for finding in findings if finding.severity != "pass"]
+    labels, effects = {finding.label for finding in notable if not finding.cause}, dict[str, list[Finding]]()
+    for finding in (finding for finding in notable if finding.cause in labels):
+        effects.setdefault(finding.cause, []).append(finding)
+    return ((finding, effects.pop(finding.label, [])) for finding in notable if finding.cause not in labels)

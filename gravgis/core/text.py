@@ -58,6 +58,20 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
+class Names(str):
+    """A list of names as text, which keeps `each` of them where the text is cut."""
+
+    each: tuple[str, ...] = ()
+
+
 def name_all(names: Iterable[object]) -> str:
     """For a finding's subject, which is a work list and not a sentence: cut only when it is very long."""
-    return name_some(names, 500)
+    each = tuple(dict.fromkeys(str(name) for name in names))
+    listed = Names(name_some(each, 500))
+    listed.each = each
+    return listed
+
+
+def names_in(subject: str) -> tuple[str, ...]:
+    """What `name_all` was given. Any other subject is one name."""
+    return subject.each if isinstance(subject, Names) else (subject,)

@@ -14,6 +14,7 @@ from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text
 from gravgis.geodesy.ellipsoid import CGCS2000, SEMI_MAJOR_KM
+from gravgis.standards.verdicts import judged
 
 
 def parse_crs(name: str) -> CRS:
@@ -80,4 +81,4 @@ def check_datum(crs: CRS, subject: str) -> list[Finding]:
         f"{subject} 采用 {crs.name}，缺少其到 CGCS2000 的精确转换参数，点位可能偏差约 100 m；"
         "如有必要，请在 `crs` 中用 +towgs84 给出当地参数。",
     )
-    return [Finding("datum_shift", "warning", subject, message)]
+    return [judged("datum_shift", "noted", subject, message)]

@@ -12,6 +12,7 @@ from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_some
 from gravgis.geodesy.ellipsoid import distance_km
 from gravgis.reduction.stays import stay_numbers
+from gravgis.standards.verdicts import judged
 
 _SAME_PLACE_KM = 0.5
 
@@ -55,7 +56,7 @@ def check_positions(located: Located) -> Iterator[Finding]:
             f"外业数据中的点位远离该点通常的纬度和经度：{entries}。已采用通常位置，请检查坐标是否输错或点号有误。",
         )
         subject, worst = name_some(astray["station"]), astray["away_km"].iloc[0]
-        yield Finding("position_mismatch", "warning", subject, message, worst, _SAME_PLACE_KM, "km")
+        yield judged("position_mismatch", "noted", subject, message, worst, _SAME_PLACE_KM, "km")
 
 
 def with_tide_positions(readings: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame:

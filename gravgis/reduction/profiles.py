@@ -18,6 +18,7 @@ from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_all, name_some
 from gravgis.geodesy.ellipsoid import distance_km
 from gravgis.standards.editions import FREE_AIR_MGAL_M
+from gravgis.standards.verdicts import judged
 
 _REST_H = 6.0  # across a longer pause the meter may have changed by any amount
 _NOISE_MGAL = 0.05  # of a repeat, with a tripod whose height nobody noted
@@ -242,7 +243,7 @@ def check_profiles(profiles: Profiles, earlier: Iterable[Finding]) -> Iterator[F
         f"LINE {worst['line']} 与 LINE {worst['other_line']} 上相差 {apart}。"
         f"若各 LINE 是分别编号的剖面，{advice.zh}；否则请改正点号。此项为 gravgis 自定的检验。",
     )
-    yield Finding("profiles_merged", "fail", name_all(numbers), message, float(size), unit=unit)
+    yield judged("profiles_merged", "broken", name_all(numbers), message, float(size), unit=unit)
 
 
 def without_effects_of_merging(findings: Iterable[Finding], on_points: Iterable[Finding]) -> list[Finding]:
@@ -257,7 +258,7 @@ def _check_bases(profiles: Profiles) -> Iterator[Finding]:
             "`profiles` changed nothing: no station in the field data comes with a Scintrex's LINE.",
             "`profiles` 未起作用：外业数据中的测点均没有 Scintrex 的 LINE 编号。",
         )
-        yield Finding("profiles_unused", "warning", "", message)
+        yield judged("profiles_unused", "noted", "", message)
     if profiles.bases:
         listed = name_some(profiles.bases)
         message = Text(
@@ -267,11 +268,11 @@ def _check_bases(profiles: Profiles) -> Iterator[Finding]:
             f"{listed} 号点是当日观测的起止点，却出现在多个 LINE 下，`profiles` 已将其分为多个点。若它是同一基点，"
             "测线将无法闭合：请在平差的控制点表中只用点号列出该点，或在文件中为其统一 LINE。",
         )
-        yield Finding("base_split", "warning", name_all(profiles.bases), message)
+        yield judged("base_split", "noted", name_all(profiles.bases), message)
     if profiles.joined:
         listed = name_some(profiles.joined)
         message = Text(
             f"Station {listed} was taken as one point under all its LINE numbers, as the control names it without one.",
             f"控制点表中的 {listed} 号点不带 LINE，故其在各 LINE 下的读数已视为同一点。",
         )
-        yield Finding("base_joined", "warning", name_all(profiles.joined), message)
+        yield judged("base_joined", "noted", name_all(profiles.joined), message)

@@ -18,6 +18,10 @@ class Edition:
     second_order_error_mgal: float
     clauses: Mapping[str, str]
 
+    @property
+    def name(self) -> str:
+        return f"GB/T 17944-{self.year}"
+
     def cite(self, rule: str) -> str:
         return f"GB/T 17944-{self.year} {self.clauses[rule]}"
 

@@ -52,6 +52,11 @@ def station_order(word: str) -> str:
     return next((name for name, chinese in STATION_ORDERS.items() if word in (name, chinese)), "")
 
 
+def is_reference(word: str) -> bool:
+    """Whether a table's word for an order declares a reference station (引点, GB/T 20256-2006 3.4)."""
+    return "引" in word or "reference" in word.lower()
+
+
 @dataclass(frozen=True)
 class Limits:
     """The limits that apply to one survey. None: the standards set none for it."""

@@ -23,6 +23,7 @@ from gravgis.core.text import Text, name_some
 from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.geodesy.ellipsoid import KM_PER_DEGREE
 from gravgis.geodesy.systems import check_datum
+from gravgis.standards.verdicts import judged
 from gravgis.terrain.rasters import Raster
 from gravgis.terrain.windows import held_open
 
@@ -140,14 +141,14 @@ class Dem:
                 "unit with `dem_unit`.",
                 f"{name_some(in_feet)} 的平面坐标以英尺为单位，而高程已按米读取。请用 `dem_unit` 指定高程单位。",
             )
-            findings.append(Finding("unit_doubtful", "warning", name_some(in_feet), message))
+            findings.append(judged("unit_doubtful", "noted", name_some(in_feet), message))
         if twice := name_some(raster.path.name for raster in self._rasters if raster.has_two_units):
             message = Text(
                 f"{twice} states a unit or a scale of its own. Its unit wins over `dem_unit`, and its scale is applied "
                 "as well. Check the heights.",
                 f"{twice} 自带高程单位或比例系数。自带单位优先于 `dem_unit`，比例系数则同时生效。请核对高程。",
             )
-            findings.append(Finding("unit_doubtful", "warning", twice, message))
+            findings.append(judged("unit_doubtful", "noted", twice, message))
         return findings
 
     def steps_deg(self, lon_deg: Floats, lat_deg: Floats) -> Floats:

@@ -25,4 +25,4 @@ def found(result, code, severity=None):
 def finding_codes():
     """All that the library can give."""
     source = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "gravgis").rglob("*.py"))
-    return set(re.findall(r'(?:Finding|Rule)\(\s*"(\w+)"', source))
+    return set(re.findall(r'(?:Finding|Rule|judged|Check)\(\s*"(\w+)', source))

@@ -16,6 +16,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from gravgis.core.confinement import admit_layers
+from gravgis.core.doubt import with_doubt_said
 from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
 from gravgis.core.text import Language, Text, say
@@ -32,7 +33,9 @@ _FINDING_TYPES = dict.fromkeys(("code", "severity", "subject"), "string") | {
     "measured": "float",
     "limit": "float",
 }
-_FINDING_TYPES |= dict.fromkeys(("unit", "clause", "message", "message_en", "message_zh"), "string")
+_FINDING_TYPES |= dict.fromkeys(
+    ("unit", "clause", "message", "message_en", "message_zh", "rule", "outcome", "cause"), "string"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +56,7 @@ def write_geopackage(
     metadata: Mapping[str, str],
     language: Language,
 ) -> None:
-    layers = [replace(layer, frame=_with_distinct_names(layer.frame)) for layer in layers]
+    layers = [replace(layer, frame=_with_distinct_names(with_doubt_said(layer.frame, language))) for layer in layers]
     layers.append(Layer("findings", _findings_table(findings, language)))
     layers.append(Layer("layer_styles", _styles_table(layers, language)))
     styles = json.dumps({layer.name: stored.as_json(layer.style) for layer in layers if layer.style})

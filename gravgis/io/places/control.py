@@ -10,7 +10,6 @@ import pandas as pd
 
 from gravgis.core.arrays import Floats
 from gravgis.core.errors import InputError
-from gravgis.core.findings import Finding
 from gravgis.core.text import Text
 from gravgis.geodesy.normal_gravity import ABSOLUTE_MGAL
 from gravgis.io.places.absolute_reports import AbsoluteValue, is_report, read_report
@@ -19,6 +18,7 @@ from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.table import Table
 from gravgis.standards.orders import STATION_ORDERS, station_order
+from gravgis.standards.verdicts import judged
 
 _COLUMNS = ["station", "gravity_mgal", "gravity_sd_mgal", "order"]
 _REPORTS_AGREE_SD = 4.0
@@ -82,7 +82,7 @@ def _check_units(table: Table, gravity_mgal: Floats, sd_mgal: Floats) -> None:
             "brackets in the heading.",
             f"{table.name}：“{header}”列已按 mGal 读取，但其数值疑为其他单位。请在表头的括号中注明单位。",
         )
-        table.findings.append(Finding("unit_doubtful", "warning", header, message))
+        table.findings.append(judged("unit_doubtful", "noted", header, message))
 
 
 def _from_reports(reports: dict[Path, AbsoluteValue]) -> list[tuple[str, float, float, str]]:

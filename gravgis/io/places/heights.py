@@ -8,12 +8,12 @@ import numpy as np
 
 from gravgis.core.arrays import Floats
 from gravgis.core.errors import InputError
-from gravgis.core.findings import Finding
 from gravgis.core.text import Text, counted
 from gravgis.geodesy.ellipsoid import CGCS2000
 from gravgis.geodesy.systems import parse_crs
 from gravgis.io.tables import columns as c
 from gravgis.io.tables.table import Table
+from gravgis.standards.verdicts import judged
 from gravgis.terrain.rasters import Raster
 
 _GREATEST_UNDULATION_M = 120.0  # the geoid lies between -107 and +86 m
@@ -44,7 +44,14 @@ def normal_heights_m(table: Table, lon_deg: Floats, lat_deg: Floats) -> Floats:
         f"{table.name}: {counted(len(rows), 'ellipsoidal height')} made normal by taking off {geoid.name} ({span}).",
         f"{table.name}：{len(rows)} 个大地高已减去 {geoid.name} 的高程异常（{span}），换算为正常高。",
     )
-    table.findings.append(Finding("geoid_applied", "pass", table.name, message, clause="GB/T 17944-2018 8.4"))
+    table.findings.append(
+        judged(
+            "geoid_applied",
+            "met",
+            table.name,
+            message,
+        )
+    )
     return height_m
 
 
@@ -60,7 +67,7 @@ def check_kind_of_height(table: Table, height_m: Floats, required: bool) -> None
             raise table.error(cause, int(unconverted.argmax()) if c.HEIGHT in table else None)
         if not table.intake.geoid:
             message = Text(f"{table.name}: {cause} They were not used.", f"{table.name}：{cause.zh}这些高程未予采用。")
-            table.findings.append(Finding("height_kind", "warning", table.name, message))
+            table.findings.append(judged("height_kind", "noted", table.name, message))
     system = (table.geometry.crs if table.geometry is not None else None) or parse_crs(table.intake.crs or CGCS2000)
     says_ellipsoidal = any(axis.name.lower().startswith("ellipsoidal") for axis in system.axis_info)
     says_ellipsoidal |= bool(re.search("大地高|椭球高|ellipsoidal", table.preamble.lower()))
@@ -76,4 +83,4 @@ def check_kind_of_height(table: Table, height_m: Floats, required: bool) -> None
             f"{table.name}：已将“{header}”列视为正常高。若确实如此，请改名为 height_m；若为 GNSS 大地高，"
             "请改名为“大地高”并给出 `geoid`。",
         )
-        table.findings.append(Finding("height_kind", "warning", table.name, message))
+        table.findings.append(judged("height_kind", "noted", table.name, message))

@@ -13,6 +13,7 @@ from gravgis.io.places.absolute_reports import MICROGAL, NUMBER, Report, is_repo
 from gravgis.io.tables.text_files import read_text
 from gravgis.io.tables.values import parse_number, plain_id, tidy
 from gravgis.reduction.ocean_loading import WAVES, LoadSite
+from gravgis.standards.verdicts import judged
 
 _ROWS = 6  # amplitudes of gravity and two tilts, then their lags
 _GREATEST_UGAL = 100.0  # above any coast's
@@ -59,7 +60,7 @@ def _required_site(report: Report, findings: list[Finding]) -> LoadSite:
             f"{report.path.name} 的测点位于南半球，g 软件在南半球的周日波符号未经核实。请将改正值与报告中的 "
             "Ocean Load 对照，或改用 BLQ 文件。",
         )
-        findings.append(Finding("ocean_loading", "warning", site.name, message))
+        findings.append(judged("ocean_loading", "noted", site.name, message))
     return site
 
 

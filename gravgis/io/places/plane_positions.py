@@ -6,12 +6,12 @@ import numpy as np
 from pyproj import CRS
 
 from gravgis.core.arrays import Flags, Floats
-from gravgis.core.findings import Finding
 from gravgis.core.text import Text
 from gravgis.geodesy.ellipsoid import CGCS2000
 from gravgis.geodesy.gauss_krueger import has_prefix, meridian_deg, prefixes, zone_of, zoned_to_lonlat
 from gravgis.geodesy.systems import to_lonlat
 from gravgis.io.tables.table import Table
+from gravgis.standards.verdicts import judged
 
 _MARGIN_DEG = 3.0  # zones are used somewhat beyond their edges
 _WIDEST_ZONE_DEG = 6.0
@@ -70,7 +70,7 @@ def _by_prefix(table: Table, easting: Floats, northing: Floats, crs: CRS | None)
             f"{table.name} 已按 CGCS2000 高斯-克吕格第 {listed} 带读取。请用 `crs='EPSG:4490'` 确认，"
             "或指明其坐标系：1980 西安为 EPSG:4610，1954 北京为 EPSG:4214。",
         )
-        table.findings.append(Finding("crs_assumed", "warning", table.name, message))
+        table.findings.append(judged("crs_assumed", "noted", table.name, message))
     return zoned_to_lonlat(easting, northing, crs or CRS(CGCS2000))
 
 

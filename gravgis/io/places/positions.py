@@ -9,7 +9,6 @@ import shapely
 from pyproj import CRS
 
 from gravgis.core.arrays import Floats
-from gravgis.core.findings import Finding
 from gravgis.core.text import Text
 from gravgis.geodesy.ellipsoid import CGCS2000
 from gravgis.geodesy.gauss_krueger import zone_of
@@ -18,6 +17,7 @@ from gravgis.io.places.packed_angles import look_packed, unpacked_deg
 from gravgis.io.places.plane_positions import plane_to_lonlat
 from gravgis.io.tables import columns as c
 from gravgis.io.tables.table import Table
+from gravgis.standards.verdicts import judged
 
 POSITION_COLUMNS = (c.LON, c.LAT, c.EASTING, c.NORTHING, c.X, c.Y)
 
@@ -68,7 +68,7 @@ def read_positions(table: Table, required: bool, is_our_own: bool = False) -> tu
             f"{table.name}: its title says '{datum[0]}', but it was read as CGCS2000. Name the system with `crs`.",
             f"{table.name}：标题中写有“{datum[0]}”，但已按 CGCS2000 读取。请用 `crs` 指定坐标系。",
         )
-        table.findings.append(Finding("datum_shift", "warning", table.name, message))
+        table.findings.append(judged("datum_shift", "noted", table.name, message))
     lon, lat = np.where(placed, np.where(lon > 180, lon - 360, lon), np.nan), np.where(placed, lat, np.nan)
     _refuse_swapped_row(table, lon, lat)
     return lon, lat
@@ -125,7 +125,7 @@ def _from_angle_columns(table: Table, is_our_own: bool) -> tuple[Floats, Floats]
             f"{table.name}：坐标疑为“度.分秒”（DDD.MMSS）格式，但已按十进制度读取。若确为该格式，"
             "请用 `packed_dms=True`，否则点位可偏差 40 km；若不是，请在表头注明“(度)”。",
         )
-        table.findings.append(Finding("looks_packed", "warning", table.name, message))
+        table.findings.append(judged("looks_packed", "noted", table.name, message))
     return lon, lat
 
 

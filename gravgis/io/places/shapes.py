@@ -18,6 +18,7 @@ from gravgis.geodesy.systems import check_datum, parse_crs, to_lonlat
 from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.sheets.layers import read_layer
+from gravgis.standards.verdicts import judged
 
 
 def read_area(source: Source, intake: Intake) -> Any:
@@ -51,7 +52,7 @@ def _open(source: Source, layers: tuple[str, ...], dimensions: int, findings: li
             f"{file}: features that are no {kind} were left out: number {listed}.",
             f"{file}：第 {listed} 个要素不是{kind.zh}要素，已略去。",
         )
-        findings.append(Finding("rows_ignored", "warning", file, message, len(unused)))
+        findings.append(judged("rows_ignored", "noted", file, message, len(unused)))
     return layer, name, parts[usable]
 
 

@@ -9,12 +9,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from gravgis.core.errors import InputError
-from gravgis.core.findings import Finding
 from gravgis.core.references import setting
 from gravgis.core.text import Text
 from gravgis.io.tables.columns import Column, bare_name, squeeze
 from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets.sheet import Sheet
+from gravgis.standards.verdicts import judged
 
 RENAMED, LOOSE = -1, 2  # ranks of a match
 _SHAPEFILE_NAME_LENGTH = 10
@@ -68,7 +68,7 @@ def note_near_misses(sheet: Sheet, columns: Sequence[Column], places: dict[Colum
                 f"{rename}.",
                 f"{sheet.name}：未采用“{header}”列。若其为 {column.name}，请改用该名称，或给出 {rename}。",
             )
-            intake.findings.append(Finding("column_unused", "warning", header, message))
+            intake.findings.append(judged("column_unused", "noted", header, message))
 
 
 def _looks_like(name: str, column: Column) -> bool:

@@ -12,7 +12,6 @@ import pandas as pd
 
 from gravgis.core.arrays import Flags, Floats
 from gravgis.core.errors import InputError
-from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_some
 from gravgis.io.tables import values
 from gravgis.io.tables.columns import MINUTES, SECONDS, Column, squeeze
@@ -21,6 +20,7 @@ from gravgis.io.tables.headings import LOOSE, Place, note_near_misses, place_col
 from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source, load_sheets
 from gravgis.io.tables.sheets.sheet import Sheet
+from gravgis.standards.verdicts import judged
 
 _FLAGS = dict.fromkeys(("1", "true", "yes", "是"), True) | dict.fromkeys(("0", "false", "no", "否"), False)
 _GREATEST_NUMBER = 1e12
@@ -176,7 +176,7 @@ class Table:
                 "Format the column as text and type them again.",
                 f"{self.name}：以下编号似被电子表格转成了日期或数值：{name_some(mangled)}。请将该列设为文本格式后重新输入。",
             )
-            self.findings.append(Finding("id_mangled", "warning", name_some(mangled), message))
+            self.findings.append(judged("id_mangled", "noted", name_some(mangled), message))
         return [plain[text] for text in texts]
 
     def numbers(self, column: Column, required: bool = False, hemispheres: str = "") -> Floats:
@@ -261,7 +261,7 @@ class Table:
                 f"{self.name}: rows {rows} hold totals or closing words, and were left out.",
                 f"{self.name}：第 {rows} 行为合计或落款，已略去。",
             )
-            self.findings.append(Finding("rows_ignored", "warning", self.name, message))
+            self.findings.append(judged("rows_ignored", "noted", self.name, message))
             self._cells = self._cells[kept]
 
     def _texts(self, place: int) -> list[str]:
@@ -355,4 +355,4 @@ def _note_unread(source: Source, sheets: list[Sheet], intake: Intake) -> None:
     if sheets:
         listed = name_some(sheet.title for sheet in sheets)
         message = Text(f"{source}: these sheets were not read: {listed}.", f"{source}：未读取以下工作表：{listed}。")
-        intake.findings.append(Finding("rows_ignored", "warning", str(source), message))
+        intake.findings.append(judged("rows_ignored", "noted", str(source), message))

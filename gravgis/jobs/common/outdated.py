@@ -12,6 +12,7 @@ from gravgis.core.findings import Finding
 from gravgis.core.text import Text
 from gravgis.io.outputs.geopackage import read_metadata
 from gravgis.io.outputs.manifest import Manifest
+from gravgis.standards.verdicts import judged
 
 _LATER_STEPS = ("anomalies", "grid")
 
@@ -33,4 +34,4 @@ def check_outdated(out: Path, jobs: Collection[str]) -> list[Finding]:
         "replaced, so run those steps again.",
         f"本文件夹中的 {listed} 及其栅格、图件依据的是已被替换的成果，请重新运行该步骤。",
     )
-    return [Finding("result_outdated", "warning", listed, message)] if stale else []
+    return [judged("result_outdated", "noted", listed, message)] if stale else []

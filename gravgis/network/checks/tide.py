@@ -13,6 +13,7 @@ from gravgis.network.clocks.search import Clocks, needed_shifts_h
 from gravgis.network.clocks.tide_fit import TideFit
 from gravgis.reduction.timing.clock import or_the_twin
 from gravgis.reduction.timing.clock_offsets import how_to_mend, which_readings
+from gravgis.standards.verdicts import judged
 
 
 def check_clocks(clocks: Clocks, readings: pd.DataFrame) -> Iterator[Finding]:
@@ -38,7 +39,7 @@ def _applied_twice(fit: TideFit) -> Finding:
         f"{fit.meter} 的读数不加固体潮改正时明显更一致（中误差 {gain}），说明已经改正过。请用 `tide=False`，"
         "或提供原始读数。",
     )
-    return Finding("tide_applied_twice", "fail", fit.meter, message, fit.sd_mgal, fit.best_sd_mgal, "mGal")
+    return judged("tide_applied_twice", "broken", fit.meter, message, fit.sd_mgal, fit.best_sd_mgal, "mGal")
 
 
 def _clock_error(
@@ -61,7 +62,7 @@ def _clock_error(
         )
     twin = or_the_twin(fit.twin_h if fit else faults[0].twin_h)
     message = joined(cause, twin, how_to_mend(own, is_wrong, shift_h))
-    return Finding("clock_error", "fail" if is_sure else "warning", meter, message, shift_h, unit="h")
+    return judged("clock_error", "broken" if is_sure else "unsure", meter, message, shift_h, unit="h")
 
 
 def _gain(fit: TideFit) -> str:

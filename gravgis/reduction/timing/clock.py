@@ -16,6 +16,7 @@ from gravgis.reduction.stays import stay_numbers
 from gravgis.reduction.tide import shifted_tides_mgal
 from gravgis.reduction.timing.clock_offsets import how_to_mend, which_readings
 from gravgis.reduction.timing.zones import TELLING_SHARE, night_share
+from gravgis.standards.verdicts import judged
 
 _SHIFTS_H = np.arange(-24, 24.5, 0.5)
 
@@ -79,7 +80,7 @@ def check_zone_sign(meter: str, file: str, west_h: float, lon_deg: float) -> Ite
             f"{file}：经度 {lon_deg:.0f}° 处的 GMT DIFF 为 {west_h:+g}，但该值以西为正，应为 {-west_h:+g}。"
             f"{meter} 的时间需加 {shift_h:+g} h，请在仪器表的 clock_offset_h 中给出。",
         )
-        yield Finding("gmt_diff_sign", "fail", meter, message, shift_h, unit="h")
+        yield judged("gmt_diff_sign", "broken", meter, message, shift_h, unit="h")
 
 
 def compare_meter_tides(readings: pd.DataFrame) -> list[TideMismatch]:
@@ -179,7 +180,7 @@ def check_meter_tides(mismatches: Sequence[TideMismatch], readings: pd.DataFrame
                     "故认为是仪器的时区设置有误，已采用本程序的固体潮。"
                     f"若确为夜间作业，请在仪器表中将其 clock_offset_h 加上 {off_h:+g}。",
                 )
-            yield Finding("meter_tide", "warning", meter, message, worst, _SAME_TIDE_MGAL, "mGal")
+            yield judged("meter_tide", "broken", meter, message, worst, _SAME_TIDE_MGAL, "mGal")
             continue
         which, twins_h = which_readings(own, is_wrong), {each.twin_h for each in found}
         fault = Text(
@@ -189,4 +190,4 @@ def check_meter_tides(mismatches: Sequence[TideMismatch], readings: pd.DataFrame
         )
         twin = or_the_twin(twins_h.pop() if len(twins_h) == 1 else None)
         message = joined(fault, twin, how_to_mend(own, is_wrong, shift_h))
-        yield Finding("clock_error", "fail", meter, message, shift_h, unit="h")
+        yield judged("clock_error", "broken", meter, message, shift_h, unit="h")

@@ -12,6 +12,7 @@ from gravgis.core.findings import Finding
 from gravgis.core.text import Text, joined, name_some
 from gravgis.reduction.meters import ClockShift, Meter
 from gravgis.reduction.timing.zones import in_order
+from gravgis.standards.verdicts import judged
 
 _MOST_ROWS_SPELT_OUT = 6
 
@@ -57,14 +58,14 @@ def check_shifts(doubtful: Sequence[ClockShift]) -> Iterator[Finding]:
             f"仪器表第 {rows} 行的钟差与标定或检验写在同一行，已用于该仪器的全部时间。"
             "若只改当天，请另起一行且不填比例因子。",
         )
-        yield Finding("clock_offset_dated", "warning", rows, message)
+        yield judged("clock_offset_dated", "noted", rows, message)
     if rows := name_some(shift.row for shift in doubtful if not shift.is_meters_own):
         message = Text(
             f"These rows of the meters table shift no reading: {rows}. Give the date as the book has it, and the "
             "file's whole name.",
             f"仪器表第 {rows} 行的钟差未对应任何读数。日期请按手簿原记录填写，文件名请写全。",
         )
-        yield Finding("clock_offset_unused", "warning", rows, message)
+        yield judged("clock_offset_unused", "noted", rows, message)
 
 
 def how_to_mend(own: pd.DataFrame, is_wrong: pd.Series, shift_h: float) -> Text:

@@ -14,6 +14,7 @@ from gravgis.core.arrays import Floats
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, joined, name_some
 from gravgis.reduction.stays import stay_numbers
+from gravgis.standards.verdicts import judged
 
 _WORKING_DAY_H = 5.5, 20.5  # in solar time
 TELLING_SHARE = 0.2  # of the set-ups, which one zone puts into the night and the other does not
@@ -84,7 +85,7 @@ def check_zones(conflicts: Sequence[ZoneConflict]) -> Iterator[Finding]:
                 f"{files} 中仪器的时区设为 {stated}，按此观测将在夜间，故改用 `timezone`（{given}）。"
                 f"若仪器设置无误，请在仪器表中将 {meters} 的 clock_offset_h 设为 0。",
             )
-            yield Finding("timezone_overrides", "warning", meters, message, shift_h, unit="h")
+            yield judged("timezone_overrides", "noted", meters, message, shift_h, unit="h")
             continue
         message = joined(
             Text(
@@ -98,7 +99,7 @@ def check_zones(conflicts: Sequence[ZoneConflict]) -> Iterator[Finding]:
                 f"若时钟实为 {given}，请在仪器表中将 {meters} 的 clock_offset_h 设为 {shift_h:+g}。",
             ),
         )
-        yield Finding("timezone_not_applied", "warning", meters, message, shift_h, unit="h")
+        yield judged("timezone_not_applied", "noted", meters, message, shift_h, unit="h")
 
 
 def zone_of_books(readings: pd.DataFrame, given: tzinfo | None) -> tzinfo:

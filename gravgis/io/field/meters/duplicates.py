@@ -9,6 +9,7 @@ import pandas as pd
 from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_some
+from gravgis.standards.verdicts import judged
 
 _IDENTITY = ["meter", "station", "time_utc", "reading"]
 _MOST_REVERSALS = 0.1  # of the rows of a book that is kept in order of time
@@ -35,7 +36,7 @@ def without_copies(readings: pd.DataFrame, findings: list[Finding]) -> pd.DataFr
             f"Readings in {files} that repeat earlier ones were counted once: {count} in all.",
             f"{files} 中有 {count} 个读数与前面的重复，只计一次。",
         )
-        findings.append(Finding("duplicate_readings", "warning", files, message, count))
+        findings.append(judged("duplicate_readings", "noted", files, message, count))
     _refuse_two_versions(readings[~copies], exact[~copies])
     return readings[~copies].drop(columns="given")
 

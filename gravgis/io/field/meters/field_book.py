@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 
 from gravgis.core.arrays import Flags
-from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_some
 from gravgis.io.field.meters.readings import Reading
 from gravgis.io.field.meters.unnamed_meters import meter_of_book
@@ -23,6 +22,7 @@ from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.table import Table
 from gravgis.io.tables.times import TIME_COLUMNS, read_times, read_times_utc
+from gravgis.standards.verdicts import judged
 
 _REPEATS = [
     (
@@ -100,7 +100,7 @@ def _readings(table: Table, zone: tzinfo | None) -> list[Reading]:
             f"{table.name}: rows {listed} are marked as not active and were left out.",
             f"{table.name}：第 {listed} 行标记为不采用，已略去。",
         )
-        table.findings.append(Finding("rows_ignored", "warning", table.name, message, int((~active).sum())))
+        table.findings.append(judged("rows_ignored", "noted", table.name, message, int((~active).sum())))
     if has_repeats:
         return [reading for setup in compress(_repeats(table, list(rows), zone), active) for reading in setup]
     return list(compress(rows, active))

@@ -15,6 +15,7 @@ from gravgis.core.text import Text, name_some
 from gravgis.io.tables.columns import Column
 from gravgis.io.tables.times import parse_moment
 from gravgis.io.tables.values import is_missing, parse_number, plain_id, tidy
+from gravgis.standards.verdicts import judged
 
 _DURATION = Column("duration_s", least=0, most=86_400)
 
@@ -119,7 +120,7 @@ def note_commented_rows(path: Path, rows: list[int], findings: list[Finding]) ->
             f"{path.name}: rows that are commented out with # were left out: {name_some(rows)}.",
             f"{path.name}：以 # 注释掉的第 {name_some(rows)} 行已略去。",
         )
-        findings.append(Finding("rows_ignored", "warning", path.name, message, len(rows)))
+        findings.append(judged("rows_ignored", "noted", path.name, message, len(rows)))
 
 
 def missing_header(model: str, line: str) -> InputError:

@@ -16,6 +16,7 @@ from gravgis.core.text import Text, joined
 from gravgis.io.field.meters.fields import Fields, number_from
 from gravgis.io.field.meters.readings import Reading
 from gravgis.io.tables.times import in_zone
+from gravgis.standards.verdicts import judged
 
 USUAL_ORDER = Text("the columns were taken in their usual order", "各列已按通常的顺序读取")
 
@@ -97,4 +98,4 @@ def note_assumed(path: Path, model: str, assumptions: Sequence[Text], findings: 
             f"{path.name} was read as {model} rows whose header does not say everything: {listed.rstrip('.')}.",
             f"{path.name} 按 {model} 数据行读取，其文件头信息不全：{listed.zh}。",
         )
-        findings.append(Finding("header_missing", "warning", path.name, message))
+        findings.append(judged("header_missing", "noted", path.name, message))

@@ -16,6 +16,7 @@ from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.table import Table
 from gravgis.io.tables.values import plain_id, tidy
+from gravgis.standards.verdicts import judged
 
 _IN_TITLE = re.compile(
     r"(?:(?:仪器|重力仪)编?号[:=\s,;\"]*|(?:仪器|重力仪|\b(?:gravimeter|meter|instrument))\s*[:=][\s,;\"]*"
@@ -137,4 +138,4 @@ def _named(name: str, files: list[str], source: Text) -> Finding:
         f"The rows of {listed} name no meter. They were taken as those of one meter, called {name} after {source}.",
         f"{listed} 的数据行未注明仪器，已视为同一台仪器的读数，并按{source.zh}称为 {name}。",
     )
-    return Finding("meter_assumed", "warning", name, message)
+    return judged("meter_assumed", "noted", name, message)

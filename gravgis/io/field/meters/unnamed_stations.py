@@ -11,6 +11,7 @@ from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_some
 from gravgis.geodesy.ellipsoid import distance_km
+from gravgis.standards.verdicts import judged
 
 _GPS_SCATTER_M = 30.0  # between two fixes of the meter's own receiver
 _STRAY_FIX_M = 100.0
@@ -56,7 +57,7 @@ def with_station_names(readings: pd.DataFrame, findings: list[Finding]) -> pd.Da
         f"No Note names the stations in {files}. They were named {how}: {name_some(names, 4)}; {count} in all.",
         f"{files} 中没有注明点号的 Note，测点已{how.zh}：{name_some(names, 4)}，共 {count} 个。",
     )
-    findings.append(Finding("stations_assumed", "warning", files, message, count))
+    findings.append(judged("stations_assumed", "noted", files, message, count))
     return readings.assign(station=names.reindex(readings.index).fillna(readings["station"]), meter_line=lines)
 
 

@@ -1,0 +1,7 @@
+"""Rules."""
+
+from __future__ import annotations
+
+from gravgis.standards.register.rule import Topic
+
+TOPICS: tuple[Topic, ...] = ()
