@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # With bytecode, or each process that a test starts would compile the library again.
 PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 2 --dist worksteal
 
-.PHONY: bench demo fuzz plugin test test-all test-install test-limits lint sample
+.PHONY: bench demo docs fuzz plugin test test-all test-install test-limits lint sample
 
 demo: $(VENV)/.installed
 	$(BIN)/gravgis demo --out demo
@@ -49,6 +49,10 @@ lint: $(VENV)/.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The tables of docs/findings.md, from the register of rules.
+docs: $(VENV)/.installed
+	$(BIN)/python -m scripts.write_findings
 
 sample: $(VENV)/.installed
 	$(BIN)/python -m sample_data.make_survey

@@ -17,7 +17,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 from rich.table import Table
 
 from gravgis.core.errors import Cancelled, GravgisError
-from gravgis.core.findings import Finding
+from gravgis.core.findings import Finding, work_items
 from gravgis.core.lifeline import EXIT_CANCELLED
 from gravgis.core.text import Language, Text, say
 from gravgis.jobs.common.option_types import Options
@@ -28,8 +28,12 @@ if TYPE_CHECKING:
 
 EXIT_BAD_INPUT, EXIT_FAILED_FINDING = 2, 3
 
-_MOST_OF_A_KIND = 3
-_BADGES = {"fail": (Text("FAIL", "超限"), "bold red"), "warning": (Text("WARN", "注意"), "yellow")}
+_MOST_OF_A_KIND, _MOST_EFFECTS = 3, 6
+_BADGES = {
+    "fail": (Text("FAIL", "超限"), "bold red"),
+    "warning": (Text("WARN", "注意"), "yellow"),
+    "unchecked": (Text("UNCHECKED", "未检查"), "yellow"),
+}
 
 
 class TerminalReporter:
@@ -75,12 +79,18 @@ class TerminalReporter:
 
     def _findings(self, findings: tuple[Finding, ...]) -> None:
         seen: Counter[tuple[str, str]] = Counter()
-        for finding in (finding for finding in findings if finding.severity != "pass"):
+        for finding, effects in work_items(findings):
             seen[finding.code, finding.severity] += 1
             if seen[finding.code, finding.severity] <= _MOST_OF_A_KIND:
-                badge, style = _BADGES[finding.severity]
+                badge, style = _BADGES["unchecked" if finding.outcome == "unchecked" else finding.severity]
                 self.console.print(f"  {say(badge, self.language)} ", style=style, end="")
-                self._line(say(finding.message, self.language) + (f" ({finding.clause})" if finding.clause else ""))
+                self._line(self._cited(finding))
+                for effect in effects[:_MOST_EFFECTS]:
+                    self._line(f"       - {self._cited(effect)}")
+                if (more := len(effects) - _MOST_EFFECTS) > 0:
+                    self._line(
+                        Text(f"       - … and {more} more that it explains.", f"       - …… 另有 {more} 条由其引起。")
+                    )
         for (code, _), count in seen.items():
             if (more := count - _MOST_OF_A_KIND) > 0:
                 self._line(
@@ -89,6 +99,9 @@ class TerminalReporter:
                         f"  …… 另有 {more} 条 {code}，见 findings 表。",
                     )
                 )
+
+    def _cited(self, finding: Finding) -> str:
+        return say(finding.message, self.language) + (f" ({finding.clause})" if finding.clause else "")
 
     def _line(self, text: str) -> None:
         self.console.print(say(text, self.language), soft_wrap=True)

@@ -37,7 +37,11 @@ class Finding:
 
     @property
     def label(self) -> str:
-        return f"{self.code}: {self.subject}"
+        return label_of(self.code, self.subject)
+
+
+def label_of(code: str, subject: str) -> str:
+    return f"{code}: {subject}"
 
 
 def any_fails(findings: Iterable[Finding]) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from gravgis.adjustment.closures import misclosures, walk_table
 from gravgis.core.arrays import Floats
@@ -15,9 +16,10 @@ from gravgis.reduction.drift import correct_drift
 from gravgis.reduction.observations import Observed
 from gravgis.reduction.segments import line_results, mean_segments, observed_differences
 from gravgis.standards.derived import misclosure_limit_mgal
-from gravgis.standards.orders import Limits
+from gravgis.standards.orders import METER_PRECISION_MGAL, Limits
 
 _LEAST_SHOWN = 0.25  # of an error, for what the meters' terms were fitted to to be a check still
+_FALSE_ALARM_RATE = 0.01
 
 
 def close_loops(
@@ -83,5 +85,16 @@ def segment_errors(observed: Observed, limits: Limits) -> pd.DataFrame:
         line = observed.results.groupby("segment")["line"].first()
         halves_mgal = line.map(observed.lines.set_index("line")["misclosure_mgal"]).abs() / 2
         segments["error_mgal"] = segments["error_mgal"].fillna(halves_mgal)
-    worst_mgal = segments[["error_mgal", "repeat_error_mgal"]].max(axis="columns")
-    return segments.assign(passes=~(worst_mgal > limits.connection_error_mgal + 1e-9))
+    is_uneven = segments["repeat_error_mgal"] > greatest_repeat_error_mgal(segments, limits) + 1e-9
+    is_over = segments["error_mgal"] > limits.connection_error_mgal + 1e-9
+    return segments.assign(passes=~is_over & ~(is_uneven & (segments["differences"] == 1)))
+
+
+def greatest_repeat_error_mgal(segments: pd.DataFrame, limits: Limits) -> float:
+    """The connection error, or more where meters of the nominal precision would exceed that in 1 survey of 100.
+
+    Two passes have an error of half their difference, which holds four readings and so scatters as one does.
+    """
+    results = max(segments["differences"][segments["repeat_error_mgal"].notna()].sum(), 1)
+    by_chance_mgal = METER_PRECISION_MGAL * stats.norm.isf(_FALSE_ALARM_RATE / 2 / results)
+    return max(limits.connection_error_mgal, float(by_chance_mgal))

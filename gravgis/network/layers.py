@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import geopandas as gpd
 import pandas as pd
 
 from gravgis.adjustment.shapes import path_lines, walk_areas
+from gravgis.core.arrays import Flags
+from gravgis.core.doubt import with_doubt
 from gravgis.geodesy.ellipsoid import CGCS2000
 from gravgis.geodesy.points import with_points
 from gravgis.network.adjustment import Adjustment
@@ -33,12 +36,14 @@ class NetworkLayers:
     adjustment: Adjustment
 
 
-def network_layers(solution: Solution, campaign: Campaign) -> NetworkLayers:
+def network_layers(solution: Solution, campaign: Campaign, doubts: Iterable[tuple[str, Flags]]) -> NetworkLayers:
     observed, layout, adjustment = solution.observed, solution.layout, solution.adjusted.adjustment
-    gravity_mgal = solution.stations["gravity_mgal"]
+    # A station list may be an earlier result, whose doubts were about other values.
+    stations = solution.stations.drop(columns=["is_doubtful", "doubt"], errors="ignore")
+    gravity_mgal = stations["gravity_mgal"]
     sheets = observed.all_sheets.assign(residual_mgal=setup_residuals_mgal(observed.all_sheets, gravity_mgal))
     return NetworkLayers(
-        stations=with_points(solution.stations.reset_index()),
+        stations=with_points(with_doubt(stations, doubts).reset_index()),
         segments=_segment_layer(solution.segments, layout, gravity_mgal),
         lines=_line_layer(observed, sheets, campaign.sites),
         loops=gpd.GeoDataFrame(solution.loops, geometry=walk_areas(layout.positions_deg, layout.walks), crs=CGCS2000),

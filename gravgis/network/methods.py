@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import pandas as pd
 
-from gravgis.core.arrays import Integers
+from gravgis.core.arrays import Floats, Integers
 from gravgis.network.adjustment import Adjustment, adjustment_of
 from gravgis.network.calibration import Calibration, plan_calibration
 from gravgis.network.equations import difference_equations
@@ -38,6 +38,10 @@ class Adjusted:
     calibration: Calibration
     setups: pd.DataFrame  # those in the equations, without the meters' terms
     fit: Fit
+    standard: Adjustment  # before any allowance for suspects
+    # By the place of each significant suspect: how far it moves any station, and how far it or a rival may move each.
+    reach_mgal: Mapping[int, float] = field(default_factory=dict)
+    moved_mgal: Mapping[int, Floats] = field(default_factory=dict)
 
     @property
     def meter_terms(self) -> dict[Term, float]:
@@ -76,4 +80,5 @@ def adjust_by(
     else:
         equations = difference_equations(observed.differences, observed.lines, setups, meters, names, known_mgal, parts)
     fit = fit_model(build_model(equations, known, method.control_weight, method.weight_meters))
-    return Adjusted(adjustment_of(fit), parts, calibration, setups, fit)
+    adjustment = adjustment_of(fit)
+    return Adjusted(adjustment, parts, calibration, setups, fit, adjustment)

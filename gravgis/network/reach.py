@@ -30,7 +30,8 @@ def allowing_for(suspects: Sequence[Suspect], adjusted: Adjusted, observed: Obse
 
     d is the greatest over the rivals. The suspects stay in the values, but not in the variances that give the weights.
     """
-    suspects = [suspect for suspect in suspects if suspect.is_significant]
+    places = [place for place, suspect in enumerate(suspects) if suspect.is_significant]
+    suspects = [suspects[place] for place in places]
     if not suspects:
         return adjusted
     model, standard, faults = adjusted.fit.model, adjusted.adjustment, [suspect.fault for suspect in suspects]
@@ -40,7 +41,8 @@ def allowing_for(suspects: Sequence[Suspect], adjusted: Adjusted, observed: Obse
     unknowns = _behind_held_control(clean, faults)
     offset_mgal = model.in_full(clean.unknowns - unknowns)
     moves = model.in_full(removal.moves) + _in_control_values(faults, model).toarray()
-    shifts_mgal = np.abs(offset_mgal - moves @ removal.sizes)
+    each_mgal, together_mgal = moves * removal.sizes, moves @ removal.sizes
+    shifts_mgal, widest_mgal = np.abs(offset_mgal - together_mgal), np.abs(each_mgal)
     for place, suspect in enumerate(suspects):
         for first in range(0, len(suspect.alternatives), _RIVALS_AT_ONCE):
             rivals = suspect.alternatives[first : first + _RIVALS_AT_ONCE]
@@ -49,12 +51,21 @@ def allowing_for(suspects: Sequence[Suspect], adjusted: Adjusted, observed: Obse
             for rival, (sizes, moved) in zip(rivals, solved, strict=True):
                 own = _in_control_values([*faults[:place], rival, *faults[place + 1 :]], model) @ sizes
                 shifts_mgal = np.maximum(shifts_mgal, np.abs(offset_mgal - model.in_full(moved) - own))
+                instead_mgal = model.in_full(moved) + own - together_mgal + each_mgal[:, place]
+                widest_mgal[:, place] = np.maximum(widest_mgal[:, place], np.abs(instead_mgal))
     cofactors = model.in_full(clean.system.cofactors) + (moves @ removal.cofactors * moves).sum(axis=1)
     errors_mgal = np.hypot(clean.unit_sd_mgal * np.sqrt(cofactors), shifts_mgal)
     stated = tabulate(clean, unknowns, errors_mgal, standard.unit_sd_mgal)
     mean_sd_mgal = max(stated.mean_sd_mgal, standard.mean_sd_mgal)
+    count = len(model.stations)
+    # Where the faults together move a station more than each does, the greatest of them answers for it.
+    is_greatest = widest_mgal == widest_mgal.max(axis=1, keepdims=True)
+    moved_mgal = np.where(is_greatest, shifts_mgal[:, None], np.minimum(widest_mgal, shifts_mgal[:, None]))[:count]
     return replace(
-        adjusted, adjustment=replace(stated, mean_sd_mgal=mean_sd_mgal, clean_unit_sd_mgal=clean.unit_sd_mgal)
+        adjusted,
+        adjustment=replace(stated, mean_sd_mgal=mean_sd_mgal, clean_unit_sd_mgal=clean.unit_sd_mgal),
+        reach_mgal=dict(zip(places, np.abs(each_mgal[:count]).max(axis=0).tolist(), strict=True)),
+        moved_mgal=dict(zip(places, moved_mgal.T, strict=True)),
     )
 
 
@@ -82,7 +93,7 @@ def _borrowed_mgal(faults: Sequence[Fault], adjusted: Adjusted, observed: Observ
     if "line" in rows and is_open.any():  # the joint method's rows are set-ups, and it borrows by a constraint
         sizes = np.array([fault.size for fault in faults])
         start_mgal = model.equations.start_mgal - (_in_control_values(faults, model) @ sizes)[: len(model.stations)]
-        mended = setups.assign(reduced_mgal=setups["reduced_mgal"] - _in_setups(faults, setups, adjusted) @ sizes)
+        mended = setups.assign(reduced_mgal=setups["reduced_mgal"] - in_setups(faults, setups, adjusted) @ sizes)
         known_mgal = defaultdict(float, zip(model.stations.index, start_mgal, strict=True))
         sound = correct_drift(mended, observed.stretches, known_mgal)[0].set_index("line")
         change_mgal_h = (sound["drift_mgal_h"] - lines["drift_mgal_h"]).where(is_open, 0.0)
@@ -90,7 +101,7 @@ def _borrowed_mgal(faults: Sequence[Fault], adjusted: Adjusted, observed: Observ
     return borrowed_mgal
 
 
-def _in_setups(faults: Sequence[Fault], setups: pd.DataFrame, adjusted: Adjusted) -> Floats:
+def in_setups(faults: Sequence[Fault], setups: pd.DataFrame, adjusted: Adjusted) -> Floats:
     """What each fault of size 1 adds to each set-up."""
     of_meter = {meter: (setups["meter"] == meter).to_numpy() for meter in {fault.meter for fault in faults}}
     added, numbers = np.zeros((len(setups), len(faults))), setups["setup"].to_numpy()
@@ -106,11 +117,11 @@ def _in_setups(faults: Sequence[Fault], setups: pd.DataFrame, adjusted: Adjusted
 
 def _columns(faults: Sequence[Fault], size_sds: Sequence[float], adjusted: Adjusted) -> FaultColumns:
     """The faults in the method's own equations."""
-    model, in_setups = adjusted.fit.model, _in_setups(faults, adjusted.setups, adjusted)
+    model, added = adjusted.fit.model, in_setups(faults, adjusted.setups, adjusted)
     equations = model.equations
     in_control = equations.stations @ _in_control_values(faults, model).tocsr()[: len(model.stations)]
     columns = np.zeros((len(model.observed_mgal), len(faults)))
-    columns[: len(equations.rows)] = equations.setups @ in_setups - in_control.toarray()
+    columns[: len(equations.rows)] = equations.setups @ added - in_control.toarray()
     return FaultColumns(columns, np.array([fault.size for fault in faults]), np.array(size_sds))
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, tzinfo
+from datetime import tzinfo
 from typing import NamedTuple
 
 import pandas as pd
@@ -22,15 +22,17 @@ from gravgis.network.closures import (
     segment_errors,
 )
 from gravgis.network.layout import Layout, lay_out
+from gravgis.network.mending import Mended, mend
 from gravgis.network.methods import Adjusted, Method, adjust_by
 from gravgis.network.reach import allowing_for
 from gravgis.network.residuals import with_meter_terms
 from gravgis.network.suspects import Suspect, find_suspects
 from gravgis.reduction.exclusions import Exclusion
+from gravgis.reduction.left_out import with_left_out
 from gravgis.reduction.meters import Meter
 from gravgis.reduction.observations import Observed, observe
 from gravgis.reduction.timing.clock import TideMismatch
-from gravgis.standards.orders import Limits
+from gravgis.standards.orders import Limits, is_reference
 
 _MOST_DRIFT_PASSES, _SETTLED_MGAL = 5, 0.0002
 
@@ -46,7 +48,8 @@ class Campaign:
     exclusions: Sequence[Exclusion]
     has_our_tide: bool
     tide_mismatches: Sequence[TideMismatch]
-    zone: tzinfo = UTC
+    zone: tzinfo
+    left_out: pd.DataFrame  # the readings that the files themselves switch off
 
     @property
     def unproven_clocks(self) -> set[str]:
@@ -69,8 +72,9 @@ class Solution:
     adjusted: Adjusted
     stations: pd.DataFrame
     suspects: list[Suspect]
+    mended: Mended | None
     clocks: Clocks
-    unrejected_results: pd.DataFrame | None  # the lines' results without the exclusions, if there are any
+    unrejected_results: pd.DataFrame | None  # the lines' results with all that is left out, if anything is
     fitted_segments: pd.Index  # which agree only because the meters' terms were fitted to them
 
 
@@ -113,10 +117,12 @@ def solve_network(campaign: Campaign, method: Method, limits: Limits, progress: 
     if suspects:
         adjusted = allowing_for(suspects, adjusted, observed)
         observed, segments, loops, fitted = with_estimates(adjusted)
-    stations = _stations(adjusted, layout)
+    mended = mend(suspects, adjusted, observed, layout, limits)
+    stations = _with_orders(_stations(adjusted, layout), campaign.control, limits)
     clocks = fit_clocks(observed.differences, observed.lines, observed.setups, campaign.unproven_clocks, campaign.zone)
-    unrejected = observe(campaign.setups, known_mgal).results if campaign.exclusions else None
-    return Solution(observed, layout, segments, loops, adjusted, stations, suspects, clocks, unrejected, fitted)
+    made = with_left_out(campaign.setups, campaign.left_out) if len(campaign.left_out) else campaign.setups
+    unrejected = observe(made, known_mgal).results if campaign.exclusions or len(campaign.left_out) else None
+    return Solution(observed, layout, segments, loops, adjusted, stations, suspects, mended, clocks, unrejected, fitted)
 
 
 def _adjust(campaign: Campaign, method: Method, observed: Observed, layout: Layout, limits: Limits) -> Adjusted:
@@ -144,3 +150,10 @@ def _observe_with(adjusted: Adjusted, campaign: Campaign) -> Observed:
 def _stations(adjusted: Adjusted, layout: Layout) -> pd.DataFrame:
     values = adjusted.adjustment.stations
     return values.join(layout.sites.drop(columns=values.columns, errors="ignore"))
+
+
+def _with_orders(stations: pd.DataFrame, control: pd.DataFrame, limits: Limits) -> pd.DataFrame:
+    """A station that the list gives no `order` has that of the control table, or else, if it is new, the survey's."""
+    words = stations.reindex(columns=["order"])["order"].astype("str").fillna("").str.strip()
+    words = words.mask(words == "", control["order"].reindex(stations.index, fill_value=limits.order))
+    return stations.assign(order=words, is_reference=words.map(is_reference).astype(bool))

@@ -41,6 +41,7 @@ class Reduced:
     """`readings` have a column for each of `TERMS`, and their sum in `reduced_mgal`. The rest is in their order."""
 
     readings: pd.DataFrame
+    has_our_tide: bool
     lacks_tide: Flags
     pressures: PressureCorrections
     heights: InstrumentHeights
@@ -86,7 +87,7 @@ def reduce_readings(
         instrument_height_mgal=instrument_height_correction_mgal(heights.height_m, sites["gradient_mgal_m"].to_numpy()),
     )
     reduced = terms.assign(reduced_mgal=terms[TERMS].sum(axis="columns", skipna=False))
-    return Reduced(reduced, np.isnan(tide_mgal), pressures, heights, loading)
+    return Reduced(reduced, apply_tide, np.isnan(tide_mgal), pressures, heights, loading)
 
 
 def _without_meter_load(readings: pd.DataFrame, is_replaced: Flags) -> pd.DataFrame:

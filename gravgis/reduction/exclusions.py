@@ -14,6 +14,7 @@ from gravgis.core.findings import Finding
 from gravgis.core.text import Text
 from gravgis.reduction.lines import Line
 from gravgis.reduction.timing.zones import local_time
+from gravgis.standards.verdicts import judged
 
 ExclusionKind = Literal["setup", "line", "tare"]
 
@@ -125,13 +126,13 @@ def check_exclusions(matches: Iterable[Match], zone: tzinfo) -> Iterator[Finding
                 f"要停用的{what.zh}（{when}）不存在。请改正或删除停用记录的第 {exclusion.row} 行；"
                 "未注明时区的时间按 UTC 计。",
             )
-            yield Finding("exclusion_unmatched", "warning", match.name, message)
+            yield judged("exclusion_unmatched", "noted", match.name, message)
         else:
             message = Text(
                 f"{what} at {when} is switched off: {exclusion.reason}",
                 f"{what.zh}（{when}）已停用：{exclusion.reason}",
             )
-            yield Finding("excluded", "warning", match.name, message)
+            yield judged("excluded", "noted", match.name, message)
 
 
 def _what(match: Match) -> Text:

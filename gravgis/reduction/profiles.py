@@ -64,7 +64,7 @@ def identify_points(readings: pd.DataFrame, profiles: bool | None, control: Coll
         return Profiles(readings, profiles, pairs, [], [])
     several_places = set(pairs.loc[pairs["differs"] | pairs["is_apart"], "station"])
     lines, stations = readings["meter_line"], readings["station"]
-    points = pd.Series(list(map(_point_name, lines, stations)), readings.index, dtype=stations.dtype)
+    points = pd.Series(list(map(point_name, lines, stations)), readings.index, dtype=stations.dtype)
     kept = set(control) & set(stations) - several_places - set(stations[points.isin(control) & (points != stations)])
     shared = set(visits.loc[visits.groupby("station")["line"].transform("nunique") > 1, "station"])
     ends = visits.groupby("run")["station"].agg(["first", "last", "size"])
@@ -73,7 +73,7 @@ def identify_points(readings: pd.DataFrame, profiles: bool | None, control: Coll
     return Profiles(renamed, True, pairs, sorted(closing & shared - several_places - kept), sorted(kept & shared))
 
 
-def _point_name(line: str, station: str) -> str:
+def point_name(line: str, station: str) -> str:
     if not line or station.startswith(f"{line}-"):
         return station
     return line + "-" + re.sub(r"^(-?\d+)(?:\.0*|(\.\d*[1-9])0*)(?=[NSEW]$)", r"\1\2", station)
@@ -238,10 +238,10 @@ def check_profiles(profiles: Profiles, earlier: Iterable[Finding]) -> Iterator[F
     message = Text(
         f"Stations {name_some(numbers)} cannot each be one place, but were taken as one: {worst['station']} differs by "
         f"{apart} between LINE {worst['line']} and LINE {worst['other_line']}. If each LINE is a profile with its own "
-        f"numbers, {advice}; if not, correct the numbers. This test is gravgis's own.",
+        f"numbers, {advice}; if not, correct the numbers.",
         f"点号 {name_some(numbers)} 各自不可能是同一地点，却被当作同一点：{worst['station']} 号点在 "
         f"LINE {worst['line']} 与 LINE {worst['other_line']} 上相差 {apart}。"
-        f"若各 LINE 是分别编号的剖面，{advice.zh}；否则请改正点号。此项为 gravgis 自定的检验。",
+        f"若各 LINE 是分别编号的剖面，{advice.zh}；否则请改正点号。",
     )
     yield judged("profiles_merged", "broken", name_all(numbers), message, float(size), unit=unit)
 

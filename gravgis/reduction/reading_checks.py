@@ -7,12 +7,13 @@ from datetime import tzinfo
 
 import pandas as pd
 
-from gravgis.core.findings import Finding, Severity
+from gravgis.core.findings import Finding
 from gravgis.core.text import Text, counted, joined, name_all, name_some
 from gravgis.reduction.quality import quality_figures
 from gravgis.reduction.setups import Setups
 from gravgis.reduction.timing.zones import local_time
 from gravgis.standards.orders import READING_SPREAD
+from gravgis.standards.verdicts import judged
 
 _REASONS = {
     "settling": Text("while the meter settled", "仪器尚未稳定"),
@@ -28,10 +29,10 @@ _FIGURES = {
 _MOST_NAMED = 5
 
 
-def check_choices(setups: Setups, clause: str, zone: tzinfo) -> Iterator[Finding]:
+def check_choices(setups: Setups, zone: tzinfo) -> Iterator[Finding]:
     yield from _check_settling(setups, zone)
     yield from _check_quality(setups, zone)
-    yield from _check_left_out(setups, clause)
+    yield from _check_left_out(setups)
 
 
 def _check_settling(setups: Setups, zone: tzinfo) -> Iterator[Finding]:
@@ -47,7 +48,7 @@ def _check_settling(setups: Setups, zone: tzinfo) -> Iterator[Finding]:
         f"停止观测时读数仍在持续上升或下降：{listed.zh}。已采用最后的读数，但可能仍未达到稳定值。请待仪器稳定后重测。",
     )
     subject = name_all(moving["station"][change_mgal.index])
-    yield Finding("reading_unsettled", "warning", subject, message, abs(change_mgal.iloc[0]), unit="mGal")
+    yield judged("reading_unsettled", "broken", subject, message, abs(change_mgal.iloc[0]), unit="mGal")
 
 
 def _check_quality(setups: Setups, zone: tzinfo) -> Iterator[Finding]:
@@ -64,11 +65,10 @@ def _check_quality(setups: Setups, zone: tzinfo) -> Iterator[Finding]:
     listed = _listed(table, worst_first, zone, map(figures, worst_first))
     message = Text(
         f"By the meter's own figures, it was shaken or off level: {listed}. There were no better readings, so these "
-        "were used. Re-observe on firmer ground. The limits are gravgis's own.",
-        f"仪器自检指标表明观测时有震动或未整平：{listed.zh}。因没有更好的读数，已予采用；请在稳固处重测。"
-        "此项限值为本程序自定。",
+        "were used. Re-observe on firmer ground.",
+        f"仪器自检指标表明观测时有震动或未整平：{listed.zh}。因没有更好的读数，已予采用；请在稳固处重测。",
     )
-    yield Finding("reading_quality", "warning", name_all(table["station"][worst_first]), message, len(worst_first))
+    yield judged("reading_quality", "broken", name_all(table["station"][worst_first]), message, len(worst_first))
 
 
 def _listed(table: pd.DataFrame, numbers: pd.Index, zone: tzinfo, details: Iterable[str]) -> Text:
@@ -80,7 +80,7 @@ def _listed(table: pd.DataFrame, numbers: pd.Index, zone: tzinfo, details: Itera
     return joined(*named, f"… (+{more})" if more else "", en="; ", zh="；")
 
 
-def _check_left_out(setups: Setups, clause: str) -> Iterator[Finding]:
+def _check_left_out(setups: Setups) -> Iterator[Finding]:
     """It warns only where the choice matters, so that trimming a noisy series does not drown the rest."""
     readings = setups.readings[setups.readings["left_out_as"] != "resting"]
     readings = readings[readings["setup"].isin(readings["setup"][~readings["is_used"]])]
@@ -104,6 +104,12 @@ def _check_left_out(setups: Setups, clause: str) -> Iterator[Finding]:
         f"共有 {count} 个读数未计入中数（{why.zh}），中数因此最多改变 {worst_mgal:.3f} mGal，"
         f"以测点 {name_some(stations)} 为最大。",
     )
-    severity: Severity = "warning" if matters.any() else "pass"
-    clause = clause if matters.any() else ""
-    yield Finding("reading_left_out", severity, name_all(stations), message, count, None, "readings", clause)
+    yield judged(
+        "reading_left_out",
+        "noted" if matters.any() else "met",
+        name_all(stations),
+        message,
+        count,
+        None,
+        "readings",
+    )

@@ -124,6 +124,13 @@ def _minutes_spanned(readings: pd.DataFrame) -> pd.Series:
 
 def _rounding(readings: pd.DataFrame) -> Floats:
     """The step of a meter that is read more coarsely than to 0.001, else 0."""
-    thousandths = (readings["reading"] * 1000).round().astype("int64").groupby(readings["meter"])
-    step = thousandths.transform(lambda own: np.gcd.reduce(own) if own.nunique() >= _READINGS_TO_SHOW_A_STEP else 1)
+    step = reading_steps(readings)
     return np.where((step > 1) & (step <= 10), step / 1000, 0.0)
+
+
+def reading_steps(readings: pd.DataFrame) -> pd.Series:
+    """For each reading, the thousandths to which its meter is read. NaN where too few readings differ to show that."""
+    thousandths = (readings["reading"] * 1000).round().astype("int64").groupby(readings["meter"])
+    return thousandths.transform(
+        lambda own: np.gcd.reduce(own) if own.nunique() >= _READINGS_TO_SHOW_A_STEP else np.nan
+    )

@@ -8,6 +8,7 @@ from gravgis.core.text import Text, joined, name_some
 from gravgis.report.document import Block, Chapter, Facts, Heading
 from gravgis.standards.levelling import LEVELLING_STANDARD
 from gravgis.standards.orders import CONTROL_STANDARD, Limits
+from gravgis.standards.verdicts import OUR_OWN, source_of
 from gravgis.symbology.values import word
 
 Pairs = Sequence[tuple[str, object]]
@@ -77,9 +78,11 @@ def _formulas(limits: Limits, steps: Collection[str], closed_formula: bool) -> I
             ),
         )
         yield Text("Connection error", "联测中误差"), f"m = √([vv] / n(n − 1)) ≤ {limits.connection_error_mgal:g} mGal"
+        source = source_of("loop_misclosure", limits)
+        whose = f"({source.citation})" if source else OUR_OWN
         yield (
             Text("Limit of misclosure", "闭合差限差"),
-            f"W = 2 × {limits.connection_error_mgal:g} mGal × √n  ({CONTROL_STANDARD} C.17)",
+            joined(f"W = 2 × {limits.connection_error_mgal:g} mGal × √n", whose, zh=" "),
         )
         yield (
             Text("Adjustment", "平差"),

@@ -54,6 +54,7 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[str]]
     tones: Sequence[str]
     numeric: Sequence[bool]
+    widths_percent: Sequence[int] = ()
 
     @classmethod
     def of(cls, caption: Text, frame: pd.DataFrame, columns: str = "", most: int = MOST_ROWS) -> Table:

@@ -74,6 +74,10 @@ def network_blocks(
         .head(10),
         "meter line station from_station to_station residual_mgal standardised_residual",
     )
+    doubtful = network.stations[network.stations["is_doubtful"]]
+    yield Table.of(
+        Text("Doubtful stations.", "存疑的测点。"), doubtful, "station gravity_mgal gravity_sd_mgal doubt", 30
+    )
     yield Table.of(Text("Meters.", "各仪器的精度和比例因子。"), network.meters)
     yield Table.of(
         Text("Estimated terms.", "估计的仪器参数。"),

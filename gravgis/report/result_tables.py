@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,7 @@ _APPENDIX_C = {
 _ADDED = ("gravity_sd_mgal", "free_air_mgal", "bouguer_mgal", "terrain_mgal", "complete_bouguer_mgal")
 _RELATIVE = Text("Relative value: not tied to a control station", "相对值，未与控制点联测")
 _CONTROL = Text("Control station", "控制点")
+_REMARKED = ("is_control", "tied_to_control", "is_reference", "is_doubtful", "doubt")
 
 
 def with_origins(stations: pd.DataFrame, segments: pd.DataFrame) -> pd.DataFrame:
@@ -42,26 +44,23 @@ def with_origins(stations: pd.DataFrame, segments: pd.DataFrame) -> pd.DataFrame
 
 def result_table(stations: pd.DataFrame, year: int) -> Sheet:
     """GB/T 17944-2018 table C.1 with the errors and anomalies after it, or GB/T 17944-2000 Appendix B."""
-    table = pd.DataFrame(stations).reindex(
-        columns=[*_APPENDIX_C, *_ADDED, "height_sd_m", "is_control", "tied_to_control"]
-    )
+    table = pd.DataFrame(stations).reindex(columns=[*_APPENDIX_C, *_ADDED, "height_sd_m", "position_sd_m", *_REMARKED])
     table["number"] = np.arange(1, len(table) + 1)
     table["difference_mgal"] = table["gravity_mgal"].round(3) - table["origin_mgal"].round(3)  # so that the row adds up
-    table["remark"] = pd.Series(
-        [
-            _RELATIVE if is_relative else _CONTROL if is_control else ""
-            for is_relative, is_control in zip(
-                table["tied_to_control"].eq(False), table["is_control"].eq(True), strict=True
-            )
-        ],
-        table.index,
-        object,
-    )
+    table["remark"] = pd.Series(list(map(_remark, table.itertuples())), table.index, object)
+    table["passes"] = ~table["is_doubtful"].eq(True)
     if year == 2000:
         return Sheet(_NAME, _appendix_b(table), (16, 14, 14, 14, 9, 14, 34), 3, landscape=False)
     headings = _APPENDIX_C | {name: FIELD_TITLES[name] for name in _ADDED if name in stations}
     headings["remark"] = Text("Remarks", "备注")
     return Sheet.of(_NAME, table, " ".join(headings), list(headings.values()))
+
+
+def _remark(row: Any) -> str:
+    """A flag is NaN where the table lacks it."""
+    doubt = joined(FIELD_TITLES["is_doubtful"], row.doubt, en=": ", zh="：") if row.is_doubtful is True else ""
+    role = _RELATIVE if row.tied_to_control is False else _CONTROL if row.is_control is True else ""
+    return joined(doubt, role, FIELD_TITLES["is_reference"] if row.is_reference is True else "", en="; ", zh="；")
 
 
 def _appendix_b(table: pd.DataFrame) -> Iterator[Row]:
@@ -72,8 +71,8 @@ def _appendix_b(table: pd.DataFrame) -> Iterator[Row]:
     for row in table.itertuples():
         sheet = "" if np.isnan(row.lon) else sheet_number(row.lon, row.lat, 50_000)
         origin = joined(_APPENDIX_C["origin"], row.origin, en=": ", zh="：") if isinstance(row.origin, str) else ""
-        cells = (row.name, row.station, sheet, row.lat, None, row.gravity_mgal, row.remark or origin)
-        yield Row(cells, places=(0, 0, 0, 6, 0, 3, 0))
+        cells = (row.name, row.station, sheet, row.lat, row.position_sd_m, row.gravity_mgal, row.remark or origin)
+        yield Row(cells, "body" if row.passes else "fail", (0, 0, 0, 6, 2, 3, 0))
         yield Row((None, None, None, row.lon, None, row.gravity_sd_mgal, None), places=(0, 0, 0, 6, 0, 3, 0))
         yield Row((None, None, None, row.height_m, row.height_sd_m, None, None), places=(0, 0, 0, 2, 3, 0, 0))
     yield Row((), "note")

@@ -18,7 +18,7 @@ import pandas as pd
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
-from gravgis.core.findings import Finding
+from gravgis.core.findings import Finding, work_items
 from gravgis.core.text import NO, YES, Language, Text, say
 from gravgis.symbology.fields import FIELD_TITLES
 from gravgis.symbology.values import decimals, word
@@ -79,8 +79,14 @@ class Sheet:
 
 
 def findings_sheet(findings: Iterable[Finding]) -> Sheet:
-    columns = ["severity", "clause", "measured", "limit", "unit", "message"]
-    rows = [[getattr(finding, column) for column in columns] for finding in findings]
+    """What a finding explains follows it, and names it."""
+    findings, columns = (
+        list(findings),
+        ["severity", "outcome", "clause", "measured", "limit", "unit", "message", "cause"],
+    )
+    in_order = [finding for cause, effects in work_items(findings) for finding in (cause, *effects)]
+    in_order += [finding for finding in findings if finding.severity == "pass"]
+    rows = [[getattr(finding, column) for column in columns] for finding in in_order]
     return Sheet.of(Text("Findings", "检查结果"), pd.DataFrame(rows, columns=columns, dtype=object))
 
 

@@ -16,6 +16,7 @@ PRESSURE_ADMITTANCE_MGAL_HPA = 0.3e-3  # GB/T 20256-2006 C.5
 LONGEST_CLOSING_TIME_H = 84.0  # of any order; GB/T 17944-2018 7.1.1 b
 READINGS_IN_A_SET = 3  # GB/T 17944-2018 7.2.2 d
 READING_SPREAD = 0.005  # mGal, or counter units: "half a division" in the other two texts; 7.2.3 i
+READING_STEP = 0.001  # to which they are taken; GB/T 17944-2018 7.2.3 i
 LONGEST_SET_MIN = 8  # GB/T 20256-2006 7.5.3 a; GB/T 17944-2018 7.2.3 i
 GREATEST_REJECTED_SHARE = 1 / 3  # GB/T 17944-2018 6.4.9 b
 
@@ -120,8 +121,13 @@ class Limits:
         return 4 if self.order == "second" else None
 
     @property
+    def counts_points_on_loops(self) -> bool:
+        """Whether a loop or route of several lines is held to that number too (GB/T 17944-2000 3.5.3)."""
+        return self.edition.year == 2000
+
+    @property
     def most_spur_points(self) -> int | None:
-        """On a line out and back (GB/T 17944-2000 3.5.3)."""
+        """On a spur (GB/T 17944-2000 3.5.3)."""
         return 2 if self.order == "second" and self.edition.year == 2000 else None
 
     @property

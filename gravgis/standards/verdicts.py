@@ -32,8 +32,10 @@ def order_and_edition(under: Scope) -> tuple[str | None, str | None]:
 
 
 def source_of(key: str, under: Scope) -> Source | None:
-    """The clause by which a rule binds such a survey, if any does."""
-    return RULES[key].source_for(*order_and_edition(under))
+    """The clause by which a rule binds such a survey, if any does. A note takes that of the rule that it concerns."""
+    rule = RULES[key]
+    rule = RULES[rule.concerns[0]] if rule.kind == "note" and rule.concerns else rule
+    return rule.source_for(*order_and_edition(under))
 
 
 def judged(
@@ -97,8 +99,9 @@ class Check:
         if len(broken):
             shown = (name if self.limit is None else f"{name} ({value:.3g})" for name, value in broken.items())
             listed = name_some(shown, 5)
+            among = Text(f" of {total}", f"{total} 项中") if len(broken) < total else Text("", "")
             tally = Text(
-                f"Not met by {len(broken)} of {total}: {listed}.", f"{total} 项中有 {len(broken)} 项不满足：{listed}。"
+                f"Not met by {len(broken)}{among}: {listed}.", f"{among.zh}有 {len(broken)} 项不满足：{listed}。"
             )
             outcome, subject, parts = (
                 "broken" if self.is_sure else "unsure",

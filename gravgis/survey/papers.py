@@ -14,7 +14,7 @@ from gravgis.io.outputs.manifest import NO_SIGNATURE, Input, Manifest, Output, s
 from gravgis.jobs.catalogue import STEPS
 from gravgis.jobs.common.option_types import FILE_KINDS, Option
 from gravgis.jobs.common.results import Provenance, Result
-from gravgis.report import verdict
+from gravgis.report import compliance, verdict
 from gravgis.report.basis import Pairs, basis
 from gravgis.report.canvas import chinese_font
 from gravgis.report.descriptions import descriptions
@@ -68,7 +68,8 @@ class Papers:
         self.limits = self.network.limits if self.network else Limits(order, edition, bool(self._option("difficult")))
 
     def write_report(self, path: Path) -> None:
-        network, checked = self.network, verdict.answers(self.findings, self.limits)
+        levelling = self.options.get("level") or self.options.get("levelcheck") or {}
+        network, checked = self.network, compliance.answers(self.findings, self.limits, levelling.get("order"))
         notices = [_NO_FONT] if self.language == "zh" and not chinese_font() else []
         control = network.stations["station"][network.stations["is_control"]].tolist() if network else []
         options = [(STEPS[job].title, _option_pairs(job, given)) for job, given in self.options.items()]
@@ -76,7 +77,7 @@ class Papers:
             verdict.verdict(self._all_findings(), checked, notices),
             basis(self.limits, self.options, control, options, self._option("normal_gravity") == "closed"),
             *(Chapter(_TITLES.get(step.job, step.definition.title), self._blocks(step)) for step in self.steps),
-            verdict.compliance(checked),
+            compliance.compliance(checked),
             Chapter(Text("Inputs", "输入文件"), self._input_blocks()),
         ]
         title = joined(Text("Gravity survey report", "重力测量报告"), self.title, en=": ", zh="：")
@@ -136,11 +137,7 @@ class Papers:
         if network is None:
             return last.stations if last else None
         stations = with_origins(network.stations, network.segments)
-        words, controls = stations.get("order", [""] * len(stations)), network.control["order"]
-        stations["order"] = [
-            controls.get(name) or station_order(str(word)) or ("" if name in controls else network.limits.order)
-            for name, word in zip(stations["station"], words, strict=True)
-        ]
+        stations["order"] = stations["order"].map(station_order)
         if last is None or not self.options[last.job]["stations"].startswith("<"):
             return stations
         later, stations = last.stations.set_index("station"), stations.set_index("station")

@@ -10,23 +10,24 @@ import pandas as pd
 
 from gravgis.core.confinement import is_within_reach
 from gravgis.core.errors import InputError
-from gravgis.core.findings import Finding, Severity, worst_first
+from gravgis.core.findings import Finding, Outcome, worst_first
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Language, Text, joined, name_all
 from gravgis.io.outputs.manifest import MANIFEST, NO_SIGNATURE, Manifest, sha256
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.results import Figure, Provenance, Result
+from gravgis.standards.verdicts import judged
 from gravgis.survey.options import VERIFY, VerifyOptions
 
-_STATES: dict[tuple[str, str], tuple[Severity, Text]] = {
-    ("output", "changed"): ("fail", Text("Results that have changed:", "以下成果已被改动：")),
-    ("output", "missing"): ("fail", Text("Results that are missing:", "以下成果缺失：")),
-    ("input", "changed"): ("fail", Text("Inputs that have changed:", "以下输入文件已被改动：")),
+_STATES: dict[tuple[str, str], tuple[Outcome, Text]] = {
+    ("output", "changed"): ("broken", Text("Results that have changed:", "以下成果已被改动：")),
+    ("output", "missing"): ("broken", Text("Results that are missing:", "以下成果缺失：")),
+    ("input", "changed"): ("broken", Text("Inputs that have changed:", "以下输入文件已被改动：")),
     ("input", "missing"): (
-        "warning",
+        "unchecked",
         Text("Inputs that were not found, so not checked:", "以下输入文件未找到，未予核对："),
     ),
-    ("other", "added"): ("warning", Text("Files that the manifest does not list:", "以下文件不在清单中：")),
+    ("other", "added"): ("noted", Text("Files that the manifest does not list:", "以下文件不在清单中：")),
 }
 
 
@@ -89,10 +90,10 @@ def verify_results(folder: Path | str, *, progress: Progress = silent) -> Verifi
 
 def _findings(files: pd.DataFrame) -> Iterator[Finding]:
     for key, some in files[files["state"] != "unchanged"].groupby(["role", "state"]):
-        (severity, lead), names = _STATES[key], name_all(some["file"])
-        yield Finding("file_changed", severity, names, joined(lead, names), len(some), unit="files")
+        (outcome, lead), names = _STATES[key], name_all(some["file"])
+        yield judged("file_changed", outcome, names, joined(lead, names), len(some), unit="files")
     if same := int((files["state"] == "unchanged").sum()):
         message = joined(
             Text(f"{same} files are as the manifest lists them.", f"{same} 个文件与清单一致。"), NO_SIGNATURE
         )
-        yield Finding("file_changed", "pass", MANIFEST, message)
+        yield judged("file_changed", "met", MANIFEST, message)

@@ -85,5 +85,4 @@ def setup_columns() -> list[Column]:
 
 
 def finding_columns() -> list[Column]:
-    severities = [tr("Fail", "超限"), tr("Warning", "注意"), tr("Pass", "合格")]
-    return [Column("rank", tr("Verdict", "结论"), severities.__getitem__), Column("message", tr("Finding", "说明"))]
+    return [Column("verdict", tr("Verdict", "结论"), sort_key="rank"), Column("message", tr("Finding", "说明"))]

@@ -91,7 +91,7 @@ class PanelForm(QWidget):
             self.verdict.setText(tr("Adjust a network, or load a network.gpkg.", "请先进行平差，或加载 network.gpkg。"))
             return
         total, failed = len(network.loops), sum(not loop["passes"] for loop in network.loops)
-        checks = sum(finding["severity"] == "fail" for finding in network.findings)
+        checks = sum(finding["severity"] == "fail" and not finding["is_effect"] for finding in network.findings)
         self.verdict.setText(
             tr(
                 f"Loops and routes over their limit: {failed} of {total}. Failed checks: {checks}. Values in "

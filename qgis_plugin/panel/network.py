@@ -10,13 +10,13 @@ from typing import Any, ClassVar
 
 from qgis.core import QgsFeatureRequest, QgsGeometry, QgsRectangle, QgsVectorLayer
 
+from ..findings import badge, causes_first
 from ..results import Row, metadata, query
 from ..runtime.catalogue import EXCLUSIONS_FILE, JOBS, said
 from ..words import language
 
 MOST_SETUPS = 2000
 
-_SEVERITIES = ("fail", "warning", "pass")
 _ENDS = "from_station || ' → ' || to_station"
 
 
@@ -46,11 +46,12 @@ class NetworkResult:
         }
         self.loops = self._rows("SELECT * FROM loops ORDER BY passes, misclosure_ratio DESC")
         self.lines = self._rows(f"SELECT * FROM lines ORDER BY {self._LINE_ORDER}")  # nosec B608
-        self.findings = self._rows("SELECT * FROM findings ORDER BY fid")
-        for finding in self.findings:
+        self.findings = causes_first(self._rows("SELECT * FROM findings ORDER BY fid"))
+        for place, finding in enumerate(self.findings):
             finding.update(
                 message=_with_labels(finding[f"message_{language()}"], self.job),
-                rank=_SEVERITIES.index(finding["severity"]),
+                verdict=badge(finding),
+                rank=place,
             )
 
     def _own_exclusions(self, recorded: str | None) -> Path:

@@ -124,7 +124,7 @@ class _Model(QAbstractTableModel):
         value, is_off = row[column.key], self._is_on is not None and not self._is_on(row)
         if role == _ROLE.DisplayRole:
             return "" if value is None else column.text(value)
-        if role == _ROLE.TextAlignmentRole and isinstance(value, (float, int)) and column.key != "rank":
+        if role == _ROLE.TextAlignmentRole and isinstance(value, (float, int)):
             alignment = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
             return int(getattr(alignment, "value", alignment))
         if role == _ROLE.CheckStateRole and self._is_on and index.column() == 0:

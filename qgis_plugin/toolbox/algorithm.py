@@ -27,6 +27,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from .. import layers
 from ..exports import Exports
+from ..findings import badge, causes_first
 from ..results import unused_folder
 from ..runtime.catalogue import EXCLUSIONS_FILE, EXCLUSIONS_HEADER, JOBS, PLUGIN_FOLDER, said
 from ..runtime.child import PluginError
@@ -170,10 +171,9 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def _log(self, summary: dict[str, Any], feedback: QgsProcessingFeedback) -> None:
         for key, value in summary["summary"].items():
             feedback.pushInfo(f"{summary['labels'][key].strip()}: {value}")
-        notable = [finding for finding in summary["findings"] if finding["severity"] != "pass"]
+        notable = [finding for finding in causes_first(summary["findings"]) if finding["severity"] != "pass"]
         for finding in notable[:_MOST_FINDINGS_LOGGED]:
-            badge = tr("FAIL", "超限") if finding["severity"] == "fail" else tr("WARN", "注意")
-            feedback.pushWarning(f"{badge} {finding['message']}")
+            feedback.pushWarning(f"{badge(finding).upper()} {finding['message']}")
         if len(notable) > _MOST_FINDINGS_LOGGED:
             feedback.pushWarning(tr("The Findings table has the rest.", "其余见“检查结果”表。"))
 

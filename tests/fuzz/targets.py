@@ -85,7 +85,7 @@ def _project(path):
 
 
 def _field(path):
-    return read_field_files([path], "Asia/Shanghai", Intake(), silent)
+    return read_field_files([path], "Asia/Shanghai", Intake(), silent).readings
 
 
 def _profiles(path):

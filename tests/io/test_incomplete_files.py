@@ -31,7 +31,7 @@ def read(tmp_path):
         for file, text in files.items():
             file.write_text(text, encoding="utf-8")
         intake, table = Intake(), meters and pd.DataFrame({"meter": meters, "scale": 1.001})
-        readings = read_field_files(list(files), timezone, intake, silent, table)
+        readings = read_field_files(list(files), timezone, intake, silent, table).readings
         return readings, {finding.code: finding.message for finding in intake.findings}
 
     return read

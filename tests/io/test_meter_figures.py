@@ -15,7 +15,7 @@ BOOK = "meter,station,reading,time{}\nM,A,3000,2024-03-01 08:00{}\n"
 
 def read(folder, text, timezone=None):
     (folder / "file.txt").write_text(text, encoding="utf-8")
-    return read_field_files([folder / "file.txt"], timezone, Intake(), silent).iloc[0]
+    return read_field_files([folder / "file.txt"], timezone, Intake(), silent).readings.iloc[0]
 
 
 def test_a_cg5_gives_its_line_and_figures(tmp_path):

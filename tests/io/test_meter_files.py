@@ -180,7 +180,7 @@ def test_an_edited_file_beside_its_original_is_refused(read, old, new):
 def test_a_report_is_reduced_to_the_mark(tmp_path, encoding):
     (tmp_path / "k1.txt").write_text(REPORT, encoding)
     assert read_control([tmp_path / "k1.txt"], Intake()).loc["K1"].tolist() == pytest.approx(
-        [979_000.325, 0.0021, "datum"]
+        [979_000.325, 0.0021, "datum", False]
     )
 
 

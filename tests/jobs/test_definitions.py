@@ -10,7 +10,7 @@ from gravgis.survey.catalogue import JOBS
 from gravgis.survey.file import read_survey
 from gravgis.survey.templates import start_survey
 from gravgis.symbology.fields import FIELD_TITLES
-from tests.support import ROOT, SAMPLE, finding_codes
+from tests.support import SAMPLE
 
 
 @pytest.mark.parametrize("job", JOBS.values(), ids=JOBS)
@@ -29,13 +29,6 @@ def test_every_column_has_a_readable_name(sample_survey):
         table for step in sample_survey.steps() for table in vars(step).values() if isinstance(table, pd.DataFrame)
     ]
     assert {column for table in tables for column in table.columns} - {"geometry"} <= FIELD_TITLES.keys()
-
-
-def test_every_finding_code_is_documented():
-    documented = set(
-        re.findall(r"^\|.*\| `(\w+)` \|$", (ROOT / "docs" / "findings.md").read_text(encoding="utf-8"), re.MULTILINE)
-    )
-    assert finding_codes() == documented
 
 
 def test_progress_rises_and_a_cancel_leaves_nothing(sample_survey, tmp_path):

@@ -51,7 +51,6 @@ def test_each_order_has_its_connection_error_misclosure_and_closing_time(
     for side, share in SIDES.items():
         lines += [
             *two_results(side, share * error_mgal),
-            line(f"A {side}P {side}Q {side}P A", f"{side}-passes", errors={3: 2 * share * error_mgal}),
             line(f"A {side}X A", f"{side}-a"),
             line(f"A {side}Y A", f"{side}-b"),
             line(f"{side}X {side}Y {side}X", f"{side}-c", errors={1: share * misclosure_mgal}),
@@ -60,10 +59,26 @@ def test_each_order_has_its_connection_error_misclosure_and_closing_time(
 
     assert breaches(network, "closing_time") == [("fail", "late-01", closing_h, closing_clause)]
     assert breaches(network, "connection_error") == [("fail", "A → outside", error_mgal, error_clause)]
-    assert verdicts(network, "repeat_error") == [("fail", error_mgal, error_clause)]
-    assert set(network.segments.query("not passes")["to_station"]) == {"outside", "outsideP", "outsideQ"}
+    assert set(network.segments.query("not passes")["to_station"]) == {"outside"}
     (loop,) = network.loops["loop"][network.loops["stations"].str.contains("outside")]
-    assert breaches(network, "loop_misclosure") == [("fail", loop, pytest.approx(misclosure_mgal), f"{NATIONAL} C.17")]
+    clause = "" if order == "dense" else f"{NATIONAL} C.17"  # GB/T 20256 is not for dense points
+    assert breaches(network, "loop_misclosure") == [("fail", loop, pytest.approx(misclosure_mgal), clause)]
+
+
+@pytest.mark.parametrize(("order", "limit_mgal"), [("dense", 0.60), ("basic", 0.02 * 3.0233)])
+def test_a_lone_lines_passes_agree_within_the_connection_error_or_what_chance_gives(order, limit_mgal):
+    """3.0233 standard errors are exceeded by one of four results in one survey of a hundred."""
+    lines = [line(f"A {s}P {s}Q {s}P A", s, errors={3: 2 * share * limit_mgal}) for s, share in SIDES.items()]
+    network = adjust(*lines, order=order)
+    assert verdicts(network, "repeat_error") == [("fail", pytest.approx(limit_mgal, rel=1e-4), "")]
+    assert set(network.segments.query("not passes")["to_station"]) == {"outsideP", "outsideQ"}
+
+
+@pytest.mark.parametrize(("step", "severity"), [(0.001, "pass"), (0.002, "fail")])
+def test_readings_are_taken_to_a_thousandth(step, severity):
+    route = " ".join(f"{station} {station} {station}" for station in ["A", *range(20), "A"])
+    readings = line(route, "M1", errors={place: step * place for place in range(66)}, hours=[n / 60 for n in range(66)])
+    assert verdicts(adjust(readings), "reading_resolution") == [(severity, 0.001, f"{NEW} 7.2.3 i")]
 
 
 @pytest.mark.parametrize(("side", "severity"), [("inside", "pass"), ("outside", "fail")])
@@ -115,10 +130,10 @@ def test_readings_and_rests_have_their_limits(order, edition, rest_h, rest_claus
         lines[-1].loc[6:, "time"] += pd.Timedelta(hours=rest_h)
     network = adjust(*lines, order=order, edition=edition)
 
-    assert breaches(network, "reading_count") == [("warning", "two", 3, clause)]
+    assert breaches(network, "reading_count") == [("fail", "two", 3, clause)]
     assert breaches(network, "reading_spread") == [("fail", "twice-repeated, spread-outside", spread, clause)]
     assert breaches(network, "reading_duration") == [("fail", "slow-outside", 8, clause)] * bool(longest_min)
-    assert breaches(network, "reading_haste") == [("warning", "quick-outside", 2, clause)] * bool(shortest_min)
+    assert breaches(network, "reading_haste") == [("fail", "quick-outside", 2, clause)] * bool(shortest_min)
     assert breaches(network, "rest_unobserved") == [("warning", "rest-outside-01", rest_h, rest_clause)]
 
 
@@ -164,19 +179,19 @@ def test_a_third_of_a_segments_differences_may_be_rejected():
 
 @pytest.mark.parametrize(
     ("edition", "clause", "of_spurs"),
-    [(2018, f"{NEW} 7.1.2 c", []), (2000, f"{OLD} 3.5.3", [("warning", "three-01", 2, f"{OLD} 3.5.3")])],
+    [(2018, f"{NEW} 7.1.2 c", []), (2000, f"{OLD} 3.5.3", [("fail", "M", 2, f"{OLD} 3.5.3")])],
 )
 def test_a_second_order_line_has_four_new_points_and_an_old_spur_two(edition, clause, of_spurs):
     routes = {"four": "A B C D E A", "five": "A F G H I J A", "two": "A K L K A", "three": "A M N O N M A"}
     network = adjust(*(line(route, name) for name, route in routes.items()), order="second", edition=edition)
-    assert breaches(network, "new_points") == [("fail", "five-01", 4, clause)]
+    assert breaches(network, "new_points") == [("fail", "five-01, L1" if edition == 2000 else "five-01", 4, clause)]
     assert breaches(network, "spur_points") == of_spurs
 
 
 def test_a_national_loop_has_five_segments():
     network = adjust(line("A B C D E A", "five"), line("A F G H I J A", "six"), order="first")
     (six,) = network.loops.query("segments == 6")["loop"]
-    assert breaches(network, "loop_segments") == [("warning", six, 5, f"{NATIONAL} 7.5.1 c, d")]
+    assert breaches(network, "loop_segments") == [("warning", six, 5, f"{NATIONAL} 7.5.1 d")]
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,7 @@ def test_spread_and_the_fourth_reading(offsets, severity, mean):
     assert bool(found(network, "reading_left_out")) == (max(offsets) > 0.02)
 
 
-@pytest.mark.parametrize(("count", "severity"), [(2, "warning"), (3, "pass")])
+@pytest.mark.parametrize(("count", "severity"), [(2, "fail"), (3, "pass")])
 def test_three_readings(count, severity):
     route = [station for station in "ABA" for _ in range(count)]
     assert (
@@ -59,7 +59,7 @@ def test_three_readings(count, severity):
         (8.1, {}, "reading_duration", "fail"),
         (8.1, {"edition": 2000}, "reading_duration", None),
         (2, {"order": "first"}, "reading_haste", "pass"),
-        (1.9, {"order": "first"}, "reading_haste", "warning"),
+        (1.9, {"order": "first"}, "reading_haste", "fail"),
         (1, {}, "reading_haste", None),
     ],
 )
@@ -92,7 +92,7 @@ def test_closing_time(order, difficult, limit_h):
         assert verdict(network, "closing_time") == severity
 
 
-@pytest.mark.parametrize(("route", "severity"), [("ABCBA", "pass"), ("ABCA", "warning")])
+@pytest.mark.parametrize(("route", "severity"), [("ABCBA", "pass"), ("ABCA", "fail")])
 def test_national_orders_go_out_and_back(route, severity):
     assert verdict(adjust(book(route), order="first"), "line_symmetry") == severity
 
@@ -109,7 +109,7 @@ def test_national_orders_go_out_and_back(route, severity):
 def test_control_is_of_a_higher_order(order, permitted, refused):
     for word, severity in ((permitted, "pass"), (refused, "fail"), ("", None)):
         assert (
-            verdict(adjust(book("ABA"), control=control("A").assign(order=word), order=order), "control_order")
+            verdict(adjust(book("ABCBA"), control=control("A").assign(order=word), order=order), "control_order")
             == severity
         )
     with pytest.raises(gravgis.InputError, match="column 'order'"):
@@ -124,7 +124,7 @@ def test_control_is_of_a_higher_order(order, permitted, refused):
         ("ABCDEPA", {}, "new_points", "fail"),
         ("ABCDEPA", {"difficult": True}, "new_points", "pass"),
         ("ABCBA", {"edition": 2000}, "spur_points", "pass"),
-        ("ABCDCBA", {"edition": 2000}, "spur_points", "warning"),
+        ("ABCDCBA", {"edition": 2000}, "spur_points", "fail"),
     ],
 )
 def test_new_second_order_points_on_a_line(route, options, code, severity):
@@ -170,7 +170,7 @@ def test_the_2000_edition_takes_half_the_misclosure_for_a_single_difference(misc
 
 
 @pytest.mark.parametrize(
-    ("lines", "rejected", "severity"), [(3, [1], "pass"), (5, [1, 3], "fail"), (2, [1], "fail"), (3, [0, 1], None)]
+    ("lines", "rejected", "severity"), [(3, [1], "pass"), (5, [1, 3], "fail"), (2, [1], "fail"), (3, [0, 1], "pass")]
 )
 def test_at_most_a_third_is_rejected_unless_the_segment_starts_afresh(lines, rejected, severity):
     times = [START + pd.Timedelta(hours=24 * n + 1) for n in rejected]
@@ -205,9 +205,9 @@ def test_the_basic_networks_mean_error(disagreement, severity):
 
 @pytest.mark.parametrize(("share", "severity"), [(0.99, "pass"), (1.01, "warning")])
 def test_the_global_test(share, severity):
-    """With one degree of freedom m0 is the disagreement itself, and its limit is 1.96 × 0.02 √2."""
+    """With one degree of freedom m0 is the disagreement itself, and its limit is 2.576 × 0.02 √2."""
     assert (
-        verdict(adjust(book("ABA"), book("ABA", "M2", errors={1: share * 1.96 * 0.02 * 2**0.5})), "global_test")
+        verdict(adjust(book("ABA"), book("ABA", "M2", errors={1: share * 2.576 * 0.02 * 2**0.5})), "global_test")
         == severity
     )
 

@@ -177,7 +177,7 @@ def test_a_book_of_means_is_unchecked_once_and_other_books_are_still_judged():
     assert len(found(network, "readings_unchecked", "warning")) == 1
     assert not [finding for finding in network.findings if finding.code.startswith("reading_")]
     full = book(np.repeat(list("ABA"), [3, 2, 3]), "M2", hours=np.repeat([0, 1, 2], [3, 2, 3]) + np.arange(8) / 60)
-    assert found(adjust(means, full), "reading_count", "warning")[0].subject == "B"
+    assert found(adjust(means, full), "reading_count", "fail")[0].subject == "B"
 
 
 def test_two_means_on_one_station_are_not_two_readings():

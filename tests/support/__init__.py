@@ -1,10 +1,11 @@
 """Helpers shared by the tests."""
 
 import os
-import re
 from pathlib import Path
 
 import pytest
+
+from gravgis.standards.register import RULES
 
 ROOT = Path(__file__).parents[2]
 SAMPLE = ROOT / "sample_data" / "survey"
@@ -24,5 +25,4 @@ def found(result, code, severity=None):
 
 def finding_codes():
     """All that the library can give."""
-    source = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "gravgis").rglob("*.py"))
-    return set(re.findall(r'(?:Finding|Rule|judged|Check)\(\s*"(\w+)', source))
+    return {rule.code for rule in RULES.values()}

@@ -8,7 +8,9 @@ from gravgis.standards.register.rule import EDITION_2000
 def shall_cases(*modules):
     """Parameters `key`, `order`, `edition` and `clause`, for each order that these modules' shall-rules bind."""
     cases = []
-    for rule in (rule for module in modules for topic in module.TOPICS for rule in topic.rules if rule.key):
+    for rule in (
+        rule for module in modules for topic in module.TOPICS for rule in topic.rules if rule.key and rule.can_break
+    ):
         for source in (source for source in rule.sources if source.strength == "shall"):
             edition = 2000 if source.standard == EDITION_2000 else 2018
             cases += [
@@ -31,4 +33,4 @@ def assert_fails_alone(result, key, clause):
         for finding in result.findings
         if finding.severity == "fail" and (finding.clause or finding.label not in causes)
     }
-    assert failed == {(key, clause)}
+    assert failed == {(key, clause)}, failed

@@ -20,17 +20,18 @@ from gravgis.io.tables.table import Table
 from gravgis.standards.orders import STATION_ORDERS, station_order
 from gravgis.standards.verdicts import judged
 
-_COLUMNS = ["station", "gravity_mgal", "gravity_sd_mgal", "order"]
+_COLUMNS = ["station", "gravity_mgal", "gravity_sd_mgal", "order", "is_doubtful"]
+_IS_DOUBTFUL = c.Column("is_doubtful")
 _REPORTS_AGREE_SD = 4.0
 _GREATEST_LIKELY_SD_MGAL = 1.0
 
 
 def read_control(sources: Sequence[Source], intake: Intake) -> pd.DataFrame:
-    """`gravity_mgal`, `gravity_sd_mgal` (0: held fixed) and `order` ("" if unknown), by station."""
+    """`gravity_mgal`, `gravity_sd_mgal` (0: held fixed), `order` ("" if unknown) and `is_doubtful`, by station."""
     reports = {Path(source): read_report(Path(source), intake.findings) for source in sources if is_report(source)}
     known = {row[0]: row for row in _from_reports(reports)}
     for source in (source for source in sources if not is_report(source)):
-        columns = (c.STATION, c.GRAVITY, c.GRAVITY_SD, c.ORDER, c.TIED_TO_CONTROL)
+        columns = (c.STATION, c.GRAVITY, c.GRAVITY_SD, c.ORDER, c.TIED_TO_CONTROL, _IS_DOUBTFUL)
         table = Table.open(source, columns, intake, ("control", "stations"))
         for record, row in enumerate(_from_table(table)):
             if known.setdefault(row[0], row) != row:
@@ -39,12 +40,11 @@ def read_control(sources: Sequence[Source], intake: Intake) -> pd.DataFrame:
                     f"测点 {row[0]} 已有另一个值 {known[row[0]][1]:.3f} mGal，请只保留一个。",
                 )
                 raise table.error(cause, record, c.GRAVITY)
-    return (
-        pd.DataFrame(known.values(), columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[1:3], float)).set_index("station")
-    )
+    types = dict.fromkeys(_COLUMNS[1:3], float) | {"is_doubtful": bool}
+    return pd.DataFrame(known.values(), columns=_COLUMNS).astype(types).set_index("station")
 
 
-def _from_table(table: Table) -> list[tuple[str, float, float, str]]:
+def _from_table(table: Table) -> list[tuple[str, float, float, str, bool]]:
     if not (tied := table.flags(c.TIED_TO_CONTROL, default=True)).all():
         cause = Text(
             "this station was never tied to a control station, so it cannot be one. Remove it.",
@@ -62,7 +62,8 @@ def _from_table(table: Table) -> list[tuple[str, float, float, str]]:
     stations, gravity = table.ids(c.STATION, required=True), table.numbers(c.GRAVITY, required=True)
     sd_mgal = np.nan_to_num(table.numbers(c.GRAVITY_SD))
     _check_units(table, gravity, sd_mgal)
-    return list(zip(stations, gravity.tolist(), sd_mgal.tolist(), orders, strict=True))
+    doubtful = table.flags(_IS_DOUBTFUL, default=False).tolist()
+    return list(zip(stations, gravity.tolist(), sd_mgal.tolist(), orders, doubtful, strict=True))
 
 
 def _check_units(table: Table, gravity_mgal: Floats, sd_mgal: Floats) -> None:
@@ -85,7 +86,7 @@ def _check_units(table: Table, gravity_mgal: Floats, sd_mgal: Floats) -> None:
         table.findings.append(judged("unit_doubtful", "noted", header, message))
 
 
-def _from_reports(reports: dict[Path, AbsoluteValue]) -> list[tuple[str, float, float, str]]:
+def _from_reports(reports: dict[Path, AbsoluteValue]) -> list[tuple[str, float, float, str, bool]]:
     """Several reports of one station give their mean. Its error does not shrink: most of it is the meter's."""
     rows = []
     for station in dict.fromkeys(value.station for value in reports.values()):
@@ -97,5 +98,5 @@ def _from_reports(reports: dict[Path, AbsoluteValue]) -> list[tuple[str, float, 
                 f"{station} 的各份报告相差 {np.ptp(gravity):.3f} mGal，请只提供本期的报告。",
             )
             raise InputError(cause, file=files[-1])
-        rows.append((station, float(gravity.mean()), float(sd.mean()), "datum"))
+        rows.append((station, float(gravity.mean()), float(sd.mean()), "datum", False))
     return rows

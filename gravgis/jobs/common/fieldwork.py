@@ -15,7 +15,7 @@ from gravgis.core.progress import Progress, share
 from gravgis.core.text import Text
 from gravgis.io.field.exclusions import read_exclusions
 from gravgis.io.field.meter_table import read_meters
-from gravgis.io.field.meters import read_field_files
+from gravgis.io.field.meters import FieldData, read_field_files
 from gravgis.io.field.meters.readings import Reading
 from gravgis.io.places.absolute_reports import is_report
 from gravgis.io.places.control import read_control
@@ -28,6 +28,7 @@ from gravgis.jobs.common.results import Provenance
 from gravgis.reduction.correction_checks import check_corrections
 from gravgis.reduction.corrections import Reduced, reduce_readings
 from gravgis.reduction.exclusions import Exclusion, in_settled_zone
+from gravgis.reduction.left_out import as_the_others
 from gravgis.reduction.meters import Meter, as_first_used
 from gravgis.reduction.ocean_loading import LoadSite
 from gravgis.reduction.positions import Located, check_positions, locate_stations, with_tide_positions
@@ -54,6 +55,7 @@ class Fieldwork:
     control: pd.DataFrame
     meters: dict[str, Meter]
     exclusions: list[Exclusion]
+    left_out: pd.DataFrame  # the readings that the files themselves switch off
     limits: Limits
     input_findings: tuple[Finding, ...]
     provenance: Provenance
@@ -84,6 +86,7 @@ class Fieldwork:
             control=inputs.control,
             meters=meters,
             exclusions=[in_settled_zone(exclusion, timing.readings) for exclusion in inputs.exclusions],
+            left_out=as_the_others(inputs.as_written.left_out, inputs.as_written.readings, timing.readings),
             limits=limits,
             input_findings=inputs.findings,
             provenance=Provenance.of(options, *tables),
@@ -102,7 +105,7 @@ class Fieldwork:
         return gather_setups(self.readings, self.limits.rest_h)
 
     def check_choices(self, setups: Setups) -> Iterator[Finding]:
-        return check_choices(setups, self.limits.cite("readings"), self.zone)
+        return check_choices(setups, self.zone)
 
     def with_local_times(self, table: pd.DataFrame) -> pd.DataFrame:
         """Each of its times again as people read it, in the books' zone."""
@@ -115,7 +118,7 @@ class Fieldwork:
             *self.input_findings,
             *check_positions(self.located),
             *check_timing(self.timing),
-            *check_corrections(self.reduced, self.meters, self.limits.edition),
+            *check_corrections(self.reduced, self.meters, self.limits),
         ]
         merged = list(check_profiles(self.points, without_mended(findings, self.readings)))
         findings = without_mended([*merged, *findings, *without_effects_of_merging(later, merged)], self.readings)
@@ -141,6 +144,7 @@ class _Inputs:
     load_sites: list[LoadSite]
     findings: tuple[Finding, ...]
     points: Profiles
+    as_written: FieldData
 
 
 def _read_inputs(options: Options, progress: Progress) -> _Inputs:
@@ -148,9 +152,9 @@ def _read_inputs(options: Options, progress: Progress) -> _Inputs:
     given, intake = dict(options), intake_for(options)
     files = given["files"]
     books = [file for file in files if not is_report(file)] or files
-    readings = read_field_files(books, given["timezone"], intake, progress, given["meters"])
+    written, left_out = read_field_files(books, given["timezone"], intake, progress, given["meters"])
     control = read_control([*given.get("control", ()), *filter(is_report, files)], intake)
-    points = identify_points(readings, given.get("profiles"), control.index)
+    points = identify_points(written, given.get("profiles"), control.index)
     readings = points.readings
     meters = read_meters(given["meters"], set(readings["meter"]), intake)
     exclusions = list(read_exclusions(given.get("exclusions", given.get("rejections")), intake))
@@ -162,4 +166,15 @@ def _read_inputs(options: Options, progress: Progress) -> _Inputs:
     intake.refuse_unused()
     carried = readings.columns.difference(Reading._fields, sort=False)
     remarks, readings = readings.set_index(["file", "row"])[carried], readings.drop(columns=carried)
-    return _Inputs(readings, remarks, stations, control, meters, exclusions, load_sites, tuple(intake.findings), points)
+    return _Inputs(
+        readings,
+        remarks,
+        stations,
+        control,
+        meters,
+        exclusions,
+        load_sites,
+        tuple(intake.findings),
+        points,
+        FieldData(written, left_out),
+    )

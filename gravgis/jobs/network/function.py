@@ -8,6 +8,7 @@ from typing import Literal
 
 import pandas as pd
 
+from gravgis.core.findings import work_items
 from gravgis.core.progress import Progress, share, silent
 from gravgis.instruments.register import check_uses, meter_uses
 from gravgis.io.tables.sheets import Source
@@ -18,6 +19,7 @@ from gravgis.jobs.network.result import Network
 from gravgis.network.calibration import typed_by_readings
 from gravgis.network.checks.calibration import with_estimated_scales
 from gravgis.network.checks.solution import check_solution
+from gravgis.network.doubt import station_doubts
 from gravgis.network.layers import network_layers
 from gravgis.network.methods import Method
 from gravgis.network.solution import Campaign, solve_network
@@ -65,7 +67,7 @@ def adjust_network(
     -------
     Network
         stations : GeoDataFrame
-            Each station's gravity_mgal and gravity_sd_mgal. `grid_anomalies` accepts it.
+            Each station's gravity_mgal and gravity_sd_mgal, and whether it is_doubtful. `grid_anomalies` accepts it.
         segments, lines, loops, setups : GeoDataFrame
             Mean differences; each meter's lines; misclosures with their limits; set-ups, with the suspects ranked.
         readings : DataFrame
@@ -92,6 +94,7 @@ def adjust_network(
         options.tide,
         work.timing.tide_mismatches,
         work.zone,
+        work.left_out,
     )
     how = Method(
         options.method,
@@ -105,11 +108,13 @@ def adjust_network(
     solution = solve_network(campaign, how, work.limits, share(progress, 0.4, 1))
     uses = meter_uses(work.readings, work.days, work.meters, work.limits)
     findings = work.findings_with(
-        *check_solution(solution, campaign, work.setups.readings, work.limits),
+        *check_solution(solution, campaign, work.setups.readings, work.limits, pd.Timestamp.now("UTC")),
         *work.check_choices(work.setups.only(solution.observed.setups["setup"])),
         *check_uses(uses, work.limits),
     )
-    layers = network_layers(solution, campaign)
+    layers = network_layers(solution, campaign, station_doubts(solution, campaign, findings, work.limits))
+    findings = with_estimated_scales(findings, layers.meters)
+    layers.stations.attrs["failures"] = tuple(f for f, _ in work_items(findings) if f.severity == "fail")[:3]
     shown = {
         "setups": _with_remarks(work.with_local_times(layers.setups), work.remarks),
         "lines": work.with_local_times(layers.lines),
@@ -120,7 +125,7 @@ def adjust_network(
         control=work.control,
         zone=work.zone,
         readings=work.with_local_times(work.setups.readings[_OF_READINGS]),
-        findings=with_estimated_scales(findings, layers.meters),
+        findings=findings,
         provenance=work.provenance,
     )
 

@@ -42,6 +42,7 @@ class Network(Result, NetworkLayers):
             Figure("loops", Text("Loops", "闭合环数"), int((kinds == "loop").sum())),
             Figure("routes", Text("Routes between control", "附合路线数"), int((kinds == "route").sum())),
             Figure("loops_failed", Text("Over the limit", "闭合差超限数"), int((~self.loops["passes"]).sum())),
+            Figure("doubtful", Text("Doubtful stations", "存疑测点数"), int(self.stations["is_doubtful"].sum())),
             Figure(
                 "unit_sd_mgal",
                 Text("Error of unit weight (mGal)", "单位权中误差（mGal）"),

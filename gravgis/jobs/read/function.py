@@ -48,7 +48,7 @@ def read_readings(
     """
     options = ReadOptions.of_call(locals())
     intake = intake_for(options)
-    readings = read_field_files(options.files, options.timezone, intake, progress)
+    readings = read_field_files(options.files, options.timezone, intake, progress).readings
     intake.refuse_unused()
     points = identify_points(readings, options.profiles)
     zone = parse_zone(options.timezone) if options.timezone else None

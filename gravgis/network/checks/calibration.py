@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gravgis.core.findings import Finding, Severity
+from gravgis.core.findings import Finding
 from gravgis.core.text import Text, joined, name_all
 from gravgis.network.calibration import LEAST_CONTROL_SPAN_MGAL, Calibration, Reason
 from gravgis.network.meter_results import meters_table
 from gravgis.network.methods import Adjusted
 from gravgis.reduction.meters import Meter
-from gravgis.standards.orders import CONTROL_STANDARD
+from gravgis.standards.verdicts import judged
 
 _REASONS: dict[Reason, Text] = {
     "named": Text("named in `calibrate`", "已在 `calibrate` 中指定"),
@@ -46,8 +46,7 @@ def check_calibration(adjusted: Adjusted, meters: Mapping[str, Meter]) -> Iterat
         *_roles(Text("Periodic terms", "周期项"), plan.periodic, plan.periodic_meters, periodic),
         Text("So `periods` had no effect.", "因此 `periods` 未起作用。") if in_vain else "",
     )
-    severity: Severity = "warning" if in_vain else "pass"
-    yield Finding("meter_terms", severity, name_all(table.index), message)
+    yield judged("meter_terms", "noted" if in_vain else "met", name_all(table.index), message)
 
 
 def with_estimated_scales(findings: Iterable[Finding], meters: pd.DataFrame) -> tuple[Finding, ...]:
@@ -115,4 +114,9 @@ def _check_scale_datum(plan: Calibration) -> Iterator[Finding]:
             f"缺少两个重力差达 {span} 的控制点，估计的比例因子仅相对于 {names} 的给定值。",
         )
     if names:
-        yield Finding("scale_undetermined", "warning", names, message, clause=f"{CONTROL_STANDARD} 10.3.2")
+        yield judged(
+            "scale_undetermined",
+            "noted",
+            names,
+            message,
+        )

@@ -8,21 +8,22 @@ from typing import Any
 
 import pandas as pd
 
-from gravgis.adjustment.names import segment_names
 from gravgis.core.findings import Finding
-from gravgis.core.rules import Rule
-from gravgis.core.text import Text, joined, name_all, name_some
+from gravgis.core.text import Text, joined, name_some
 from gravgis.network.closures import is_explained
-from gravgis.standards.orders import CONTROL_STANDARD, Limits
+from gravgis.standards.orders import Limits
+from gravgis.standards.verdicts import judged
 
 
-def check_loops(loops: pd.DataFrame) -> Iterator[Finding]:
-    clause = f"{CONTROL_STANDARD} C.17"
-    failed = loops.assign(is_explained=is_explained(loops))[~loops["passes"]]
-    for loop in failed.sort_values("misclosure_ratio", ascending=False).itertuples():
-        message = _failure(loop)
-        measured = abs(loop.misclosure_mgal)
-        yield Finding("loop_misclosure", "fail", loop.loop, message, measured, loop.limit_mgal, "mGal", clause)
+def check_failed_loops(failed: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+    for loop in (
+        failed.assign(is_explained=is_explained(failed)).sort_values("misclosure_ratio", ascending=False).itertuples()
+    ):
+        measured, limit = abs(loop.misclosure_mgal), loop.limit_mgal
+        yield judged("loop_misclosure", "broken", loop.loop, _failure(loop), measured, limit, "mGal", under=limits)
+
+
+def check_other_loops(loops: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
     passed = loops[loops["passes"] & loops["independent"]]
     if len(passed):
         worst = passed.loc[passed["misclosure_ratio"].idxmax()]
@@ -31,7 +32,9 @@ def check_loops(loops: pd.DataFrame) -> Iterator[Finding]:
             f"{len(passed)} 个闭合环及附合路线的闭合差合限，其中 {worst['loop']} 最接近限差。",
         )
         measured, limit = abs(worst["misclosure_mgal"]), worst["limit_mgal"]
-        yield Finding("loop_misclosure", "pass", name_some(passed["loop"]), message, measured, limit, "mGal", clause)
+        yield judged(
+            "loop_misclosure", "met", name_some(passed["loop"]), message, measured, limit, "mGal", under=limits
+        )
     if not loops["independent"].all():
         names = name_some(loops["loop"][~loops["independent"]])
         message = Text(
@@ -39,7 +42,7 @@ def check_loops(loops: pd.DataFrame) -> Iterator[Finding]:
             "some of their stations again on another line.",
             f"{names} 仅因零漂改正而闭合，其中的读数错误无法发现。请在其他测线中重复观测其部分测点。",
         )
-        yield Finding("loop_unchecked", "warning", names, message, int((~loops["independent"]).sum()))
+        yield judged("loop_unchecked", "unchecked", names, message, int((~loops["independent"]).sum()), under=limits)
 
 
 def _failure(loop: Any) -> Text:
@@ -72,23 +75,3 @@ def _failure(loop: Any) -> Text:
             f"请核对两端控制点的重力值和比例因子，再重测：{loop.stations}。",
         )
     return joined(fact, remedy)
-
-
-def check_loop_shapes(loops: pd.DataFrame, spurs: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
-    """The standard says "should" of both, and lets reference points hang on a spur, so these only warn."""
-    most, clause = limits.most_loop_segments, limits.cite("loop_segments") if limits.is_national else ""
-    if most is None:
-        return
-    demand = Text(f"A loop or route has at most {most} segments.", f"闭合环或附合路线的测段数不宜超过 {most}。")
-    remedy = Text("Observe a tie across each.", "请在其中加测联结测段。")
-    yield from Rule("loop_segments", clause, demand, remedy, most, "segments", "warning").at_most(
-        loops.set_index("loop")["segments"]
-    )
-    if len(spurs):
-        names = segment_names(spurs)
-        message = Text(
-            f"These segments are in no loop or route: {name_some(names, 5)}. Unless they lead to reference "
-            "points, close them.",
-            f"以下测段不在任何闭合环或附合路线中：{name_some(names, 5)}。若非引点，请使其闭合。",
-        )
-        yield Finding("spur", "warning", name_all(names), message, len(spurs), unit="segments", clause=clause)

@@ -5,41 +5,59 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+import pandas as pd
 from scipy import stats
 
-from gravgis.core.findings import Finding, Severity
+from gravgis.core.findings import Finding
 from gravgis.core.text import Text, counted, joined, name_some
 from gravgis.network.adjustment import Adjustment
-from gravgis.standards.orders import CONTROL_STANDARD, METER_PRECISION_MGAL, Limits
+from gravgis.standards.orders import METER_PRECISION_MGAL, Limits
+from gravgis.standards.verdicts import Check, judged, source_of
 
 _FEW_DEGREES_OF_FREEDOM = 5  # below this, m0 is itself uncertain by a third or more
-_CONFIDENCE = 0.95
+_CONFIDENCE = 0.99
 _NOISY_METER_RATIO = 2.0
+_STRENGTHEN = Text("Remove any blunder, then add lines or control stations.", "请先剔除粗差，再增加测线或控制点。")
 
 
-def check_adjustment(adjustment: Adjustment, limits: Limits) -> Iterator[Finding]:
-    yield from _check_redundancy(adjustment.redundancy)
-    yield from _check_terms(adjustment)
+def check_errors(adjustment: Adjustment, control: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+    """Of the adjustment as the standard makes it, with any suspects in. Without redundancy its errors are nominal."""
     if adjustment.redundancy:
         yield _global_test(adjustment)
-    error, limit = adjustment.mean_sd_mgal, limits.connection_error_mgal
-    severity: Severity = "fail" if error > limit + 1e-9 else "pass"
+        if limits.order != "first":  # whose segments may well add up to more than one's error
+            yield _mean_error(adjustment.mean_sd_mgal, limits)
+        if source_of("station_error", limits):
+            yield from _check_station_errors(adjustment.stations, control, limits)
+
+
+def _mean_error(error_mgal: float, limits: Limits) -> Finding:
+    limit = limits.connection_error_mgal
+    is_over = error_mgal > limit + 1e-9
     message = Text(
-        f"The new stations' mean error is {error:.3f} mGal, and the limit is {limit:g}."
-        + (" Remove any blunder, then add lines or control stations." if severity == "fail" else ""),
-        f"待定点重力值的平均中误差为 {error:.3f} mGal，限差 {limit:g} mGal。"
-        + ("请先剔除粗差，再增加测线或控制点。" if severity == "fail" else ""),
+        f"The new stations' mean error is {error_mgal:.3f} mGal, and the limit is {limit:g}.",
+        f"待定点重力值的平均中误差为 {error_mgal:.3f} mGal，限差 {limit:g} mGal。",
     )
-    if (clean_mgal := adjustment.clean_unit_sd_mgal) is not None:
-        stated = Text(
-            f"That counts the suspects. Each station's own error rests on an error of unit weight of {clean_mgal:.3f} "
-            "mGal without them, and on how far they move it.",
-            f"该值含可疑观测的影响。各点的中误差按不含可疑观测的单位权中误差 {clean_mgal:.3f} mGal 计算，"
-            "并计入可疑观测使该点产生的偏移。",
-        )
-        message = joined(message, stated)
-    if adjustment.redundancy or severity == "fail":  # else the error is only the nominal one
-        yield Finding("mean_error", severity, "network", message, error, limit, "mGal", limits.cite("mean_error"))
+    message = joined(message, _STRENGTHEN if is_over else "")
+    return judged(
+        "mean_error", "broken" if is_over else "met", "network", message, error_mgal, limit, "mGal", under=limits
+    )
+
+
+def _check_station_errors(stations: pd.DataFrame, control: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+    """Less the control's own error, as in GB/T 17944-2000 eq. 10."""
+    limit, new = limits.connection_error_mgal, stations[stations["tied_to_control"] & ~stations["is_control"]]
+    of_control_mgal = stations["gravity_sd_mgal"].reindex(control.index).max()
+    errors_mgal = (new["gravity_sd_mgal"] ** 2 - of_control_mgal**2).clip(lower=0) ** 0.5
+    demand = Text(
+        f"A station's error relative to the control is at most {limit:g} mGal.",
+        f"各点相对于起算点的联测中误差不大于 {limit:g} mGal。",
+    )
+    return Check("station_error", demand, _STRENGTHEN, limit, "mGal", under=limits).at_most(errors_mgal)
+
+
+def check_adjustment(adjustment: Adjustment) -> Iterator[Finding]:
+    yield from _check_redundancy(adjustment.redundancy)
+    yield from _check_terms(adjustment)
     sd_mgal = adjustment.meters["sd_mgal"].dropna()
     for meter, own in sd_mgal.items():
         others = sd_mgal.drop(meter).median()
@@ -51,21 +69,28 @@ def check_adjustment(adjustment: Adjustment, limits: Limits) -> Iterator[Finding
                 "请检查其是否有粗差或比例因子有误，"
                 "或用 `weight_meters=True` 降低其权。",
             )
-            yield Finding("meter_variance", "warning", meter, message, own, _NOISY_METER_RATIO * others, "mGal")
+            yield judged("meter_variance", "broken", meter, message, own, _NOISY_METER_RATIO * others, "mGal")
 
 
 def _global_test(adjustment: Adjustment) -> Finding:
     """One-sided χ²: scatter below the nominal precision is no fault."""
     unit_sd, freedom = adjustment.unit_sd_mgal, adjustment.redundancy
     limit = adjustment.nominal_sd_mgal * math.sqrt(stats.chi2.ppf(_CONFIDENCE, freedom) / freedom)
-    severity: Severity = "warning" if unit_sd > limit else "pass"
     message = Text(
         f"The error of unit weight is {unit_sd:.3f} mGal; meters of the nominal precision would give up to {limit:.3f}."
         + (" Look for blunders, a wrong scale factor or a wrong clock." if unit_sd > limit else ""),
         f"单位权中误差为 {unit_sd:.3f} mGal，按仪器标称精度应不大于 {limit:.3f} mGal。"
         + ("请检查粗差、比例因子和时钟。" if unit_sd > limit else ""),
     )
-    return Finding("global_test", severity, "network", message, unit_sd, limit, "mGal", f"{CONTROL_STANDARD} 10.3.5")
+    return judged(
+        "global_test",
+        "broken" if unit_sd > limit else "met",
+        "network",
+        message,
+        unit_sd,
+        limit,
+        "mGal",
+    )
 
 
 def _check_redundancy(count: int) -> Iterator[Finding]:
@@ -83,8 +108,15 @@ def _check_redundancy(count: int) -> Iterator[Finding]:
             f"多余观测仅 {count} 个，中误差的估计较粗略。请增加重复观测。",
         )
     if count < _FEW_DEGREES_OF_FREEDOM:
-        clause = f"{CONTROL_STANDARD} 10.3.5"
-        yield Finding("redundancy", "warning", "network", message, count, _FEW_DEGREES_OF_FREEDOM, "", clause)
+        yield judged(
+            "redundancy",
+            "noted",
+            "network",
+            message,
+            count,
+            _FEW_DEGREES_OF_FREEDOM,
+            "",
+        )
 
 
 def _check_terms(adjustment: Adjustment) -> Iterator[Finding]:
@@ -105,4 +137,9 @@ def _check_terms(adjustment: Adjustment) -> Iterator[Finding]:
             "Repeat more stations, or ask for fewer terms.",
             f"数据不足以确定 {names} 的{what.zh}，已取为零，其余照常解算。请增加重复观测或减少待估项。",
         )
-        yield Finding("term_undetermined", "warning", names, message, clause=f"{CONTROL_STANDARD} 10.3.2")
+        yield judged(
+            "term_undetermined",
+            "noted",
+            names,
+            message,
+        )

@@ -2,28 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator
 from datetime import tzinfo
 
 import pandas as pd
 
-from gravgis.core.findings import Finding, Severity
+from gravgis.core.findings import Finding, label_of
 from gravgis.core.text import Text, joined, name_all
+from gravgis.network.solution import Solution
 from gravgis.network.suspects import Fault, Suspect
 from gravgis.reduction.timing.zones import local_time
-from gravgis.standards.orders import CONTROL_STANDARD, Limits
+from gravgis.standards.orders import Limits
+from gravgis.standards.verdicts import judged
 
 _MOST_RIVALS_NAMED = 6
+_MARGIN_SD = 4.0  # the greatest of many trials overstates its size by about this much
 
 
-def check_suspects(
-    suspects: Sequence[Suspect], setups: pd.DataFrame, limits: Limits, zone: tzinfo
-) -> Iterator[Finding]:
-    """A fault fails where it would by itself put one of two differences over the limit."""
-    times, clause = setups.set_index("setup")["time_utc"], f"{CONTROL_STANDARD} 7.8.4"
-    limit_mgal = 2 * limits.connection_error_mgal
-    for suspect in suspects:
-        fault, faults = suspect.fault, (suspect.fault, *suspect.rivals)
+def check_suspects(solution: Solution, failing: Collection[str], limits: Limits, zone: tzinfo) -> Iterator[Finding]:
+    """`failing` are the labels of those that explain a failure."""
+    times, limit_mgal = solution.observed.setups.set_index("setup")["time_utc"], limits.connection_error_mgal
+    for place, suspect in enumerate(solution.suspects):
+        fault = suspect.fault
         error = f"{suspect.size_sd:.5f}" if fault.kind == "scale" else f"{suspect.size_sd:.3f} mGal"
         what = _what(fault, times, zone)
         message = Text(f"Likely {what} (± {error}).", f"疑为{what.zh}（± {error}）。")
@@ -38,15 +38,28 @@ def check_suspects(
             message = joined(message, doubt)
         else:
             message = joined(message, _remedy(fault))
-        size = abs(fault.size)
-        severity: Severity = "fail" if size > limit_mgal else "warning"
-        subject = name_all(name for each in faults for name in _subjects(each) if name)
-        if fault.kind == "scale":
-            yield Finding("suspect_scale", "warning", fault.meter, message, size, clause=clause)
-        elif fault.kind == "control":
-            yield Finding("suspect_control", severity, subject, message, size, limit_mgal, "mGal", clause)
-        else:
-            yield Finding("suspect_setup", severity, subject, message, size, limit_mgal, "mGal", clause)
+        least_reach_mgal = solution.adjusted.reach_mgal.get(place, 0.0) * (1 - _MARGIN_SD / suspect.statistic)
+        is_sure = suspect_label(suspect) in failing or least_reach_mgal > limit_mgal
+        code, subject = _identity(suspect)
+        unit = "" if fault.kind == "scale" else "mGal"
+        yield judged(code, "broken" if is_sure else "unsure", subject, message, abs(fault.size), None, unit)
+
+
+def suspect_label(suspect: Suspect) -> str:
+    return label_of(*_identity(suspect))
+
+
+def suspect_reason(suspect: Suspect, setups: pd.DataFrame, zone: tzinfo) -> Text:
+    what = _what(suspect.fault, setups.set_index("setup")["time_utc"], zone)
+    return Text(f"moved by what is likely {what}", f"受粗差影响，疑为 {what.zh}")
+
+
+def _identity(suspect: Suspect) -> tuple[str, str]:
+    """Its finding's code and subject."""
+    if suspect.fault.kind == "scale":
+        return "suspect_scale", suspect.fault.meter
+    subject = name_all(name for each in (suspect.fault, *suspect.rivals) for name in _subjects(each) if name)
+    return "suspect_control" if suspect.fault.kind == "control" else "suspect_setup", subject
 
 
 def _subjects(fault: Fault) -> tuple[str, ...]:
@@ -90,8 +103,8 @@ def _remedy(fault: Fault) -> Text:
             f"Correct the id, or re-observe {station} and {other}.", f"请改正点号，或重测 {station} 和 {other}。"
         ),
         "tare": Text(
-            f"Re-observe {other} → {station}, and enter the tare in the exclusions.",
-            f"请重测 {other} → {station}，并在停用记录中注明掉格。",
+            f"Re-observe {other} → {station} on a line that closes, and switch this line off in the exclusions.",
+            f"请在闭合测线中重测 {other} → {station}，并在停用记录中停用该测线。",
         ),
         "control": Text("Check the value, and that the right mark was occupied.", "请核对该值及所测标志是否正确。"),
         "scale": Text(

@@ -1,6 +1,6 @@
 // A form for each process, made from its description, and the list of jobs.
 import { ask, byId, element, tr } from "./common.js";
-import { fileLinks, findingCard } from "./tables.js";
+import { causesFirst, fileLinks, findingCard } from "./tables.js";
 
 const FILE_KINDS = ["rasters", "files", "file", "points", "table", "tables", "polygons", "lines"];
 const POLL_MS = 1000;
@@ -101,7 +101,7 @@ function jobCard({ jobID, status, progress, message, finished }) {
     const answer = await ask(`jobs/${jobID}/results`);
     const { result, files, findings } = answer.results?.value ?? answer;
     if (result) await openResult(result);
-    else details.replaceChildren(...fileLinks(files), ...findings.map(findingCard));
+    else details.replaceChildren(...fileLinks(files), ...causesFirst(findings).map(findingCard));
   };
   const dismiss = async () => {
     if (status === "successful" && !confirm(tr("Delete this job's results?", "删除该任务的成果？"))) return;

@@ -42,9 +42,21 @@ export function selectLoop(layer, feature, zoom) {
   highlight(feature, zoom);
 }
 
-export function findingCard({ severity, message, clause }) {
-  const badge = { fail: tr("Fails", "超限"), warning: tr("Warning", "注意"), pass: tr("Passes", "合格") }[severity];
-  return element("div", { className: `card ${severity}` }, element("b", {}, `${badge} `), `${message} `, element("small", {}, clause ?? ""));
+export function findingCard({ severity, outcome, message, clause, effects = [] }) {
+  const badges = { fail: tr("Fails", "超限"), warning: tr("Warning", "注意"), pass: tr("Passes", "合格") };
+  const badge = outcome === "unchecked" ? tr("Not checked", "未检查") : badges[severity];
+  const said = (text, cited) => [`${text} `, element("small", {}, cited ?? "")];
+  const explained = effects.map((effect) => element("li", {}, ...said(effect.message, effect.clause)));
+  const list = explained.length ? [element("ul", {}, ...explained)] : [];
+  return element("div", { className: `card ${severity}` }, element("b", {}, `${badge} `), ...said(message, clause), ...list);
+}
+
+// A finding that another explains goes into that one's `effects`.
+export function causesFirst(findings) {
+  const causes = new Map();
+  for (const finding of findings.filter(({ cause }) => !cause).reverse()) causes.set(`${finding.code}: ${finding.subject}`, finding);
+  for (const finding of findings.filter(({ cause }) => causes.has(cause))) (causes.get(finding.cause).effects ??= []).push(finding);
+  return findings.filter(({ cause }) => !causes.has(cause));
 }
 
 export async function findingsOf(result) {
@@ -52,8 +64,8 @@ export async function findingsOf(result) {
   const pages = await Promise.all(layers.map((layer) => ask(`collections/${layer.id}/items?limit=${5 * PAGE}`)));
   const findings = pages.flatMap((page) => page.features.map(({ properties }) => ({ ...properties, message: properties[`message_${language}`] })));
   const rank = ({ severity }) => ["fail", "warning", "pass"].indexOf(severity);
-  const cards = findings.sort((one, other) => rank(one) - rank(other)).map(findingCard);
-  const left = layers.reduce((sum, layer) => sum + layer.count, 0) - cards.length;
+  const cards = causesFirst(findings.sort((one, other) => rank(one) - rank(other))).map(findingCard);
+  const left = layers.reduce((sum, layer) => sum + layer.count, 0) - findings.length;
   if (left) cards.push(element("p", {}, tr(`${left} more are in the GeoPackage.`, `另有 ${left} 条，见 GeoPackage。`)));
   return cards.length ? cards : [nothing()];
 }

@@ -25,26 +25,27 @@ _FIELD_FILES = (
     note("meter_assumed", "Rows that name no meter, and the name that they were given"),
     note("stations_assumed", "CG-5 stations that were named by their Line or position"),
     ours("profiles_merged", "Station numbers that are other places under other LINEs", "that ids are not unique"),
-    note("base_split", "A base under several LINEs, of which `--profiles` made several points"),
+    note("base_split", "A base under several LINEs, of which `profiles` made several points"),
     note("base_joined", "Such a base that was kept as one point, as the control names it"),
-    note("profiles_unused", "`--profiles` on data that have no LINE"),
+    note("profiles_unused", "`profiles` on data that have no LINE"),
     note("position_mismatch", "Field data that put a station over 500 m from its usual place"),
     note("pressure_placeholder", "A pressure that never varies, and is not used"),
     note("pressure_unusable", "A pressure over 60 hPa from the normal one for its height"),
     note("ocean_loading", "Which site of ocean loading serves each station, and those with none within 50 km"),
 )
-_WRONG_TIDE = "that the tide is not corrected as the standards ask"
+_WRONG_TIDE, _TIDE = "that the tide is not corrected as the standards ask", ("tide_missing",)
 _CLOCKS = (
-    ours("gmt_diff_sign", "A CG-5's GMT DIFF has the sign that its longitude calls for", _WRONG_TIDE),
-    note("timezone_overrides", "`--timezone` was used in place of a meter's own setting"),
-    note("timezone_not_applied", "`--timezone` was not used for a file that states another zone"),
+    ours("gmt_diff_sign", "A CG-5's GMT DIFF has the sign that its longitude calls for", _WRONG_TIDE, concerns=_TIDE),
+    note("timezone_overrides", "`timezone` was used in place of a meter's own setting"),
+    note("timezone_not_applied", "`timezone` was not used for a file that states another zone"),
     ours(
         "clock_error",
         "The meter's own tide, or else the readings, fit our tide at the stated time, on each day and in each file",
         _WRONG_TIDE,
+        concerns=_TIDE,
     ),
     ours("meter_tide", "A meter's own tide that no change of zone explains, or only one that puts the work at night"),
-    ours("tide_applied_twice", "The readings hold no tide correction already", _WRONG_TIDE),
+    ours("tide_applied_twice", "The readings hold no tide correction already", _WRONG_TIDE, concerns=_TIDE),
     note("clock_offset_unused", "A clock row of the meters table that shifts no reading"),
     note("clock_offset_dated", "An offset beside a calibration on a day of the survey, which shifts all days"),
 )

@@ -58,6 +58,8 @@ class Rule:
     The first of the `sources` that binds a survey decides. Where none does, the rule is gravgis's own and only warns,
     unless it `shows` something: a limit of the standard that must be broken too, or a result that cannot be used.
     A rule that `is_occasional` arises in some surveys only, so that silence on it does not mean "not checked".
+    Unless it `can_break`, data show only that it is met, or that something is lacking.
+    Its findings keep the rules that it `concerns` from passing; for a test of ours, only its failures do.
     """
 
     key: str
@@ -67,6 +69,8 @@ class Rule:
     needs: Text | None = None
     shows: str = ""
     is_occasional: bool = False
+    can_break: bool = True
+    concerns: tuple[str, ...] = ()
 
     @property
     def code(self) -> str:
@@ -76,9 +80,18 @@ class Rule:
         return next((source for source in self.sources if source.binds(order, edition)), None)
 
 
-def clause(key: str, title: Text, *sources: Source, needs: Text, shows: str = "", is_occasional: bool = False) -> Rule:
+def clause(
+    key: str,
+    title: Text,
+    *sources: Source,
+    needs: Text,
+    shows: str = "",
+    is_occasional: bool = False,
+    can_break: bool = True,
+    concerns: tuple[str, ...] = (),
+) -> Rule:
     """A requirement that data can show. `needs` names those data."""
-    return Rule(key, title, "clause", sources, needs, shows, is_occasional)
+    return Rule(key, title, "clause", sources, needs, shows, is_occasional, can_break, concerns)
 
 
 def on_paper(title: Text, *sources: Source) -> Rule:
@@ -86,19 +99,23 @@ def on_paper(title: Text, *sources: Source) -> Rule:
     return Rule("", title, "papers", sources)
 
 
-def ours(key: str, title: str, shows: str = "") -> Rule:
+def ours(key: str, title: str, shows: str = "", *, concerns: tuple[str, ...] = ()) -> Rule:
     """A statistical test or a rule of thumb."""
-    return Rule(key, title, "ours", shows=shows)
+    return Rule(key, title, "ours", shows=shows, concerns=concerns)
 
 
-def note(key: str, title: str) -> Rule:
+def note(key: str, title: str, *, concerns: tuple[str, ...] = ()) -> Rule:
     """No test: it says what was done with an input, or what could not be done."""
-    return Rule(key, title, "note")
+    return Rule(key, title, "note", concerns=concerns)
 
 
 class Topic(NamedTuple):
-    """With `jobs`, its rules concern only a survey that runs one of those."""
+    """With `jobs`, its rules concern only a survey that runs one of those.
+
+    With `passed_by`, the same checks on other jobs' data can fail them, but not pass them.
+    """
 
     title: Text
     rules: tuple[Rule, ...]
     jobs: tuple[str, ...] = ()
+    passed_by: str = ""

@@ -7,14 +7,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from datetime import timedelta, tzinfo
-from itertools import compress
+from itertools import chain, compress
 
 import numpy as np
 import pandas as pd
 
 from gravgis.core.arrays import Flags
 from gravgis.core.text import Text, name_some
-from gravgis.io.field.meters.readings import Reading
+from gravgis.io.field.meters.readings import Found, Reading
 from gravgis.io.field.meters.unnamed_meters import meter_of_book
 from gravgis.io.places.positions import read_positions
 from gravgis.io.tables import columns as c
@@ -52,14 +52,15 @@ _RESERVED = (*Reading._fields, "written", "clock_offset_h")  # the last two come
 _NO = ("", "0", "false", "no", "n", "否", "无", "-", "/")
 
 
-def read(source: Source, zone: tzinfo | None, intake: Intake) -> tuple[list[Reading], list[pd.DataFrame]]:
-    """The readings, and each sheet's other columns by file and row."""
+def read(source: Source, zone: tzinfo | None, intake: Intake) -> Found:
     tables = Table.open_all(source, _COLUMNS, (c.READING, _REPEATS[0][0]), intake, ("readings",))
-    readings = [reading for table in tables for reading in _readings(table, zone)]
-    return readings, [t.other_columns(_RESERVED).assign(file=t.name, row=t.rows) for t in tables]
+    active, left_out = zip(*(_readings(table, zone) for table in tables), strict=True)
+    others = [t.other_columns(_RESERVED).assign(file=t.name, row=t.rows) for t in tables]
+    return Found([*chain(*active)], [*chain(*left_out)], others)
 
 
-def _readings(table: Table, zone: tzinfo | None) -> list[Reading]:
+def _readings(table: Table, zone: tzinfo | None) -> tuple[list[Reading], list[Reading]]:
+    """Those that are active, and the others."""
     has_repeats = _REPEATS[0][0] in table
     table.require(c.STATION, *(() if has_repeats else (c.READING,)))
     meters = table.ids(c.METER, required=True) if c.METER in table else [meter_of_book(table)] * len(table)
@@ -101,9 +102,11 @@ def _readings(table: Table, zone: tzinfo | None) -> list[Reading]:
             f"{table.name}：第 {listed} 行标记为不采用，已略去。",
         )
         table.findings.append(judged("rows_ignored", "noted", table.name, message, int((~active).sum())))
+    every = list(rows)
+    left_out = list(compress(every, ~active))
     if has_repeats:
-        return [reading for setup in compress(_repeats(table, list(rows), zone), active) for reading in setup]
-    return list(compress(rows, active))
+        return [reading for setup in compress(_repeats(table, every, zone), active) for reading in setup], left_out
+    return list(compress(every, active)), left_out
 
 
 def _carried_down(lines: list[str], meters: list[str]) -> list[str]:

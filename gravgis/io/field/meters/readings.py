@@ -6,6 +6,8 @@ from datetime import datetime
 from math import nan
 from typing import Literal, NamedTuple
 
+import pandas as pd
+
 # Whose word the zone is: the user's option, a meter's setting, its format's rule, or the book's heading or value.
 ZoneSource = Literal["option", "meter", "format", "book"]
 
@@ -41,3 +43,11 @@ class Reading(NamedTuple):
     utc_offset_h: float = nan  # of the clock by which the time was written down, east-positive
     zone_source: ZoneSource = "book"
     zone_shift_h: float = nan  # from the zone that the meter was set to, by which it computed its tide
+
+
+class Found(NamedTuple):
+    """What one file holds. `others` has each sheet's other columns, by file and row."""
+
+    readings: list[Reading]
+    left_out: list[Reading]  # by the file itself
+    others: list[pd.DataFrame]

@@ -1,0 +1,38 @@
+"""Readings that a file itself switches off. They are in no value, but count as rejections."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from gravgis.reduction.profiles import point_name
+
+_OF_LINES = ["meter", "station", "book_line", "time_utc", "hours", "after_break", "reduced_mgal", "duration_min"]
+
+
+def as_the_others(left_out: pd.DataFrame, written: pd.DataFrame, timed: pd.DataFrame) -> pd.DataFrame:
+    """Each with the point name and the clock shift of its meter's nearest reading in use.
+
+    `written` are those in use as they were read, and `timed` the same with their points and true times.
+    """
+    if left_out.empty:
+        return left_out
+    place = ["meter", "file", "row"]
+    both = written.drop_duplicates(place).merge(timed.drop_duplicates(place), on=place, suffixes=("", "_now"))
+    shifts = both[["meter", "time_utc"]].assign(shift=both["time_utc_now"] - both["time_utc"]).sort_values("time_utc")
+    left_out = left_out.astype(shifts.dtypes[["meter", "time_utc"]]).sort_values("time_utc", kind="stable")
+    near = pd.merge_asof(left_out, shifts, on="time_utc", by="meter", direction="nearest")
+    stations = near["station"]
+    if (both["station"] != both["station_now"]).any():
+        points = pd.Series(list(map(point_name, near["meter_line"], stations)), near.index)
+        stations = stations.where(stations.isin(timed["station"]), points)
+    return near.assign(station=stations, time_utc=near["time_utc"] + near["shift"].fillna(pd.Timedelta(0)))
+
+
+def with_left_out(setups: pd.DataFrame, left_out: pd.DataFrame) -> pd.DataFrame:
+    """The set-ups that the crew made, good for counting differences and for nothing else."""
+    extra = left_out.rename(columns={"line": "book_line"}).assign(hours=0.0, reduced_mgal=0.0, duration_min=0.0)
+    made = pd.concat([setups[_OF_LINES].assign(is_kept=True), extra[_OF_LINES].assign(is_kept=False)])
+    made = made.sort_values(["meter", "time_utc"], kind="stable", ignore_index=True)
+    identity = made[["meter", "station", "book_line"]]
+    made = made[made["is_kept"] | (identity != identity.shift()).any(axis="columns")].reset_index(drop=True)
+    return made.assign(setup=made.index + 1, hours=(made["time_utc"] - made["time_utc"].min()) / pd.Timedelta(hours=1))
