@@ -103,6 +103,10 @@ class Check:
             tally = Text(
                 f"Not met by {len(broken)}{among}: {listed}.", f"{among.zh}有 {len(broken)} 项不满足：{listed}。"
             )
+            if not self.is_sure:
+                tally = Text(
+                    f"In doubt for {len(broken)}{among}: {listed}.", f"{among.zh}有 {len(broken)} 项存疑：{listed}。"
+                )
             outcome, subject, parts = (
                 "broken" if self.is_sure else "unsure",
                 name_all(broken.index),

@@ -36,6 +36,23 @@ def test_only_each_meters_latest_line_can_be_unfinished():
     assert [(f.severity, f.subject) for f in found(network, "line_open")] == [("fail", "M1/1"), ("warning", "M2-01")]
 
 
+@pytest.mark.parametrize(
+    ("route", "changes", "severity"),
+    [
+        ("ABCBACDEDC", {}, "warning"),
+        ("ABCBAFDEDF", {}, "fail"),
+        ("ABCBACDEDC", {"after_break": [0, 0, 0, 0, 1, 0, 0, 0, 0, 0]}, "fail"),
+    ],
+)
+def test_a_step_between_overlapping_loops_only_warns(route, changes, severity):
+    assert found(adjust(book(route, **changes)), "line_open")[0].severity == severity
+    assert found(adjust(book(route, **changes), order="first"), "line_open")[0].severity == "fail"
+
+
+def test_the_next_days_line_does_not_close_the_open_one_before():
+    assert found(adjust(book("ABC"), book("ADA", start=24)), "line_open")[0].severity == "fail"
+
+
 JOURNEYS = {
     "a long pause": lambda hours: [book("ABCDEA", hours=[0, 1, 2, hours - 2, hours - 1, hours])],
     "to other control": lambda hours: [book("ABCDEP", hours=[0, 1, 2, hours - 2, hours - 1, hours])],

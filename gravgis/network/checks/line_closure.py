@@ -9,6 +9,8 @@ import pandas as pd
 
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, joined, name_all, name_some
+from gravgis.reduction.journeys import enclosed_lines, journey_hours
+from gravgis.reduction.observations import Observed
 from gravgis.standards.orders import Limits
 from gravgis.standards.verdicts import Check, judged
 
@@ -18,11 +20,11 @@ _CLOSES = Text("A line returns to its start or joins two control stations.", "�
 
 
 def check_closure(
-    lines: pd.DataFrame, sheets: pd.DataFrame, control: Collection[str], limits: Limits, now_utc: pd.Timestamp
+    observed: Observed, control: Collection[str], limits: Limits, now_utc: pd.Timestamp
 ) -> Iterator[Finding]:
-    """`lines` are indexed by name, in order of meter and time."""
-    hours, is_open = limits.closing_time_h, lines["kind"] == "open"
-    durations_h = _journeys_h(lines, sheets, control).reindex(lines.index).fillna(lines["duration_h"])
+    lines, hours = observed.lines.set_index("line"), limits.closing_time_h
+    is_open = lines["kind"] == "open"
+    durations_h = journey_hours(observed, control).reindex(lines.index).fillna(lines["duration_h"])
     is_late = durations_h > hours + 1e-9
     demand = Text(f"A line closes within {hours:g} h.", f"测线应在 {hours:g} h 内闭合。")
     remedy = Text("Re-observe them as shorter lines.", "请分为较短的测线重测。")
@@ -36,16 +38,23 @@ def check_closure(
         cause = finding.label
         yield finding
 
-    age_h = (max(now_utc, sheets["time_utc"].max()) - lines["start_utc"]) / _HOUR
+    # The national orders go out and back, and so have no overlapping loops.
+    is_enclosed = is_open & ~is_late & (not limits.is_national)
+    if is_enclosed.any():
+        is_enclosed &= lines.index.isin(enclosed_lines(observed, hours))
+    age_h = (max(now_utc, observed.sheets["time_utc"].max()) - lines["start_utc"]) / _HOUR
     is_dated = (lines["start_utc"] - now_utc) / _HOUR < _CLOCK_DOUBT_H
-    is_unfinished = is_open & ~lines["meter"].duplicated(keep="last") & (age_h <= hours) & is_dated
-    is_broken = is_open & ~is_unfinished
-    if (is_broken & is_late).any():
-        yield from (replace(f, cause=cause) for f in _open(lines[is_late & is_broken], limits))
-    if (is_broken & ~is_late).any() or not is_open.any():
-        yield from _open(lines[~is_unfinished & ~(is_late & is_open)], limits)
+    is_unfinished = (
+        is_open & ~is_enclosed & ~is_late & ~lines["meter"].duplicated(keep="last") & (age_h <= hours) & is_dated
+    )
+    others = lines[~is_unfinished & ~is_enclosed & ~(is_late & is_open)]
+    yield from (replace(finding, cause=cause) for finding in _open(lines[is_late & is_open], limits))
+    if (others["kind"] == "open").any() or not is_open.any():
+        yield from _open(others, limits)
+    if is_enclosed.any():
+        yield _enclosed(lines.index[is_enclosed], limits)
     if is_unfinished.any():
-        yield _unfinished(hours - age_h[is_unfinished], limits)
+        yield _unfinished(lines.index[is_unfinished], limits)
 
 
 def _open(lines: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
@@ -63,32 +72,20 @@ def _open(lines: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
     return Check("line_open", _CLOSES, joined(kept, remedy), under=limits).never(is_open)
 
 
-def _unfinished(left_h: pd.Series, limits: Limits) -> Finding:
-    listed, hours = name_some(left_h.index), limits.closing_time_h
+def _unfinished(names: pd.Index, limits: Limits) -> Finding:
+    listed, hours = name_some(names), limits.closing_time_h
     message = Text(
         f"Not finished yet: {listed}. Close each within {hours:g} h of its start, or it fails.",
         f"测线 {listed} 尚未测完。请在起测后 {hours:g} h 内闭合，否则不合格。",
     )
-    return judged("line_open", "unchecked", name_all(left_h.index), message, under=limits)
+    return judged("line_open", "unchecked", name_all(names), message, under=limits)
 
 
-def _journeys_h(lines: pd.DataFrame, sheets: pd.DataFrame, control: Collection[str]) -> pd.Series:
-    """For open lines that close together: the hours from the start of the first to the closing of the last.
-
-    Nights, long pauses, tares and a book's names cut one journey into such parts.
-    """
-    parts, hours = lines[lines["kind"] == "open"], dict[str, float]()
-    visits = dict(list(sheets[sheets["line"].isin(parts.index)].groupby("line", sort=False)))
-    for _, own in parts.groupby("meter", sort=False):
-        journey, start = list[str](), ""
-        for name, first in own["from_station"].items():
-            if not journey or first == start or first in control:
-                journey, start = [name], first
-                continue
-            journey.append(name)
-            stations = visits[name]["station"]
-            if (closes := (stations == start) | (stations.isin(control) & (start in control))).any():
-                closed_utc = visits[name]["time_utc"][closes].iloc[0]
-                hours |= dict.fromkeys(journey, (closed_utc - own["start_utc"][journey[0]]) / _HOUR)
-                journey = []
-    return pd.Series(hours, dtype=float)
+def _enclosed(names: pd.Index, limits: Limits) -> Finding:
+    message = Text(
+        f"These close only by sharing set-ups with the lines beside them: {name_some(names)}. They have the drift of "
+        "the meter's other lines. Re-observe them if the inspector wants each line to close by itself.",
+        f"测线 {name_some(names)} 须借用相邻测线的观测方能闭合，已采用该仪器其他测线的零漂率。"
+        "若要求各测线独立闭合，请重测。",
+    )
+    return judged("line_open", "unsure", name_all(names), message, under=limits)

@@ -39,7 +39,7 @@ def check_solution(
     yield from check_fitted_segments(segments.loc[solution.fitted_segments], limits)
     yield from check_counts(segments, observed.results, lacostes, limits)
     yield from check_rejections(solution.unrejected_results, observed.results, limits)
-    yield from check_closure(lines, observed.sheets, campaign.control.index, limits, now_utc)
+    yield from check_closure(observed, campaign.control.index, limits, now_utc)
     yield from check_lines(lines, observed.sheets, solution.loops, stations, limits)
     yield from check_readings(observed.setups, readings, limits, campaign.zone)
     yield from check_unused(observed.setups, observed.all_sheets)

@@ -1,0 +1,52 @@
+"""How open lines lie in a meter's whole journey. The cut into lines must neither hide a breach nor make one."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from gravgis.reduction.lines import NIGHT_H
+from gravgis.reduction.observations import Observed
+
+
+def journey_hours(observed: Observed, control: Collection[str]) -> pd.Series:
+    """For open lines that close together: the hours from the start of the first to the closing of the last.
+
+    Nights, long pauses, tares and a book's names cut one journey into such parts.
+    """
+    stations, at_h = observed.setups["station"].tolist(), observed.setups["hours"].tolist()
+    is_open = (observed.all_lines["kind"] == "open") & (observed.all_lines["exclusion_row"] == 0)
+    hours, journey = dict[str, float](), observed.stretches[:0]
+    for line in compress(observed.stretches, is_open):
+        start, first = stations[journey[0].first] if journey else "", stations[line.first]
+        if not journey or journey[0].meter != line.meter or first == start or first in control:
+            journey = [line]
+            continue
+        journey.append(line)
+        ends = {start, *(control if start in control else ())}
+        if closing := next((row for row in range(line.first, line.last + 1) if stations[row] in ends), None):
+            hours |= {part.name: at_h[closing] - at_h[journey[0].first] for part in journey}
+            journey = []
+    return pd.Series(hours, dtype=float)
+
+
+def enclosed_lines(observed: Observed, closing_h: float) -> list[str]:
+    """The lines whose every step lies between two visits to one station, in time and with no interruption.
+
+    A crew that works in overlapping loops, as A-B-C-B-A-C, leaves such steps between the lines that are cut.
+    """
+    setups = observed.setups
+    is_moved = setups["station"] != setups["station"].shift()
+    is_cut = (setups["meter"] != setups["meter"].shift()) | (
+        is_moved & (setups["after_break"] | (setups["hours"].diff() >= NIGHT_H))
+    )
+    for line in (line for line in observed.stretches if line.exclusion_row):
+        is_cut.iloc[line.first + 1 : line.last + 1] = True
+    visits = setups[["hours"]].assign(row=np.arange(len(setups))).groupby([is_cut.cumsum(), setups["station"]])
+    back = visits.shift(-1)
+    reach = back["row"].where(back["hours"] - setups["hours"] <= closing_h + 1e-9, -1).cummax().to_numpy()
+    is_enclosed = reach > np.arange(len(setups))  # the step out of each row
+    return [line.name for line in observed.stretches if is_enclosed[line.first : line.last].all()]
