@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtri
 
 from gravgis.adjustment.names import DASH, segment_names
 from gravgis.core.findings import Finding
-from gravgis.core.rules import Rule
 from gravgis.core.text import Text
+from gravgis.instruments.rounds import check_symmetry, one_way_lines
 from gravgis.reduction.observations import Observed
 from gravgis.standards import meters as standard
 from gravgis.standards.derived import consistency_limit_mgal
 from gravgis.standards.orders import METER_PRECISION_MGAL, Limits
+from gravgis.standards.verdicts import Check
 
+# How often sound meters of just the nominal precision would draw a warning, and a failure, in one test.
+_WARNING_CHANCE, _FAILURE_CHANCE = 0.02, 1e-4
 _AGAIN = Text("Repeat the test.", "请重新试验。")
 _UNFIT = Text("Adjust or calibrate the meter, and test it again.", "请调整或标定仪器后重新试验。")
 
@@ -34,6 +37,7 @@ def meter_precision(observed: Observed, segments: pd.DataFrame) -> pd.DataFrame:
     spans_mgal = sheets.groupby(["meter", "line"])["corrected_mgal"].agg(np.ptp)
     table = pd.DataFrame(
         {
+            "start_utc": observed.lines.groupby("meter")["start_utc"].min(),
             "stations": sheets.groupby("meter")["station"].nunique(),
             "span_mgal": spans_mgal.groupby("meter").max(),
             "rounds": own["differences"].min(),
@@ -60,65 +64,60 @@ def consistency(observed: Observed, segments: pd.DataFrame, limits: Limits) -> p
     return table.assign(limit_mgal=limit_mgal, passes=table["consistency_mgal"] <= limit_mgal).rename_axis("subject")
 
 
-class _MeterRule(NamedTuple):
-    rule: Rule
-    column: str  # of `meter_precision`
-    is_least: bool
-
-
-def _meter_rules(limits: Limits) -> Iterator[_MeterRule]:
-    clause = standard.cite("dynamic", limits)
-
-    def layout(column: str, least: int, unit: str, en: str, zh: str) -> _MeterRule:
-        demand = Text(en.format(least), zh.format(least))
-        return _MeterRule(Rule("dynamic_layout", clause, demand, _AGAIN, least, unit), column, is_least=True)
-
-    yield layout(
-        "span_mgal",
-        standard.DYNAMIC_DIFFERENCE_MGAL,
-        "mGal",
-        "The site spans {} mGal.",
-        "试验场地的段差不小于 {} mGal。",
-    )
-    yield layout(
-        "rounds", standard.DYNAMIC_ROUNDS, "", "Each segment has {} rounds out and back.", "每个测段不少于 {} 个往返。"
-    )
+def check_meters(meters: pd.DataFrame, observed: Observed, limits: Limits) -> Iterator[Finding]:
+    """`meters` is from `meter_precision`. The subject of a failure names the meters that fail."""
+    yield from _check_layout(meters, limits)
+    owners = observed.lines.set_index("line")["meter"]
+    yield from check_symmetry("dynamic_layout.symmetry", one_way_lines(observed.sheets).groupby(owners).any(), limits)
     if limits.is_national:
-        yield layout("stations", standard.DYNAMIC_STATIONS, "", "The site has {} stations.", "试验场地不少于 {} 个点。")
-        yield layout(
-            "shortest_round_h", standard.DYNAMIC_ROUND_H, "h", "A round lasts {} h or more.", "每测回不少于 {} h。"
-        )
-        column, most = "precision_mgal", METER_PRECISION_MGAL
-        demand = Text(
-            f"The dynamic precision is within the nominal {most} mGal.", f"动态观测精度应达到标称精度 {most} mGal。"
-        )
-    else:
-        column, most = "error_mgal", limits.connection_error_mgal
-        demand = Text(
-            f"Each meter's connection error is within {most} mGal.", f"各台仪器的联测中误差应优于 {most} mGal。"
-        )
-    yield _MeterRule(Rule("dynamic_error", clause, demand, _UNFIT, most, "mGal"), column, is_least=False)
+        yield from _check_precision(meters["precision_mgal"], observed.results)
+        return
+    most = limits.connection_error_mgal
+    demand = Text(f"Each meter's connection error is within {most} mGal.", f"各台仪器的联测中误差应优于 {most} mGal。")
+    yield from Check("dynamic_error", demand, _UNFIT, most, "mGal", under=limits).at_most(meters["error_mgal"])
 
 
-def passes(meters: pd.DataFrame, limits: Limits) -> pd.Series:
-    """A meter that lacks a figure does not pass."""
-    passing = pd.Series(True, meters.index)
-    for rule, column, is_least in _meter_rules(limits):
-        passing &= meters[column] >= rule.limit if is_least else meters[column] <= rule.limit
-    return passing
+def _check_layout(meters: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+    least = standard.DYNAMIC_DIFFERENCE_MGAL
+    demand = Text(f"The site spans {least} mGal.", f"试验场地的段差不小于 {least} mGal。")
+    yield from Check("dynamic_layout.span", demand, _AGAIN, least, "mGal", under=limits).at_least(meters["span_mgal"])
+    least = standard.DYNAMIC_ROUNDS
+    demand = Text(f"Each segment has {least} rounds out and back.", f"每个测段不少于 {least} 个往返。")
+    yield from Check("dynamic_layout.rounds", demand, _AGAIN, least, under=limits).at_least(meters["rounds"])
+    if not limits.is_national:
+        return
+    least = standard.DYNAMIC_STATIONS
+    demand = Text(f"The site has {least} stations.", f"试验场地不少于 {least} 个点。")
+    yield from Check("dynamic_layout.stations", demand, _AGAIN, least, under=limits).at_least(meters["stations"])
+    least = standard.DYNAMIC_ROUND_H
+    demand = Text(f"A round lasts {least} h or more.", f"每测回不少于 {least} h。")
+    check = Check("dynamic_layout.duration", demand, _AGAIN, least, "h", under=limits)
+    yield from check.at_least(meters["shortest_round_h"])
 
 
-def check_meters(meters: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
-    for rule, column, is_least in _meter_rules(limits):
-        yield from (rule.at_least if is_least else rule.at_most)(meters[column])
+def _check_precision(precision_mgal: pd.Series, results: pd.DataFrame) -> Iterator[Finding]:
+    """Eq. 12 has no limit, so it is held to the nominal precision by a χ² test, at the fewest degrees of freedom."""
+    segments = results.groupby("meter")["segment"]
+    freedom = (segments.size() - segments.nunique()).where(lambda counts: counts > 0).min()
+    warning_mgal, failure_mgal = (
+        round(METER_PRECISION_MGAL * float(np.sqrt(chdtri(freedom, chance / len(precision_mgal)) / freedom)), 4)
+        for chance in (_WARNING_CHANCE, _FAILURE_CHANCE)
+    )
+    is_sure = bool((precision_mgal > failure_mgal).any())
+    most = failure_mgal if is_sure else warning_mgal
+    demand = Text(
+        f"A meter of the nominal {METER_PRECISION_MGAL} mGal shows a dynamic precision within {most} mGal here.",
+        f"标称精度为 {METER_PRECISION_MGAL} mGal 的仪器，本次试验的动态观测精度应在 {most} mGal 以内。",
+    )
+    return Check("dynamic_error.nominal", demand, _UNFIT, most, "mGal", is_sure=is_sure).at_most(precision_mgal)
 
 
 def check_consistency(table: pd.DataFrame, segments: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
-    if segments["meter"].nunique() > 1:
-        is_shared = segment_names(segments, DASH).duplicated(keep=False).groupby(segments["meter"].to_numpy()).any()
-        demand = Text("The meters observe the same segments.", "各台仪器应观测相同的测段。")
-        yield from Rule("consistency", standard.cite("consistency", limits), demand, _AGAIN).never(~is_shared)
-    for most in table["limit_mgal"].unique():
-        demand = Text(f"The meters agree within {most:g} mGal.", f"仪器间一致性中误差应优于 {most:g} mGal。")
-        rule = Rule("consistency", standard.cite("consistency", limits), demand, _UNFIT, most, "mGal")
-        yield from rule.at_most(table["consistency_mgal"])
+    if len(meters := pd.Index(segments["meter"].unique())) > 1:
+        names = segment_names(segments, DASH)
+        compared = segments["meter"][names == names.value_counts().idxmax()]
+        demand = Text("All meters observe one segment in common.", "各台仪器应观测相同的测段。")
+        yield from Check("consistency", demand, _AGAIN, under=limits).never(pd.Series(~meters.isin(compared), meters))
+    most = consistency_limit_mgal(limits)
+    demand = Text(f"The meters agree within {most:g} mGal.", f"仪器间一致性中误差应优于 {most:g} mGal。")
+    yield from Check("consistency", demand, _UNFIT, most, "mGal", under=limits).at_most(table["consistency_mgal"])

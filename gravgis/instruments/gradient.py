@@ -10,20 +10,19 @@ import pandas as pd
 
 from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
-from gravgis.core.rules import Rule
 from gravgis.core.text import Text
 from gravgis.instruments.figures import in_words
 from gravgis.reduction.corrections import Reduced
 from gravgis.reduction.positions import Located
 from gravgis.standards import meters as standard
-from gravgis.standards.orders import CONTROL_STANDARD
+from gravgis.standards.verdicts import Check, judged
 
 _ONE_PIER_MGAL = 10.0  # more than a meter drifts in days
 _LEAST_STEP_M = 0.2
 _LONGEST_LINE_H = 2.0
 _SAME_LEVEL_M = 0.05
+_TALLEST_METER_M = 0.7  # on its own tripod
 _LIKELY_MGAL_M = (0.17, 0.5)
-_CLAUSE = f"{CONTROL_STANDARD} 6.6.1"
 _SITE = "pier"
 
 
@@ -140,32 +139,38 @@ def _check_amount(meters: pd.DataFrame, error_ugal: float) -> Iterator[Finding]:
     more = Text("Observe more lines.", "请补测。")
     least = standard.GRADIENT_METERS
     demand = Text(f"{in_words(least).capitalize()} meters or more are used.", f"仪器不得少于 {least} 台。")
-    yield from Rule("gradient_count", _CLAUSE, demand, more, least).at_least(pd.Series({_SITE: len(meters)}))
+    yield from Check("gradient_count.meters", demand, more, least).at_least(pd.Series({_SITE: len(meters)}))
     least = standard.GRADIENT_RESULTS
     demand = Text(f"Each meter gives {in_words(least)} differences.", f"每台仪器的合格成果不得少于 {least} 个。")
-    yield from Rule("gradient_count", _CLAUSE, demand, more, least).at_least(meters.set_index("meter")["differences"])
+    yield from Check("gradient_count", demand, more, least).at_least(meters.set_index("meter")["differences"])
     most = standard.GRADIENT_ERROR_UGAL
     demand = Text(f"The mean difference has an error within {most} µGal.", f"段差平均值中误差不应超过 {most} µGal。")
-    yield from Rule("gradient_error", _CLAUSE, demand, more, most, "µGal").at_most(pd.Series({_SITE: error_ugal}))
+    yield from Check("gradient_error", demand, more, most, "µGal").at_most(pd.Series({_SITE: error_ugal}))
 
 
 def _check_heights(lines: pd.DataFrame, setups: pd.DataFrame, gradient_mgal_m: float) -> Iterator[Finding]:
     demand = Text(
         f"A line's rise departs from {standard.REFERENCE_HEIGHT_M} m by {_SAME_LEVEL_M} m at most.",
-        f"高低点的高差与 {standard.REFERENCE_HEIGHT_M} m 之差宜在 {_SAME_LEVEL_M} m 以内。",
+        f"高低点的高差与 {standard.REFERENCE_HEIGHT_M} m 之差应在 {_SAME_LEVEL_M} m 以内。",
     )
     remedy = Text("The gradient holds between the levels observed.", "所得梯度只适用于所观测的高度范围。")
     off_m = (lines["rise_m"] - standard.REFERENCE_HEIGHT_M).abs().groupby(lines["meter"]).max()
-    yield from Rule("gradient_heights", _CLAUSE, demand, remedy, _SAME_LEVEL_M, "m", "warning").at_most(off_m)
+    yield from Check("gradient_heights", demand, remedy, _SAME_LEVEL_M, "m").at_most(off_m)
+    demand = Text(
+        f"The low level is the pier: the meter is at most {_TALLEST_METER_M} m above it.",
+        f"低点应为墩面，仪器高不超过 {_TALLEST_METER_M} m。",
+    )
+    lowest_m = setups.groupby("meter")["instrument_height_m"].min()
+    yield from Check("gradient_heights", demand, remedy, _TALLEST_METER_M, "m").at_most(lowest_m)
     demand = Text(
         f"A level keeps its height within {_SAME_LEVEL_M} m.", f"同一位置的仪器高变化宜在 {_SAME_LEVEL_M} m 以内。"
     )
     spread_m = setups.groupby(setups["meter"] + " " + setups["station"])["instrument_height_m"].agg(np.ptp)
     remedy = Text("Look for a mistyped height.", "请检查仪器高是否输错。")
-    yield from Rule("gradient_heights", "", demand, remedy, _SAME_LEVEL_M, "m", "warning").at_most(spread_m)
+    yield from Check("gradient_heights.steady", demand, remedy, _SAME_LEVEL_M, "m").at_most(spread_m)
     if not _LIKELY_MGAL_M[0] <= gradient_mgal_m <= _LIKELY_MGAL_M[1]:
         message = Text(
             f"A gradient of {gradient_mgal_m:.3f} mGal/m is unlikely. Check the heights and the scale factors.",
             f"梯度 {gradient_mgal_m:.3f} mGal/m 不合常理，请核对高度和比例因子。",
         )
-        yield Finding("gradient_heights", "fail", _SITE, message, gradient_mgal_m, unit="mGal/m")
+        yield judged("gradient_heights.likely", "broken", _SITE, message, gradient_mgal_m, unit="mGal/m")

@@ -12,10 +12,13 @@ from gravgis.core.arrays import Floats
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, joined
 from gravgis.standards import lcr as standard
-from gravgis.standards.orders import CONTROL_STANDARD
+from gravgis.standards.orders import Limits
+from gravgis.standards.verdicts import judged
 
 _SMALL_DIVISIONS = 10  # in a numbered one of the eyepiece
 _WORST_OBSERVING = 0.1
+# The sides differ by √1.5 times the scatter between out and back. Student's t of three pairs, for 1 in 100, is 5.84.
+_OBSERVING_IN_RMS = 5.84 * 1.5**0.5
 _STEP = 0.1  # of the dial: about 100 µGal
 _LEAST_MV, _GREATEST_MV = standard.LEAST_ELECTRONIC_SENSITIVITY_MV, standard.GREATEST_ELECTRONIC_SENSITIVITY_MV
 
@@ -57,15 +60,12 @@ def _zero(_: Floats, __: Floats, voltage_mv: Floats) -> Outcome:
 
 
 def _linearity(response: Floats, dial: Floats, last_digit_share: float) -> Outcome:
-    """The observing error is twice the worst disagreement between out and back, as a share of a step."""
+    """The observing error comes from the disagreement between out and back, as a share of a step."""
     sides = [values[:3] + values[:2:-1] for values in (response, dial)]
     first, second = _STEP * np.abs(np.diff(sides[0]) / np.diff(sides[1]))
-    shares = [
-        np.abs(values[:3] - values[:2:-1]).max() / np.abs(np.diff(values[:3])).mean() for values in (response, dial)
-    ]
-    return Outcome(
-        first, abs(first - second) <= min(2 * max(*shares, last_digit_share), _WORST_OBSERVING) * first, second
-    )
+    shares = [(values[:3] - values[:2:-1]) / np.abs(np.diff(values[:3])).mean() for values in (response, dial)]
+    observing = max(_OBSERVING_IN_RMS * float(np.linalg.norm(shares)) / 3**0.5, 2 * last_digit_share)
+    return Outcome(first, abs(first - second) <= min(observing, _WORST_OBSERVING) * first, second)
 
 
 def _optical_linearity(dial: Floats, eyepiece: Floats, _: Floats) -> Outcome:
@@ -78,7 +78,6 @@ def _electronic_linearity(dial: Floats, _: Floats, voltage_mv: Floats) -> Outcom
 
 class Check(NamedTuple):
     title: Text
-    appendix: str
     rows: tuple[int, ...]
     compute: Callable[[Floats, Floats, Floats], Outcome]
     demand: Text
@@ -92,7 +91,6 @@ _EQUAL = Text("both sides should agree within the observing error", "两侧之�
 CHECKS = {
     "optical_sensitivity": Check(
         Text("Optical sensitivity", "光学位移灵敏度"),
-        "F",
         (2, 3),
         _optical_sensitivity,
         Text(
@@ -100,18 +98,16 @@ CHECKS = {
             f"每格读数不应少于 {standard.LEAST_OPTICAL_SENSITIVITY} 小格",
         ),
     ),
-    "long_level": Check(Text("Reading line and long level", "正确读数线"), "G", (3,), _level, _ALIKE),
-    "cross_level": Check(Text("Cross level", "横水准器"), "H", (3,), _level, _ALIKE),
+    "long_level": Check(Text("Reading line and long level", "正确读数线"), (3,), _level, _ALIKE),
+    "cross_level": Check(Text("Cross level", "横水准器"), (3,), _level, _ALIKE),
     "electronic_zero": Check(
         Text("Electronic zero", "电子读数零位"),
-        "I",
         (1,),
         _zero,
         Text(f"it must be within {standard.ELECTRONIC_ZERO_MV} mV", f"应在 ±{standard.ELECTRONIC_ZERO_MV} mV 以内"),
     ),
     "electronic_sensitivity": Check(
         Text("Electronic sensitivity", "电子灵敏度"),
-        "J",
         (3,),
         _electronic_sensitivity,
         Text(
@@ -119,15 +115,13 @@ CHECKS = {
             f"每 {_STEP} 格应为 {_LEAST_MV}～{_GREATEST_MV} mV",
         ),
     ),
-    "optical_linearity": Check(Text("Optical linearity", "光学位移线性度"), "K", (6,), _optical_linearity, _EQUAL),
-    "electronic_linearity": Check(
-        Text("Electronic linearity", "电子读数线性度"), "L", (6,), _electronic_linearity, _EQUAL
-    ),
+    "optical_linearity": Check(Text("Optical linearity", "光学位移线性度"), (6,), _optical_linearity, _EQUAL),
+    "electronic_linearity": Check(Text("Electronic linearity", "电子读数线性度"), (6,), _electronic_linearity, _EQUAL),
 }
 
 
-def check_outcomes(outcomes: pd.DataFrame) -> Iterator[Finding]:
-    """A linearity has no fixed limit and cannot be adjusted, so it only warns."""
+def check_outcomes(outcomes: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+    """A linearity cannot be adjusted."""
     for row in outcomes.itertuples():
         check, is_linearity = CHECKS[row.check], not np.isnan(row.other_value)
         value = f"{row.value:.4g}" + f", {row.other_value:.4g}" * is_linearity
@@ -136,24 +130,16 @@ def check_outcomes(outcomes: pd.DataFrame) -> Iterator[Finding]:
             f"{row.meter} {check.title.zh}：{value}；{check.demand.zh}。",
         )
         remedy = "" if row.passes or is_linearity else Text("Adjust it and check again.", "请调整后重新检验。")
-        clause = f"{CONTROL_STANDARD} Appendix {check.appendix}"
-        yield Finding(
-            "lcr_check",
-            "pass" if row.passes else "warning" if is_linearity else "fail",
-            row.meter,
-            joined(lead, remedy),
-            row.value,
-            clause=clause,
-        )
+        key, message = f"lcr_check.{row.check}", joined(lead, remedy)
+        yield judged(key, "met" if row.passes else "broken", row.meter, message, row.value, under=limits)
 
 
-def check_completeness(outcomes: pd.DataFrame) -> Iterator[Finding]:
+def check_completeness(outcomes: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
     for meter, done in outcomes.groupby("meter")["check"].agg(set).items():
-        if lacking := [CHECKS[name].title for name in _lacking(done)]:
-            message = joined(
-                Text(f"{meter} lacks these checks:", f"{meter} 缺少以下检验："), joined(*lacking, en=", ", zh="、")
-            )
-            yield Finding("lcr_check", "warning", meter, message, clause=f"{CONTROL_STANDARD} 7.2.2")
+        for name in _lacking(done):
+            title = CHECKS[name].title
+            message = Text(f"{meter} lacks this check: {title.lower()}.", f"{meter} 缺少以下检验：{title.zh}。")
+            yield judged(f"lcr_check.{name}", "unchecked", meter, message, under=limits)
 
 
 def completed_days(outcomes: pd.DataFrame) -> pd.DataFrame:

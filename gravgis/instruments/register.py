@@ -1,206 +1,183 @@
-"""What each meter's history says of a day: whether its scale factor held, and its check was due."""
+"""Findings from the meters' histories: on one day, or on each day of a survey."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, timedelta
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gravgis.core.findings import Finding
-from gravgis.core.rules import Rule
-from gravgis.core.text import Text
-from gravgis.reduction.meters import Event, Meter
+from gravgis.core.text import Text, joined, name_all
+from gravgis.instruments.history import NOTICE_DAYS, State, state_on
+from gravgis.instruments.scales_used import matters
+from gravgis.reduction.meters import Meter
 from gravgis.standards import meters as standard
-from gravgis.standards.orders import CONTROL_STANDARD, Limits
+from gravgis.standards.orders import Limits
+from gravgis.standards.verdicts import Check, judged, source_of
 
-CHARTED = ("scale", "drift_mgal_h")
-
-_NOTICE_DAYS = 90
-_LEAST_CHARTED = 5
-_LIMIT_IN_MEDIAN_RANGES = 3.145  # three standard deviations, on a chart of single values
+_DRIFTED_SHARE = 0.01  # of a calibrated range: so far, drift and tide may carry a reading beyond its end
 _CALIBRATE = Text(
     "Calibrate or re-check the meter, or complete the meters table.", "请标定或检测该仪器，或补全仪器表。"
 )
+_TEST_AGAIN = Text("Test it again.", "请重新试验。")
+_UNDATED = Text("Give the dates in the meters table.", "请在仪器表中给出日期。")
 
 
-class State(NamedTuple):
-    calibration: Event | None
-    valid_until: date | None
-    checked_on: date | None
-    is_fit: bool  # it did not fail its last test
+class Use(NamedTuple):
+    """One meter on some days. `recorded` are the kinds of event that its history has."""
 
-    def is_valid(self, day: date) -> bool:
-        return self.valid_until is not None and day <= self.valid_until
-
-    @property
-    def check_due(self) -> date | None:
-        return self.checked_on and self.checked_on + timedelta(standard.CHECK_INTERVAL_DAYS)
-
-
-def state_on(meter: Meter, day: date, limits: Limits) -> State:
-    """A repair ends a calibration and a check. A failed re-check ends a calibration until another is passed."""
-    calibration, term, ended, checked, is_fit = None, None, None, None, True
-    years, is_repaired = standard.calibration_years(limits), False
-    for event in (event for event in meter.history if event.day <= day):
-        eve = event.day - timedelta(1)
-        if event.kind == "calibration" and event.passes:
-            calibration, term, ended, is_repaired = event, _after(event.day, years), None, False
-        elif event.kind == "check":
-            checked = event.day if event.passes else None
-        elif event.kind == "test":
-            is_fit = event.passes
-        elif event.kind == "repair":
-            ended, checked, is_repaired = ended or eve, None, True
-        elif event.kind == "recheck" and calibration and term and not is_repaired:
-            differs = abs(event.scale / calibration.scale - 1) > standard.RECHECK_AGREEMENT + 1e-12
-            if differs or (not event.passes and np.isnan(event.scale)):
-                ended = ended or eve
-            elif event.passes and limits.edition.year == 2000:
-                term, ended = _after(event.day, standard.RECHECK_YEARS), None
-            elif event.passes:  # two years more, if it was not made long before they begin
-                longest = _after(calibration.day, years + standard.RECHECK_YEARS)
-                from_today = _after(event.day + timedelta(_NOTICE_DAYS), standard.RECHECK_YEARS)
-                term, ended = max(term, min(longest, from_today)), None
-    return State(calibration, term and min(term, ended or term), checked, is_fit)
-
-
-def _after(day: date, years: int) -> date:
-    return date.fromisoformat(f"{pd.Timestamp(day) + pd.DateOffset(years=years):%Y-%m-%d}")
+    meter: str
+    states: dict[str, State]  # by the name that a finding gives each
+    recorded: set[str]
+    span_mgal: float = np.nan
+    beyond_range: float = np.nan  # of its calibration, in its own units; NaN if that is not known
+    range_width: float = np.nan
 
 
 def register(meters: Mapping[str, Meter], day: date, limits: Limits) -> pd.DataFrame:
     rows = []
     for name, meter in meters.items():
         state = state_on(meter, day, limits)
+        is_fit = not state.has_failed_test and not (state.has_old_test and _is_tested_yearly(limits))
         rows.append(
             {
                 "meter": name,
                 "scale": meter.on(day).scale or np.nan,
                 "calibrated_on": state.calibration and state.calibration.day,
                 "valid_until": state.valid_until,
-                "is_valid": state.is_valid(day),
+                "is_valid": state.is_valid,
                 "checked_on": state.checked_on,
                 "check_due": state.check_due,
-                "is_fit": state.is_fit,
-                "passes": state.is_fit and state.is_valid(day) and day <= (state.check_due or date.min),
+                "is_fit": is_fit,
+                "passes": is_fit and state.is_valid and state.is_checked,
             }
         )
     dates = dict.fromkeys(("calibrated_on", "valid_until", "checked_on", "check_due"), "datetime64[s]")
     return pd.DataFrame(rows).astype(dates)
 
 
-def check_register(table: pd.DataFrame, day: date, limits: Limits) -> Iterator[Finding]:
-    named, today = table.set_index("meter"), pd.Timestamp(day)
-    yield from _validity(limits).never(~named["is_valid"])
-    yield from _fitness().never(~named["is_fit"])
-    yield from _checks(limits).never(~(named["check_due"] >= today))
-    demand = Text(f"A scale factor has {_NOTICE_DAYS} days left.", f"比例因子的有效期宜尚余 {_NOTICE_DAYS} 天以上。")
-    rule = Rule(
-        "calibration_due", "", demand, Text("Arrange its re-check.", "请安排检测。"), _NOTICE_DAYS, "days", "warning"
-    )
-    yield from rule.at_least((named["valid_until"][named["is_valid"]] - today).dt.days)
-
-
-def _validity(limits: Limits) -> Rule:
-    demand = Text("Each meter has a valid scale factor on the day.", "仪器的比例因子在当日应处于有效期内。")
-    return Rule("meter_out_of_date", standard.cite("scale", limits), demand, _CALIBRATE)
-
-
-def _fitness() -> Rule:
-    demand = Text("No meter has failed its last test.", "仪器的性能试验合格后方可使用。")
-    return Rule("meter_unfit", f"{CONTROL_STANDARD} 7.3.4", demand, Text("Test it again.", "请重新试验。"))
-
-
-def _checks(limits: Limits) -> Rule:
-    demand = Text("Each meter was checked in the month before.", "仪器应每月检验与调整一次。")
-    remedy = Text("Check it, or complete the meters table.", "请进行检验，或补全仪器表。")
-    return Rule("check_overdue", standard.cite("checks", limits), demand, remedy)
-
-
-class Use(NamedTuple):
-    """One meter in a survey. `recorded` are the kinds of event that its history has."""
-
-    meter: str
-    states: dict[date, State]
-    recorded: set[str]
-    beyond_range: float  # of its calibration, in its own units; NaN if that is not known
+def check_register(meters: Mapping[str, Meter], day: date, limits: Limits) -> Iterator[Finding]:
+    states = {name: state_on(meter, day, limits) for name, meter in meters.items()}
+    uses = [Use(name, {name: states[name]}, {event.kind for event in meters[name].history}) for name in meters]
+    for check, is_broken in _dated_rules(uses, limits):
+        yield from check.never(is_broken)
+        if is_broken.isna().all():
+            message = joined(check.demand, Text("Not checked.", "未检查。"), _UNDATED)
+            yield judged(check.key, "unchecked", name_all(meters), message, under=limits)
+    demand = Text(f"A scale factor has {NOTICE_DAYS} days left.", f"比例因子的有效期宜尚余 {NOTICE_DAYS} 天以上。")
+    check = Check("calibration_due", demand, Text("Arrange its re-check.", "请安排检测。"), NOTICE_DAYS, "days")
+    left = {
+        name: (state.valid_until - day).days for name, state in states.items() if state.valid_until and state.is_valid
+    }
+    yield from check.at_least(pd.Series(left, dtype=float))
 
 
 def meter_uses(readings: pd.DataFrame, days: pd.Series, meters: Mapping[str, Meter], limits: Limits) -> list[Use]:
     uses = []
     for name, rows in readings.groupby("meter").indices.items():
         meter, used = meters.get(name, Meter()), sorted(day.date() for day in days.iloc[rows].unique())
-        states, kinds = {day: state_on(meter, day, limits) for day in used}, {event.kind for event in meter.history}
+        states = {f"{name} {day}": state_on(meter, day, limits) for day in used}
         (least, greatest), values = meter.on(used[0]).calibrated_range, readings["reading"].iloc[rows]
-        uses.append(Use(name, states, kinds, np.fmax(least - values.min(), values.max() - greatest)))
+        beyond, span_mgal = (
+            np.maximum(least - values.min(), values.max() - greatest),
+            np.ptp(readings["scaled_mgal"].iloc[rows]),
+        )
+        uses.append(Use(name, states, {event.kind for event in meter.history}, span_mgal, beyond, greatest - least))
     return uses
 
 
 def check_uses(uses: Sequence[Use], limits: Limits) -> Iterator[Finding]:
-    """For whatever the meters table has dates or ranges for."""
-    expired, overdue, changed = dict[str, bool](), dict[str, bool](), dict[str, bool]()
-    for name, states, recorded, _ in uses:
-        if recorded & {"calibration", "recheck", "repair"}:
-            expired |= {f"{name} {day}": not state.is_valid(day) for day, state in states.items()}
-            if len({state.calibration and state.calibration.day for state in states.values()} - {None}) > 1:
-                changed[name] = True
-        if "test" in recorded:
-            yield from _fitness().never(pd.Series({f"{name} {day}": not state.is_fit for day, state in states.items()}))
-        if "check" in recorded:
-            overdue |= {f"{name} {day}": day > (state.check_due or date.min) for day, state in states.items()}
-    yield from _validity(limits).never(pd.Series(expired, dtype=bool))
-    yield from _checks(limits).never(pd.Series(overdue, dtype=bool))
-    clause, demand = (
-        standard.cite("scale", limits),
-        Text("A meter keeps one scale factor.", "一台仪器只能采用一个比例因子。"),
+    """Of a rule for which the meters table has nothing on any meter, nothing is said."""
+    for check, is_broken in _dated_rules(uses, limits):
+        yield from check.never(is_broken)
+    yield from _check_changes(uses, limits)
+    yield from _check_ranges(uses, limits)
+
+
+def _is_tested_yearly(limits: Limits) -> bool:
+    return source_of("meter_unfit.yearly", limits) is not None
+
+
+def _flags(uses: Sequence[Use], kinds: set[str], breaks: Callable[[State], bool | None]) -> pd.Series:
+    """By meter and day, or NaN where that is not known; by meter if its history has none of these kinds of event."""
+    flags: dict[str, bool | None] = {}
+    for use in uses:
+        is_known = use.recorded & kinds
+        flags |= {name: breaks(state) for name, state in use.states.items()} if is_known else {use.meter: None}
+    return pd.Series(flags, dtype=float)
+
+
+def _dated_rules(uses: Sequence[Use], limits: Limits) -> Iterator[tuple[Check, pd.Series]]:
+    def check(key: str, en: str, zh: str, remedy: Text) -> Check:
+        return Check(key, Text(en, zh), remedy, under=limits, lacking=_UNDATED)
+
+    yield _validity(uses, limits)
+    remedy = Text("Check it, or complete the meters table.", "请进行检验，或补全仪器表。")
+    yield (
+        check("check_overdue", "Each meter was checked in the month before.", "仪器应每月检验与调整一次。", remedy),
+        _flags(uses, {"check"}, lambda state: not state.is_checked),
     )
+    yield (
+        check("meter_unfit", "Each meter passed its last test before.", "仪器的性能试验合格后方可使用。", _TEST_AGAIN),
+        _flags(uses, {"test"}, lambda state: state.has_failed_test if state.test else None),
+    )
+    if _is_tested_yearly(limits):
+        yield (
+            check(
+                "meter_unfit.yearly",
+                "Each meter was tested in the year before.",
+                "每年作业前应进行性能试验。",
+                _TEST_AGAIN,
+            ),
+            _flags(uses, {"test"}, lambda state: state.has_old_test if state.test else None),
+        )
+
+
+def _validity(uses: Sequence[Use], limits: Limits) -> tuple[Check, pd.Series]:
+    """GB/T 20256 names no term, so there an old calibration only suggests a breach."""
+    kinds = {"calibration", "repair"}
+    demand = Text("Each meter has a valid scale factor on the day.", "仪器的比例因子在当日应处于有效期内。")
+    check = Check("meter_out_of_date", demand, _CALIBRATE, under=limits, lacking=_UNDATED)
+    is_invalid = _flags(uses, kinds, lambda state: not state.is_valid)
+    if not limits.is_national or not is_invalid.any():
+        return check, is_invalid
+    if (is_lacking := _flags(uses, kinds, lambda state: state.calibration is None or state.is_ended)).any():
+        return check, is_lacking
+    years = standard.calibration_years(limits)
+    remedy = Text(
+        f"The calibration is over {years} years old, so it was hardly made for this work. Calibrate the meter.",
+        f"标定已超过 {years} 年，难以视为本次作业前的标定。请重新标定。",
+    )
+    return replace(check, remedy=remedy, is_sure=False), is_invalid
+
+
+def _check_changes(uses: Sequence[Use], limits: Limits) -> Iterator[Finding]:
+    """A network takes one factor for a meter: that of its first day."""
+    is_stale = {}
+    for use in uses:
+        first, *later = dict.fromkeys(
+            state.calibration.scale for state in use.states.values() if state.calibration
+        ) or [1]
+        if later:
+            is_stale[use.meter] = any(matters(first, scale, use.span_mgal, limits) for scale in later)
+    demand = Text("A meter's readings take the factor of their day.", "观测值应采用当时有效的比例因子。")
     remedy = Text(
         "It was calibrated during the survey: give it another name from then on.",
         "该仪器在作业期间重新标定，此后的观测请另用一个仪器号。",
     )
-    yield from Rule("meter_out_of_date", clause, demand, remedy).never(pd.Series(changed, dtype=bool))
-    demand = Text("The readings lie within the calibrated range.", "读数宜在标定的读数范围之内。")
+    return Check("meter_out_of_date.changed", demand, remedy, under=limits).never(pd.Series(is_stale, dtype=bool))
+
+
+def _check_ranges(uses: Sequence[Use], limits: Limits) -> Iterator[Finding]:
+    demand = Text("The readings lie within the calibrated range.", "标定范围覆盖测区的读数范围。")
     remedy = Text("The scale factor is extrapolated by that much.", "比例因子被外推，括号内为超出量。")
-    yield from Rule("scale_extrapolated", clause, demand, remedy, 0, "", "warning").at_most(
-        pd.Series({use.meter: use.beyond_range for use in uses}, dtype=float)
+    lacking = Text(
+        "Give least_reading and greatest_reading in the meters table.", "请在仪器表中给出最小读数和最大读数。"
     )
-
-
-def control_chart(meters: Mapping[str, Meter], day: date) -> pd.DataFrame:
-    """Each recorded scale and drift, with limits from the median moving range once there are five values.
-
-    A repair starts a new series.
-    """
-    rows = [
-        (
-            name,
-            term,
-            sum(e.kind == "repair" and e.day <= event.day for e in meter.history),
-            event.day,
-            getattr(event, term),
-        )
-        for name, meter in meters.items()
-        for term in CHARTED
-        for event in meter.history
-        if event.day <= day
-    ]
-    chart = pd.DataFrame(rows, columns=["meter", "term", "repairs", "date", "recorded"])
-    chart = chart.astype({"date": "datetime64[s]", "recorded": float}).dropna().reset_index(drop=True)
-    series = chart.groupby(["meter", "term", "repairs"])["recorded"]
-    reach = _LIMIT_IN_MEDIAN_RANGES * series.transform(lambda values: values.diff().abs().median())
-    reach, centre = reach.where((series.transform("size") >= _LEAST_CHARTED) & (reach > 0)), series.transform("median")
-    is_in = ((chart["recorded"] - centre).abs() <= reach).astype("boolean").where(reach.notna())
-    return chart.assign(lower_limit=centre - reach, upper_limit=centre + reach, passes=is_in)
-
-
-def check_chart(chart: pd.DataFrame) -> Iterator[Finding]:
-    judged = chart.dropna(subset="passes")
-    names = [f"{row.meter} {row.term} {row.date:%Y-%m-%d}" for row in judged.itertuples()]
-    demand = Text("Scale and drift stay within their control limits.", "比例因子和零漂率宜处于控制限内。")
-    remedy = Text("Find the cause, and shorten the time between checks.", "请查明原因，并缩短确认间隔。")
-    yield from Rule("meter_unstable", "GB/T 19022 7.1.2", demand, remedy, severity="warning").never(
-        ~judged["passes"].set_axis(names)
-    )
+    is_sure = any(use.beyond_range > _DRIFTED_SHARE * use.range_width for use in uses)
+    check = Check("scale_extrapolated", demand, remedy, 0, under=limits, is_sure=is_sure, lacking=lacking)
+    return check.at_most(pd.Series({use.meter: use.beyond_range for use in uses}, dtype=float))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
+from itertools import groupby
 
 import pandas as pd
 
@@ -15,6 +16,7 @@ from gravgis.core.text import Text, name_some
 from gravgis.reduction.exclusions import Exclusion, check_exclusions
 from gravgis.reduction.observations import Observed, observe
 from gravgis.reduction.segments import connection_error_mgal
+from gravgis.standards.verdicts import Check, Scope, judged
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,18 @@ def check_rounds(rounds: Rounds, zone: tzinfo) -> Iterator[Finding]:
     if rounds.open_lines:
         names = name_some(rounds.open_lines)
         message = Text(f"These lines do not close, and were left out: {names}.", f"以下测线未闭合，未予采用：{names}。")
-        yield Finding("round_open", "warning", names, message)
+        yield judged("round_open", "noted", names, message)
+
+
+def one_way_lines(sheets: pd.DataFrame) -> pd.Series:
+    """By line: whether it fails to come back by the stations of its way out (GB/T 17944-2018 3.8)."""
+    paths = {line: [name for name, _ in groupby(own)] for line, own in sheets.groupby("line", sort=False)["station"]}
+    return pd.Series({line: path != path[::-1] for line, path in paths.items()}, dtype=bool)
+
+
+def check_symmetry(key: str, is_one_way: pd.Series, under: Scope = None) -> Iterator[Finding]:
+    demand = Text("Each line comes back by the stations of its way out.", "每条测线应按往返对称观测法观测。")
+    return Check(key, demand, Text("Observe it again.", "请重测。"), under=under).never(is_one_way)
 
 
 def by_meter(results: pd.DataFrame) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
-from gravgis.instruments.rounds import Rounds, by_meter, closed_rounds
+from gravgis.instruments.rounds import Rounds, by_meter, closed_rounds, one_way_lines
 from gravgis.reduction.meters import Meter
 from gravgis.reduction.observations import Observed
 
@@ -24,9 +24,11 @@ class Course:
     known: pd.DataFrame
     differences: pd.DataFrame
     legs: pd.DataFrame
+    is_one_way: pd.Series  # by line
 
     def of(self, meter: str) -> Course:
-        return Course(*(table[table["meter"] == meter] for table in (self.known, self.differences, self.legs)))
+        known, differences, legs = (each[each["meter"] == meter] for each in (self.known, self.differences, self.legs))
+        return Course(known, differences, legs, self.is_one_way[differences["line"]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,7 @@ def measure_course(setups: pd.DataFrame, rounds: Rounds, control: pd.DataFrame) 
     known = _at_known(rounds, control)
     differences = _line_differences(known).join(rounds.lines.set_index("line")["duration_h"], on="line")
     everything = _line_differences(_at_known(closed_rounds(setups), control)) if rounds.matches else differences
-    return Course(known, differences, _legs_of(differences, everything, control))
+    return Course(known, differences, _legs_of(differences, everything, control), one_way_lines(rounds.sheets))
 
 
 def find_scales(

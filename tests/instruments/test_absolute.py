@@ -43,7 +43,7 @@ def test_the_rules_of_6_4_1():
     assert failed(whole[sets < 47]) == {"absolute_sets"}
     assert failed(whole.assign(active=1 - ((sets < 8) & (number < 21)))) == set()
     assert failed(whole.assign(active=1 - ((sets < 9) & (number < 21)))) == {"absolute_restart"}
-    assert failed(whole[(sets < 20) | (sets > 28)]) == {"absolute_restart", "absolute_timing"}
+    assert failed(whole[(sets < 20) | (sets > 28)]) == {"absolute_restart"}
     assert "absolute_tide" in failed(whole.assign(time_utc=whole["time_utc"] + pd.Timedelta(hours=8)))
 
 
@@ -107,7 +107,7 @@ def test_real_gradients_against_a_regression_on_the_files_own_columns(reference_
         fitted = np.linalg.lstsq(design, rows[3].astype(float))[0][0]
         assert abs(meter.gradient_mgal_m - fitted) < 2 * meter.gradient_sd_mgal_m
         assert meter.differences == 6
-    assert found(result, "gradient_heights", "warning")
+    assert found(result, "gradient_heights", "fail")  # no level is 1.3 m above another
 
 
 def test_two_piers_are_not_mixed(reference_data):

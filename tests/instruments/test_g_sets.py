@@ -28,9 +28,9 @@ def miss_ugal(result):
 
 
 def faults(result):
-    """Beyond those of any session that is shorter than a datum station's."""
-    pairs = {(finding.code, finding.severity) for finding in result.findings if finding.severity != "pass"}
-    return pairs - {("absolute_sets", "fail"), ("absolute_timing", "warning")}
+    """Beyond those of any short session of an A10, which makes no datum station."""
+    usual = "absolute_sets", "absolute_timing", "absolute_timing.interval", "absolute_error.value"
+    return {(f.code, f.severity) for f in result.findings if f.severity != "pass" and f.rule not in usual}
 
 
 def test_the_project_gives_the_rest(run, tmp_path):
@@ -48,7 +48,9 @@ def test_the_project_gives_the_rest(run, tmp_path):
 def test_a_whole_day_of_an_fg5_passes(run):
     sets = g_sets(48, 30, separation_ugal=0, noise_ugal=1.5).rename(columns={"Transfer": "Datum"})
     sets.insert(14, "Self Attract", 0.0)
-    result = run(sets, PROJECT.replace("A10", "FG5-X"))
+    (too_coarse,) = found(run(sets, PROJECT.replace("A10", "FG5-X")), "absolute_error", "fail")  # the meter's 8 µGal
+    assert too_coarse.clause == "GB/T 20256-2006 4.3.1"
+    result = run(sets, PROJECT.replace("A10", "FG5-X"), meter_sd=2)
     assert {finding.severity for finding in result.findings} == {"pass"}
     assert not found(result, "absolute_pairs", "pass")
     assert result.result["error_ugal"][0] == pytest.approx(sets["Gravity"].sem(), abs=0.01)

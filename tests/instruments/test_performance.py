@@ -20,11 +20,15 @@ def test_a_real_static_test_against_the_meters_own_column(reference_data):
     assert test.meters["drift_mgal_h"][0] == pytest.approx(slope, abs=2e-5)
     assert test.meters["readings"][0] == len(rows)
     assert found(test, "static_duration", "pass")
+    assert "static_duration.scintrex" in {finding.rule for finding in gravgis.run_static_test(path).findings}
 
 
 def test_a_static_test_is_judged_for_its_order_and_its_linearity():
     even = book("A" * 35, GRAVITY)
-    test = gravgis.run_static_test(even, stations=PLACES)
+    assert [f.outcome for f in found(gravgis.run_static_test(even, stations=PLACES), "static_duration")] == [
+        "unchecked"
+    ]
+    test = gravgis.run_static_test(even, stations=PLACES, meters=pd.DataFrame({"meter": ["M1"], "type": "Burris"}))
     assert test.meters.loc[0, ["drift_mgal_h", "greatest_departure_mgal"]].tolist() == pytest.approx(
         [0.01, 0], abs=1e-6
     )
@@ -62,6 +66,8 @@ def test_every_meter_must_take_part():
     assert found(
         gravgis.run_dynamic_test([first, book("ACACACA", gravity, "M2")], stations=PLACES), "consistency", "fail"
     )
+    apart = [book(route * 3 + "A", gravity, f"M{n}") for n, route in enumerate(("AB", "AB", "AC", "AC"))]
+    assert found(gravgis.run_dynamic_test(apart, stations=PLACES), "consistency", "fail")[0].subject == "M2, M3"
     with pytest.raises(gravgis.InputError, match="M2 never comes back"):
         gravgis.run_dynamic_test([first, book("AB", gravity, "M2")], stations=PLACES)
 
@@ -90,6 +96,7 @@ def test_baselines():
 
     control = pd.DataFrame({"station": ["C"], "gravity_mgal": 979_000, "order": "datum"})
     assert failed(survey(6, 160), control=control) == set()
-    assert failed(survey(5, 140)) == {"baseline_span", "baseline_control", "baseline_meters"}
+    assert failed(survey(5, 140)) == {"baseline_span", "baseline_meters"}
     assert failed(survey(2, 160), control=control, kind="long") == {"baseline_span", "baseline_control"}
-    assert "baseline_error" in failed(book("ABA", {"A": 0, "B": 160}))
+    once = gravgis.check_baseline(book("ABA", {"A": 0, "B": 160}), stations=PLACES)
+    assert [finding.outcome for finding in found(once, "baseline_error")] == ["unchecked"]

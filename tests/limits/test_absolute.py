@@ -58,10 +58,23 @@ def test_the_grand_mean_is_within_5_ugal(share, expected):
     assert limits_broken(observe([FULL] * 4, error_ugal=5 * share), "absolute_error") == expected  # g
 
 
-def test_sets_start_on_successive_half_hours():
-    # b. The two minutes' grace is our own figure.
-    result = observe([SHORT] * 6, [0, 30, 60 + 119 / 60, 90 + 121 / 60, 120, 180])
-    assert broken(result, "absolute_timing", severity="warning") == {("absolute_timing", "4, 6", None)}
+@pytest.mark.parametrize(("share", "expected"), [(INSIDE, set()), (OUTSIDE, {("absolute_error", 5)})])
+def test_the_value_is_within_5_ugal_with_the_meters_own_error(share, expected):
+    result = observe([FULL] * 4, error_ugal=3 * share, meter_sd=4 * share, drop_height=1.3)  # 4.3.1
+    assert limits_broken(result, "absolute_error") == expected
+
+
+@pytest.mark.parametrize(
+    ("starts_min", "named"),
+    [
+        ([0, 30, 60 + 119 / 60, 90 + 121 / 60, 120, 150], {"4"}),  # b. The two minutes' grace is our own figure.
+        ([0, 30, 60, 180, 210, 240], set()),  # a stop that c permits
+        ([0, 60, 120], {"2, 3"}),
+    ],
+)
+def test_sets_start_on_successive_half_hours(starts_min, named):
+    result = observe([SHORT] * len(starts_min), starts_min)
+    assert {subject for _, subject, _ in broken(result, "absolute_timing")} == named
 
 
 def test_gravity_is_also_given_1_3_m_above_the_pier():

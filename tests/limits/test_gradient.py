@@ -37,4 +37,11 @@ def test_the_levels_are_1_3_m_apart(leeway_m):
     # 6.6.1 a gives the height. The leeway is our own figure.
     book = [lines("near", [400] * 2, 1.3 + leeway_m * INSIDE), lines("far", [400] * 2, 1.3 + leeway_m * OUTSIDE)]
     result = gravgis.measure_gradient(pd.concat(book))
-    assert broken(result, "gradient_heights", severity="warning") == {("gradient_heights", "far", 0.05)}
+    assert broken(result, "gradient_heights") == {("gradient_heights", "far", 0.05)}
+
+
+def test_the_low_level_is_the_pier():
+    book = [lines("on", [400] * 2), lines("above", [400] * 2)]
+    for each, height_m in zip(book, (0.7 * INSIDE, 0.7 * OUTSIDE), strict=True):  # our own figure for a meter's height
+        each["instrument_height_m"] += height_m - 0.2
+    assert broken(gravgis.measure_gradient(book), "gradient_heights") == {("gradient_heights", "above", 0.7)}

@@ -52,8 +52,8 @@ def test_a_check_fails_just_beyond_its_limit(check, limit, is_least):
         # K and L allow "the observing error" and give no figure, so these are our own: twice a last digit,
         ("optical_linearity", "eyepiece", 0.1, 0, 0.02),
         ("electronic_linearity", "voltage_mv", 17, 0, 0.01),
-        # or twice the disagreement of out and back, but no more than a tenth.
-        ("electronic_linearity", "voltage_mv", 17, 0.03 * 0.97, 0.06),  # the mean step is 0.97 of the first
+        # or Student's t times the error that out and back show, but no more than a tenth.
+        ("electronic_linearity", "voltage_mv", 17, 0.06 / (5.841 * 1.5**0.5) * 0.97, 0.06),  # a mean step of 0.97
         ("electronic_linearity", "voltage_mv", 17, 0.2, 0.1),
     ],
 )

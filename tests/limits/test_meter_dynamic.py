@@ -13,11 +13,11 @@ CODES = "dynamic_layout", "dynamic_error"
 @pytest.mark.parametrize(
     ("order", "edition", "most_mgal", "clause"),
     [
-        ("dense", 2018, 0.60, "GB/T 17944-2018 6.3.3"),  # c
-        ("second", 2018, 0.25, "GB/T 17944-2018 6.3.3"),  # d
+        ("dense", 2018, 0.60, "GB/T 17944-2018 6.3.3 c"),
+        ("second", 2018, 0.25, "GB/T 17944-2018 6.3.3 d"),
         # 4.4.3 limits only the consistency. Holding each meter to the same figure, of 3.3.1, is our own rule.
-        ("dense", 2000, 0.60, "GB/T 17944-2000 4.4.3"),
-        ("second", 2000, 0.30, "GB/T 17944-2000 4.4.3"),
+        ("dense", 2000, 0.60, ""),
+        ("second", 2000, 0.30, ""),
     ],
 )
 def test_a_meter_makes_three_rounds_over_50_mgal_within_its_error(order, edition, most_mgal, clause):
@@ -30,13 +30,11 @@ def test_a_meter_makes_three_rounds_over_50_mgal_within_its_error(order, edition
         rounds("unsteady", with_error(60, 3, most_mgal * OUTSIDE)),
     ]
     result = gravgis.run_dynamic_test(pd.concat(book), order=order, edition=edition)
-    assert broken(result, *CODES) == {
-        ("dynamic_layout", "narrow", 50),
-        ("dynamic_layout", "twice", 3),
-        ("dynamic_error", "unsteady", most_mgal),
-    }
-    assert passing(result.meters) == {"wide", "steady"}
-    assert clauses(result, *CODES) == {clause}
+    assert broken(result, "dynamic_layout") == {("dynamic_layout", "narrow", 50), ("dynamic_layout", "twice", 3)}
+    severity = "fail" if clause else "warning"
+    assert broken(result, "dynamic_error", severity=severity) == {("dynamic_error", "unsteady", most_mgal)}
+    assert passing(result.meters) == {"wide", "steady"} | (set() if clause else {"unsteady"})
+    assert clauses(result, "dynamic_error") == {clause}
 
 
 @pytest.mark.parametrize("order", ["first", "basic"])
@@ -44,11 +42,8 @@ def test_a_national_test_also_has_ten_stations_and_rounds_of_eight_hours(order):
     def tested(meter, differences=(50.1,) * 3, round_h=8.02, stations=10):  # GB/T 20256-2006 7.3.2 a
         return rounds(meter, differences, round_h, stations)
 
-    # Eq. 12 has no limit; we take the nominal 0.02 mGal of 7.1. Each of the nine segments is off by 0 and ± that.
-    scatter_mgal = 9 * 0.02 * np.array([-1, 0, 1])
     book = [
-        tested("good", 50.1 + scatter_mgal * INSIDE),
-        tested("unsteady", 50.1 + scatter_mgal * OUTSIDE),
+        tested("good"),
         tested("narrow", [49.9] * 3),
         tested("twice", [50.1] * 2),
         tested("hasty", round_h=7.98),
@@ -56,14 +51,26 @@ def test_a_national_test_also_has_ten_stations_and_rounds_of_eight_hours(order):
     ]
     result = gravgis.run_dynamic_test(pd.concat(book), order=order)
     assert broken(result, *CODES) == {
-        ("dynamic_error", "unsteady", 0.02),
         ("dynamic_layout", "narrow", 50),
         ("dynamic_layout", "twice", 3),
         ("dynamic_layout", "hasty", 8),
         ("dynamic_layout", "nine", 10),
     }
     assert passing(result.meters) == {"good"}
-    assert clauses(result, *CODES) == {"GB/T 20256-2006 7.3.2"}
+    assert clauses(result, "dynamic_layout") == {"GB/T 20256-2006 7.3.2 a"}
+
+
+@pytest.mark.parametrize(
+    ("chi_square", "share", "severity"),
+    [(32.346, 0.995, "pass"), (32.346, 1.005, "warning"), (49.189, 0.995, "warning"), (49.189, 1.005, "fail")],
+)
+def test_a_national_meter_is_held_to_its_nominal_precision_by_a_test_of_our_own(chi_square, share, severity):
+    # Eq. 12 has no limit. These are the tables' χ² of 18 degrees for 2 in 100 and 1 in 10 000.
+    precision_mgal = 0.02 * np.sqrt(chi_square / 18) * share
+    book = rounds("M1", 60 + 9 * precision_mgal * np.array([-1, 0, 1]), 8.02, 10)  # on each of nine segments
+    result = gravgis.run_dynamic_test(book, order="basic")
+    assert [(f.severity, f.clause) for f in result.findings if f.code == "dynamic_error"] == [(severity, "")]
+    assert result.meters["passes"].tolist() == [severity != "fail"]
 
 
 def test_drift_is_linear_while_differences_agree_within_two_and_a_half_times_the_precision():
@@ -80,10 +87,10 @@ def test_drift_is_linear_while_differences_agree_within_two_and_a_half_times_the
 @pytest.mark.parametrize(
     ("order", "edition", "most_mgal", "clause"),
     [
-        ("dense", 2018, 0.60, "GB/T 17944-2018 6.3.4"),  # b 1
-        ("second", 2018, 0.25, "GB/T 17944-2018 6.3.4"),  # b 2
-        ("dense", 2000, 0.60, "GB/T 17944-2000 4.4.3"),  # 4.4.3.3 with 3.3.1
-        ("second", 2000, 0.30, "GB/T 17944-2000 4.4.3"),
+        ("dense", 2018, 0.60, "GB/T 17944-2018 6.3.4 b 1"),
+        ("second", 2018, 0.25, "GB/T 17944-2018 6.3.4 b 2"),
+        ("dense", 2000, 0.60, "GB/T 17944-2000 4.4.3.3"),  # with 3.3.1
+        ("second", 2000, 0.30, "GB/T 17944-2000 4.4.3.3"),
         ("first", 2018, 2 * 0.025, "GB/T 20256-2006 7.3.3"),  # twice table 1
         ("basic", 2018, 2 * 0.010, "GB/T 20256-2006 7.3.3"),
     ],

@@ -60,15 +60,29 @@ def test_a_check_holds_for_a_month():
 @pytest.mark.parametrize(
     ("order", "edition", "years", "cited"),
     [
-        ("dense", 2018, 5, {"GB/T 17944-2018 6.2", "GB/T 17944-2018 6.4"}),
-        ("dense", 2000, 2, {"GB/T 17944-2000 4.2", "GB/T 17944-2000 4.3"}),
-        # 7.4 a asks for a calibration before the work and names no term. Lending it the edition's is our own rule.
-        ("first", 2018, 5, {"GB/T 20256-2006 7.2", "GB/T 20256-2006 7.4"}),
+        ("dense", 2018, 5, {"GB/T 17944-2018 6.2.1", "GB/T 17944-2018 6.4.1"}),
+        ("dense", 2000, 2, {"GB/T 17944-2000 4.2.1", "GB/T 17944-2000 4.3.1"}),
+        # 7.4 a asks for a calibration before the work and names no term. One older than the edition's only warns.
+        ("first", 2018, 5, {"GB/T 20256-2006 7.2.1", "GB/T 20256-2006 7.4 a"}),
     ],
 )
 def test_a_network_names_a_meter_used_a_day_too_late(order, edition, years, cited):
     book = pd.concat([rounds("due", [10]), rounds("over", [10])])
     result = gravgis.adjust_network(book, meters=history(*aged(years), *CHECKS), order=order, edition=edition)
     codes = "meter_out_of_date", "check_overdue"
-    assert broken(result, *codes) == {(code, f"over {TODAY}", None) for code in codes}
+    for code, severity in zip(codes, ("warning" if order == "first" else "fail", "fail"), strict=True):
+        assert broken(result, code, severity=severity) == {(code, f"over {TODAY}", None)}
     assert clauses(result, *codes) == cited
+
+
+@pytest.mark.parametrize(("edition", "expected"), [(2000, {("meter_unfit", "over", None)}), (2018, set())])
+def test_a_test_holds_for_a_year_in_the_2000_edition(edition, expected):
+    result = gravgis.review_meters(history(*aged(1, "test")), on=TODAY, edition=edition)  # 4.4.1
+    assert broken(result, "meter_unfit") == expected
+    assert result.meters["is_fit"].tolist() == [True, not expected]
+
+
+def test_in_the_2000_edition_only_an_lcr_g_is_spared_its_calibration_by_a_recheck():
+    rows = [(name, day, event, 1.0) for name in "GD" for day, event in (("2023-06-01", ""), ("2025-05-01", "recheck"))]
+    meters = history(*rows)
+    assert valid_today(meters.assign(type="LCR-" + meters["meter"]), 2000) == {"G"}  # 4.3.3

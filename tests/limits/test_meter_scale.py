@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import gravgis
+from tests.support import found
 from tests.support.meter_limits import (
     INSIDE,
     OUTSIDE,
@@ -59,7 +60,8 @@ def test_a_calibration_has_two_differences_within_20_ugal_and_closes_in_time(dif
         "unsteady": Leg(with_error(200, 2, 0.020 * OUTSIDE), ("scale_error", 0.020)),
         "slow": Leg([200] * 2, ("scale_error", closing_h), round_h=closing_h * OUTSIDE),
     }
-    assert clauses(judge(200, legs, difficult=difficult), *LEG_CODES) == {"GB/T 17944-2018 6.4.3"}
+    result = judge(200, legs, difficult=difficult)
+    assert clauses(result, *LEG_CODES) == {"GB/T 17944-2018 6.4.3", "GB/T 17944-2018 6.4.4"}
 
 
 def test_at_most_a_third_of_a_calibration_is_rejected():
@@ -70,9 +72,9 @@ def test_at_most_a_third_of_a_calibration_is_rejected():
     judge(200, legs)
 
 
-@pytest.mark.parametrize(("order", "difficult"), [("dense", False), ("first", True)])
+@pytest.mark.parametrize(("order", "difficult"), [("dense", False), ("second", True)])
 def test_a_recheck_has_four_differences_within_5_ugal_and_always_closes_in_a_day(order, difficult):
-    legs = {  # GB/T 17944-2018 6.4.7. GB/T 20256 has no re-check, so we use this for its orders too.
+    legs = {  # GB/T 17944-2018 6.4.7
         "good": Leg(with_error(200, 4, 0.005 * INSIDE), round_h=24 * INSIDE),
         "few": Leg([200] * 3, ("scale_differences", 4)),
         "unsteady": Leg(with_error(200, 4, 0.005 * OUTSIDE), ("scale_error", 0.005)),
@@ -105,7 +107,7 @@ def test_a_national_calibration_has_two_results_that_agree(order, by_air, spread
         "slow": Leg([900] * 2, ("scale_error", closing_h), round_h=closing_h * OUTSIDE),
     }
     result = judge(900, legs, order=order, by_air=by_air, difficult=difficult)
-    assert clauses(result, *LEG_CODES) == {"GB/T 20256-2006 7.4"}
+    assert clauses(result, *LEG_CODES) == {"GB/T 20256-2006 7.4 c", "GB/T 20256-2006 7.5.1 g"}
 
 
 # GB/T 17944-2000 table 4. The spread of a G is in mGal, and the others' in units of their readings.
@@ -139,3 +141,30 @@ def test_table_4_limits_the_relative_error(kind, unit_mgal, count, spread_mgal, 
         "unsteady": Leg(with_error(20, count, 20 * relative_error * OUTSIDE), ("scale_error", relative_error)),
     }
     judge(20, legs, kind, unit_mgal, edition=2000)
+
+
+@pytest.mark.parametrize(
+    ("options", "kind", "lowest", "next_lower", "verdict"),
+    [
+        ({"order": "basic"}, "CG-6", "basic", "first", ("fail", "GB/T 20256-2006 7.4 a")),
+        ({"order": "dense"}, "CG-6", "basic", "first", ("fail", "GB/T 17944-2018 6.4.2")),
+        ({"edition": 2000}, "LCR-G", "basic", "first", ("fail", "GB/T 17944-2000 4.3.2")),
+        # These name a national baseline and no order. That its stations are at least of first order is our reading.
+        ({"edition": 2000}, "Worden", "first", "second", ("warning", "GB/T 17944-2000 4.3.2")),
+        ({"recheck": True}, "CG-6", "first", "second", ("warning", "GB/T 17944-2018 6.4.6")),
+        ({"recheck": True, "edition": 2000}, "LCR-G", "first", "second", ("fail", "GB/T 17944-2000 4.3.3")),
+    ],
+)
+def test_the_known_stations_are_of_a_high_order(options, kind, lowest, next_lower, verdict):
+    def seen(order):
+        result = gravgis.calibrate_scale(
+            rounds("M1", [200] * 8),
+            meters=pd.DataFrame({"meter": ["M1"], "type": kind, "scale": 1}),
+            control=pd.DataFrame({"station": ["S0", "S1"], "gravity_mgal": [0, 200], "order": ["datum", order]}),
+            **options,
+        )
+        return {(f.outcome, f.subject, f.severity, f.clause) for f in found(result, "scale_control")}
+
+    assert seen(lowest) == set()
+    assert seen(next_lower) == {("broken", "S1", *verdict)}
+    assert seen("") == {("unchecked", "S1", "warning", verdict[1])}

@@ -12,6 +12,7 @@ from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_some
 from gravgis.reduction.corrections import GREATEST_WEATHER_HPA, normal_pressure_hpa
+from gravgis.standards.verdicts import judged
 
 _LEAST_PRESSURE_HPA = 300  # a meter without a barometer writes about 0
 _LONGEST_CALM_H = 6  # the air's own tide moves a barometer in that time
@@ -61,7 +62,7 @@ def check_barometer(station: str, barometer: Barometer) -> Iterator[Finding]:
             f"The pressure in these sets is impossible at this height, so that of their neighbours was used: {names}.",
             f"以下各组的气压在该高程不可能出现，已改用相邻观测的气压：{names}。",
         )
-        yield Finding("pressure_unusable", "warning", station, message)
+        yield judged("pressure_unusable", "noted", station, message)
     if barometer.constant_hpa and barometer.span_h > _LONGEST_CALM_H:
         message = Text(
             f"The pressure is {barometer.constant_hpa:g} hPa for all of {barometer.span_h:.0f} h, so it may be a "
@@ -69,4 +70,4 @@ def check_barometer(station: str, barometer: Barometer) -> Iterator[Finding]:
             f"{barometer.span_h:.0f} h 内气压始终为 {barometer.constant_hpa:g} hPa，可能是占位值。现已按该值改正"
             "（每 10 hPa 为 3 µGal），请检查气压计。",
         )
-        yield Finding("pressure_placeholder", "warning", station, message)
+        yield judged("pressure_placeholder", "noted", station, message)

@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from math import hypot
 from typing import NamedTuple
 
 import pandas as pd
 
 from gravgis.core.findings import Finding, any_fails
-from gravgis.core.rules import Rule
 from gravgis.core.text import Text, joined, name_some
 from gravgis.instruments.absolute.corrections import GREATEST_UGAL, MODELLED, TITLES, is_impossible
 from gravgis.instruments.absolute.g_checks import LOCAL_CLOCK
-from gravgis.instruments.absolute.scatter import about_colour, departures_ugal, scatter
-from gravgis.instruments.absolute.sets import PierGravity
+from gravgis.instruments.absolute.scatter import about_colour, outlier_reach_ugal, scatter
+from gravgis.instruments.absolute.sets import PierGravity, Transfer
 from gravgis.instruments.absolute.tide_fit import TideFit
 from gravgis.standards import meters as standard
-from gravgis.standards.orders import CONTROL_STANDARD, PRESSURE_ADMITTANCE_MGAL_HPA
+from gravgis.standards.orders import PRESSURE_ADMITTANCE_MGAL_HPA
+from gravgis.standards.verdicts import Check, judged
 
 _LATE_START_MIN, _LIKELY_WEATHER_HPA = 2, 25
-_CLAUSE = f"{CONTROL_STANDARD} 6.4.1"
 
 
 class Course(NamedTuple):
@@ -39,7 +39,7 @@ def earned_order(findings: Iterable[Finding]) -> str:
 def check_sets(station: str, sets: pd.DataFrame, course: Course, pier: PierGravity, fit: TideFit) -> Iterator[Finding]:
     used = sets[sets["is_used"]]
     yield from _check_amount(station, sets, course, pier.error_ugal)
-    yield from _check_timing(sets, course.knows_starts)
+    yield from _check_timing(station, sets, course.knows_starts)
     yield from _check_pairs(station, sets, pier)
     yield from _check_outliers(used)
     yield from _check_sizes(station, used)
@@ -55,38 +55,59 @@ def _check_amount(station: str, sets: pd.DataFrame, course: Course, error_ugal: 
         f"There are {least} sets of {made} drops, each with {accepted} accepted.",
         f"合格组不得少于 {least} 组，每组下落 {made} 次、合格 {accepted} 次以上。",
     )
-    yield from Rule("absolute_sets", _CLAUSE, demand, more, least).at_least(pd.Series({station: sets["passes"].sum()}))
+    yield from Check("absolute_sets", demand, more, least).at_least(pd.Series({station: sets["passes"].sum()}))
     most = standard.MOST_VOID_SETS
     demand = Text(f"At most {most} sets are void.", f"无效组不得超过 {most} 组。")
-    yield from Rule("absolute_restart", _CLAUSE, demand, again, most).at_most(
+    yield from Check("absolute_restart", demand, again, most).at_most(
         pd.Series({station: (~sets["passes"]).sum() + course.absent_sets})
     )
     most, stop_h = standard.LONGEST_STOP_H, course.longest_stop_h
     demand = Text(f"The meter never stops for {most} h.", f"仪器停止工作不得达 {most} h 以上。")
-    yield from Rule("absolute_restart", _CLAUSE, demand, again, most, "h").at_most(pd.Series({station: stop_h}))
+    yield from Check("absolute_restart.stop", demand, again, most, "h").judge(
+        pd.Series({station: stop_h}), lambda hours: hours >= most
+    )
     most = standard.ABSOLUTE_ERROR_UGAL
     demand = Text(f"The grand mean has an error within {most} µGal.", f"总均值中误差不应超过 {most} µGal。")
-    rule = Rule("absolute_error", _CLAUSE, demand, more, most, "µGal")
+    rule = Check("absolute_error", demand, more, most, "µGal")
     yield from rule.at_most(pd.Series({station: error_ugal}))
 
 
-def _check_timing(sets: pd.DataFrame, knows_starts: bool) -> Iterator[Finding]:
-    starts = sets.set_index("set")["start_utc"]
-    if not knows_starts:
-        starts -= starts.iloc[0] - starts.iloc[0].floor("h")
-    slots = starts.dt.round(f"{standard.SET_INTERVAL_MIN}min")
-    is_off = (starts - slots).abs() > pd.Timedelta(minutes=_LATE_START_MIN)
-    is_off |= (
-        slots.diff()
-        .dropna()
-        .ne(pd.Timedelta(minutes=standard.SET_INTERVAL_MIN))
-        .reindex(starts.index, fill_value=False)
+def check_value(station: str, pier: PierGravity, transfer: Transfer, meter_sd_ugal: float) -> Iterator[Finding]:
+    """At the reference height, where the standard states it. No number of drops shows the meter's own error."""
+    if not meter_sd_ugal:
+        return
+    transfer_ugal = 1000 * transfer.gradient_sd_mgal_m * (transfer.drop_height_m - standard.REFERENCE_HEIGHT_M)
+    most = standard.ABSOLUTE_ERROR_UGAL
+    demand = Text(
+        f"With the meter's own error, a datum station's is within {most} µGal.",
+        f"计入仪器系统误差后，基准点的测定中误差不应超过 {most} µGal。",
     )
-    demand = Text("A set starts on each hour and half hour.", "各组应在整点和整 30 分依次开始。")
-    if not knows_starts:
-        demand = Text("The sets follow each other at half hours.", "相邻组之间应相隔 0.5 h。")
-    remedy = Text("The values are still used.", "观测值仍予采用。")
-    yield from Rule("absolute_timing", _CLAUSE, demand, remedy, severity="warning").never(is_off)
+    remedy = Text("The value may serve as control, but not as a datum station.", "该成果可作已知值，但不能作为基准点。")
+    error_ugal = hypot(pier.error_ugal, meter_sd_ugal, transfer_ugal)
+    yield from Check("absolute_error.value", demand, remedy, most, "µGal").at_most(pd.Series({station: error_ugal}))
+
+
+def _check_timing(station: str, sets: pd.DataFrame, knows_starts: bool) -> Iterator[Finding]:
+    """Half hours may be missed, since 6.4.1 c permits short stops, but not as a rule."""
+    starts, interval = sets.set_index("set")["start_utc"], pd.Timedelta(minutes=standard.SET_INTERVAL_MIN)
+    late = pd.Timedelta(minutes=_LATE_START_MIN)
+    remedy = Text(
+        "The values are still used, but do not make a datum station.", "观测值仍予采用，但不能作为基准点成果。"
+    )
+    demand = Text("Each set starts on the hour or half hour.", "各组应在整点或整 30 分开始。")
+    if knows_starts:
+        yield from Check("absolute_timing", demand, remedy).never((starts - starts.dt.round(interval)).abs() > late)
+    else:
+        lacking = Text(
+            "Not checked: a set's start needs the Drop Interval of g's project file.",
+            "未检查：推算各组的开始时刻需要 g 软件项目文件中的 Drop Interval。",
+        )
+        yield judged("absolute_timing", "unchecked", station, joined(demand, lacking))
+    gaps = starts.diff().dropna()
+    is_off = (gaps - interval).abs() > 2 * late
+    is_off &= (gaps < interval) | (is_off.mean() > 1 / 2)
+    demand = Text("The sets follow each other at half hours.", "相邻组之间应相隔 0.5 h。")
+    yield from Check("absolute_timing.interval", demand, remedy).never(is_off)
 
 
 def _check_pairs(station: str, sets: pd.DataFrame, pier: PierGravity) -> Iterator[Finding]:
@@ -104,13 +125,11 @@ def _check_pairs(station: str, sets: pd.DataFrame, pier: PierGravity) -> Iterato
             f"These sets have no partner, and were left out: {single}.", f"以下各组无法配对，未予采用：{single}。"
         )
         message = joined(message, left)
-    yield Finding(
-        "absolute_pairs", "warning" if single else "pass", station, message, pier.separation_ugal, unit="µGal"
-    )
+    yield judged("absolute_pairs", "noted" if single else "met", station, message, pier.separation_ugal, unit="µGal")
 
 
 def _check_outliers(used: pd.DataFrame) -> Iterator[Finding]:
-    away_ugal, reach_ugal = departures_ugal(used)
+    away_ugal, reach_ugal = about_colour(used["corrected_ugal"], used).abs(), outlier_reach_ugal(used)
     demand = Text(
         f"A set lies within {reach_ugal:g} µGal of the others.", f"组均值与其余各组之差宜在 {reach_ugal:g} µGal 以内。"
     )
@@ -118,7 +137,7 @@ def _check_outliers(used: pd.DataFrame) -> Iterator[Finding]:
         "If it was disturbed, switch its drops off with 'active', or process again in g without it.",
         "若该组受到干扰，请用 active 列将其停用，或在 g 软件中剔除后重新处理。",
     )
-    rule = Rule("absolute_outlier", "", demand, remedy, reach_ugal, "µGal", "warning")
+    rule = Check("absolute_outlier", demand, remedy, reach_ugal, "µGal")
     yield from rule.at_most(away_ugal.set_axis(used["set"]))
 
 
@@ -131,7 +150,7 @@ def _check_sizes(station: str, used: pd.DataFrame) -> Iterator[Finding]:
             "was computed from, and their units.",
             f"{title.zh}改正达 {size_ugal:.0f} µGal，不可能如此之大。请核对计算所用的数据及其单位。",
         )
-        yield Finding("absolute_impossible", "fail", station, message, size_ugal, GREATEST_UGAL[name], "µGal")
+        yield judged("absolute_impossible", "broken", station, message, size_ugal, GREATEST_UGAL[name], "µGal")
 
 
 def _check_pressure(station: str, sets: pd.DataFrame) -> Iterator[Finding]:
@@ -141,7 +160,9 @@ def _check_pressure(station: str, sets: pd.DataFrame) -> Iterator[Finding]:
             "barometer.",
             f"气压与该高程的标准气压相差 {usual_hpa:+.0f} hPa，请核对高程和气压计。",
         )
-        yield Finding("absolute_uncorrected", "warning", station, message, abs(usual_hpa), _LIKELY_WEATHER_HPA, "hPa")
+        yield judged(
+            "absolute_uncorrected.pressure", "broken", station, message, abs(usual_hpa), _LIKELY_WEATHER_HPA, "hPa"
+        )
 
 
 def _check_tide(station: str, sets: pd.DataFrame, fit: TideFit, is_from_g: bool) -> Iterator[Finding]:
@@ -162,13 +183,13 @@ def _check_tide(station: str, sets: pd.DataFrame, fit: TideFit, is_from_g: bool)
             f"组间离散度为 {fit.scatter_ugal:.0f} µGal，而改用其他时刻的固体潮或不加改正时仅为 "
             f"{fit.best_scatter_ugal:.0f} µGal。",
         )
-        yield Finding("absolute_tide", "fail", station, joined(fault, remedy), fit.scatter_ugal, unit="µGal")
+        yield judged("absolute_tide", "broken", station, joined(fault, remedy), fit.scatter_ugal, unit="µGal")
     elif is_no_help:
         fault = Text(
             f"The sets scatter by {with_ours:.0f} µGal with the tide correction and {without:.0f} without it.",
             f"加固体潮改正后组间离散度为 {with_ours:.0f} µGal，不加时为 {without:.0f} µGal。",
         )
-        yield Finding("absolute_tide", "fail", station, joined(fault, remedy), with_ours, unit="µGal")
+        yield judged("absolute_tide", "broken", station, joined(fault, remedy), with_ours, unit="µGal")
     elif not is_from_g and fit.hidden_ugal > (limit_ugal := standard.ABSOLUTE_ERROR_UGAL):
         doubt = Text(
             "Not checked: the time zone. The session is too short, or too noisy, for the tide to test it: another "
@@ -177,4 +198,4 @@ def _check_tide(station: str, sets: pd.DataFrame, fit: TideFit, is_from_g: bool)
             f"{fit.hidden_ugal:.0f} µGal 而不被察觉。",
         )
         message = joined(doubt, remedy)
-        yield Finding("absolute_unchecked", "warning", station, message, fit.hidden_ugal, limit_ugal, "µGal")
+        yield judged("absolute_unchecked", "unchecked", station, message, fit.hidden_ugal, limit_ugal, "µGal")

@@ -6,20 +6,23 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from gravgis.core.findings import Finding, Severity
+from gravgis.core.findings import Finding, Outcome
 from gravgis.core.text import Text, joined, name_some
 from gravgis.instruments.absolute.corrections import GREATEST_UGAL, TITLES
 from gravgis.instruments.absolute.g_sets import Audit, Clock, Origin, Placeholder
 from gravgis.instruments.absolute.sets import Transfer
 from gravgis.standards.meters import ABSOLUTE_ERROR_UGAL
-from gravgis.standards.orders import CONTROL_STANDARD
+from gravgis.standards.verdicts import judged
 
 LOCAL_CLOCK = Text(
     "If the computer's clock kept local time, process again in g with the Time Offset that brings it to UTC.",
     "若计算机时钟确为当地时间，请在 g 软件中设置 Time Offset 将其换算为 UTC，再重新处理。",
 )
+ALL_CORRECTED = Text(
+    "The tide, the pressure, polar motion, the speed of light and the height are corrected for.",
+    "已作固体潮、气压、极移、光速有限和高度改正。",
+)
 
-_CLAUSE = f"{CONTROL_STANDARD} 6.5.1"
 # g's tide may lack the permanent part, which is up to 4.8 µGal. The others follow the same formulas as ours.
 _TIDE_AGREES_UGAL, _OTHERS_AGREE_UGAL = 5.0, 1.0
 _ACCOUNTS: dict[Origin, Text] = {
@@ -53,13 +56,15 @@ def check_audit(
             f"以下改正沿用 g 软件的值，未经检查：{unchecked.zh}。核对气压改正需要各组的 Pres，核对海潮负荷需要 "
             "`ocean_loading`，核对极移需要 `pole_file`（或 `pole_x` 和 `pole_y`）。",
         )
-        yield Finding("absolute_unchecked", "warning", station, message)
+        yield judged("absolute_unchecked", "unchecked", station, message)
     lacking = {name: remedy for name, remedy in _REMEDIES.items() if audit.origins[name] == "lacking"}
     if placeholder:
         del lacking["pressure_ugal"]
         yield _placeholder_finding(station, placeholder)
     if lacking:
-        yield Finding("absolute_uncorrected", "fail", station, joined(*lacking.values()), clause=_CLAUSE)
+        yield judged("absolute_uncorrected", "broken", station, joined(*lacking.values()))
+    elif not placeholder:
+        yield judged("absolute_uncorrected", "met", station, ALL_CORRECTED)
 
 
 def _titles(names: Iterable[str]) -> Text:
@@ -76,7 +81,7 @@ def _check_impossible(station: str, audit: Audit) -> Iterator[Finding]:
             f"g 软件的{title.zh}改正最大达 {worst_ugal:+.1f} µGal，不可能如此之大，涉及以下各组：{sets}。现已将其扣除，"
             "资料齐全时代之以本程序的改正。请在 g 软件中更正相应输入后重新处理。",
         )
-        yield Finding("absolute_impossible", "fail", station, fault, abs(worst_ugal), GREATEST_UGAL[name], "µGal")
+        yield judged("absolute_impossible", "broken", station, fault, abs(worst_ugal), GREATEST_UGAL[name], "µGal")
 
 
 def _placeholder_finding(station: str, placeholder: Placeholder) -> Finding:
@@ -91,8 +96,8 @@ def _placeholder_finding(station: str, placeholder: Placeholder) -> Finding:
         f"（{shown}）。若该值确为实测，请在 g 软件中启用气压改正后重新处理。",
     )
     if abs(correction_ugal) > _OTHERS_AGREE_UGAL:
-        return Finding("absolute_uncorrected", "fail", station, message, clause=_CLAUSE)
-    return Finding("pressure_placeholder", "warning", station, message)
+        return judged("absolute_uncorrected", "broken", station, message)
+    return judged("pressure_placeholder", "noted", station, message)
 
 
 def _check_agreement(station: str, audit: Audit, expected_transfer_ugal: float | None) -> Iterator[Finding]:
@@ -124,11 +129,11 @@ def _check_agreement(station: str, audit: Audit, expected_transfer_ugal: float |
             f"g's correction does not agree with ours: {names}. Check the position, heights and pole, here and in g.",
             f"g 软件的{names.zh}改正与本程序不符。请核对此处和 g 软件中的坐标、高度及地极坐标。",
         )
-        severity: Severity = "fail" if wrong[worst] > ABSOLUTE_ERROR_UGAL else "warning"
+        outcome: Outcome = "broken" if wrong[worst] > ABSOLUTE_ERROR_UGAL else "unsure"
         message = joined(fault, *parts)
-        yield Finding("absolute_corrections", severity, station, message, wrong[worst], _limit_ugal(worst), "µGal")
+        yield judged("absolute_corrections", outcome, station, message, wrong[worst], _limit_ugal(worst), "µGal")
     elif parts:
-        yield Finding("absolute_corrections", "pass", station, joined(*parts))
+        yield judged("absolute_corrections", "met", station, joined(*parts))
 
 
 def _limit_ugal(name: str) -> float:
@@ -164,7 +169,7 @@ def check_lone_set_file(
         lead = Text(
             "There is no project file beside the set file, or in `project`.", "组文件旁和 `project` 中均无项目文件。"
         )
-        yield Finding("absolute_project", "warning", station, joined(lead, *parts))
+        yield judged("absolute_project", "noted", station, joined(lead, *parts))
 
 
 def check_clock(station: str, clock: Clock, is_zone_given: bool) -> Iterator[Finding]:
@@ -172,7 +177,7 @@ def check_clock(station: str, clock: Clock, is_zone_given: bool) -> Iterator[Fin
     if is_zone_given:
         kept = Text("`timezone` was not applied: g keeps its times in UTC.", "未采用 `timezone`：g 软件的时间为 UTC。")
         otherwise = Text("Otherwise, leave the option out.", "否则请去掉该选项。")
-        yield Finding("absolute_clock", "warning", station, joined(kept, LOCAL_CLOCK, otherwise))
+        yield judged("absolute_clock", "noted", station, joined(kept, LOCAL_CLOCK, otherwise))
     if not clock.offset_h:
         return
     offset = f"{clock.offset_h:+.4g} h"
@@ -183,7 +188,7 @@ def check_clock(station: str, clock: Clock, is_zone_given: bool) -> Iterator[Fin
             f"未检查各组时间是否已含项目的 Time Offset（{offset}），现按已含处理。请在 g 软件中启用固体潮改正后"
             "重新处理，即可判明。",
         )
-        yield Finding("absolute_unchecked", "warning", station, message)
+        yield judged("absolute_unchecked", "unchecked", station, message)
         return
     added = Text(
         f"The project's Time Offset of {offset} was added to the sets' times, as g's tide shows that they lack it.",
@@ -193,4 +198,4 @@ def check_clock(station: str, clock: Clock, is_zone_given: bool) -> Iterator[Fin
         f"The sets' times hold the project's Time Offset of {offset} already, as g's tide shows.",
         f"g 软件的固体潮表明各组时间已含项目的 Time Offset（{offset}）。",
     )
-    yield Finding("absolute_clock", "pass", station, added if clock.lacks_offset else held)
+    yield judged("absolute_clock", "met", station, added if clock.lacks_offset else held)

@@ -7,7 +7,6 @@ from datetime import UTC, tzinfo
 import pandas as pd
 
 from gravgis.core.errors import InputError
-from gravgis.core.findings import Finding
 from gravgis.core.text import Text
 from gravgis.geodesy.normal_gravity import ABSOLUTE_MGAL
 from gravgis.io.tables import columns as c
@@ -16,6 +15,7 @@ from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.table import Table
 from gravgis.io.tables.times import TIME_COLUMNS, read_times_utc
 from gravgis.standards.meters import SET_INTERVAL_MIN
+from gravgis.standards.verdicts import judged
 
 _SET = c.Column("set", "set_no group 组 组号")
 _GRAVITY = c.Column("gravity_mgal", "gravity observed_gravity 重力值 观测重力值", "g", c.GRAVITY.units, *ABSOLUTE_MGAL)
@@ -47,19 +47,11 @@ def read_drops(source: Source, zone: tzinfo | None, intake: Intake) -> pd.DataFr
             "该组号在其他组之后再次出现，请连续编号。",
         )
         raise table.error(cause, int(returns.idxmax()), _SET)
-    if drops["pressure_hpa"].isna().all():
-        message = Text(
-            "The drops have no pressure, so it was not corrected for. That costs 3 µGal for every 10 hPa.",
-            "下落数据中没有气压，未作气压改正。气压每偏离 10 hPa，误差为 3 µGal。",
-        )
-        intake.findings.append(
-            Finding("absolute_uncorrected", "fail", table.name, message, clause="GB/T 20256-2006 6.5.1")
-        )
     if zone and _states_its_zone(table) and not (zone is UTC and c.TIME_UTC in table):
         message = Text(
             "`timezone` was not used: the drops' times state their own.", "未采用 `timezone`：下落时间已注明时区。"
         )
-        intake.findings.append(Finding("absolute_option", "warning", table.name, message))
+        intake.findings.append(judged("absolute_option", "noted", table.name, message))
     return drops.reset_index(drop=True)
 
 

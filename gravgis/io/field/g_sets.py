@@ -20,6 +20,7 @@ from gravgis.io.tables.sheets import Source, is_binary_table
 from gravgis.io.tables.text_files import read_text
 from gravgis.io.tables.times import parse_moment
 from gravgis.io.tables.values import is_missing, parse_number, tidy
+from gravgis.standards.verdicts import judged
 
 # Versions and meters differ in their columns, so they are found by name. Early ones call the transfer Datum.
 _REQUIRED = {
@@ -119,7 +120,7 @@ def _rows(path: Path, lines: list[str], first: int, findings: list[Finding]) -> 
         message = Text(
             f"{path.name}: rows {rows} begin with # and were left out.", f"{path.name}：第 {rows} 行以 # 开头，已略去。"
         )
-        findings.append(Finding("rows_ignored", "warning", path.name, message))
+        findings.append(judged("rows_ignored", "noted", path.name, message))
 
 
 def _set(cells: dict[str, str]) -> tuple[int, dict[str, object]]:

@@ -14,7 +14,7 @@ from gravgis.core.text import Text
 from gravgis.io.tables.sheets import Source, is_binary_table
 from gravgis.io.tables.text_files import read_bytes, read_text
 from gravgis.io.tables.values import plain_id
-from gravgis.standards.orders import CONTROL_STANDARD
+from gravgis.standards.verdicts import judged
 
 NUMBER = r"([+-]?\d{1,12}(?:[.,]\d{0,12})?)[ \t]*"
 MICROGAL = r"(?:\S{1,3}Gal|礕al)"  # the µ comes in many encodings, and read as GBK it swallows the G
@@ -169,7 +169,5 @@ def read_report(path: Path, findings: list[Finding]) -> AbsoluteValue:
         f"{path.name}：{100 * height_m:g} cm 高处的 {gravity_mgal:.3f} mGal 归算至 {station} 墩面为 "
         f"{at_mark_mgal:.3f} mGal。",
     )
-    findings.append(
-        Finding("absolute_value", "pass", station, message, at_mark_mgal, None, "mGal", f"{CONTROL_STANDARD} C.8")
-    )
+    findings.append(judged("absolute_value", "met", station, message, at_mark_mgal, None, "mGal"))
     return AbsoluteValue(station, at_mark_mgal, sd_ugal / 1000)

@@ -13,7 +13,7 @@ import pandas as pd
 from gravgis.core.findings import worst_first
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
-from gravgis.instruments.absolute.checks import check_sets, earned_order
+from gravgis.instruments.absolute.checks import check_sets, check_value, earned_order
 from gravgis.instruments.absolute.sets import PierGravity, pier_gravity
 from gravgis.instruments.absolute.tide_fit import fit_tide
 from gravgis.io.field.g_sets import is_set_file, project_beside
@@ -102,7 +102,10 @@ def compute_absolute(
     intake.refuse_unused()
     sets, site = session.sets, setting.site
     pier = pier_gravity(sets, setting.transfer, setting.options.meter_sd)
-    judged = check_sets(options.station, sets, session.course, pier, fit_tide(sets, site))
+    judged = [
+        *check_sets(options.station, sets, session.course, pier, fit_tide(sets, site)),
+        *check_value(options.station, pier, setting.transfer, setting.options.meter_sd),
+    ]
     findings = worst_first([*intake.findings, *check_setting(setting), *session.findings, *judged])
     row = _rounded(options.station, pier)
     control = {name: row[name] for name in ("station", "gravity_mgal", "gravity_sd_mgal", "above_pier_mgal")}

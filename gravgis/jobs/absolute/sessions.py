@@ -14,7 +14,7 @@ from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text
 from gravgis.instruments.absolute import g_checks
-from gravgis.instruments.absolute.barometer import check_barometer, sift_pressures
+from gravgis.instruments.absolute.barometer import Barometer, check_barometer, sift_pressures
 from gravgis.instruments.absolute.checks import Course
 from gravgis.instruments.absolute.corrections import CORRECTIONS, modelled_corrections
 from gravgis.instruments.absolute.g_sets import audit_corrections, find_placeholder, settle_clock
@@ -28,6 +28,7 @@ from gravgis.jobs.absolute.setting import Setting
 from gravgis.reduction.correction_checks import check_loading
 from gravgis.reduction.ocean_loading import Loading, load_correction_mgal, ocean_loading
 from gravgis.standards.meters import ABSOLUTE_ERROR_UGAL
+from gravgis.standards.verdicts import judged
 
 _SET_COLUMNS = [
     *("set", "start_utc", "time_utc", "drops", "accepted", "reported_ugal", "transfer_ugal", *CORRECTIONS),
@@ -55,7 +56,18 @@ def session_of_drops(setting: Setting, zone: tzinfo | None, intake: Intake) -> S
     sets = chosen_sets(set_means(drops), setting.is_red_blue)
     course = Course(times.diff().max() / pd.Timedelta(hours=1))
     findings = [*check_barometer(setting.options.station, barometer), *_check_loading(setting, loading)]
-    return Session(sets, drops, course, findings)
+    return Session(sets, drops, course, [*findings, _judge_corrections(setting.options.station, barometer)])
+
+
+def _judge_corrections(station: str, barometer: Barometer) -> Finding:
+    """Drops are refused without what the other corrections need."""
+    if barometer.pressure_hpa.notna().any():
+        return judged("absolute_uncorrected", "met", station, g_checks.ALL_CORRECTED)
+    message = Text(
+        "The drops have no usable pressure, so it was not corrected for. That costs 3 µGal for every 10 hPa.",
+        "下落数据中没有可用的气压，未作气压改正。气压每偏离 10 hPa，误差为 3 µGal。",
+    )
+    return judged("absolute_uncorrected", "broken", station, message)
 
 
 def session_of_g(setting: Setting, zone: tzinfo | None, intake: Intake) -> Session:
@@ -97,7 +109,7 @@ def session_of_g(setting: Setting, zone: tzinfo | None, intake: Intake) -> Sessi
             "`light_speed` was not added: g corrects for the speed of light when it fits each drop.",
             "未加入 `light_speed`：g 软件在解算每次下落时已作光速有限改正。",
         )
-        findings.append(Finding("absolute_option", "warning", options.station, message))
+        findings.append(judged("absolute_option", "noted", options.station, message))
     return Session(sets, pd.DataFrame(), course, findings)
 
 
@@ -145,4 +157,4 @@ def _check_same_session(station: str, project: Report, sets: pd.DataFrame) -> It
             f"{project.path.name} 中的重力值与各组均值相差 {away_ugal:.0f} µGal，两个文件并非出自同一次处理，"
             "其中的高度未必适用。请从 g 软件重新导出这两个文件。",
         )
-        yield Finding("absolute_project", "fail", station, message, away_ugal, reach_ugal, "µGal")
+        yield judged("absolute_project.session", "broken", station, message, away_ugal, reach_ugal, "µGal")

@@ -17,6 +17,7 @@ from gravgis.instruments.absolute.sets import Transfer
 from gravgis.io.field.pole import read_pole_arcsec
 from gravgis.io.places.absolute_reports import Report
 from gravgis.jobs.absolute.options import AbsoluteOptions
+from gravgis.standards.verdicts import judged
 
 # By how much a given value may differ from the project's through rounding, and the corrections that rest on it.
 _ROUNDING = {
@@ -130,7 +131,7 @@ def check_setting(setting: Setting) -> Iterator[Finding]:
     station, file = setting.options.station, f"{project.path.name} ({project.station or '?'})"
     if setting.taken:
         listed = ", ".join(f"`{name}` {value:.10g}" for name, value in setting.taken.items())
-        yield Finding("absolute_project", "pass", station, Text(f"From {file}: {listed}.", f"取自 {file}：{listed}。"))
+        yield judged("absolute_project", "met", station, Text(f"From {file}: {listed}.", f"取自 {file}：{listed}。"))
     if setting.disputed:
         pairs = (
             (name, f"{getattr(setting.options, name):.10g}", f"{old:.10g}") for name, old in setting.disputed.items()
@@ -141,4 +142,4 @@ def check_setting(setting: Setting) -> Iterator[Finding]:
             f"These were used as given, though {file} differs: {changes}. Leave them out to take the project's.",
             f"以下各值与 {file} 不符，已按给定值计算：{changes.zh}。如需采用项目文件中的值，请勿给出这些选项。",
         )
-        yield Finding("absolute_project", "warning", station, message)
+        yield judged("absolute_project", "noted", station, message)

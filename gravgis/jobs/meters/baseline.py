@@ -12,7 +12,7 @@ import pandas as pd
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
 from gravgis.instruments.baseline import check_baseline as check_rules
-from gravgis.instruments.baseline import span_of
+from gravgis.instruments.baseline import check_lines, span_of
 from gravgis.instruments.rounds import by_meter, check_rounds, closed_rounds, with_local_start, with_residuals
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
@@ -47,9 +47,10 @@ def check_baseline(
     kind: Literal["short", "long"] = "short",
     control: Source | Sequence[Source] | None = None,
     rejections: Source | None = None,
+    difficult: bool = False,
     progress: Progress = silent,
 ) -> Baseline:
-    """Judge the survey of a calibration baseline (GB/T 20256-2006 4.3.4, 4.4.4, 7.5.1 b).
+    """Judge the survey of a calibration baseline (GB/T 20256-2006 4.3.4, 4.4.4, 5.3, 7.5.1).
 
     Returns
     -------
@@ -76,6 +77,7 @@ def check_baseline(
         *check_rounds(rounds, work.zone),
         *work.check_choices(work.setups.only(rounds.sheets["setup"])),
         *check_rules(options.kind, span, segments, own, work.control["order"]),
+        *check_lines(rounds, work.limits),
     )
     return Baseline(
         segments=segments,

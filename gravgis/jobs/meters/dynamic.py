@@ -12,6 +12,7 @@ import pandas as pd
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
 from gravgis.instruments import dynamic
+from gravgis.instruments.outcomes import passing
 from gravgis.instruments.rounds import by_meter, check_rounds, closed_rounds, with_local_start, with_residuals
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
@@ -75,15 +76,16 @@ def run_dynamic_test(
     rounds = closed_rounds(work.setups.table, work.exclusions)
     segments, differences = by_meter(rounds.results), with_residuals(rounds.results)
     tested, agreement = dynamic.meter_precision(rounds, segments), dynamic.consistency(rounds, segments, work.limits)
-    passes = dynamic.passes(tested, work.limits)
+    judged = list(dynamic.check_meters(tested, rounds, work.limits))
+    passes = passing(tested.index.to_series(), judged)
     findings = work.findings_with(
         *check_rounds(rounds, work.zone),
         *work.check_choices(work.setups.only(rounds.sheets["setup"])),
-        *dynamic.check_meters(tested, work.limits),
+        *judged,
         *dynamic.check_consistency(agreement, segments, work.limits),
     )
     return DynamicTest(
-        meters=tested.assign(passes=passes).reset_index(),
+        meters=work.with_local_times(tested.assign(passes=passes).reset_index()),
         consistency=agreement.reset_index(),
         segments=segments.reset_index(drop=True),
         differences=work.with_local_times(differences),

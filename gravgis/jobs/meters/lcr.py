@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import pandas as pd
 
@@ -19,6 +19,8 @@ from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.results import Figure, Provenance
 from gravgis.jobs.common.tabulated import Tabulated
 from gravgis.jobs.meters.options import METER_LCR, LcrOptions
+from gravgis.standards.editions import EDITIONS
+from gravgis.standards.orders import Limits, Order
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -31,7 +33,12 @@ class LcrChecks(Tabulated):
 
 @documented(METER_LCR)
 def check_lcr(
-    book: Source, *, columns: Mapping[str, str] | str | None = None, progress: Progress = silent
+    book: Source,
+    *,
+    order: Order = "dense",
+    edition: Literal[2018, 2000] = 2018,
+    columns: Mapping[str, str] | str | None = None,
+    progress: Progress = silent,
 ) -> LcrChecks:
     """Sensitivity, levels, zero and linearity of LaCoste & Romberg meters (GB/T 20256-2006 Appendices F to L).
 
@@ -54,7 +61,7 @@ def check_lcr(
     [False]
     """
     options = LcrOptions.of_call(locals())
-    intake = intake_for(options)
+    intake, limits = intake_for(options), Limits(options.order, EDITIONS[options.edition], False)
     progress(0.0, Text("Reading the book", "读取检验记录"))
     checks = read_lcr_checks(options.book, intake)
     intake.refuse_unused()
@@ -62,6 +69,8 @@ def check_lcr(
         checks=checks,
         entries=lcr.completed_days(checks),
         _figures=[Figure("checks", Text("Checks", "检验项数"), len(checks))],
-        findings=worst_first([*intake.findings, *lcr.check_outcomes(checks), *lcr.check_completeness(checks)]),
+        findings=worst_first(
+            [*intake.findings, *lcr.check_outcomes(checks, limits), *lcr.check_completeness(checks, limits)]
+        ),
         provenance=Provenance.of(options),
     )

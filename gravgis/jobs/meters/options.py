@@ -129,6 +129,7 @@ class BaselineOptions(FieldOptions):
     ] = "short"
     control: Control = ()
     rejections: Rejections = None
+    difficult: Difficult = False
 
 
 METER_BASELINE = Job(
@@ -157,6 +158,8 @@ class LcrOptions(Options):
             positional=True,
         ),
     ]
+    order: SurveyOrder = "dense"
+    edition: EditionYear = 2018
     columns: Columns = None
 
 
@@ -197,6 +200,7 @@ class RegisterOptions(Options):
             Text("A date such as 2026-05-01; by default, today.", "如 2026-05-01；默认为今天。"),
         ),
     ] = None
+    order: SurveyOrder = "dense"
     edition: EditionYear = 2018
     columns: Columns = None
 

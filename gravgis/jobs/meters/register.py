@@ -14,6 +14,7 @@ from gravgis.core.findings import worst_first
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
 from gravgis.instruments import register
+from gravgis.instruments.control_chart import check_chart, control_chart
 from gravgis.io.field.meter_table import read_meters
 from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.times import parse_date
@@ -24,7 +25,7 @@ from gravgis.jobs.common.tabulated import Tabulated
 from gravgis.jobs.meters.options import METER_REGISTER, RegisterOptions
 from gravgis.report import instrument_charts
 from gravgis.standards.editions import EDITIONS
-from gravgis.standards.orders import Limits
+from gravgis.standards.orders import Limits, Order
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -41,11 +42,12 @@ def review_meters(
     meters: Source,
     *,
     on: str | None = None,
+    order: Order = "dense",
     edition: Literal[2018, 2000] = 2018,
     columns: Mapping[str, str] | str | None = None,
     progress: Progress = silent,
 ) -> Register:
-    """What is valid and what is due on a day, with control charts (GB/T 17944-2018 6.2.1, 6.4; GB/T 19022 7.1).
+    """What is valid and what is due on a day, with control charts (GB/T 17944-2018 6.2.1, 6.3.1, 6.4).
 
     Returns
     -------
@@ -61,11 +63,11 @@ def review_meters(
     [False]
     """
     options = RegisterOptions.of_call(locals())
-    intake, limits = intake_for(options), Limits("dense", EDITIONS[options.edition], False)
+    intake, limits = intake_for(options), Limits(options.order, EDITIONS[options.edition], False)
     progress(0.0, Text("Reading the meters table", "读取仪器表"))
     day, listed = parse_date(options.on) if options.on else date.today(), read_meters(options.meters, None, intake)
     intake.refuse_unused()
-    table, chart = register.register(listed, day, limits), register.control_chart(listed, day)
+    table, chart = register.register(listed, day, limits), control_chart(listed, day)
     return Register(
         meters=table,
         chart=chart,
@@ -75,8 +77,6 @@ def review_meters(
             Figure("meters_ready", Text("Ready for work", "可投入作业的台数"), int(table["passes"].sum())),
         ],
         _plot=partial(instrument_charts.control_charts, chart) if len(chart) else None,
-        findings=worst_first(
-            [*intake.findings, *register.check_register(table, day, limits), *register.check_chart(chart)]
-        ),
+        findings=worst_first([*intake.findings, *register.check_register(listed, day, limits), *check_chart(chart)]),
         provenance=Provenance.of(options),
     )

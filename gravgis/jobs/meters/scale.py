@@ -87,7 +87,7 @@ def calibrate_scale(
     rounds = closed_rounds(setups, work.exclusions)
     course = scale.measure_course(setups, rounds, work.control)
     found = scale.find_scales(setups, course, work.control, work.meters, options.recheck)
-    judged = [list(check_scale(each, work.limits, options.recheck, options.by_air)) for each in found]
+    judged = [list(check_scale(each, work.control, work.limits, options.recheck, options.by_air)) for each in found]
     scales = scale.scales_table(found, [not any_fails(own) for own in judged])
     known = scale.with_misfits(course.known, found)
     shown = name_some(f"{row.meter}: {row.scale:.6f}" for row in scales.itertuples())

@@ -12,6 +12,7 @@ import pandas as pd
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text, name_some
 from gravgis.instruments import static
+from gravgis.instruments.outcomes import passing
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
@@ -65,9 +66,9 @@ def run_static_test(
     """
     work = Fieldwork.read(StaticOptions.of_call(locals()), progress)
     tested, curve = static.drift_curves(work.readings)
-    needed_h = static.needed_hours(tested, work.meters, work.limits)
-    tested["passes"] = static.passes(tested, needed_h)
-    findings = work.findings_with(*static.check_static(tested, needed_h, work.limits), without=["meter_uncalibrated"])
+    judged = [*static.check_static(tested, work.readings, work.meters, work.limits), *static.check_linearity(curve)]
+    tested["passes"] = passing(tested["meter"], judged)
+    findings = work.findings_with(*judged, without=["meter_uncalibrated"])
     drifts = name_some(f"{row.meter}: {row.drift_mgal_h:+.5f}" for row in tested.itertuples())
     return StaticTest(
         meters=work.with_local_times(tested),

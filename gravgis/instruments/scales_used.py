@@ -1,0 +1,68 @@
+"""Whether a network used the scale factors that its own survey found."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gravgis.core.findings import Finding, Outcome
+from gravgis.core.text import Text, joined
+from gravgis.standards.meters import RECHECK_AGREEMENT
+from gravgis.standards.orders import READING_SPREAD, Limits
+from gravgis.standards.verdicts import judged
+
+_NEGLIGIBLE_SHARE = 1 / 3  # of an error: in quadrature, it adds 5 %
+_ESTIMATE_AGREES_SD = 3
+
+
+def matters(used: float, right: float, span_mgal: float, limits: Limits) -> bool:
+    """Whether it shows in the order's precision, or in the readings while the two are no longer one factor."""
+    change = abs(used / right - 1)
+    is_another_factor = change > RECHECK_AGREEMENT and change * span_mgal > READING_SPREAD
+    return is_another_factor or change * span_mgal > _NEGLIGIBLE_SHARE * limits.connection_error_mgal
+
+
+def check_scales_used(
+    entries: pd.DataFrame, meters: pd.DataFrame, setups: pd.DataFrame, limits: Limits
+) -> Iterator[Finding]:
+    """`entries` are a scale job's; `meters` and `setups` a network's. Only a passed calibration binds."""
+    valid = entries[(entries["event"] == "calibration") & entries["passes"]]
+    # Serial numbers come with and without leading zeros.
+    found = {row.meter.lstrip("0"): row for row in valid.itertuples()}
+    for used in meters.itertuples():
+        if calibration := found.get(used.meter.lstrip("0")):
+            yield _judge(used, calibration, setups[setups["meter"] == used.meter], limits)
+
+
+def _judge(used: Any, calibration: Any, setups: pd.DataFrame, limits: Limits) -> Finding:
+    name, span_mgal = used.meter, np.ptp(setups["scaled_mgal"])
+    effect_mgal = abs(used.scale / calibration.scale - 1) * span_mgal
+    facts = Text(
+        f"The network used {used.scale:.6f} for {name}, and its calibration of {calibration.date} found "
+        f"{calibration.scale:.6f}. That changes a difference by up to {effect_mgal:.3f} mGal.",
+        f"重力网中仪器 {name} 的比例因子为 {used.scale:.6f}，{calibration.date} 的标定结果为 {calibration.scale:.6f}，"
+        f"对段差的影响最大为 {effect_mgal:.3f} mGal。",
+    )
+    reach = _ESTIMATE_AGREES_SD * np.hypot(used.scale_sd, np.nan_to_num(calibration.scale_sd))  # NaN if it was held
+    outcome: Outcome = "unsure"
+    if not matters(used.scale, calibration.scale, span_mgal, limits) or abs(used.scale - calibration.scale) <= reach:
+        outcome, remedy = "met", Text("", "")
+    elif not np.isnan(reach):
+        remedy = Text(
+            "The network's is its own estimate. Check the control values of both.",
+            "前者为平差估计值，请核对二者所用的已知重力值。",
+        )
+    elif calibration.date > setups["time_local"].max()[: len(calibration.date)]:
+        remedy = Text(
+            "The calibration came after the work. Decide which factor held during it.",
+            "该标定在作业结束之后，请判定作业期间应采用哪一个比例因子。",
+        )
+    else:
+        outcome = "broken"
+        remedy = Text(
+            "Put the calibration's row into the network's meters table.", "请将该标定结果填入重力网所用的仪器表。"
+        )
+    return judged("calibration_unused", outcome, name, joined(facts, remedy), effect_mgal, None, "mGal", under=limits)
