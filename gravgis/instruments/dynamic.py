@@ -20,6 +20,7 @@ from gravgis.standards.verdicts import Check
 
 # How often sound meters of just the nominal precision would draw a warning, and a failure, in one test.
 _WARNING_CHANCE, _FAILURE_CHANCE = 0.02, 1e-4
+_INDEPENDENT_SHARE = 2 / 3  # of the degrees of freedom: neighbouring segments share a station, so correlate by −½
 _AGAIN = Text("Repeat the test.", "请重新试验。")
 _UNFIT = Text("Adjust or calibrate the meter, and test it again.", "请调整或标定仪器后重新试验。")
 
@@ -98,7 +99,7 @@ def _check_layout(meters: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
 def _check_precision(precision_mgal: pd.Series, results: pd.DataFrame) -> Iterator[Finding]:
     """Eq. 12 has no limit, so it is held to the nominal precision by a χ² test, at the fewest degrees of freedom."""
     segments = results.groupby("meter")["segment"]
-    freedom = (segments.size() - segments.nunique()).where(lambda counts: counts > 0).min()
+    freedom = _INDEPENDENT_SHARE * (segments.size() - segments.nunique()).where(lambda counts: counts > 0).min()
     warning_mgal, failure_mgal = (
         round(METER_PRECISION_MGAL * float(np.sqrt(chdtri(freedom, chance / len(precision_mgal)) / freedom)), 4)
         for chance in (_WARNING_CHANCE, _FAILURE_CHANCE)

@@ -62,11 +62,11 @@ def test_a_national_test_also_has_ten_stations_and_rounds_of_eight_hours(order):
 
 @pytest.mark.parametrize(
     ("chi_square", "share", "severity"),
-    [(32.346, 0.995, "pass"), (32.346, 1.005, "warning"), (49.189, 0.995, "warning"), (49.189, 1.005, "fail")],
+    [(24.054, 0.995, "pass"), (24.054, 1.005, "warning"), (39.134, 0.995, "warning"), (39.134, 1.005, "fail")],
 )
 def test_a_national_meter_is_held_to_its_nominal_precision_by_a_test_of_our_own(chi_square, share, severity):
-    # Eq. 12 has no limit. These are the tables' χ² of 18 degrees for 2 in 100 and 1 in 10 000.
-    precision_mgal = 0.02 * np.sqrt(chi_square / 18) * share
+    # Eq. 12 has no limit. These are the tables' χ² of 12 degrees, two thirds of 18, for 2 in 100 and 1 in 10 000.
+    precision_mgal = 0.02 * np.sqrt(chi_square / 12) * share
     book = rounds("M1", 60 + 9 * precision_mgal * np.array([-1, 0, 1]), 8.02, 10)  # on each of nine segments
     result = gravgis.run_dynamic_test(book, order="basic")
     assert [(f.severity, f.clause) for f in result.findings if f.code == "dynamic_error"] == [(severity, "")]
