@@ -9,6 +9,7 @@ from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_some
 from gravgis.levelling.repeats import SLACK_M
 from gravgis.levelling.runs import Run
+from gravgis.standards.verdicts import judged
 
 _ROUNDING_M = 0.0005  # a table may give a run to the millimetre
 
@@ -59,4 +60,4 @@ def note_copies(places: Sequence[tuple[str, int]]) -> Iterator[Finding]:
             f"{file}: the runs that start in rows {name_some(rows)} are given elsewhere too, and count once.",
             f"{file}：自第 {name_some(rows)} 行开始的观测与别处给出的重复，只计一次。",
         )
-        yield Finding("duplicate_readings", "warning", file, message, len(rows))
+        yield judged("duplicate_readings", "noted", file, message, len(rows))

@@ -11,10 +11,10 @@ import pandas as pd
 from gravgis.core.arrays import Floats
 from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
-from gravgis.core.rules import Rule
 from gravgis.core.text import Text
 from gravgis.levelling.runs import Run
-from gravgis.standards.levelling import EARTH_RADIUS_M, cite, crossing_limits
+from gravgis.standards.levelling import EARTH_RADIUS_M, crossing_limits
+from gravgis.standards.verdicts import Check
 
 METHODS = {
     "ordinary": "一般方法",
@@ -63,15 +63,19 @@ def reduce_crossing(halves: pd.DataFrame) -> Crossing:
 
 def check_crossing(crossing: Crossing) -> Iterator[Finding]:
     run, rounds_m = crossing.run, crossing.rounds_m
-    name, sight_km = f"{run.from_station} → {run.to_station}", run.length_km
-    longest_km, least, spread_mm = crossing_limits(crossing.method, run.order, sight_km)
-    clause, again = cite("table 10"), Text("Observe the crossing again.", "请重新观测。")
+    longest_km, least, spread_mm = crossing_limits(crossing.method, run.order, run.length_km)
+
+    def check(demand: Text, limit: float, unit: str = "") -> Check:
+        variant, again = (
+            ".ordinary" * (crossing.method == "ordinary"),
+            Text("Observe the crossing again.", "请重新观测。"),
+        )
+        return Check("river_crossing" + variant, demand, again, limit, unit, under=run.order)
+
     demand = Text(f"This method crosses {longest_km:g} km at most.", f"该方法的最大视线长度为 {longest_km:g} km。")
-    yield from Rule("river_crossing", clause, demand, again, longest_km, "km").at_most(pd.Series({name: sight_km}))
+    yield from check(demand, longest_km, "km").at_most(pd.Series({run.name: run.length_km}))
     demand = Text(f"It takes {least} rounds.", f"应观测 {least} 个测回。")
-    yield from Rule("river_crossing", clause, demand, again, least).at_least(pd.Series({name: len(rounds_m)}))
+    yield from check(demand, least).at_least(pd.Series({run.name: len(rounds_m)}))
     if len(rounds_m) > 1:
         demand = Text(f"The rounds agree within {spread_mm:.1f} mm.", f"测回高差互差不应大于 {spread_mm:.1f} mm。")
-        yield from Rule("river_crossing", clause, demand, again, spread_mm, "mm").at_most(
-            pd.Series({name: 1000 * np.ptp(rounds_m)})
-        )
+        yield from check(demand, spread_mm, "mm").at_most(pd.Series({run.name: 1000 * np.ptp(rounds_m)}))

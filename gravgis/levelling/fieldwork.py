@@ -1,24 +1,22 @@
-"""Levelling data of every kind, reduced to runs and then checked."""
+"""Levelling data of every kind, reduced to runs."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from gravgis.core.errors import InputError
-from gravgis.core.findings import Finding
 from gravgis.core.text import Text
-from gravgis.levelling.books import Book, check_setups, faulty_runs, reduce_book
-from gravgis.levelling.copies import drop_copies, note_copies
-from gravgis.levelling.crossings import Crossing, check_crossing, reduce_crossing
-from gravgis.levelling.digital.checks import check_logbook, note_reused, note_unchecked
+from gravgis.levelling.books import Book, reduce_book
+from gravgis.levelling.copies import drop_copies
+from gravgis.levelling.crossings import Crossing, reduce_crossing
 from gravgis.levelling.digital.points import Naming, reused_names
 from gravgis.levelling.digital.records import Log
 from gravgis.levelling.digital.reduction import Logbook, follow_log, reduce_log, without_copies
 from gravgis.levelling.runs import Run
-from gravgis.levelling.traverses import Air, Traverse, check_traverse, reduce_traverse
+from gravgis.levelling.traverses import Air, Traverse, reduce_traverse
 
 Record = Book | Traverse | Crossing
 
@@ -37,7 +35,7 @@ class Fieldwork:
     reused: list[str]
 
     def setup_table(self, used: Collection[int]) -> pd.DataFrame:
-        setups = [_setups(record, places, used) for record, places in self.records if isinstance(record, Book)]
+        setups = [setups_of(record, places, used) for record, places in self.records if isinstance(record, Book)]
         return _stacked(setups).drop(columns=["run", "section"], errors="ignore")
 
     def sight_table(self) -> pd.DataFrame:
@@ -115,54 +113,19 @@ def _marks_of(content: list[Run] | pd.DataFrame) -> list[str]:
     return [*content["from_station"], *content["to_station"]]
 
 
-def with_faults(fieldwork: Fieldwork, is_precise: bool, has_micrometer: bool) -> list[Run]:
-    """Its runs, with `is_faulty`. A precise level is a DS1 or DS05."""
-    runs = list(fieldwork.runs)
-    for record, places in fieldwork.records:
-        if isinstance(record, Book):
-            faulty = faulty_runs(record.setups, is_precise, has_micrometer, isinstance(record, Logbook))
-            if isinstance(record, Logbook):
-                faulty |= record.spoilt_runs(is_precise, has_micrometer)
-            for place in (own for number in faulty if (own := places[number]) is not None):
-                runs[place] = runs[place]._replace(is_faulty=True)
-    return runs
-
-
-def check_fieldwork(
-    fieldwork: Fieldwork, used: Collection[int], is_precise: bool, has_micrometer: bool
-) -> Iterator[Finding]:
-    """Of the runs that are used, which are places among its runs."""
-    yield from note_copies(fieldwork.copies)
-    yield from note_reused(fieldwork.reused)
-    logged: list[pd.DataFrame] = []
-    for record, places in fieldwork.records:
-        if isinstance(record, Logbook):
-            yield from check_logbook(record, _relied_on(record, places, used), is_precise, has_micrometer)
-            if len(setups := _setups(record, places, used)):
-                logged.append(setups.assign(run=setups["file"] + setups["run"].map(" {:09}".format)))
-        elif isinstance(record, Book):
-            yield from check_setups(_setups(record, places, used, True), is_precise, has_micrometer, is_digital=False)
-        elif isinstance(record, Traverse):
-            yield from check_traverse(record, [number for number, place in enumerate(places) if place not in used])
-        elif places[0] in used:
-            yield from check_crossing(record)
-    if logged:  # a level gives a file a day, so all are judged at once
-        setups = _stacked(logged)
-        yield from check_setups(setups, is_precise, has_micrometer, is_digital=True)
-        yield from note_unchecked(setups[setups["is_used"]])
-
-
-def _relied_on(book: Book, places: Sequence[int | None], used: Collection[int]) -> set[int]:
+def relied_on(book: Book, places: Sequence[int | None], used: Collection[int]) -> set[int]:
     """Places in its runs. An intermediate sight relies on the run that it leaves, which starts in the same row."""
     rows = {run.row for run, place in zip(book.runs, places, strict=True) if place in used}
     return {number for number, run in enumerate(book.runs) if run.row in rows}
 
 
-def _setups(book: Book, places: Sequence[int | None], used: Collection[int], has_copies: bool = False) -> pd.DataFrame:
+def setups_of(
+    book: Book, places: Sequence[int | None], used: Collection[int], has_copies: bool = False
+) -> pd.DataFrame:
     """With `is_used`."""
     if book.setups.empty:
         return book.setups
-    setups = book.setups.assign(is_used=book.setups["run"].isin(_relied_on(book, places, used)))
+    setups = book.setups.assign(is_used=book.setups["run"].isin(relied_on(book, places, used)))
     is_copy = setups["run"].isin([number for number, place in enumerate(places) if place is None])
     return setups if has_copies else setups[setups["is_used"] | ~is_copy]
 

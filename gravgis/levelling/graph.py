@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from gravgis.adjustment.graph import Graph
+from gravgis.adjustment.names import segment_names
 from gravgis.core.arrays import Flags, Floats, Integers
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text, name_some
@@ -32,6 +34,27 @@ class Joined:
     @property
     def is_known(self) -> Flags:
         return ~np.isnan(self.known_m)
+
+    @cached_property
+    def names(self) -> pd.Index:
+        """Of the sections, in findings."""
+        return distinct(segment_names(self.sections))
+
+    def graph_of(self, is_member: Flags) -> Graph:
+        """All the marks, with only these sections."""
+        graph = self.graph
+        return Graph(graph.size, graph.starts[is_member], graph.ends[is_member], graph.lengths[is_member])
+
+    def is_reached(self, is_member: Flags) -> Flags:
+        """The marks that these sections alone join to a known one."""
+        parts = self.graph_of(is_member).components()
+        return np.isin(parts, parts[self.is_known])
+
+
+def distinct(names: pd.Series) -> pd.Index:
+    """A name that comes again is numbered."""
+    counts = names.groupby(names).cumcount()
+    return pd.Index([f"{name} ({count + 1})" if count else name for name, count in zip(names, counts, strict=True)])
 
 
 def join_sections(sections: pd.DataFrame, marks: pd.DataFrame) -> Joined:

@@ -12,10 +12,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gravgis.core.findings import Finding
 from gravgis.core.text import Text
 from gravgis.standards import level_checks as limits
-from gravgis.standards.levelling import cite
 
 _ARCSEC = 206_265
 
@@ -25,6 +23,7 @@ class Quantity(NamedTuple):
     value: float
     unit: str
     limit: float = np.nan
+    item: str = ""  # of the rule that sets the limit
 
 
 def _i_angle(rows: pd.DataFrame, order: int, share: float) -> Iterator[Quantity]:
@@ -32,28 +31,40 @@ def _i_angle(rows: pd.DataFrame, order: int, share: float) -> Iterator[Quantity]
     first, second = rows.groupby("group")[["distance_m", "a", "b"]].mean().itertuples()
     near_mm, far_mm = sorted((1000 * first.distance_m, 1000 * second.distance_m))
     slope = np.divide(share * ((second.a - second.b) - (first.a - first.b)), far_mm - near_mm)
-    yield Quantity(Text("i angle", "i 角"), slope * _ARCSEC - 1.61e-5 * (near_mm + far_mm), "″", limits.I_ANGLE_ARCSEC)
+    yield Quantity(
+        Text("i angle", "i 角"), slope * _ARCSEC - 1.61e-5 * (near_mm + far_mm), "″", limits.I_ANGLE_ARCSEC, "i_angle"
+    )
     yield Quantity(Text("Right reading on the far staff", "远标尺应有读数"), second.a - slope * far_mm, "mm")
 
 
 def _staff_bend(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
     yield Quantity(
-        Text("Bend", "弯曲差"), (rows["b"] - (rows["a"] + rows["c"]) / 2).abs().max(), "mm", limits.STAFF_BEND_MM
+        Text("Bend", "弯曲差"),
+        (rows["b"] - (rows["a"] + rows["c"]) / 2).abs().max(),
+        "mm",
+        limits.STAFF_BEND_MM,
+        "bend",
     )
 
 
 def _staff_pair(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
     first, second = staffs = list(rows.groupby("group", sort=False)[["a", "b", "c"]].mean().itertuples())
-    yield Quantity(Text("Difference of the zeros", "零点不等差"), second.a - first.a, "mm", limits.STAFF_ZEROS_MM)
+    yield Quantity(
+        Text("Difference of the zeros", "零点不等差"), second.a - first.a, "mm", limits.STAFF_ZEROS_MM, "zeros"
+    )
     for staff in staffs:
         title = Text(f"Constant of {staff.Index}, less its nominal one", f"{staff.Index} 的基辅分划常数偏差")
-        yield Quantity(title, staff.b - staff.a - staff.c, "mm", limits.STAFF_CONSTANT_MM)
+        yield Quantity(title, staff.b - staff.a - staff.c, "mm", limits.STAFF_CONSTANT_MM, "constant")
 
 
 def _metre_length(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
     metres_mm = (rows["b"] - rows["a"] + rows["c"]).groupby(rows["group"]).mean()
     yield Quantity(
-        Text("Error of the staffs' metre", "名义米长偏差"), metres_mm.mean() - 1000, "mm", limits.METRE_LENGTH_MM
+        Text("Error of the staffs' metre", "名义米长偏差"),
+        metres_mm.mean() - 1000,
+        "mm",
+        limits.METRE_LENGTH_MM,
+        "metre",
     )
 
 
@@ -61,7 +72,11 @@ def _decimetres(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
     parts = rows.groupby("group", sort=False)
     errors_mm = rows["a"] - parts["a"].transform("first") + rows["b"] - 100 * parts.cumcount()
     yield Quantity(
-        Text("Greatest error of a decimetre", "分米分划最大误差"), max(errors_mm, key=abs), "mm", limits.DECIMETRE_MM
+        Text("Greatest error of a decimetre", "分米分划最大误差"),
+        max(errors_mm, key=abs),
+        "mm",
+        limits.DECIMETRE_MM,
+        "decimetres",
     )
 
 
@@ -77,6 +92,7 @@ def _stadia(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
         factor / (far_mm - near_mm) * np.hypot(*intervals.sem()),
         "",
         limits.STADIA_ERROR_SHARE * factor,
+        "stadia",
     )
 
 
@@ -89,20 +105,21 @@ def _focus(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
     sight_mm = means["c"] + means["a"] - means["b"] - 7.8e-5 * distance_m**2
     errors_mm = sight_mm - np.polyval(np.polyfit(distance_m, sight_mm, 1), distance_m)
     yield Quantity(
-        Text("Greatest error of focusing", "调焦运行最大误差"), max(errors_mm, key=abs), "mm", limits.FOCUS_MM
+        Text("Greatest error of focusing", "调焦运行最大误差"), max(errors_mm, key=abs), "mm", limits.FOCUS_MM, "focus"
     )
 
 
 def _setup_error(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
     groups = rows.groupby("group", sort=False)["a"]
     error_mm = np.sqrt(np.divide(((rows["a"] - groups.transform("mean")) ** 2).sum(), len(rows) - groups.ngroups))
-    yield Quantity(Text("Error of one set-up", "测站高差中误差"), error_mm, "mm", limits.SETUP_ERROR_MM[order])
+    yield Quantity(Text("Error of one set-up", "测站高差中误差"), error_mm, "mm", limits.SETUP_ERROR_MM[order], "setup")
     axis_mm = np.diff(groups.mean().to_numpy().reshape(-1, 2)).ravel() / 2
     yield Quantity(
         Text("Greatest error of the vertical axis", "竖轴最大误差"),
         np.abs(axis_mm).max(),
         "mm",
         limits.VERTICAL_AXIS_MM[order],
+        "axis",
     )
 
 
@@ -112,6 +129,7 @@ def _micrometer(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
         (rows["a"] - (rows["b"] + rows["c"]) / 2).mean(),
         "″",
         limits.MICROMETER_RUN_ARCSEC,
+        "micrometer",
     )
 
 
@@ -125,28 +143,30 @@ def _vertical_angle(rows: pd.DataFrame, order: int) -> Iterator[Quantity]:
         np.sqrt((misses_mm**2).mean() / 2) * _ARCSEC / distance_mm,
         "″",
         limits.VERTICAL_ANGLE_ARCSEC,
+        "angle",
     )
 
 
-class Check(NamedTuple):
+class Procedure(NamedTuple):
+    """`title` is what a book may call it, and `columns` are those that it needs."""
+
     title: str
-    clause: str
     columns: str
     compute: Callable[[pd.DataFrame, int], Iterator[Quantity]]
 
 
 CHECKS = {
-    "i_angle": Check("i角", "B13", "group distance_m a b", partial(_i_angle, share=0.5)),
-    "i_angle_midway": Check("i角中间法", "B13", "group distance_m a b", partial(_i_angle, share=1.0)),
-    "staff_bend": Check("标尺弯曲差", "B3", "a b c", _staff_bend),
-    "staff_pair": Check("零点不等差", "B4", "group a b c", _staff_pair),
-    "metre_length": Check("名义米长", "B5", "group a b c", _metre_length),
-    "decimetres": Check("分米分划", "B6", "group a b", _decimetres),
-    "stadia": Check("视距常数", "B10", "distance_m a b", _stadia),
-    "focus": Check("调焦运行误差", "B11", "distance_m a b c", _focus),
-    "setup_error": Check("测站高差中误差", "B14", "group a", _setup_error),
-    "micrometer": Check("测微器行差", "B15", "a b c", _micrometer),
-    "vertical_angle": Check("垂直角中误差", "B16", "group distance_m a angle_deg", _vertical_angle),
+    "i_angle": Procedure("i角", "group distance_m a b", partial(_i_angle, share=0.5)),
+    "i_angle_midway": Procedure("i角中间法", "group distance_m a b", partial(_i_angle, share=1.0)),
+    "staff_bend": Procedure("标尺弯曲差", "a b c", _staff_bend),
+    "staff_pair": Procedure("零点不等差", "group a b c", _staff_pair),
+    "metre_length": Procedure("名义米长", "group a b c", _metre_length),
+    "decimetres": Procedure("分米分划", "group a b", _decimetres),
+    "stadia": Procedure("视距常数", "distance_m a b", _stadia),
+    "focus": Procedure("调焦运行误差", "distance_m a b c", _focus),
+    "setup_error": Procedure("测站高差中误差", "group a", _setup_error),
+    "micrometer": Procedure("测微器行差", "a b c", _micrometer),
+    "vertical_angle": Procedure("垂直角中误差", "group distance_m a angle_deg", _vertical_angle),
 }
 
 
@@ -154,25 +174,3 @@ def with_verdicts(outcomes: pd.DataFrame) -> pd.DataFrame:
     """`passes` is missing for a quantity that has no limit."""
     passes = (outcomes["value"].abs() <= outcomes["limit"] + 1e-9).astype("boolean")
     return outcomes.assign(passes=passes.where(outcomes["limit"].notna()))
-
-
-def check_instruments(outcomes: pd.DataFrame) -> Iterator[Finding]:
-    for row in outcomes.dropna(subset="limit").itertuples():
-        value, limit = f"{row.value:.2f} {row.unit}".strip(), f"{row.limit:.2g} {row.unit}".strip()
-        message = Text(
-            f"{row.instrument}: {row.quantity} is {value}; the limit is {limit}."
-            + ("" if row.passes else " Do not use it as it is."),
-            f"{row.instrument}：{row.quantity.zh}为 {value}，限差 {limit}。"
-            + ("" if row.passes else "未经处理不得使用。"),
-        )
-        clause = cite(f"table 5, {CHECKS[row.check].clause}")
-        yield Finding(
-            "level_instrument",
-            "pass" if row.passes else "fail",
-            row.instrument,
-            message,
-            abs(row.value),
-            row.limit,
-            row.unit,
-            clause,
-        )

@@ -13,10 +13,12 @@ from gravgis.adjustment.shapes import path_lines, walk_areas
 from gravgis.core.arrays import Floats
 from gravgis.geodesy.ellipsoid import CGCS2000
 from gravgis.geodesy.points import with_points
+from gravgis.levelling.blunders import Effect, effects_of
 from gravgis.levelling.closures import Closures, close_net
 from gravgis.levelling.graph import Joined, join_sections
 from gravgis.levelling.heights import Heights, adjust_heights
-from gravgis.levelling.suspects import Suspect, name_suspects, search_net
+from gravgis.levelling.layout import Layout, lay_out
+from gravgis.levelling.suspects import Search, Suspect, name_suspects, search_net
 from gravgis.levelling.uncertainty import stated_errors_m
 
 
@@ -34,13 +36,28 @@ class Net:
     unit_sd: float
 
 
-def solve_net(sections: pd.DataFrame, marks: pd.DataFrame) -> Net:
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Each stage's result, for the checks to read. There is an effect for each of the layers' suspects."""
+
+    net: Joined
+    heights: Heights
+    closures: Closures
+    layout: Layout
+    search: Search
+    effects: list[Effect]
+    layers: Net
+
+
+def solve_net(sections: pd.DataFrame, marks: pd.DataFrame) -> Solution:
     net = join_sections(sections, marks)
     heights = adjust_heights(net)
     closures = close_net(net, heights)
     search = search_net(net, heights, has_failed=not closures.loops["passes"].all())
     sd_m = stated_errors_m(net, heights, closures, search)
-    return _as_layers(net, heights, sd_m, closures, name_suspects(net, search))
+    layout, effects = lay_out(net, closures, heights.height_m), effects_of(net, heights, closures, search)
+    layers = _as_layers(net, heights, sd_m, closures, name_suspects(net, search))
+    return Solution(net, heights, closures, layout, search, effects, layers)
 
 
 def _as_layers(net: Joined, heights: Heights, sd_m: Floats, closures: Closures, suspects: list[Suspect]) -> Net:
@@ -67,9 +84,7 @@ def _as_layers(net: Joined, heights: Heights, sd_m: Floats, closures: Closures, 
 def _section_table(
     sections: pd.DataFrame, heights: Heights, closures: Closures, suspects: list[Suspect]
 ) -> pd.DataFrame:
-    line_of, rank = np.zeros(len(sections), dtype=int), pd.Series(pd.NA, sections.index, "Int64")
-    for number, chain in enumerate(closures.chains, 1):
-        line_of[list(chain.edges)] = number
+    rank = pd.Series(pd.NA, sections.index, "Int64")
     for number, suspect in reversed(list(enumerate(suspects, 1))):
         rank[suspect.sections] = number
     # No loop or route can say which of a spur's two good pairs is right.
@@ -77,7 +92,7 @@ def _section_table(
     passes = sections["passes"] & ~is_undecided
     return sections.assign(
         passes=passes,
-        line=[f"N{number}" for number in line_of],
+        line=closures.line_of.tolist(),
         normal_correction_mm=1000 * heights.normal_correction_m,
         residual_mm=1000 * heights.residual_m,
         is_spur=closures.is_spur,

@@ -17,7 +17,8 @@ class Run(NamedTuple):
     `section` tells two ways between the same marks apart. `earlier_m` is what an older survey found.
     `is_mean` marks what is already the mean of forward and back. A digital level's run `is_logged`, and `doubt_m` is
     how far that level's own heights contradict it. `readings` are those of its set-ups, where they were given, and it
-    `is_faulty` if one of those breaks a limit or is lost.
+    `is_faulty` if its fieldwork breaks a limit or is lost. `uncut_setups` is of the whole way between two marks, where
+    that is not `setups`.
     """
 
     from_station: str
@@ -38,6 +39,16 @@ class Run(NamedTuple):
     doubt_m: float = 0.0
     readings: tuple[float, ...] = ()
     is_faulty: bool = False
+    uncut_setups: float | None = None
+
+    @property
+    def name(self) -> str:
+        return f"{self.from_station} → {self.to_station}"
+
+    @property
+    def odd_setups(self) -> float:
+        """What is left over from pairs of set-ups; NaN if they were not counted. A mean's count may be a mean too."""
+        return nan if self.is_mean else (self.setups if self.uncut_setups is None else self.uncut_setups) % 2
 
     def is_like(self, other: Run) -> bool:
         """Whether both could be of one section, by their orders and lengths."""

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from gravgis.core.arrays import Flags
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
 from gravgis.levelling.repeats import Choice, Pass, choose
@@ -18,23 +19,27 @@ from gravgis.standards import levelling as standard
 
 
 class Sections(NamedTuple):
-    """`used` are the places, among the runs given, of those that make the differences."""
+    """`used` are the places, among the runs given, of those that make the differences. The flags are by section."""
 
     table: pd.DataFrame
     used: frozenset[int]
+    is_faulty: Flags  # a run that it uses is
+    drops_repeat: Flags  # its last run is sound, and yet left out
 
 
 def sections_of(runs: Iterable[Run], staff_error_mm_m: float) -> Sections:
     """A section keeps the direction of its first run. Later runs are its re-observations, in the order given."""
     given = list(runs)
-    rows, used = [], set[int]()
+    rows, used, is_faulty, drops_repeat = [], set[int](), [], []
     for places in _gather(given):
         observed = [place for place in places if not given[place].is_mean] or places
         means = [given[place] for place in places if place not in observed]
         row, choice = _section([given[place] for place in observed], means, staff_error_mm_m)
         rows.append(row)
         used.update(observed[own.number] for own in choice.used)
-    return Sections(pd.DataFrame(rows), frozenset(used))
+        is_faulty.append(any(own.is_faulty for own in choice.used))
+        drops_repeat.append(observed[-1] not in used and not given[observed[-1]].is_faulty)
+    return Sections(pd.DataFrame(rows), frozenset(used), np.array(is_faulty), np.array(drops_repeat))
 
 
 def _gather(runs: Sequence[Run]) -> list[list[int]]:
@@ -151,4 +156,8 @@ def accidental_errors_mm(sections: pd.DataFrame) -> Iterator[tuple[int, int, flo
     """For each order: how many sections were levelled twice, and M_Δ of eq. 5."""
     twice = sections[(sections["method"] == "levelling") & sections["discrepancy_mm"].notna()]
     for order, own in twice.groupby("order"):
-        yield order, len(own), math.sqrt((own["discrepancy_mm"] ** 2 / own["length_km"]).mean() / 4)
+        yield order, len(own), accidental_error_mm(own)
+
+
+def accidental_error_mm(sections: pd.DataFrame) -> float:
+    return math.sqrt((sections["discrepancy_mm"] ** 2 / sections["length_km"]).mean() / 4)

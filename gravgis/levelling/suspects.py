@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from gravgis.adjustment.least_squares import LeastSquares
 from gravgis.adjustment.snooping import Blunder, Precision, snoop
 from gravgis.core.arrays import Floats
+from gravgis.core.text import name_all
 from gravgis.levelling.graph import Joined
 from gravgis.levelling.heights import Heights
 
@@ -24,6 +27,7 @@ class Suspect(NamedTuple):
     benchmarks: list[str]
     is_benchmark_first: bool
     size_mm: float
+    subject: str  # of its finding
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,10 @@ class Search:
     observed: Floats
     faults: sparse.csc_array
     blunders: list[Blunder]
+
+    @cached_property
+    def system(self) -> LeastSquares:
+        return LeastSquares(self.design, np.ones(len(self.observed)))
 
 
 def search_net(net: Joined, heights: Heights, has_failed: bool) -> Search:
@@ -51,12 +59,10 @@ def search_net(net: Joined, heights: Heights, has_failed: bool) -> Search:
 
 def name_suspects(net: Joined, search: Search) -> list[Suspect]:
     count, known = len(net.sections), net.marks.index[net.is_known]
-    return [
-        Suspect(
-            blunder.faults[blunder.faults < count].tolist(),
-            known[blunder.faults[blunder.faults >= count] - count].tolist(),
-            blunder.faults[0] >= count,
-            1000 * abs(blunder.sizes[0]),
-        )
-        for blunder in search.blunders
-    ]
+    suspects = []
+    for blunder in search.blunders:
+        sections = blunder.faults[blunder.faults < count].tolist()
+        marks, is_mark = known[blunder.faults[blunder.faults >= count] - count].tolist(), blunder.faults[0] >= count
+        subject = name_all(marks if is_mark else net.names[sections])
+        suspects.append(Suspect(sections, marks, is_mark, 1000 * abs(blunder.sizes[0]), subject))
+    return suspects

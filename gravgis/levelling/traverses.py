@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,12 +10,10 @@ import numpy as np
 import pandas as pd
 
 from gravgis.core.errors import InputError
-from gravgis.core.findings import Finding
-from gravgis.core.rules import Rule
 from gravgis.core.text import Text
 from gravgis.levelling.runs import Run
 from gravgis.standards import levelling as standard
-from gravgis.standards.levelling import EARTH_RADIUS_M, cite
+from gravgis.standards.levelling import EARTH_RADIUS_M
 
 _ZERO_K = 273.16  # as GB/T 16818 has it
 
@@ -30,18 +28,47 @@ class Air(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Traverse:
+    """`rounds` has a row for each sight too: how often each thing was measured, and how far the values spread."""
+
     sights: pd.DataFrame
+    rounds: pd.DataFrame
     runs: list[Run]
     run_of_sight: pd.Series  # a place in `runs`
 
 
 def reduce_traverse(rounds: pd.DataFrame, air: Air) -> Traverse:
-    sights = reduce_sights(rounds, air)
+    sights, summary = reduce_sights(rounds, air), _summarise(rounds)
+    sights = sights.assign(
+        distance_spread_mm=summary["distance_mm"],
+        angle_spread_arcsec=summary[["angle_arcsec", "index_arcsec"]].max(axis="columns"),
+    )
     pairs = list(_leap_frog_pairs(sights))
-    runs = [*_direct_runs(sights), *(_leap_frog_run(back, fore) for back, fore in pairs)]
+    runs = [*_direct_runs(sights, summary["is_trigonometric"]), *(_leap_frog_run(back, fore) for back, fore in pairs)]
     members = [[own] for own in sights.index[sights["side"] == ""]] + [[back.Index, fore.Index] for back, fore in pairs]
     run_of_sight = pd.Series({sight: place for place, own in enumerate(members) for sight in own})
-    return Traverse(sights, runs, run_of_sight.sort_index())
+    return Traverse(sights, summary, runs, run_of_sight.sort_index())
+
+
+def _summarise(rounds: pd.DataFrame) -> pd.DataFrame:
+    """A value that stands alone may be the mean of any number, so it has neither a count nor a spread."""
+    each = rounds.groupby("sight")
+    values = each[["slope_m", "angle_deg", "index_deg", "instrument_height_m", "target_height_m"]]
+    counts = values.count().where(values.count() > 1)
+    spreads = (values.max() - values.min()).where(counts.notna())
+    first = each[["from_station", "to_station", "side"]].first()
+    pairs = first[["from_station", "to_station"]]
+    is_declared = each["is_trigonometric"].any().groupby([pairs.min(axis=1), pairs.max(axis=1)]).transform("any")
+    return pd.DataFrame(
+        {
+            "order": each["order"].min(),
+            "is_trigonometric": is_declared & (first["side"] == ""),
+            "angles": counts["angle_deg"],
+            "distance_mm": 1000 * spreads["slope_m"],
+            "angle_arcsec": 3600 * spreads["angle_deg"],
+            "index_arcsec": 3600 * spreads["index_deg"],
+            "heights_mm": 1000 * spreads[["instrument_height_m", "target_height_m"]].max(axis="columns"),
+        }
+    ).reset_index(drop=True)
 
 
 def refractivity_ppm(wavelength_um: float, dry_c: pd.Series, wet_c: pd.Series, pressure_hpa: pd.Series) -> pd.Series:
@@ -71,8 +98,6 @@ def reduce_sights(rounds: pd.DataFrame, air: Air) -> pd.DataFrame:
     each = rounds.assign(slope_m=rounds["slope_m"] + added_m).groupby("sight")
     sights = each[["from_station", "to_station", "side", "file", "row"]].first()
     sights = sights.join(each[["slope_m", "angle_deg", "instrument_height_m", "target_height_m"]].mean())
-    spreads = each[["slope_m", "angle_deg", "index_deg"]].max() - each[["slope_m", "angle_deg", "index_deg"]].min()
-    spreads = spreads.where(each.size() > 1, axis="index")
     slope_m, angle = sights["slope_m"], np.radians(sights["angle_deg"])
     level_m, k = slope_m * np.cos(angle), air.refraction
     slope_m = slope_m - (k - k**2) * slope_m**3 / (12 * EARTH_RADIUS_M**2)
@@ -81,17 +106,16 @@ def reduce_sights(rounds: pd.DataFrame, air: Air) -> pd.DataFrame:
         level_m=level_m,
         rise_m=rise_m + sights["instrument_height_m"].where(sights["side"] == "", 0),
         refraction_mm=-1000 * k * level_m**2 / (2 * EARTH_RADIUS_M),
-        distance_spread_mm=1000 * spreads["slope_m"],
-        angle_spread_arcsec=3600 * spreads[["angle_deg", "index_deg"]].max(axis="columns"),
     ).reset_index(drop=True)
 
 
-def _direct_runs(sights: pd.DataFrame) -> Iterator[Run]:
-    """Eq. 2 and 4 leave refraction out, as it cancels. A sight that is one way only, or over 1 km, takes it."""
+def _direct_runs(sights: pd.DataFrame, is_trigonometric: pd.Series) -> Iterator[Run]:
+    """Eq. 2 and 4 leave refraction out, as it cancels. A sight that is one way only, or trigonometric, takes it."""
     direct, ends = sights[sights["side"] == ""], {*zip(sights["from_station"], sights["to_station"], strict=True)}
     pair = [frozenset(marks) for marks in zip(direct["from_station"], direct["to_station"], strict=True)]
     longest_m = direct["level_m"].groupby(pd.factorize(pd.Series(pair, dtype=object))[0]).transform("max")
-    for sight, is_long in zip(direct.itertuples(), longest_m > standard.LONGEST_SIGHT_M, strict=True):
+    are_long = (longest_m > standard.LONGEST_SIGHT_M) | is_trigonometric[direct.index]
+    for sight, is_long in zip(direct.itertuples(), are_long, strict=True):
         is_bent = is_long or (sight.to_station, sight.from_station) not in ends
         difference_m = sight.rise_m + is_bent * sight.refraction_mm / 1000
         method = "trigonometric" if is_long else "reciprocal"
@@ -116,56 +140,3 @@ def _leap_frog_pairs(sights: pd.DataFrame) -> Iterator[tuple[Any, Any]]:
 def _leap_frog_run(back: Any, fore: Any) -> Run:
     rise_m, length_km = fore.rise_m - back.rise_m, (back.level_m + fore.level_m) / 1000
     return Run(back.to_station, fore.to_station, rise_m, length_km, 4, back.file, back.row, "leap_frog", back.side)
-
-
-def check_traverse(traverse: Traverse, left_out: Collection[int] = ()) -> Iterator[Finding]:
-    """`left_out` are places in its runs."""
-    sights = traverse.sights[~traverse.run_of_sight.isin(left_out)]
-    pairs = list(_leap_frog_pairs(sights))
-    unequal_m = pd.Series(
-        [abs(back.level_m - fore.level_m) for back, fore in pairs],
-        [f"{back.from_station} {back.side}" for back, _ in pairs],
-        dtype=float,
-    )
-    named, again = (
-        sights.set_axis(sights["from_station"] + " → " + sights["to_station"]),
-        Text("Observe it again.", "请重新观测。"),
-    )
-    for measured, most, unit, clause, en, zh in (
-        (named["angle_deg"].abs(), standard.STEEPEST_DEG, "°", "8.2.1", "A vertical angle is", "垂直角"),
-        (
-            named["level_m"][named["side"] != ""],
-            standard.LONGEST_SIGHT_M,
-            "m",
-            "8.2.1",
-            "A leap-frog sight is",
-            "隔点设站的视线长度",
-        ),
-        (unequal_m, standard.UNEQUAL_SIGHTS_M, "m", "8.2.2", "Back and fore sights differ by", "前后视线长度之差"),
-        (
-            named["distance_spread_mm"],
-            standard.ROUND_DISTANCE_MM,
-            "mm",
-            "8.2.3",
-            "The rounds' distances differ by",
-            "斜距测回互差",
-        ),
-        (
-            named["angle_spread_arcsec"],
-            standard.ROUND_ANGLE_ARCSEC,
-            "″",
-            "8.2.3",
-            "The rounds' angles and index errors differ by",
-            "垂直角测回差和指标差互差",
-        ),
-    ):
-        demand = Text(f"{en} {most} {unit} at most.", f"{zh}不应超过 {most} {unit}。")
-        yield from Rule("traverse_sight", cite(clause), demand, again, most, unit).at_most(measured.round(6))
-    longest = f"{standard.LONGEST_SIGHT_M / 1000:g} km"
-    demand = Text(f"A fourth order sight is {longest} at most.", f"四等高程导线的视线不得超过 {longest}。")
-    remedy = Text(
-        f"They are judged as trigonometric heights, by {standard.TRIANGULATION_STANDARD} 8.2.6.",
-        f"已按 {standard.TRIANGULATION_STANDARD} 8.2.6 的三角高程限差评定。",
-    )
-    rule = Rule("traverse_sight", cite("8.2.1"), demand, remedy, standard.LONGEST_SIGHT_M, "m", "warning")
-    yield from rule.at_most(named["level_m"][named["side"] == ""])

@@ -11,7 +11,6 @@ from scipy import sparse
 
 from gravgis.adjustment.explanations import Explanation, Rivals, batches
 from gravgis.adjustment.graph import Walk
-from gravgis.adjustment.least_squares import LeastSquares
 from gravgis.core.arrays import Flags, Floats
 from gravgis.levelling.closures import Closures
 from gravgis.levelling.graph import Joined
@@ -62,13 +61,15 @@ def _shown_by_runs(sections: pd.DataFrame) -> float:
 
 def _narrowed(explanation: Explanation, doubt_m: Floats, chains: list[Walk]) -> tuple[list[Rivals], list[int]]:
     """The rivals of each blunder that need trying, and the sections whose own runs locate one."""
-    rivals, located = [], []
-    for own in map(explanation.rivals, range(len(explanation.taken))):
-        is_located = _is_borne_out(own, doubt_m)
-        located += own.faults[is_located].tolist()
-        kept = is_located if is_located.any() else _is_outermost(own, chains)
-        rivals.append(Rivals(own.faults[kept], own.sizes[kept], own.size_sds[kept]))
-    return rivals, located
+    each = [narrow_rivals(explanation.rivals(number), doubt_m, chains) for number in range(len(explanation.taken))]
+    return [rivals for rivals, _ in each], [section for _, located in each for section in located]
+
+
+def narrow_rivals(rivals: Rivals, doubt_m: Floats, chains: list[Walk]) -> tuple[Rivals, list[int]]:
+    """The same, of one blunder."""
+    is_located = _is_borne_out(rivals, doubt_m)
+    kept = is_located if is_located.any() else _is_outermost(rivals, chains)
+    return Rivals(rivals.faults[kept], rivals.sizes[kept], rivals.size_sds[kept]), rivals.faults[is_located].tolist()
 
 
 def _is_borne_out(rivals: Rivals, doubt_m: Floats) -> Flags:
@@ -96,8 +97,7 @@ def _spread_m2(net: Joined, search: Search, doubt_m: Floats) -> Floats:
     """By mark, the summed squares of what each section's doubt would move it by."""
     spread_m2 = np.zeros(len(net.marks))
     if len(doubtful := np.flatnonzero(doubt_m)):
-        system = LeastSquares(search.design, np.ones(len(doubt_m)))
         for part in batches(len(doubtful)):
-            moved_m = system.unknowns(search.faults[:, doubtful[part]].toarray()) * doubt_m[doubtful[part]]
+            moved_m = search.system.unknowns(search.faults[:, doubtful[part]].toarray()) * doubt_m[doubtful[part]]
             spread_m2[~net.is_known] += (moved_m**2).sum(axis=1)
     return spread_m2

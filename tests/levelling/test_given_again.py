@@ -37,7 +37,7 @@ def save(tmp_path):
 
 
 def level(files):
-    return gravgis.adjust_levelling(files, benchmarks=known(A=0), order=3)
+    return gravgis.adjust_levelling(files, benchmarks=known(A=0), order=3, micrometer=True)
 
 
 def fieldwork_in(files):
@@ -97,8 +97,9 @@ GAPPED = "".join(row for number, row in enumerate(OUT.splitlines(keepends=True))
             BOOK + book_run("A,B", 1002, side="left", second_mm=5) + book_run("A,B", 1002, side="right"),
             BOOK + book_run("A,B", 1000, side="left") + book_run("A,B", 1000, side="right"),
         ),
+        (gsi_line("A 1 2 3 4 B", rise_m=0.2) + gsi_line("B 1 2 3 A", rise_m=-0.25), OUT),
     ],
-    ids=["second reading", "lost records", "long sight", "turning point"],
+    ids=["second reading", "lost records", "long sight", "turning point", "odd set-ups"],
 )
 def test_levelling_again_clears_a_faulty_run(save, first, repeat):
     result = level(save(first, repeat))
@@ -110,4 +111,4 @@ def test_levelling_again_clears_a_faulty_run(save, first, repeat):
 
 def test_a_sight_that_was_replaced_is_not_judged():
     rows = table(f"{SIGHTS}A,B,100,16,1,1\nB,A,100,-1,1,1\nA,B,100,1,1,1")
-    assert not found(gravgis.adjust_levelling(rows, benchmarks=known(A=0)), "traverse_sight")
+    assert not found(gravgis.adjust_levelling(rows, benchmarks=known(A=0)), "traverse_sight", "fail")

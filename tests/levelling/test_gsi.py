@@ -55,7 +55,10 @@ def test_lines_are_cut_at_marks_and_join_other_files(save):
     file = save(gsi_line("A 1 B TP2 C"), remark, gsi_line("C 1 B 2 A", rise_m=-0.5), encoding="gb18030")
     result = level([file, table("from,to,dh,back,length_km\nC,D,1,-1,1")], order=3)
     assert heights(result) == {"A": 0, "B": 1, "C": 2, "D": 3}
-    assert {finding.code for finding in result.findings if finding.severity != "pass"} == {"level_position_missing"}
+    assert {
+        finding.code for finding in result.findings if finding.outcome not in ("met", "unchecked", "noted")
+    } == set()
+    assert {finding.subject for finding in result.findings if finding.outcome == "unchecked"} == {"C → D, D → C"}
     assert {*result.setups, *result.sections} - {"geometry"} <= FIELD_TITLES.keys()
 
 
@@ -123,6 +126,11 @@ def test_a_line_that_returns_is_a_loop_and_a_longer_way_another_section(save):
     assert result.loops["misclosure_mm"].abs().tolist() == pytest.approx([4])
     result = level(save(gsi_line("A 1 B"), gsi_line("A 1 2 3 4 5 6 7 8 9 B", rise_m=0.1002)))
     assert result.loops["misclosure_mm"].abs().tolist() == pytest.approx([2])
+
+
+@pytest.mark.parametrize(("points", "is_odd"), [("A 1 2 3 4 5 A", False), ("A 1 2 3 4 A", True)])
+def test_a_line_that_returns_has_its_set_ups_counted_whole(save, points, is_odd):
+    assert bool(found(level(save(gsi_line(points, rise_m=0))), "level_odd_setups")) == is_odd
 
 
 def test_an_intermediate_sight_gives_a_mark_its_height_and_leaves_the_line_alone(save):

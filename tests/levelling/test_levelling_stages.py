@@ -5,13 +5,14 @@ import pandas as pd
 import pytest
 
 from gravgis import InputError
+from gravgis.levelling.checks.traverses import check_traverse
 from gravgis.levelling.closures import close_net
 from gravgis.levelling.crossings import Crossing, check_crossing, reduce_crossing
 from gravgis.levelling.graph import join_sections
 from gravgis.levelling.heights import adjust_heights
 from gravgis.levelling.runs import Run
 from gravgis.levelling.sections import sections_of
-from gravgis.levelling.traverses import Air, check_traverse, reduce_traverse
+from gravgis.levelling.traverses import Air, reduce_traverse
 
 KNOWN = pd.DataFrame({"lon": np.nan, "lat": np.nan, "height_m": [100.0, 103.0], "height_sd_m": 0.0}, index=["A", "B"])
 
@@ -63,6 +64,7 @@ def test_unequal_leap_frog_sights_leave_the_earths_curvature_and_fail():
     rounds = pd.DataFrame({"sight": [0, 1], "to_station": ["A", "B"], "slope_m": [100.0, 300.0]}).assign(
         from_station="T", side="left", file="book", row=1, angle_deg=0.0, index_deg=0.0, target_height_m=1.5
     )
+    rounds = rounds.assign(order=4, is_trigonometric=False)
     unused = ["instrument_height_m", "scale_ppm", "temperature_c", "correction_mm", "additive_mm"]
     traverse = reduce_traverse(rounds.assign(**dict.fromkeys(unused, np.nan)), Air(None, None, 0.14))
     (run,) = traverse.runs

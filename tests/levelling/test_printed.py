@@ -71,7 +71,7 @@ def test_the_field_book_of_figure_d4():
     assert result.setups["running_difference_m"].tolist() == pytest.approx([-0.2, -0.3, -0.5, -0.7, 0.8])
     assert result.benchmarks["height_m"][1] == pytest.approx(99.162)
     assert not found(result, "level_setup")
-    assert found(result, "level_odd_setups") and found(result, "section_single", "fail")
+    assert found(result, "level_odd_setups", "fail") and found(result, "section_single", "fail")
 
 
 @pytest.mark.parametrize(
@@ -155,7 +155,7 @@ def values(name, order=3, **columns):
 def test_the_i_angle_of_table_b7():
     result = gravgis.check_level(table(I_ANGLE))
     assert result.checks["value"].tolist() == pytest.approx([-8.45, 1512.25], abs=0.006)
-    assert not found(result, "level_instrument")
+    assert found(result, "level_instrument", "pass") and not found(result, "level_instrument", "fail")
     assert found(
         gravgis.check_level(table(I_ANGLE.replace("151", "152", 1).replace("1511", "1491").replace("1520", "1490"))),
         "level_instrument",

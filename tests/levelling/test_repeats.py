@@ -87,6 +87,20 @@ def test_a_run_left_out_is_counted_and_one_that_is_not_is_not():
     assert not found(level("F0 B50 F100"), "section_reobserved")
 
 
+@pytest.mark.parametrize(
+    ("text", "height_m", "outcome"),
+    [
+        ("F0 B50 F46", 1.048, "met"),  # 6.9 a
+        ("F0 B0 F100 B100", 1.1, "met"),  # 6.9 d: the first pair did not close
+        ("F0 B0 F30 B30", 1.015, "unsure"),  # either pair closes
+        ("F0 B0 F500", 1, "unsure"),  # the repeat is what is left out
+    ],
+)
+def test_a_rejection_needs_a_broken_limit(text, height_m, outcome):
+    findings = level(text, {"A": 0, "B": height_m}).findings
+    assert [finding.outcome for finding in findings if finding.rule == "section_reobserved"] == [outcome]
+
+
 def test_only_a_route_can_decide_between_two_good_pairs():
     on_spur, on_route = level("F0 B0 F100 B100"), level("F0 B0 F0 F100 B100", {"A": 0, "B": 1.1})
     assert [finding.severity for finding in found(on_spur, "section_reobserved")] == ["fail"]
@@ -108,7 +122,9 @@ def test_a_mean_weighs_as_two_runs_and_is_not_checked(text, means):
     assert result.sections["residual_mm"].tolist() == pytest.approx([3, 6])
     assert [finding.subject for finding in found(result, "section_single")] == ["P → B"]
     assert [finding.subject for finding in found(result, "section_unchecked")] == ["A → P"]
-    assert not {"section_discrepancy", "level_mean_error"} & {finding.code for finding in result.findings}
+    assert {f.outcome for f in result.findings if f.code in ("section_discrepancy", "level_mean_error")} == {
+        "unchecked"
+    }
 
 
 def test_a_mean_beside_its_runs_is_only_compared():

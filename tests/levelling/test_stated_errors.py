@@ -34,7 +34,7 @@ def solve(shape, blunders_m, sd_mm=0.0, seed=0):
         runs += [Run(start, end, both_m + half_m + slip_m, 1, 3, "", 1), Run(end, start, half_m - both_m, 1, 3, "", 1)]
     marks = pd.DataFrame({"height_m": [float(blunders_m.get(name, 0)) for name in fixed]}, index=fixed)
     net = solve_net(sections_of(runs, 0).table, marks.assign(lon=np.nan, lat=np.nan, height_sd_m=np.nan))
-    return net.benchmarks.set_index("station")
+    return net.layers.benchmarks.set_index("station")
 
 
 @pytest.mark.parametrize(

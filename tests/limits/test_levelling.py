@@ -8,19 +8,27 @@ import pytest
 import gravgis
 from tests.support import found
 from tests.support.levelling import gsi_line, known
+from tests.support.levelling_rows import (
+    EARTH_RADIUS_M,
+    crossing,
+    leap_frog,
+    level,
+    line,
+    loop,
+    reciprocal,
+    rounds_of,
+    section,
+    set_up,
+    sight,
+)
 from tests.support.margins import SIDES, breaches, verdicts
 
 STANDARD = "GB 12898-91"
-EARTH_RADIUS_M = 6_369_000  # eq. 2
 
 
-def level(rows, heights_m=None, **options):
-    """A is known, and lies low."""
-    return gravgis.adjust_levelling(pd.DataFrame(rows), benchmarks=known(**heights_m or {"A": 100}), **options)
-
-
-def section(start, end, length_km=4, **columns):
-    return {"from": start, "to": end, "length_km": length_km, **columns}
+def broken(result, code):
+    """As `breaches`, without what was only not checked."""
+    return [row for row, f in zip(breaches(result, code), found(result, code), strict=True) if f.outcome != "unchecked"]
 
 
 def failed(table):
@@ -43,14 +51,6 @@ def test_a_sections_runs_agree_as_table_9_says(order, back_mm, left_mm, earlier_
     assert set(finding.subject.split(", ")) == {"A → back-outside", "A → left-outside"}
     assert (finding.measured, finding.clause) == (pytest.approx(SIDES["outside"]), f"{STANDARD} table 9")
     assert breaches(net, "section_moved") == [("fail", "A → earlier-outside", 1, f"{STANDARD} 6.7.2")]
-
-
-def loop(start, end, misclosure_mm=0, rise_m=1, length_km=4, **columns):
-    """Two ways between two marks. `length_km` is that of both."""
-    return [
-        section(start, end, length_km / 2, section=way, difference_m=rise_m + error_mm / 1000, **columns)
-        for way, error_mm in (("east", misclosure_mm / 2), ("west", -misclosure_mm / 2))
-    ]
 
 
 @pytest.mark.parametrize(("order", "plain_mm", "mountain_mm"), [(3, 12, 15), (4, 20, 25)])
@@ -87,22 +87,34 @@ def test_the_accidental_error_of_twenty_sections_is_within_table_1(side, count, 
         for order, mm in limits_mm.items()
         for n in range(count)
     ]
-    assert verdicts(level(rows), "level_mean_error") == [(severity, mm, f"{STANDARD} 3.6") for mm in limits_mm.values()]
+    assert verdicts(level(rows), "level_mean_error") == [
+        (severity, mm, f"{STANDARD} 3.6, 9.5.2") for mm in limits_mm.values()
+    ]
+
+
+@pytest.mark.parametrize(("count", "failing"), [(20, ["MΔ N1"]), (19, [])])
+def test_a_line_of_twenty_sections_cannot_hide_among_better_ones(count, failing):
+    rows = line("A", "B", count, discrepancy_mm=2 * 3.3 * sqrt(4)) + line("B", "C", 19)
+    net = level(rows, dict.fromkeys("ABC", 100), order=3)
+    assert [finding.subject for finding in found(net, "level_mean_error")] == failing
 
 
 @pytest.mark.parametrize(
-    ("side", "count", "severity"), [("inside", 21, "pass"), ("outside", 21, "fail"), ("outside", 20, "warning")]
+    ("side", "count", "severity"),
+    [("inside", 21, "pass"), ("outside", 21, "fail"), ("inside", 20, "pass"), ("outside", 20, "warning")],
 )
 def test_the_total_error_of_over_twenty_loops_is_within_table_1(side, count, severity):
-    """9.5.3 computes none from fewer; that gravgis then warns is its own choice."""
-    limits_mm = {3: 6.0, 4: 10.0}
+    """9.5.3 computes none from fewer. Then gravgis tests it as χ², whose 1 % point for 20 is 37.566."""
+    factor, clause = (1, f"{STANDARD} 3.6, 9.5.3") if count > 20 else (sqrt(37.566 / 20), "")
+    limits_mm = {3: 6.0 * factor, 4: 10.0 * factor}
     rows = [
         row
         for order, mm in limits_mm.items()
         for n in range(count)
         for row in loop("A", f"{order}/{n}", SIDES[side] * mm * sqrt(4), order=order)  # eq. 6
     ]
-    assert verdicts(level(rows), "level_mean_error") == [(severity, mm, f"{STANDARD} 3.6") for mm in limits_mm.values()]
+    expected = [(severity, pytest.approx(mm, rel=1e-5), clause) for mm in limits_mm.values()]
+    assert verdicts(level(rows), "level_mean_error") == expected
 
 
 @pytest.mark.parametrize(("order", "route_km", "loop_km", "link_km"), [(3, 150, 200, 70), (4, 80, 100, 30)])
@@ -118,30 +130,57 @@ def test_lines_are_no_longer_than_3_1_allows(order, route_km, loop_km, link_km):
     net = level(rows, {"A": 100, "known-inside": 100, "known-outside": 100}, order=order)
     lengths_km = net.lines.set_index("line")["length_km"]
     assert sorted((f.limit, lengths_km[f.subject], f.severity, f.clause) for f in found(net, "level_length")) == [
-        (km, pytest.approx(SIDES["outside"] * km), "fail", f"{STANDARD} 3.1") for km in (link_km, route_km, loop_km)
+        (km, pytest.approx(SIDES["outside"] * km), "fail", f"{STANDARD} 3.1.{order - 1}")
+        for km in (link_km, route_km, loop_km)
+    ]
+
+
+def test_spurs_and_the_spacing_of_marks_are_within_3_1_4_and_3_2():
+    rows, ends = [], {"A": 100}
+    for side, share in SIDES.items():
+        rows += line("A", f"third-{side}", 4, share * 20 / 4) + line("A", f"open-{side}", 10, share * 50 / 10, order=3)
+        rows += line("A", f"bare-{side}", 1, share * 15)
+        rows += line("A", f"sparse-{side}", 1, share * 10) + line(f"sparse-{side}", f"tip-{side}", 1, 6)
+        rows += line("A", f"usual-{side}", 1, share * 8)
+        ends[f"usual-{side}"] = 100
+    net = level(rows, ends)
+    assert breaches(net, "level_spacing") == [
+        ("fail", "A → bare-outside", 15, f"{STANDARD} 3.2"),
+        ("warning", "A → usual-outside", 8, f"{STANDARD} 3.2"),  # it may be in a desert
+        ("warning", "A → sparse-outside", 10, f"{STANDARD} 3.2"),  # "about" 10 km
+    ]
+    for code, verdict, name, count in (
+        ("level_spur", ("warning", 20, f"{STANDARD} 3.1.4"), "third-outside", 4),
+        ("level_ends", ("fail", 50, f"{STANDARD} 3.4.1"), "open-outside", 10),
+    ):
+        (finding,) = found(net, code)
+        assert (finding.severity, finding.limit, finding.clause) == verdict
+        assert [name in own for own in finding.subject.split(", ")] == [True] * count
+
+
+def test_staffs_whose_metre_is_over_table_5_are_not_used():
+    rows = [row for side, share in SIDES.items() for row in line("A", side, 1, staff_error_mm_m=-0.5 * share)]
+    assert breaches(level(rows), "level_instrument") == [
+        ("fail", "A → outside, outside → A", 0.5, f"{STANDARD} table 5, B5")
     ]
 
 
 def test_a_single_run_serves_only_between_known_marks_of_the_fourth_order():
     rows = [section("A", end, order=order, difference_m=0) for end, order in (("third", 3), ("fourth", 4), ("spur", 4))]
     net = level(rows, {"A": 100, "third": 100, "fourth": 100})
-    assert breaches(net, "section_single") == [("fail", "A → third, A → spur", None, f"{STANDARD} 6.1")]
-
-
-def set_up(end, back_m=30, fore_m=30, back_mm=0, fore_mm=0, **columns):
-    """The last two are by how much the red faces are misread."""
-    sights = {"from": "A", "to": end, "back_sight_m": back_m, "fore_sight_m": fore_m}
-    faces = {"back_black": 1500, "back_red": 6187 + back_mm, "fore_black": 1400, "fore_red": 6187 + fore_mm}
-    return sights | faces | columns
+    assert breaches(net, "section_single") == [
+        ("fail", "A → third", None, f"{STANDARD} 6.1.1"),
+        ("fail", "A → spur", None, f"{STANDARD} 6.1.2"),
+    ]
 
 
 @pytest.mark.parametrize(
     ("order", "kind", "micrometer", "table_6_m", "table_8_mm"),
     [
-        # Table 8 has no turning point for the third order without a micrometer. That 1.5 is gravgis's own.
-        (3, "ds3", False, (75, 2.0, 5.0), (2.0, 3.0, 1.5)),
+        # Table 8 has no turning point for the third order without a micrometer, since 6.1.1 allows no sides.
+        (3, "ds3", False, (75, 2.0, 5.0), (2.0, 3.0, None)),
         (3, "ds1", True, (100, 2.0, 5.0), (1.0, 1.5, 1.5)),
-        (3, "ds05", False, (100, 2.0, 5.0), (2.0, 3.0, 1.5)),
+        (3, "ds05", False, (100, 2.0, 5.0), (2.0, 3.0, None)),
         (4, "ds3", False, (100, 3.0, 10.0), (3.0, 5.0, 4.0)),
         (4, "ds1", True, (150, 3.0, 10.0), (3.0, 5.0, 4.0)),
     ],
@@ -149,7 +188,9 @@ def set_up(end, back_m=30, fore_m=30, back_mm=0, fore_mm=0, **columns):
 def test_a_set_up_is_within_tables_6_and_8(order, kind, micrometer, table_6_m, table_8_mm):
     rows = []
     for side, share in SIDES.items():
-        sight, unequal, running, faces, differences, turning = (share * most for most in (*table_6_m, *table_8_mm))
+        sight, unequal, running, faces, differences, turning = (
+            share * (most or 9) for most in (*table_6_m, *table_8_mm)
+        )
         rows += [
             set_up(f"sight-{side}", sight, sight, setup=1),
             set_up(f"unequal-{side}", 30 + unequal, setup=1),
@@ -164,6 +205,7 @@ def test_a_set_up_is_within_tables_6_and_8(order, kind, micrometer, table_6_m, t
     assert breaches(level(rows, order=order, level=kind, micrometer=micrometer), "level_setup") == [
         ("fail", f"A → {name}-outside #{number}", most, f"{STANDARD} table {table}")
         for (name, number), most, table in zip(places, (*table_6_m, *table_8_mm), (6, 6, 6, 8, 8, 8), strict=True)
+        if most
     ]
 
 
@@ -191,19 +233,14 @@ def test_a_digital_levels_set_up_is_within_them_too(tmp_path, order, table_6_m, 
     ]
 
 
+def test_a_sight_of_60_m_has_its_lowest_wire_on_the_staff_from_300_mm():
+    rows = [set_up(name, 60, 60, fore_black=mm, fore_red=4787 + mm) for name, mm in (("inside", 300), ("outside", 299))]
+    assert breaches(level(rows), "level_setup") == [("fail", "A → outside #1", 0, f"{STANDARD} table 6")]
+
+
 def test_a_run_has_an_even_number_of_set_ups():
     rows = [set_up(end, setup=n + 1) for end, count in (("two", 2), ("three", 3)) for n in range(count)]
-    assert breaches(level(rows), "level_odd_setups") == [("warning", "A → three", None, f"{STANDARD} 6.6.6")]
-
-
-def crossing(end, method, sight_km, rounds, spread_mm=0):
-    """The ordinary method is observed from one bank, and the others from both."""
-    banks = [("A", end, 1)] + [(end, "A", -1)] * (method != "ordinary")
-    return [
-        {"from": start, "to": stop, "method": method, "sight_m": 1000 * sight_km, "difference_m": sign * difference_m}
-        for difference_m in [1 + spread_mm / 1000] + [1] * (rounds - 1)
-        for start, stop, sign in banks
-    ]
+    assert breaches(level(rows), "level_odd_setups") == [("fail", "A → three", None, f"{STANDARD} 6.6.6")]
 
 
 @pytest.mark.parametrize(
@@ -226,28 +263,8 @@ def test_a_river_crossing_is_within_table_10(method, order, longest_km, rounds, 
         rows += crossing(f"sight-{side}", method, share * longest_km, rounds)
         rows += crossing(f"spread-{side}", method, 0.16, rounds, share * spread_mm)
     assert breaches(level(rows, order=order), "river_crossing") == [
-        ("fail", f"A → {name}", pytest.approx(limit), f"{STANDARD} table 10")
+        ("fail", f"A → {name}", pytest.approx(limit), f"{STANDARD} {'7.1' if method == 'ordinary' else 'table 10'}")
         for name, limit in (("few", rounds), ("sight-outside", longest_km), ("spread-outside", spread_mm))
-    ]
-
-
-def sight(start, end, slope_m=400, angle_deg=0, rise_mm=0, side=""):
-    """If it is level it rises by `rise_mm`: the target is raised by the Earth's curvature."""
-    target_m = 1.5 + slope_m**2 / (2 * EARTH_RADIUS_M) - rise_mm / 1000
-    heights = {"instrument_height_m": 1.5, "target_height_m": target_m}
-    return {"from": start, "to": end, "slope_m": slope_m, "angle_deg": angle_deg, "side": side} | heights
-
-
-def reciprocal(start, end, slope_m, discrepancy_mm=0, rise_mm=0):
-    return [sight(start, end, slope_m, rise_mm=rise_mm + discrepancy_mm), sight(end, start, slope_m, rise_mm=-rise_mm)]
-
-
-def leap_frog(end, back_m, fore_m, discrepancy_mm=0):
-    """From A, by a set-up that is named after the end."""
-    return [
-        row
-        for side, rise_mm in (("left", discrepancy_mm), ("right", 0))
-        for row in (sight(f"to-{end}", "A", back_m, side=side), sight(f"to-{end}", end, fore_m, 0, rise_mm, side))
     ]
 
 
@@ -256,21 +273,46 @@ def test_a_traverses_sights_are_within_8_2():
     for side, share in SIDES.items():
         rows += [
             sight("A", f"steep-{side}", angle_deg=-15 * share),
-            *leap_frog(f"long-{side}", 950, 1000 + (share - 1) * 100),
             *leap_frog(f"unequal-{side}", 400, 400 + 100 * share),
-            *(sight("A", f"distance-{side}", 400 + mm / 1000) for mm in (0, 15 * share)),
-            *(sight("A", f"angle-{side}", angle_deg=arcsec / 3600) for arcsec in (0, 5 * share)),
+            sight("A", f"usual-{side}", 700 * share),
+        ]
+    assert broken(level(rows), "traverse_sight") == [
+        ("fail", "A → steep-outside", 15, f"{STANDARD} 8.2.1"),
+        ("fail", "to-unequal-outside left, to-unequal-outside right", 100, f"{STANDARD} 8.2.2"),
+        ("warning", "A → usual-outside", 700, f"{STANDARD} 8.2.1"),
+    ]
+    rows = []
+    for side, share in SIDES.items():
+        rows += [
+            *leap_frog(f"long-{side}", 950, 1000 + (share - 1) * 100),
             sight("A", f"far-{side}", 1000 + (share - 1) * 100),
         ]
-    assert breaches(level(rows), "traverse_sight") == [
-        ("fail", "A → steep-outside", 15, f"{STANDARD} 8.2.1"),
-        ("fail", "to-long-outside → long-outside", 1000, f"{STANDARD} 8.2.1"),
-        ("fail", "to-unequal-outside left, to-unequal-outside right", 100, f"{STANDARD} 8.2.2"),
-        ("fail", "A → distance-outside", 15, f"{STANDARD} 8.2.3"),
-        ("fail", "A → angle-outside", 5, f"{STANDARD} 8.2.3"),
-        # 8.2.1 forbids it. That it only warns, and is judged as a trigonometric height, is gravgis's own choice.
-        ("warning", "A → far-outside", 1000, f"{STANDARD} 8.2.1"),
-    ]
+    (finding,) = found(level(rows), "traverse_sight", "fail")
+    assert (finding.subject, finding.limit) == ("to-long-outside → long-outside, A → far-outside", 1000)
+
+
+@pytest.mark.parametrize(
+    ("method", "clause", "limits"),
+    [
+        ("", f"{STANDARD} 8.2.3", {"distance": 15, "angle": 5, "index": 5, "height": 2}),
+        ("三角高程", "GB/T 17942-2000 7.1.4, 7.1.6", {"angle": 10, "index": 15}),
+    ],
+)
+def test_a_sights_four_rounds_agree(method, clause, limits):
+    def rounds(end, **errors):
+        return rounds_of(sight("A", end) | {"method": method}, **errors)
+
+    rows = rounds("few", count=3)
+    for side, share in SIDES.items():
+        size = {name: share * limits.get(name, 99) for name in ("distance", "angle", "index", "height")}
+        rows += [
+            *rounds(f"distance-{side}", slope_m=400 + size["distance"] / 1000),
+            *rounds(f"angle-{side}", angle_arcsec=size["angle"]),
+            *rounds(f"index-{side}", index_arcsec=size["index"]),
+            *rounds(f"height-{side}", instrument_height_m=1.5 + size["height"] / 1000),
+        ]
+    expected = [("fail", f"A → {name}-outside", limit, clause) for name, limit in limits.items()]
+    assert breaches(level(rows), "traverse_sight") == [*expected, ("fail", "A → few", 4, clause)]
 
 
 def test_a_traverses_runs_agree_as_table_12_says_and_longer_ones_as_gbt_17942_does():
@@ -282,9 +324,8 @@ def test_a_traverses_runs_agree_as_table_12_says_and_longer_ones_as_gbt_17942_do
             *reciprocal("A", f"long-{side}", 3000, share * 1000 * 0.1 * 3),  # 8.2.6 a: 0.1 D metres
         ]
     assert breaches(level(rows, refraction=0), "section_discrepancy") == [
-        ("fail", "A → leap-outside", 1, f"{STANDARD} table 12"),
-        ("fail", "A → both-outside", 1, f"{STANDARD} table 12"),
-        ("fail", "A → long-outside", 1, "GB/T 17942-2000 8.2.6"),
+        ("fail", "A → both-outside, A → leap-outside", 1, f"{STANDARD} table 12"),
+        ("fail", "A → long-outside", 1, "GB/T 17942-2000 8.2.6 a"),
     ]
 
 
@@ -296,8 +337,7 @@ def test_a_route_of_trigonometric_heights_closes_as_gbt_17942_says():
     net = level(rows, {"A": 100, "inside": 100, "outside": 100}, refraction=0)
     (stations,) = failed(net.loops)
     assert "outside" in stations
-    # The limit is that of 8.2.6 b, though gravgis cites table 9 for it. So the clause is not held here.
-    assert [finding.limit for finding in found(net, "level_misclosure")] == [pytest.approx(limit_mm)]
+    assert breaches(net, "level_misclosure")[0][2:] == (pytest.approx(limit_mm), "GB/T 17942-2000 8.2.6 b")
 
 
 def test_a_sight_rises_as_eq_2_says():

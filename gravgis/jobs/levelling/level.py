@@ -9,6 +9,7 @@ from typing import Literal
 import pandas as pd
 
 from gravgis.anomalies.checks.heights import check_height_errors
+from gravgis.core.doubt import with_doubt
 from gravgis.core.findings import worst_first
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
@@ -22,9 +23,12 @@ from gravgis.jobs.common.results import Provenance
 from gravgis.jobs.levelling.options import LEVEL, LevelOptions
 from gravgis.jobs.levelling.result import Levelling
 from gravgis.levelling.books import USUAL_CONSTANTS_MM
-from gravgis.levelling.checks import check_net
+from gravgis.levelling.checks.fieldwork import check_fieldwork, with_faults
+from gravgis.levelling.checks.net import check_net
+from gravgis.levelling.checks.setups import Equipment
 from gravgis.levelling.digital.points import Naming
-from gravgis.levelling.fieldwork import check_fieldwork, reduce_fieldwork, with_faults
+from gravgis.levelling.doubts import doubts_of
+from gravgis.levelling.fieldwork import reduce_fieldwork
 from gravgis.levelling.net import solve_net
 from gravgis.levelling.sections import sections_of
 from gravgis.levelling.traverses import Air
@@ -60,7 +64,8 @@ def adjust_levelling(
     -------
     Levelling
         benchmarks : GeoDataFrame
-            Each mark's height_m and height_sd_m. `grid_anomalies` accepts it as `heights`.
+            Each mark's height_m and height_sd_m, with is_doubtful and doubt where a failed check touches it.
+            `grid_anomalies` accepts it as `heights`.
         sections, lines, loops : GeoDataFrame
             Differences with their discrepancies; unbranched lines; misclosures with their limits.
         setups, sights : DataFrame
@@ -89,18 +94,20 @@ def adjust_levelling(
     )
     intake.refuse_unused()
     progress(0.4, Text("Adjusting", "平差"))
-    is_precise = options.level != "ds3"
-    chosen = sections_of(with_faults(fieldwork, is_precise, options.micrometer), options.staff_error)
-    net = solve_net(chosen.table, listed)
+    equipment = Equipment(options.level != "ds3", options.micrometer, options.staff_error)
+    chosen = sections_of(with_faults(fieldwork, equipment), options.staff_error)
+    solution = solve_net(chosen.table, listed)
+    net, known = solution.layers, listed.index[listed["height_m"].notna()]
+    height_errors = check_height_errors(net.benchmarks, EDITIONS[2018], options.difficult)
     findings = [
-        *check_net(net, listed.index[listed["height_m"].notna()]),
+        *check_net(solution, known, chosen.drops_repeat, options.micrometer, height_errors),
         *intake.findings,
-        *check_fieldwork(fieldwork, chosen.used, is_precise, options.micrometer),
+        *check_fieldwork(fieldwork, chosen.used, equipment),
         *marks_intake.findings,
-        *check_height_errors(net.benchmarks, EDITIONS[2018], options.difficult),
     ]
+    marked = with_doubt(net.benchmarks, doubts_of(solution, findings, chosen.is_faulty))
     return Levelling(
-        **vars(net),
+        **vars(replace(net, benchmarks=marked)),
         setups=fieldwork.setup_table(chosen.used),
         sights=fieldwork.sight_table(),
         findings=worst_first(findings),

@@ -18,7 +18,8 @@ from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.results import Figure, Provenance
 from gravgis.jobs.common.tabulated import Tabulated
 from gravgis.jobs.levelling.options import LEVELCHECK, LevelCheckOptions
-from gravgis.levelling.instruments import check_instruments, with_verdicts
+from gravgis.levelling.checks.instruments import check_instruments
+from gravgis.levelling.instruments import with_verdicts
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -61,8 +62,8 @@ def check_level(
     checks = with_verdicts(read_instrument_checks(options.book, options.order, intake))
     intake.refuse_unused()
     return LevelChecks(
-        checks=checks,
+        checks=checks.drop(columns="item"),
         _figures=[Figure("checks", Text("Checks", "检验项数"), int(checks["passes"].count()))],
-        findings=worst_first([*intake.findings, *check_instruments(checks)]),
+        findings=worst_first([*intake.findings, *check_instruments(checks, options.order)]),
         provenance=Provenance.of(options),
     )

@@ -105,7 +105,10 @@ class LevelOptions(Options):
         About(
             "number",
             Text("Error of the staffs' metre (mm)", "标尺每米改正系数（mm/m）"),
-            Text("Their metre less 1000 mm, within 2 mm.", "一对标尺名义米长减去 1000 mm，应在 2 mm 以内。"),
+            Text(
+                "Their metre less 1000 mm, within 2 mm; over 0.5 mm fails.",
+                "一对标尺名义米长减去 1000 mm，应在 2 mm 以内；超过 0.5 mm 即不合格。",
+            ),
         ),
     ] = 0
     staff_constants: Annotated[
@@ -135,7 +138,10 @@ class LevelOptions(Options):
         About(
             "flag",
             Text("Read with a micrometer", "光学测微法"),
-            Text("Its third order limits are tighter.", "三等的测站限差更严。"),
+            Text(
+                "In the third order its limits are tighter, and left and right lines need it.",
+                "三等的测站限差更严；三等单程双转点观测须用此法。",
+            ),
             advanced=True,
         ),
     ] = False

@@ -13,7 +13,7 @@ from gravgis.core.text import Language, Text
 from gravgis.io.outputs.geopackage import Layer, write_geopackage
 from gravgis.jobs.common.results import Figure, Result
 from gravgis.jobs.levelling.options import LEVEL
-from gravgis.levelling.checks import total_errors_mm
+from gravgis.levelling.closures import total_errors_mm
 from gravgis.levelling.net import Net
 from gravgis.levelling.sections import accidental_errors_mm
 from gravgis.symbology import levelling as styles
@@ -90,7 +90,8 @@ class Levelling(Result, Net):
         worst = self.sections.sort_values(["passes", "suspect_rank"], kind="stable")
         columns = "from_station to_station length_km difference_m discrepancy_mm limit_mm residual_mm suspect_rank"
         yield Table.of(Text("Sections, the doubtful ones first.", "测段高差，有疑问者在前。"), worst, columns)
-        yield Table.of(Text("Heights.", "高程成果。"), self.benchmarks, "station height_m height_sd_m is_control")
+        columns = "station height_m height_sd_m is_control" + " doubt" * bool(self.benchmarks["is_doubtful"].any())
+        yield Table.of(Text("Heights.", "高程成果。"), self.benchmarks, columns)
 
     def sheets(self) -> Iterator[Sheet]:
         from gravgis.report.height_table import height_table

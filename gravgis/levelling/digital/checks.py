@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
-import pandas as pd
-
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, joined, name_all, name_some
 from gravgis.levelling.digital.reduction import Logbook
 from gravgis.levelling.digital.steps import Step
 from gravgis.levelling.runs import Run
-from gravgis.standards.levelling import cite
+from gravgis.standards.verdicts import judged
 
 
 def check_logbook(book: Logbook, used: Collection[int], is_precise: bool, has_micrometer: bool) -> Iterator[Finding]:
@@ -31,25 +29,11 @@ def note_reused(reused: list[str]) -> Iterator[Finding]:
             f"以下各点多次出现，且与前后点仅隔一站，同名点已视为同一水准点：{names}。"
             "若为转点，请在 `turning_points` 中列出；若为水准点，请在 `marks` 中列出。",
         )
-        yield Finding("level_point_names", "warning", name_all(reused), message, len(reused))
-
-
-def note_unchecked(setups: pd.DataFrame) -> Iterator[Finding]:
-    for column, table, en, zh in (
-        ("face_differences_mm", 8, "a second reading of each staff", "标尺的第二次读数"),
-        ("sight_difference_m", 6, "the lengths of their sights", "视距"),
-    ):
-        if count := int(setups[column].isna().sum()):
-            files = name_all(setups["file"][setups[column].isna()])
-            message = Text(
-                f"Not checked against table {table}: set-ups that lack {en} ({count}).",
-                f"{count} 个测站缺少{zh}，未按表 {table} 检查。",
-            )
-            yield Finding("level_setup_unchecked", "warning", files, message, count, clause=cite(f"table {table}"))
+        yield judged("level_point_names", "noted", name_all(reused), message, len(reused))
 
 
 def _mismatch(run: Run, steps: list[Step], limit_mm: float) -> Finding:
-    name, step = f"{run.from_station} → {run.to_station}", max(steps, key=lambda own: (own.is_gap, abs(own.mismatch_m)))
+    name, step = run.name, max(steps, key=lambda own: (own.is_gap, abs(own.mismatch_m)))
     size_mm, lost = 1000 * abs(step.mismatch_m), step.setup.missing_records
     place = Text(f"{name} ({run.file}, row {step.setup.row}):", f"{name}（{run.file} 第 {step.setup.row} 行）：")
     if step.is_gap:
@@ -71,7 +55,7 @@ def _mismatch(run: Run, steps: list[Step], limit_mm: float) -> Finding:
         else "",
         Text("Compare the file with the level's memory, or level again.", "请与仪器内存中的数据核对，或重测。"),
     )
-    return Finding("level_record", "fail" if step.is_spoilt(limit_mm) else "warning", name, message, size_mm, unit="mm")
+    return judged("level_record", "broken" if step.is_spoilt(limit_mm) else "unsure", name, message, size_mm, unit="mm")
 
 
 def _note_names(book: Logbook) -> Iterator[Finding]:
@@ -83,7 +67,7 @@ def _note_names(book: Logbook) -> Iterator[Finding]:
             f"{file}：线路中间的以下点号与已列出的点同号，已按仪器自动编号的转点处理：{names}。"
             "若确为该点，请在 `marks` 中列出。",
         )
-        yield Finding("level_point_names", "warning", name_all(book.passed_over), message, len(book.passed_over))
+        yield judged("level_point_names", "noted", name_all(book.passed_over), message, len(book.passed_over))
     if names := name_some(book.strays):
         message = Text(
             f"{file}: these ids are out of the level's count, but were taken for turning points and have no height: "
@@ -91,7 +75,7 @@ def _note_names(book: Logbook) -> Iterator[Finding]:
             f"{file}：以下点号与仪器的自动编号不连续，但已按转点处理，未给出高程：{names}。"
             "其中的水准点请在 `marks` 中列出，其余请在 `turning_points` 中列出。",
         )
-        yield Finding("level_point_names", "warning", name_all(book.strays), message, len(book.strays))
+        yield judged("level_point_names", "noted", name_all(book.strays), message, len(book.strays))
     if names := name_some(book.counted_ends):
         message = Text(
             f"{file}: lines start or end on points that are numbered like turning points: {names}. Each was taken for "
@@ -99,14 +83,14 @@ def _note_names(book: Logbook) -> Iterator[Finding]:
             f"{file}：线路起止点的编号与转点相似：{names}。各线路中的同号点已视为同一水准点。"
             "若无误，请在 `marks` 中列出。",
         )
-        yield Finding("level_point_names", "warning", name_all(book.counted_ends), message, len(book.counted_ends))
+        yield judged("level_point_names", "noted", name_all(book.counted_ends), message, len(book.counted_ends))
     if rows := name_some(row for course in book.courses for row in course.renamed_rows):
         message = Text(
             f"{file}: in rows {rows} the back point has another name than the point before it. The level's heights "
             "run on, so they were taken for one point, under the first name.",
             f"{file}：第 {rows} 行的后视点名与前一点不同。因仪器记录的高程连续，已视为同一点，并沿用前一点名。",
         )
-        yield Finding("level_point_names", "warning", file, message)
+        yield judged("level_point_names", "noted", file, message)
 
 
 def _note_rows(book: Logbook) -> Iterator[Finding]:
@@ -124,4 +108,4 @@ def _note_rows(book: Logbook) -> Iterator[Finding]:
     if parts:
         listed = joined(*parts, en="; ", zh="；")
         message = Text(f"{log.file}: left out were {listed}.", f"{log.file}：已略去{listed.zh}。")
-        yield Finding("rows_ignored", "warning", log.file, message)
+        yield judged("rows_ignored", "noted", log.file, message)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
+from math import nan
 from pathlib import PurePath
 from typing import Any
 
@@ -125,8 +126,9 @@ def _runs_between(steps: list[Step], log: Log) -> Iterator[tuple[Run, list[Step]
     elif len(steps) > 1:
         half = len(steps) // 2
         name = f"{steps[half].start}@{PurePath(log.file).stem}:{steps[half].setup.row}"
-        yield _run(steps[:half], log)._replace(to_station=name, section="out"), steps[:half]
-        yield _run(steps[half:], log)._replace(from_station=name, section="home"), steps[half:]
+        count = _counted(steps)
+        yield _run(steps[:half], log)._replace(to_station=name, section="out", uncut_setups=count), steps[:half]
+        yield _run(steps[half:], log)._replace(from_station=name, section="home", uncut_setups=count), steps[half:]
     else:
         cause = Text("its back and fore staffs stand on the same mark.", "该测站的后视点与前视点相同。")
         raise InputError(cause, file=log.file, row=steps[0].setup.row)
@@ -149,7 +151,13 @@ def _run(steps: Sequence[Step], log: Log) -> Run:
         is_logged=True,
         doubt_m=sum(abs(step.mismatch_m) for step in steps),
         readings=tuple(value for step in steps for value in step.readings),
+        uncut_setups=_counted(steps),
     )
+
+
+def _counted(steps: Sequence[Step]) -> float:
+    """A gap may hide any number of set-ups."""
+    return nan if any(step.is_gap for step in steps) else len(steps)
 
 
 def _setup_rows(number: int, run: Run, steps: list[Step]) -> Iterator[dict[str, Any]]:

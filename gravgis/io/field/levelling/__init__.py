@@ -45,7 +45,7 @@ def read_levelling(
             if any(column in table for column in own.FACES):
                 found.append(("book", read_book(table, order)))
             elif own.SLOPE in table:
-                found.append(("traverse", read_rounds(table)))
+                found.append(("traverse", read_rounds(table, order)))
             elif own.SIGHT in table:
                 found.append(("crossing", read_halves(table, order)))
             else:

@@ -51,5 +51,6 @@ def read_instrument_checks(source: Source, order: int, intake: Intake) -> pd.Dat
             )
             raise table.error(cause, own.index[0], _CHECK)
         rows += [(instrument, name, *quantity) for quantity in quantities]
-    outcomes = pd.DataFrame(rows, columns=["instrument", "check", "quantity", "value", "unit", "limit"], dtype=object)
+    names = ["instrument", "check", "quantity", "value", "unit", "limit", "item"]
+    outcomes = pd.DataFrame(rows, columns=names, dtype=object)
     return outcomes.astype({"value": float, "limit": float})

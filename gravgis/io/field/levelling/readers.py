@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 
 from gravgis.core.arrays import Floats
-from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_some
 from gravgis.io.field.levelling import columns as own
 from gravgis.io.tables import columns as c
 from gravgis.io.tables.table import Table
 from gravgis.levelling.crossings import METHODS
 from gravgis.levelling.runs import MEAN_ROUNDING_MM, SIDES, Run
+from gravgis.standards.verdicts import judged
 
 _ORDERS = {"3": "三 三等 III third", "4": "四 四等 IV fourth"}
+_TRIGONOMETRIC = ("trigonometric", "三角高程", "三角高程测量")
 _STADIA_M_MM = 0.1
 
 
@@ -43,7 +44,14 @@ def _common(table: Table, order: int, carries_on: bool = False) -> pd.DataFrame:
 
 
 def _in_use(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[table.flags(c.ACTIVE, default=True)].drop(columns="is_named")
+    is_active = table.flags(c.ACTIVE, default=True)
+    if off := name_some(np.array(table.rows)[~is_active]):
+        message = Text(
+            f"{table.name}: rows {off} are switched off. The book must say why each was rejected (9.4 c).",
+            f"{table.name}：第 {off} 行已停用。手簿中应注明作废原因（9.4 c）。",
+        )
+        table.findings.append(judged("rows_ignored", "noted", table.name, message, int((~is_active).sum())))
+    return rows[is_active].drop(columns="is_named")
 
 
 def read_sections(table: Table, order: int, are_means: bool = False) -> Iterator[Run]:
@@ -90,7 +98,7 @@ def _means_m(table: Table, runs_m: pd.DataFrame) -> pd.Series:
             f"{table.name}: in rows {rows}, '{header}' is not the mean of the runs beside it. The runs were used.",
             f"{table.name}：第 {rows} 行的“{header}”与同行各单程的中数不符，已采用各单程的高差。",
         )
-        table.findings.append(Finding("column_unused", "warning", header, message))
+        table.findings.append(judged("column_unused", "noted", header, message))
     return given_m.where(computed_m.isna())
 
 
@@ -134,10 +142,11 @@ def read_halves(table: Table, order: int) -> pd.DataFrame:
     return _in_use(table, rows)
 
 
-def read_rounds(table: Table) -> pd.DataFrame:
+def read_rounds(table: Table, order: int) -> pd.DataFrame:
     """Successive rows from one place to one target are the rounds of a sight."""
-    rows = _common(table, 4, carries_on=True).assign(
-        **{column.name: table.numbers(column) for column in own.OF_DISTANCE}
+    rows = _common(table, order, carries_on=True).assign(
+        is_trigonometric=[text.strip().lower() in _TRIGONOMETRIC for text in table.texts(own.METHOD)],
+        **{column.name: table.numbers(column) for column in own.OF_DISTANCE},
     )
     if own.CIRCLES[0] in table:
         left, right = (read_angles_deg(table, column) for column in own.CIRCLES)

@@ -1,0 +1,1 @@
+"""Findings on levelling. They read what was computed, and change none of it."""
