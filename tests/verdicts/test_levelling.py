@@ -49,7 +49,7 @@ def trigonometric(end="T", **errors):
 
 
 def survey(order, *tables, **options):
-    """A sound route from A to B with an old section at each known mark, and these further tables. All marks are level."""
+    """A sound route from A to B with an old section at each known mark, and these tables. All marks are level."""
     old = [row for mark in "ABK" for row in line(mark, f"{mark}0", 1, earlier_m=0)]
     tables = [pd.DataFrame(rows) for rows in (line("A", "B", setups=40) + old, *tables)]
     benchmarks = known(**dict.fromkeys("ABK", 100))
@@ -191,5 +191,4 @@ def test_our_own_tests_fail_no_sound_net_and_seldom_speak(order):
     assert not [net for net in sound if failed_rules(net) or net.benchmarks["is_doubtful"].any()]
     ours = {rule.key for rule in RULES if rule.kind == "ours"}
     spoken = Counter(key for net in sound for key in ours & {f.rule for f in net.findings if f.severity != "pass"})
-    print(order, spoken, sum(bool(n.suspects) for n in sound))
     assert max(spoken.values(), default=0) < len(sound) / 20
