@@ -18,6 +18,7 @@ _DECIMALS |= dict.fromkeys(("recorded", "lower_limit", "upper_limit"), 6) | {
     "difference_m": 4,
     "rise_m": 4,
     "height_sd_m": 4,
+    "position_sd_m": 3,
     "angle_deg": 6,
     "elapsed_h": 2,
     "drift_mgal_h": 5,

@@ -7,14 +7,15 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gravgis.anomalies.checks.heights import check_height_errors
 from gravgis.anomalies.checks.terrain import check_station_terrain
 from gravgis.anomalies.stations import StationAnomalies, bouguer_anomaly_mgal, free_air_anomaly_mgal
 from gravgis.core.arrays import Floats
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_some
 from gravgis.geodesy.normal_gravity import normal_gravity_mgal
+from gravgis.reduction.station_accuracy import check_station_accuracy
 from gravgis.standards.editions import Edition
+from gravgis.standards.orders import Limits
 
 _GREATEST_FREE_AIR_MGAL = 500.0  # reached on only a few summits and volcanic islands
 _LEAST_STATIONS, _LEAST_SCATTER_MGAL = 8, 3.0
@@ -23,7 +24,7 @@ _FOOT_M = 0.3048
 
 
 def check_stations(anomalies: StationAnomalies, edition: Edition, difficult: bool) -> Iterator[Finding]:
-    yield from check_height_errors(anomalies.stations, edition, difficult)
+    yield from check_station_accuracy(anomalies.stations, Limits("dense", edition, difficult))
     yield from _check_extremes(anomalies.stations, edition)
     yield from _check_other_readings(anomalies.stations, edition)
     if anomalies.terrain:

@@ -14,8 +14,7 @@ from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.table import Table
 
-_IS_CONTROL = c.Column("is_control")
-_COLUMNS = (c.STATION, c.GRAVITY, c.GRAVITY_SD, c.HEIGHT, c.TIED_TO_CONTROL, _IS_CONTROL, *POSITION_COLUMNS)
+_COLUMNS = (c.STATION, c.GRAVITY, c.GRAVITY_SD, c.HEIGHT, c.TIED_TO_CONTROL, c.IS_CONTROL, *POSITION_COLUMNS)
 
 
 def network_file(source: Source) -> Source:
@@ -41,7 +40,7 @@ def read_campaign(source: Source, intake: Intake) -> pd.DataFrame:
             "gravity_mgal": gravity_mgal,
             "gravity_sd_mgal": sd_mgal,
             "is_control": pd.array(
-                table.flags(_IS_CONTROL, False) if _IS_CONTROL in table else [None] * len(table), "boolean"
+                table.flags(c.IS_CONTROL, False) if c.IS_CONTROL in table else [None] * len(table), "boolean"
             ),
             "is_usable": tied if tied.any() else len(origins) == 1,
         },

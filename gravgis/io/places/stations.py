@@ -24,7 +24,7 @@ from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.table import Table
 
 _TEXTS = (c.NAME, c.ORDER)
-_NUMBERS = (c.ELLIPSOIDAL_HEIGHT, c.GRAVITY, c.GRAVITY_SD, c.GRADIENT, c.HEIGHT_SD)
+_NUMBERS = (c.ELLIPSOIDAL_HEIGHT, c.GRAVITY, c.GRAVITY_SD, c.GRADIENT, c.HEIGHT_SD, c.POSITION_SD)
 _COLUMNS = (c.STATION, *POSITION_COLUMNS, c.HEIGHT, c.TIED_TO_CONTROL, *_TEXTS, *_NUMBERS)
 
 # Lists repeat a station with coordinates cut to 0.01°, which moves it by up to 1.5 km.
@@ -49,11 +49,13 @@ def read_edited_points(source: Source, intake: Intake) -> gpd.GeoDataFrame:
 
 def read_gravity_stations(source: Source, intake: Intake, heights: Source | None = None) -> gpd.GeoDataFrame:
     """Stations with a position, a normal height and absolute gravity. `heights` win over their own."""
-    table = _open(source, intake)
+    table = _open(source, intake, c.IS_CONTROL)
     table.require(c.GRAVITY, *[c.HEIGHT] * (c.ELLIPSOIDAL_HEIGHT not in table and heights is None))
     # A network's result may hold stations that it could not tie or place; it has said so already.
     from_network = c.TIED_TO_CONTROL in table
     stations = _station_frame(table, positions_required=not from_network)
+    if c.IS_CONTROL in table:
+        stations["is_control"] = table.flags(c.IS_CONTROL, default=False)
     if heights is not None:
         stations = _with_heights(stations, read_marks(heights, intake), intake.findings)
     check_kind_of_height(table, stations["height_m"].to_numpy(), required=True)
@@ -138,11 +140,12 @@ def read_station_list(source: Source, in_use: Collection[str], intake: Intake) -
     return placed_first.drop_duplicates("station").reset_index(drop=True)
 
 
-def _open(source: Source, intake: Intake) -> Table:
+def _open(source: Source, intake: Intake, *more: c.Column) -> Table:
+    columns = (*_COLUMNS, *more)
     if not isinstance(source, pd.DataFrame) and is_dzj(Path(source)):
-        table = Table(load_dzj(Path(source)), _COLUMNS, intake)
+        table = Table(load_dzj(Path(source)), columns, intake)
     else:
-        table = Table.open(source, _COLUMNS, intake, layers=("stations", "points", "benchmarks"))
+        table = Table.open(source, columns, intake, layers=("stations", "points", "benchmarks"))
     table.require_rows()
     return table
 

@@ -132,6 +132,15 @@ HEIGHT = Column(
     unless=_ELLIPSOIDAL,
 )
 HEIGHT_SD = Column("height_sd_m", "height_sd height_error 高程中误差", "", _LENGTH, 0, 1000)
+POSITION_SD = Column(
+    "position_sd_m",
+    "position_sd position_error horizontal_sd horizontal_error 平面点位中误差 点位中误差 平面中误差 平面位置中误差 "
+    "平面坐标中误差 坐标中误差",
+    "",
+    _LENGTH,
+    0,
+    100_000,
+)
 ELLIPSOIDAL_HEIGHT = Column(
     "ellipsoidal_height_m",
     "ellipsoidal_height ellipsoid_height height_ellipsoidal ell_height h_ell hae gps_height gnss_height 大地高 大地高H "
@@ -150,6 +159,7 @@ GRADIENT = Column(
     "gradient_mgal_m", "gradient vertical_gradient 垂直梯度 重力垂直梯度", "", _GRADIENT, 0.05, 0.8, is_missed=True
 )
 TIED_TO_CONTROL = Column("tied_to_control")
+IS_CONTROL = Column("is_control")
 
 METER = Column("meter", "meter_id gravimeter 仪器号 仪器编号", "instrument 仪器 serial")
 SCALE = Column(
