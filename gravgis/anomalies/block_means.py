@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from gravgis.anomalies.collocation import RUN, Estimate, Observations, Weights, solve_weights
+from gravgis.anomalies.collocation import RUN, Observations, Weights, solve_weights
 from gravgis.anomalies.covariance import Covariance
 from gravgis.core.arrays import Floats, Integers
 from gravgis.core.parallel import in_parallel, runs
@@ -24,14 +24,6 @@ _MOST_PARTS = 12
 _LARGE_CELLS_A_TASK = 32
 
 
-def block_means(
-    observations: Observations, model: Covariance, grid: CellGrid, cells: Integers, progress: Progress
-) -> Estimate:
-    """The mean over each of `cells`."""
-    merged, weights = block_weights(observations, model, grid, cells, progress)
-    return Estimate.joined([part.apply(merged) for part in weights])
-
-
 def block_weights(
     observations: Observations, model: Covariance, grid: CellGrid, cells: Integers, progress: Progress
 ) -> tuple[Observations, list[Weights]]:
@@ -40,14 +32,21 @@ def block_weights(
     A cell larger than 5′ is the mean of its 5′ parts, each from its own neighbours. Their errors are
     correlated, so the variance is that of the combined weights, not a sum over the parts.
     """
-    parts = min(math.ceil(grid.cell_arcmin / BASIC_CELL_ARCMIN), _MOST_PARTS)
-    part_deg = grid.cell_deg / parts
-    observations = observations.merged(bins_of(observations.points_km, part_deg / _BINS_A_SIDE))
+    parts, observations = _parts_a_side(grid), binned(observations, grid)
     west, south = (corner[cells] for corner in grid.corners_deg())
     tasks = [(west[run], south[run]) for run in runs(len(cells), RUN if parts == 1 else _LARGE_CELLS_A_TASK)]
     work = partial(_weights_of_run, observations.indexed(), model, grid.cell_deg, parts)
     answers = in_parallel(work, tasks, progress, Text("Predicting cell means", "推估格网平均值"))
     return observations, [weights for some in answers for weights in some]
+
+
+def binned(observations: Observations, grid: CellGrid) -> Observations:
+    part_deg = grid.cell_deg / _parts_a_side(grid)
+    return observations.merged(bins_of(observations.points_km, part_deg / _BINS_A_SIDE))
+
+
+def _parts_a_side(grid: CellGrid) -> int:
+    return min(math.ceil(grid.cell_arcmin / BASIC_CELL_ARCMIN), _MOST_PARTS)
 
 
 def _weights_of_run(

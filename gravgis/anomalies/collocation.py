@@ -113,6 +113,10 @@ class Weights:
             (self.weights * observations.height_m[self.members]).sum(axis=1),
         )
 
+    def greatest_shift_mgal(self, errors_mgal: Floats) -> Floats:
+        """Of each target, if the observations are wrong by so much, each in the worst direction."""
+        return np.asarray((np.abs(self.weights) * errors_mgal[self.members]).sum(axis=1))
+
 
 def solve_weights(
     observations: Observations,
@@ -143,6 +147,15 @@ def predict_points(observations: Observations, model: Covariance, points_km: Flo
     return Estimate.joined(in_parallel(partial(_at_points, observations, model), tasks, silent, _STAGE))
 
 
+def greatest_shifts_mgal(
+    observations: Observations, model: Covariance, points_km: Floats, errors_mgal: Floats
+) -> Floats:
+    """How far such errors of the observations can move the prediction at each point."""
+    parts = (points_km[run] for run in runs(len(points_km), RUN))
+    weights = (_point_weights(observations, model, part, observations.nearest(part)) for part in parts)
+    return np.concatenate([[], *(part.greatest_shift_mgal(errors_mgal) for part in weights)])
+
+
 def leave_one_out(
     observations: Observations, model: Covariance, chosen: Integers, neighbours: int = NEIGHBOURS
 ) -> Estimate:
@@ -152,7 +165,7 @@ def leave_one_out(
 
 
 def _at_points(observations: Observations, model: Covariance, points_km: Floats) -> Estimate:
-    return _predict(observations, model, points_km, observations.nearest(points_km))
+    return _point_weights(observations, model, points_km, observations.nearest(points_km)).apply(observations)
 
 
 def _left_out(observations: Observations, model: Covariance, neighbours: int, chosen: Integers) -> Estimate:
@@ -160,12 +173,12 @@ def _left_out(observations: Observations, model: Covariance, neighbours: int, ch
     members = observations.nearest(points_km, neighbours + 1)
     # Among stations at one place, the chosen one may come later than first, or not at all.
     others = np.where(members[:, 1:] == chosen[:, None], members[:, :1], members[:, 1:])
-    return _predict(observations, model, points_km, others)
+    return _point_weights(observations, model, points_km, others).apply(observations)
 
 
-def _predict(observations: Observations, model: Covariance, points_km: Floats, members: Integers) -> Estimate:
+def _point_weights(observations: Observations, model: Covariance, points_km: Floats, members: Integers) -> Weights:
     own_mgal2 = model.local_mgal2 + model.regional_mgal2 + model.nugget_mgal2
     towards = model.with_sums(
         points_km[:, None], np.ones((len(members), 1)), observations.points_km.take(members, axis=0)
     )
-    return solve_weights(observations, model, members, towards, own_mgal2).apply(observations)
+    return solve_weights(observations, model, members, towards, own_mgal2)

@@ -11,36 +11,19 @@ import pandas as pd
 
 from gravgis.core.arrays import Flags, Floats, Integers
 from gravgis.geodesy.cells import CellGrid
-from gravgis.planning.density import (
-    classify,
-    points_for_error,
-    points_required,
-    representation_coefficient,
-    representation_error_mgal,
-)
+from gravgis.planning.density import points_for_error, points_required, representation_error_mgal
 from gravgis.planning.forecast import Forecast, places_of
-from gravgis.standards.terrain import BASIC_CELL_ARCMIN, TERRAIN_CLASSES
+from gravgis.terrain.classes import CLASS_NAMES, classify, terrain_in_patch
 from gravgis.terrain.dem import Patch
-from gravgis.terrain.relief import relief_in_patch
-
-# The rim of a neighbouring tile covers a hundredth of a cell, and says nothing of its terrain.
-LEAST_COVERAGE = 0.02
+from gravgis.terrain.spread import is_bunched, occupied_blocks
 
 _PLACES_A_BLOCK = 12  # along its side: points closer together than that are one place
 _MOST_POINTS = 200  # in a cell
-_CLASS_NAMES = pd.Index([terrain.name for terrain in TERRAIN_CLASSES])
 
 
 def describe_cells(patch: Patch, land_m: Floats, tile: CellGrid, access: int) -> pd.DataFrame:
     """A row for each cell of the tile. `coefficient` is NaN where the DEM shows no land."""
-    parts = round(tile.cell_arcmin / BASIC_CELL_ARCMIN)
-    basic_cells = tile.split(parts)
-    basic = relief_in_patch(patch, land_m, basic_cells)
-    whole = basic if parts == 1 else relief_in_patch(patch, land_m, tile)
-    basic_coefficient = representation_coefficient(basic.relief_m, np.sqrt(basic_cells.areas_km2()))
-    basic_coefficient[basic.coverage < LEAST_COVERAGE] = np.nan
-    # A 30′ cell takes the mean of its 5′ cells (GB/T 17944-2018 5.1.2).
-    coefficient = pd.DataFrame(tile.gather(basic_coefficient, parts)).mean(axis="columns").to_numpy()
+    whole, coefficient = terrain_in_patch(patch, land_m, tile)
     classes = classify(coefficient)
     return pd.DataFrame(
         {
@@ -48,7 +31,7 @@ def describe_cells(patch: Patch, land_m: Floats, tile: CellGrid, access: int) ->
             "relief_m": whole.relief_m,
             "mean_height_m": whole.mean_height_m,
             "coefficient": coefficient,
-            "terrain_class": _CLASS_NAMES[classes],
+            "terrain_class": CLASS_NAMES[classes],
             "points_required": points_required(classes, np.sqrt(tile.areas_km2()), tile.cell_arcmin, access),
             "area_km2": tile.areas_km2(),
             "coverage": whole.coverage,
@@ -67,7 +50,7 @@ class Known:
 
 
 def class_numbers(cells: pd.DataFrame) -> Integers:
-    return np.asarray(_CLASS_NAMES.get_indexer(cells["terrain_class"]))
+    return np.asarray(CLASS_NAMES.get_indexer(cells["terrain_class"]))
 
 
 def points_needed(cells: pd.DataFrame) -> Integers:
@@ -132,8 +115,8 @@ def _counts(cells: pd.DataFrame, points: pd.DataFrame) -> Integers:
 
 
 def _bunched(cells: pd.DataFrame, points: pd.DataFrame, cell_arcmin: float) -> Flags:
-    enough = 0.5 * np.minimum(_counts(cells, points), points_needed(cells)) * cells["land_fraction"].to_numpy()
-    return np.asarray(_occupied_blocks(cells, points, cell_arcmin) < enough)
+    land_fraction = cells["land_fraction"].to_numpy()
+    return is_bunched(points, _rows_of(cells, points), points_needed(cells), land_fraction, cell_arcmin)
 
 
 def evenly_spread(cells: pd.DataFrame, points: pd.DataFrame, cell_arcmin: float) -> Integers:
@@ -152,10 +135,4 @@ def free_ids(cell_id: str, used_ids: Collection[str]) -> Iterator[str]:
 
 
 def _occupied_blocks(cells: pd.DataFrame, points: pd.DataFrame, cell_arcmin: float, finer: int = 1) -> Integers:
-    """How many of each cell's blocks hold a point. It has `finer`² blocks for each point that it needs."""
-    rows = _rows_of(cells, points)
-    inside = rows >= 0
-    side = finer * np.ceil(np.sqrt(points_needed(cells)))[rows[inside]]
-    places = {axis: np.floor(points[axis].to_numpy(float)[inside] * 60 / cell_arcmin * side) for axis in ("lon", "lat")}
-    is_first = ~pd.DataFrame({"row": rows[inside], **places}).duplicated().to_numpy()
-    return np.bincount(rows[inside][is_first], minlength=len(cells))
+    return occupied_blocks(points, _rows_of(cells, points), points_needed(cells), cell_arcmin, finer)

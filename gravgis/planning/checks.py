@@ -3,58 +3,65 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
 from gravgis.anomalies.gridding import LEAST_STATIONS_FOR_VERDICT
-from gravgis.core.arrays import Floats
-from gravgis.core.findings import Finding, Severity
-from gravgis.core.text import Text, counted, joined, name_all, name_some
+from gravgis.core.arrays import Flags, Floats
+from gravgis.core.findings import Finding, Outcome
+from gravgis.core.text import Text, counted, joined, name_all, name_some, names_in
+from gravgis.planning.cells import class_numbers
 from gravgis.planning.forecast import ForecastFit
 from gravgis.planning.layout import Layout
 from gravgis.planning.recheck import Edits
 from gravgis.planning.tiles import Brief
-from gravgis.standards.editions import Edition
-from gravgis.standards.terrain import BASIC_CELL_ARCMIN, MEAN_HEIGHT_TOLERANCE_M
+from gravgis.standards.orders import Limits
+from gravgis.standards.terrain import BASIC_CELL_ARCMIN, LARGE_CELL_ARCMIN, MEAN_HEIGHT_TOLERANCE_M
+from gravgis.standards.verdicts import judged, source_of
+from gravgis.terrain.classes import LEAST_PIXELS_A_SIDE, is_mountain, pixels_a_side
 
-_LEAST_PIXELS_A_SIDE = 5
 _FULL_COVERAGE = 0.95
 _SURELY_BELOW_SEA_M = -10.0
 
 
-def cell_verdicts(cells: pd.DataFrame, planned: pd.DataFrame, cell_arcmin: float) -> pd.Series:
-    """Whether each of the measured cells passes.
-
-    The 200 m rule is written for 30′ cells. In a 5′ cell it is held only against points that were placed
-    for the cell, since an existing station or a levelling route breaks no rule there.
-    """
-    has_own_points = cells["cell_id"].isin(planned["cell_id"][planned["purpose"] != "levelling"])
-    bound = has_own_points | (cell_arcmin > BASIC_CELL_ARCMIN)
+def cell_verdicts(cells: pd.DataFrame, cell_arcmin: float) -> pd.Series:
+    """Whether each of the measured cells passes. An uneven spread and the 200 m rule fail only where 5.1.9 binds."""
+    is_uneven = cells["bunched"] | (cells["height_offset_m"].abs() > MEAN_HEIGHT_TOLERANCE_M)
     return (
         (cells["points_existing"] + cells["points_planned"] >= cells["points_required"])
-        & ~cells["bunched"]
-        & ~(bound & (cells["height_offset_m"].abs() > MEAN_HEIGHT_TOLERANCE_M))
+        & ~(is_uneven & _is_under_table_2(cells, cell_arcmin))
         & ~(cells["predicted_error_mgal"] > cells["target_error_mgal"])
     )
 
 
-def check_layout(layout: Layout, passes: pd.Series, fit: ForecastFit, brief: Brief) -> Iterator[Finding]:
-    cells, points = layout.cells.assign(passes=passes), layout.points
+def check_layout(
+    layout: Layout, fit: ForecastFit, brief: Brief, cell_arcmin: float, limits: Limits
+) -> Iterator[Finding]:
+    cells, points = layout.cells, layout.points
     yield from _check_forecast(fit)
-    yield from _check_dem(cells, layout.uncovered, layout.dem_steps_deg, brief.edition)
-    yield from _check_cells(cells, brief.edition)
-    yield from _check_target(cells, brief.target_mgal, brief.edition)
-    yield from _check_reach(layout.confined, len(brief.levelling) - int((points["purpose"] == "levelling").sum()))
+    yield from _check_dem(cells, layout.uncovered, layout.dem_steps_deg)
+    yield from (of_reach := list(_check_reach(layout.confined)))
+    for finding in (*_check_cells(cells, cell_arcmin, limits), *_check_target(cells, brief.target_mgal)):
+        is_explained = finding.severity == "fail" and set(names_in(finding.subject)) <= set(layout.confined)
+        yield replace(finding, cause=of_reach[0].label) if is_explained else finding
+    yield from _check_levelling(len(brief.levelling) - int((points["purpose"] == "levelling").sum()))
     yield from _check_existing(fit.stations_given, len(layout.known.existing))
     yield from _check_below_sea(points)
 
 
-def check_edited_plan(edits: Edits, cells: pd.DataFrame, target_mgal: float, edition: Edition) -> Iterator[Finding]:
-    """`cells` are measured anew, and have their verdicts in `passes`."""
+def check_edited_plan(
+    edits: Edits, cells: pd.DataFrame, target_mgal: float, cell_arcmin: float, limits: Limits
+) -> Iterator[Finding]:
+    """`cells` are measured anew."""
     yield from _check_edits(edits)
-    yield from _check_cells(cells, edition)
+    yield from _check_cells(cells, cell_arcmin, limits)
     yield from _check_below_sea(edits.points)
-    yield from _check_target(cells, target_mgal, edition)
+    yield from _check_target(cells, target_mgal)
+
+
+def _is_under_table_2(cells: pd.DataFrame, cell_arcmin: float) -> Flags:
+    return is_mountain(class_numbers(cells)) & (cell_arcmin == LARGE_CELL_ARCMIN)
 
 
 def _check_forecast(fit: ForecastFit) -> Iterator[Finding]:
@@ -65,7 +72,7 @@ def _check_forecast(fit: ForecastFit) -> Iterator[Finding]:
             "are predicted from the terrain class instead.",
             f"仅 {count} 个已有点同时具有重力值和高程，拟合协方差至少需要 {least} 个。已改按地形类别预估误差。",
         )
-        yield Finding("forecast_by_class", "warning", "existing", message, count, least, "stations")
+        yield judged("forecast_by_class", "noted", "existing", message, count, least, "stations")
 
 
 def _check_edits(edits: Edits) -> Iterator[Finding]:
@@ -74,31 +81,41 @@ def _check_edits(edits: Edits) -> Iterator[Finding]:
         message = Text(
             f"Points without an id of their own were numbered: {names}.", f"已为缺少点号或点号重复的点位编号：{names}。"
         )
-        yield Finding("point_numbered", "pass", names, message, len(numbered), unit="points")
+        yield judged("point_numbered", "met", names, message, len(numbered), unit="points")
     if len(unusable := edits.points["station"][~edits.is_usable]):
         names = name_some(unusable)
         message = Text(
             f"Not counted, being outside the plan, at sea, on a void of the DEM or on another point: {names}.",
             f"以下点位在设计范围之外、海上、DEM 空值处或与其他点重合，未予计入：{names}。",
         )
-        yield Finding("point_unusable", "warning", names, message, len(unusable), unit="points")
+        yield judged("point_unusable", "noted", names, message, len(unusable), unit="points")
 
 
-def _check_cells(cells: pd.DataFrame, edition: Edition) -> Iterator[Finding]:
-    clause = edition.cite("point_density")
+def _check_cells(cells: pd.DataFrame, cell_arcmin: float, limits: Limits) -> Iterator[Finding]:
+    is_bound = _is_under_table_2(cells, cell_arcmin)
+    asks_one = cell_arcmin == BASIC_CELL_ARCMIN and not limits.difficult and source_of("point_count.plan_basic", limits)
+    for group, variant in ((cells[is_bound], "plan"), (cells[~is_bound], "plan_other")):
+        if len(group):
+            yield _check_counts(group, "point_count.plan_basic" if asks_one else f"point_count.{variant}", limits)
+            yield _check_spread(group, f"point_spread.{variant}", limits)
+            yield from _check_heights(group, f"mean_height.{variant}", limits)
+
+
+def _check_counts(cells: pd.DataFrame, key: str, limits: Limits) -> Finding:
     lacking = cells["points_required"] - cells["points_existing"] - cells["points_planned"]
-    if (short := lacking > 0).any():
-        names, total = name_some(cells["cell_id"][short]), int(lacking[short].sum())
+    if len(short := cells["cell_id"][lacking > 0]):
+        names, total = name_some(short), int(lacking[lacking > 0].sum())
         message = Text(
-            f"Points are lacking in {counted(short.sum(), 'cell')}, {total} in all: "
+            f"Points are lacking in {counted(len(short), 'cell')}, {total} in all: "
             f"{names}. Add points, or widen the area.",
-            f"{short.sum()} 个格网共缺少 {total} 个点：{names}。请增加点位或扩大测区。",
+            f"{len(short)} 个格网共缺少 {total} 个点：{names}。请增加点位或扩大测区。",
         )
-        yield Finding("point_count", "fail", names, message, total, 0, "points", clause)
-    else:
-        message = Text("Every cell has enough points.", f"{len(cells)} 个格网的点数均满足要求。")
-        yield Finding("point_count", "pass", "plan", message, 0, 0, "points", clause)
+        return judged(key, "broken", name_all(short), message, total, 0, "points", under=limits)
+    message = Text(f"There are enough points in {counted(len(cells), 'cell')}.", f"{len(cells)} 个格网的点数满足要求。")
+    return judged(key, "met", "plan", message, 0, 0, "points", under=limits)
 
+
+def _check_spread(cells: pd.DataFrame, key: str, limits: Limits) -> Finding:
     if len(bunched := cells["cell_id"][cells["bunched"]]):
         names = name_some(bunched)
         message = Text(
@@ -107,32 +124,43 @@ def _check_cells(cells: pd.DataFrame, edition: Edition) -> Iterator[Finding]:
             f"{len(bunched)} 个格网的点位集中在局部：{names}。点数虽已计入，但不能代表其余部分。"
             f"请在空白处加点，或按 {BASIC_CELL_ARCMIN}′ 格网布点。",
         )
-        yield Finding("point_spread", "fail", names, message, len(bunched), unit="cells", clause=clause)
+        return judged(key, "broken", name_all(bunched), message, len(bunched), unit="cells", under=limits)
+    message = Text(
+        f"The points are not bunched in any of {counted(len(cells), 'cell')}.",
+        f"{len(cells)} 个格网的点位均未集中于局部。",
+    )
+    return judged(key, "met", "plan", message, under=limits)
 
+
+def _check_heights(cells: pd.DataFrame, key: str, limits: Limits) -> Iterator[Finding]:
     offset_m, limit = cells["height_offset_m"].abs(), MEAN_HEIGHT_TOLERANCE_M
-    off = cells[offset_m > limit].sort_values("height_offset_m", key=abs, ascending=False)
-    for passes, group in off.groupby("passes"):
-        listed = name_some(f"{cell.cell_id} ({cell.height_offset_m:+.0f} m)" for cell in group.itertuples())
+    figures = (offset_m.max(), limit, "m")
+    if len(off := cells[offset_m > limit].sort_values("height_offset_m", key=abs, ascending=False)):
+        listed = name_some(f"{cell.cell_id} ({cell.height_offset_m:+.0f} m)" for cell in off.itertuples())
         message = Text(
-            f"In {counted(len(group), 'cell')} the points' mean height is more than {limit:g} m from the cell's: "
-            f"{listed}. "
-            "Use higher points where it is negative, and lower ones where it is positive.",
-            f"{len(group)} 个格网内点位平均高程与格网平均高程之差超过 {limit:g} m：{listed}。"
+            f"In {counted(len(off), 'cell')} the points' mean height is more than {limit:g} m from the cell's: "
+            f"{listed}. Use higher points where it is negative, and lower ones where it is positive.",
+            f"{len(off)} 个格网内点位平均高程与格网平均高程之差超过 {limit:g} m：{listed}。"
             "差值为负时请在高处布点，为正时请在低处布点。",
         )
-        severity: Severity = "warning" if passes else "fail"
-        worst_m = group["height_offset_m"].abs().max()
-        yield Finding("mean_height", severity, name_some(group["cell_id"]), message, worst_m, limit, "m", clause)
-    if off.empty and offset_m.notna().any():
+        yield judged(key, "broken", name_all(off["cell_id"]), message, *figures, under=limits)
+    elif offset_m.notna().all():
         message = Text(
-            f"In every cell the points' mean height is within {limit:g} m of the cell's.",
-            f"各格网内点位平均高程与格网平均高程之差均不超过 {limit:g} m。",
+            f"In {counted(len(cells), 'cell')} the points' mean height is within {limit:g} m of the cell's.",
+            f"{len(cells)} 个格网内点位平均高程与格网平均高程之差均不超过 {limit:g} m。",
         )
-        yield Finding("mean_height", "pass", "plan", message, offset_m.max(), limit, "m", clause)
+        yield judged(key, "met", "plan", message, *figures, under=limits)
+    elif source_of(key, limits):
+        empty = cells["cell_id"][offset_m.isna()]
+        message = Text(
+            f"There is no point whose height could be judged in {name_some(empty)}.",
+            f"以下格网没有点位，无法评定平均高程：{name_some(empty)}。",
+        )
+        yield judged(key, "unchecked", name_all(empty), message, None, limit, "m", under=limits)
 
 
-def _check_target(cells: pd.DataFrame, target_mgal: float, edition: Edition) -> Iterator[Finding]:
-    clause, errors = edition.cite("cell_error"), cells["predicted_error_mgal"]
+def _check_target(cells: pd.DataFrame, target_mgal: float) -> Iterator[Finding]:
+    errors = cells["predicted_error_mgal"]
     over = cells[errors > target_mgal].sort_values("predicted_error_mgal", ascending=False)
     for by_table, group in over.groupby(over["target_error_mgal"].isna()):
         listed = name_some(f"{cell.cell_id} ({cell.predicted_error_mgal:.2f})" for cell in group.itertuples())
@@ -150,27 +178,26 @@ def _check_target(cells: pd.DataFrame, target_mgal: float, edition: Edition) -> 
                 "They have the least count for their class. Give `target_error` to add more.",
                 "其点数已达该地形类别的最低要求；如需加点，请给出 `target_error`。",
             )
-        severity: Severity = "warning" if by_table else "fail"
-        worst = group["predicted_error_mgal"].max()
-        yield Finding(
-            "target_error",
-            severity,
-            name_all(group["cell_id"]),
-            joined(lead, advice),
-            worst,
-            target_mgal,
-            "mGal",
-            clause,
-        )
+        worst, subject = group["predicted_error_mgal"].max(), name_all(group["cell_id"])
+        outcome: Outcome = "unsure" if by_table else "broken"
+        yield judged("target_error", outcome, subject, joined(lead, advice), worst, target_mgal, "mGal")
     if over.empty and errors.notna().all():
         message = Text(
             f"Every cell's predicted error is within {target_mgal:g} mGal.",
             f"各格网的预估误差均不超过 {target_mgal:g} mGal。",
         )
-        yield Finding("target_error", "pass", "plan", message, errors.max(), target_mgal, "mGal", clause)
+        yield judged(
+            "target_error",
+            "met",
+            "plan",
+            message,
+            errors.max(),
+            target_mgal,
+            "mGal",
+        )
 
 
-def _check_reach(confined: list[str], levelling_left_out: int) -> Iterator[Finding]:
+def _check_reach(confined: list[str]) -> Iterator[Finding]:
     if confined:
         message = Text(
             f"Too little ground is within reach in {counted(len(confined), 'cell')}: {name_some(confined)}. Allow "
@@ -179,18 +206,20 @@ def _check_reach(confined: list[str], levelling_left_out: int) -> Iterator[Findi
             f"{len(confined)} 个格网内可到达的地点不足：{name_some(confined)}。请放宽步行距离或坡度，"
             "或检查道路、测区和禁入区。",
         )
-        yield Finding("cell_unreachable", "fail", name_all(confined), message, len(confined), unit="cells")
+        yield judged("cell_unreachable", "broken", name_all(confined), message, len(confined), unit="cells")
+
+
+def _check_levelling(levelling_left_out: int) -> Iterator[Finding]:
     if levelling_left_out:
         message = Text(
             "Left out of the levelling route, being outside the plan, in an excluded area or on a void: "
             f"{counted(levelling_left_out, 'point')}.",
             f"水准路线上有 {levelling_left_out} 个点位于设计范围之外、禁入区内或 DEM 空值处，未予布设。",
         )
-        yield Finding("levelling_left_out", "warning", "levelling route", message, levelling_left_out, unit="points")
+        yield judged("levelling_left_out", "noted", "levelling route", message, levelling_left_out, unit="points")
 
 
-def _check_dem(cells: pd.DataFrame, uncovered: list[str], step_deg: Floats, edition: Edition) -> Iterator[Finding]:
-    clause = edition.cite("coefficient")
+def _check_dem(cells: pd.DataFrame, uncovered: list[str], step_deg: Floats) -> Iterator[Finding]:
     if uncovered:
         names = name_some(uncovered)
         message = Text(
@@ -198,7 +227,7 @@ def _check_dem(cells: pd.DataFrame, uncovered: list[str], step_deg: Floats, edit
             "Where that is land, add the missing tiles.",
             f"DEM 在 {len(uncovered)} 个格网内没有高程，这些格网未列入方案：{names}。若为陆地，请补充 DEM。",
         )
-        yield Finding("dem_missing", "warning", names, message, len(uncovered), unit="cells", clause=clause)
+        yield judged("dem_missing.plan", "noted", names, message, len(uncovered), unit="cells")
     if len(partial := cells[cells["coverage"] < _FULL_COVERAGE].sort_values("coverage")):
         listed = name_some(f"{cell.cell_id} ({cell.coverage:.0%})" for cell in partial.itertuples())
         message = Text(
@@ -207,24 +236,23 @@ def _check_dem(cells: pd.DataFrame, uncovered: list[str], step_deg: Floats, edit
             f"DEM 仅覆盖 {len(partial)} 个格网的一部分：{listed}。其实际高差可能更大。",
         )
         least = partial["coverage"].min()
-        yield Finding(
-            "dem_coverage",
-            "warning",
-            name_some(partial["cell_id"]),
-            message,
-            least,
-            _FULL_COVERAGE,
-            "",
-            clause,
-        )
-    pixels = BASIC_CELL_ARCMIN / 60 / float(step_deg.max())
-    if pixels < _LEAST_PIXELS_A_SIDE - 1e-3:
+        yield judged("dem_coverage.plan", "broken", name_some(partial["cell_id"]), message, least, _FULL_COVERAGE)
+    pixels = float(pixels_a_side(step_deg).min())
+    if pixels < LEAST_PIXELS_A_SIDE:
         message = Text(
             f"The DEM has only {pixels:.1f} pixels along a {BASIC_CELL_ARCMIN}′ cell, so relief and terrain classes "
             "come out too low. Use a finer DEM.",
             f"DEM 在 {BASIC_CELL_ARCMIN}′ 格网每边仅有 {pixels:.1f} 个像元，高差和地形类别将偏低。请使用更精细的 DEM。",
         )
-        yield Finding("dem_resolution", "warning", "dem", message, pixels, _LEAST_PIXELS_A_SIDE, "pixels", clause)
+        yield judged(
+            "dem_resolution",
+            "broken",
+            "dem",
+            message,
+            pixels,
+            LEAST_PIXELS_A_SIDE,
+            "pixels",
+        )
 
 
 def _check_below_sea(points: pd.DataFrame) -> Iterator[Finding]:
@@ -235,7 +263,7 @@ def _check_below_sea(points: pd.DataFrame) -> Iterator[Finding]:
             "DEM shows the sea bed, give the land as `area`.",
             f"{len(low)} 个点位低于海平面：{names}。若为陆地洼地则无误；若 DEM 含海底地形，请用 `area` 给出陆地范围。",
         )
-        yield Finding("below_sea_level", "warning", names, message, low["height_m"].min(), unit="m")
+        yield judged("below_sea_level", "broken", names, message, low["height_m"].min(), unit="m")
 
 
 def _check_existing(given: int, counted_in_cells: int) -> Iterator[Finding]:
@@ -244,4 +272,4 @@ def _check_existing(given: int, counted_in_cells: int) -> Iterator[Finding]:
             "None of the existing stations lies in a planned cell. Check their coordinates.",
             "已有重力点均不在设计格网内，请检查其坐标。",
         )
-        yield Finding("existing_outside", "warning", "existing", message, given, unit="stations")
+        yield judged("existing_outside", "broken", "existing", message, given, unit="stations")

@@ -17,12 +17,13 @@ from gravgis.core.text import Text
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000, KM_PER_DEGREE
 from gravgis.geodesy.points import with_points
-from gravgis.planning.cells import LEAST_COVERAGE, Known, measure_cells
+from gravgis.planning.cells import Known, measure_cells
 from gravgis.planning.forecast import Forecast, ForecastFit
 from gravgis.planning.infill import Infill
 from gravgis.planning.numbering import number_points, priorities
 from gravgis.planning.sites import Sites
 from gravgis.planning.tiles import Brief, TilePlanner
+from gravgis.terrain.classes import LEAST_COVERAGE
 from gravgis.terrain.dem import Dem
 from gravgis.terrain.sampling import sample_heights
 

@@ -10,10 +10,17 @@ import pandas as pd
 
 from gravgis.core.arrays import Flags
 from gravgis.core.findings import Finding
-from gravgis.core.text import Text, joined, name_all, name_some
+from gravgis.core.text import Text
 from gravgis.standards.orders import Limits, station_order
 from gravgis.standards.stations import NATIONAL_STATION_ORDERS, height_error_limit_m, position_error_limit_m
-from gravgis.standards.verdicts import Check, judged
+from gravgis.standards.unchecked import judged_or_unchecked
+from gravgis.standards.verdicts import Check
+
+# Why a station that one of these findings names is doubtful, by the finding's code.
+ACCURACY_DOUBTS = {
+    "height_error": Text("height's error over the limit", "高程中误差超限"),
+    "position_error": Text("position's error over the limit", "平面点位中误差超限"),
+}
 
 
 def check_station_accuracy(stations: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
@@ -31,7 +38,7 @@ def check_station_accuracy(stations: pd.DataFrame, limits: Limits) -> Iterator[F
             (~is_national, replace(limits, order="dense")),
         ):
             if members.any():
-                yield from _judge(check_for(under), errors_m[members])
+                yield from judged_or_unchecked(check_for(under), errors_m[members])
 
 
 def _held_to_national(stations: pd.DataFrame, limits: Limits) -> Flags:
@@ -42,15 +49,6 @@ def _held_to_national(stations: pd.DataFrame, limits: Limits) -> Flags:
     # Control follows the survey's order, which the new stations show to a job that is not told it.
     is_survey_national = limits.is_national if is_control.all() else is_national[~is_control].all()
     return np.where(is_control, is_survey_national, is_national)
-
-
-def _judge(check: Check, errors_m: pd.Series) -> Iterator[Finding]:
-    if errors_m.notna().any():
-        yield from check.at_most(errors_m)
-        return
-    names = name_some(errors_m.index, 5)
-    message = joined(check.demand, Text(f"Not checked for {names}.", f"以下测点未检查：{names}。"), check.lacking)
-    yield judged(check.key, "unchecked", name_all(errors_m.index), message, None, check.limit, "m", under=check.under)
 
 
 def _height_check(limits: Limits) -> Check:

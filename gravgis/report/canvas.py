@@ -28,6 +28,7 @@ from gravgis.core.arrays import Floats
 from gravgis.core.text import Language, say
 from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.geodesy.ellipsoid import KM_PER_DEGREE
+from gravgis.symbology import doubt
 from gravgis.symbology.legend import INK, VERMILION, WHITE, LayerStyle, Ramp, Swatch, round_up
 from gravgis.terrain.dem import Patch
 from gravgis.terrain.hillshade import hillshade
@@ -108,7 +109,7 @@ class MapPanel:
         if heading and len(features):
             self.headings.add(len(self.handles))
             self.note(style.title)
-        shrink = min(1.0, max(0.2, math.sqrt(_CROWD / max(len(features), 1))))
+        shrink = _shrink_for(len(features))
         for swatch in style.swatches:
             shapes = features.geometry.to_numpy()[style.members(features, swatch)]
             if len(shapes) or (swatch.upper is not None and len(features)):
@@ -123,6 +124,27 @@ class MapPanel:
         if grid and picture.any():
             west, south, east, north = grid.bounds
             self._image(picture.reshape(grid.rows, -1, 4), (west, east, south, north), interpolation="nearest")
+        self.mark_doubt(features, style)
+
+    def mark_doubt(self, features: gpd.GeoDataFrame, style: LayerStyle) -> None:
+        mark = doubt.doubt_mark(style, features.columns)
+        if mark is None or not len(shapes := features.geometry[features[doubt.FIELD].eq(True)].dropna().to_numpy()):
+            return
+        shrink = 1.0 if len(shapes) < 20 else _shrink_for(len(features))
+        width, label = doubt.OUTLINE_MM * _POINTS_PER_MM * 0.8, say(mark.label, self.language)
+        look: dict[str, Any]
+        if style.shape == "point":
+            lon, lat = shapely.get_coordinates(shapes).T
+            look, size = (
+                {"marker": "o", "mfc": "none", "mec": mark.colour, "ls": ""},
+                mark.size_mm * _POINTS_PER_MM * 0.8,
+            )
+            self.axes.plot(self.bounds.unwrap(lon), lat, ms=size * shrink, mew=width * shrink, zorder=6, **look)
+            self.handles.append(Line2D([], [], ms=size, mew=width, label=label, **look))
+        else:
+            look = {"facecolor": "none", "edgecolor": mark.colour, "hatch": "\\" * 3}
+            self.axes.add_collection(PolyCollection(self._rings(shapes), lw=width * shrink, zorder=3.5, **look))
+            self.handles.append(PatchHandle(lw=width, label=label, **look))
 
     def note(self, text: str) -> None:
         self.handles.append(PatchHandle(visible=False, label=say(text, self.language)))
@@ -159,6 +181,9 @@ class MapPanel:
         points[:, 0] = self.bounds.unwrap(points[:, 0])
         return np.split(points, np.flatnonzero(np.diff(owner)) + 1) if len(points) else []
 
+    def _rings(self, shapes: Any) -> list[Floats]:
+        return self._vertices(shapely.get_exterior_ring(shapely.get_parts(shapes)))
+
     def _points(self, shapes: Any, swatch: Swatch, opacity: float, shrink: float) -> Artist:
         lon, lat = shapely.get_coordinates(shapes).T
         look: dict[str, Any] = {
@@ -183,8 +208,7 @@ class MapPanel:
         look: dict[str, Any] = {"facecolor": to_rgba(swatch.colour, opacity) if swatch.colour else "none"}
         look |= {"edgecolor": VERMILION, "hatch": "////"} if swatch.alarm else {"edgecolor": to_rgba(INK, 0.25)}
         width = (1.2 if swatch.alarm else 0.3) * shrink
-        rings = self._vertices(shapely.get_exterior_ring(shapely.get_parts(shapes)))
-        self.axes.add_collection(PolyCollection(rings, lw=width, zorder=3 if swatch.alarm else 2, **look))
+        self.axes.add_collection(PolyCollection(self._rings(shapes), lw=width, zorder=3 if swatch.alarm else 2, **look))
         return PatchHandle(lw=width, **look)
 
 
@@ -218,6 +242,10 @@ def bounds_with_margin(points: gpd.GeoDataFrame) -> Bounds:
     west, south, east, north = Bounds.around(*shapely.get_coordinates(points.geometry).T)
     margin = max(0.05 * max(east - west, north - south), 0.001)
     return Bounds(west - margin, max(south - margin, -90), east + margin, min(north + margin, 90))
+
+
+def _shrink_for(features: int) -> float:
+    return min(1.0, max(0.2, math.sqrt(_CROWD / max(features, 1))))
 
 
 def _shrink(bounds: Bounds) -> float:

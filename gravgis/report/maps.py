@@ -9,8 +9,7 @@ from typing import IO
 
 import geopandas as gpd
 
-from gravgis.core.arrays import Floats
-from gravgis.core.text import Language, Text
+from gravgis.core.text import Language, Text, joined
 from gravgis.geodesy.cells import CellGrid
 from gravgis.report.canvas import bounds_with_margin, map_sheet
 from gravgis.symbology import anomalies, plan
@@ -106,23 +105,31 @@ def draw_grid(
     language: Language,
 ) -> None:
     errors, free_air = cells["error_mgal"].to_numpy(), cells["free_air_mgal"].to_numpy()
-    passed, answered = int(cells["passes"].sum()), int(cells["error_mgal"].count())
-    title = Text(
-        f"{grid.cell_arcmin:g}′ mean anomalies: {passed:,} of {answered:,} cells within {limit_mgal:g} mGal",
-        f"{grid.cell_arcmin:g}′ 平均异常：{answered:,} 个格网中 {passed:,} 个中误差不超过 {limit_mgal:g} mGal",
-    )
-    if cells["passes"].isna().any():
-        title = Text(
-            f"{grid.cell_arcmin:g}′ mean anomalies: not judged, see the findings",
-            f"{grid.cell_arcmin:g}′ 平均异常：未作评定，见检查结果",
-        )
+    title, verdicts = _grid_title(grid, cells), anomalies.cells_style(limit_mgal)
     with map_sheet(path, title, grid.bounds, language, panels=2) as (values, quality):
         values.raster(grid, free_air, anomalies.free_air_ramp(free_air))
         quality.raster(grid, errors, anomalies.error_ramp(limit_mgal))
-        verdicts = anomalies.cells_style(limit_mgal)
-        quality.layer(cells[~(errors <= limit_mgal)], replace(verdicts, swatches=verdicts.swatches[1:]), heading=False)
+        values.mark_doubt(cells, verdicts)
+        over = cells[~(errors <= limit_mgal)].drop(columns="is_doubtful")
+        quality.layer(over, replace(verdicts, swatches=verdicts.swatches[1:]), heading=False)
+        quality.mark_doubt(cells, verdicts)
         quality.layer(stations, anomalies.SCREENED, heading=False)
         quality.legend(loc="upper left", bbox_to_anchor=(0, -0.08), ncols=3)
+
+
+def _grid_title(grid: CellGrid, cells: gpd.GeoDataFrame) -> Text:
+    size, passed, answered = f"{grid.cell_arcmin:g}′", int(cells["passes"].sum()), int(cells["error_mgal"].count())
+    doubtful, unjudged = int(cells["is_doubtful"].sum()), int(cells["passes"].isna().sum())
+    return joined(
+        Text(
+            f"{size} mean anomalies: {passed:,} of {answered:,} cells pass",
+            f"{size} 平均异常：{answered:,} 个格网中 {passed:,} 个合格",
+        ),
+        Text(f"{doubtful:,} doubtful", f"{doubtful:,} 个存疑") if doubtful else "",
+        Text(f"{unjudged:,} not judged", f"{unjudged:,} 个未评定") if unjudged else "",
+        en=", ",
+        zh="，",
+    )
 
 
 def draw_terrain_classes(file: IO[bytes], grid: CellGrid, cells: gpd.GeoDataFrame, language: Language) -> None:
@@ -131,9 +138,13 @@ def draw_terrain_classes(file: IO[bytes], grid: CellGrid, cells: gpd.GeoDataFram
         panel.legend()
 
 
-def draw_cell_values(file: IO[bytes], grid: CellGrid, values: Floats, ramp: Ramp, language: Language) -> None:
+def draw_cell_values(
+    file: IO[bytes], grid: CellGrid, cells: gpd.GeoDataFrame, column: str, ramp: Ramp, language: Language
+) -> None:
     with map_sheet(file, "", grid.bounds, language) as (panel,):
-        panel.raster(grid, values, ramp)
+        panel.raster(grid, cells[column].to_numpy(), ramp)
+        panel.mark_doubt(cells, plan.CELLS)
+        panel.legend(loc="upper left", bbox_to_anchor=(0, -0.08))
 
 
 def draw_changes(path: Path, changes: gpd.GeoDataFrame, style: LayerStyle, language: Language) -> None:
@@ -141,5 +152,6 @@ def draw_changes(path: Path, changes: gpd.GeoDataFrame, style: LayerStyle, langu
     with map_sheet(path, title, bounds_with_margin(changes), language) as (panel,):
         panel.layer(changes, style)
         ring = Swatch(Text("Over 1.96 σ", "超过 1.96 σ"), "none", size_mm=5)
-        panel.layer(changes[changes["is_significant"].fillna(False)], replace(style, swatches=(ring,), field=""), False)
+        significant = changes.loc[changes["is_significant"].fillna(False), ["geometry"]]
+        panel.layer(significant, replace(style, swatches=(ring,), field=""), False)
         panel.legend()

@@ -1,6 +1,7 @@
 """Results as wholes: what a map needs to know of them, their files, tiles and values."""
 
 import math
+from collections.abc import Container
 from typing import Annotated
 
 import numpy as np
@@ -11,7 +12,9 @@ from gravgis.service.layers import Layer
 from gravgis.service.replies import Document, address, link, not_found
 from gravgis.service.shelf import Folder, Raster, Shelf
 from gravgis.service.tiles import Tile, sample, tile_png
+from gravgis.symbology.doubt import doubt_mark, tip_fields
 from gravgis.symbology.fields import FIELD_TITLES
+from gravgis.symbology.legend import LayerStyle
 from gravgis.symbology.stored import as_json
 from gravgis.symbology.values import WORDS, decimals
 
@@ -99,7 +102,12 @@ def _tiles(request: Request, source: Layer | Raster) -> Document:
 
 def _layer(request: Request, layer: Layer) -> Document:
     described = {"step": layer.file.stem, "table": layer.table, "count": layer.count}
-    return _tiles(request, layer) | described | {"style": as_json(layer.style) if layer.style else None}
+    return _tiles(request, layer) | described | {"style": _style(layer.style, layer.columns) if layer.style else None}
+
+
+def _style(style: LayerStyle, columns: Container[str]) -> Document:
+    mark = doubt_mark(style, columns)
+    return as_json(style) | {"tip_fields": tip_fields(style, columns), "doubt_mark": as_json(mark) if mark else None}
 
 
 def _raster(request: Request, folder: Folder, raster: Raster) -> Document:

@@ -23,6 +23,7 @@ from gravgis.geodesy.cells import Bounds
 from gravgis.service.layers import Layer, shapes
 from gravgis.service.replies import Refusal
 from gravgis.service.shelf import Raster
+from gravgis.symbology import doubt
 from gravgis.symbology.legend import INK, VERMILION, LayerStyle, Swatch
 
 _SIDE, _FINE = 256, 2  # shapes are drawn finer and then reduced, which smooths their edges
@@ -94,7 +95,8 @@ def _of_layer(layer: Layer, tile: Tile) -> Image.Image:
     (west, east), (north, south) = tile.degrees(np.array([-_MARGIN, 1 + _MARGIN]))
     if not (style := layer.style) or not layer.bounds:
         return picture.reduce(_FINE)
-    columns = [name for name in (style.field, style.alarm_unless) if name]
+    mark = doubt.doubt_mark(style, layer.columns)
+    columns = [name for name in (style.field, style.alarm_unless, doubt.FIELD if mark else "") if name]
     for turn in (0, 360) if layer.bounds.east > 180 else (0,):
         rows = layer.near(Bounds(west + turn, south, east + turn, north), columns)
         table, geometries = pd.DataFrame([row[2:] for row in rows], columns=columns), shapes(rows)
@@ -104,6 +106,8 @@ def _of_layer(layer: Layer, tile: Tile) -> Image.Image:
         classes = [(swatch, style.members(table, swatch)) for swatch in style.swatches]
         if style.alarm_unless:
             classes.append((Swatch("", "", alarm=True), (table[style.alarm_unless] == 0).to_numpy()))
+        if mark:
+            classes.append((mark, (table[doubt.FIELD] == 1).to_numpy()))
         for swatch, members in classes:
             parts = shapely.get_parts(geometries[members])
             points, owners = shapely.get_coordinates(
@@ -111,7 +115,8 @@ def _of_layer(layer: Layer, tile: Tile) -> Image.Image:
             )
             if len(points):
                 pixels = np.clip(tile.shares(points - (turn, 0)) * _SIDE * _FINE, -1e7, 1e7)
-                picture.alpha_composite(_of_class(pixels, owners, style, swatch, shrink if members.sum() > 20 else 1))
+                draw = _of_doubt if swatch is mark else _of_class
+                picture.alpha_composite(draw(pixels, owners, style, swatch, shrink if members.sum() > 20 else 1))
     return picture.reduce(_FINE)
 
 
@@ -122,14 +127,10 @@ def _of_class(pixels: Floats, owners: Any, style: LayerStyle, swatch: Swatch, sh
     if style.shape == "point":
         turns = 2 * np.pi * (np.arange(corners := _CORNERS[swatch.marker]) + 0.5) / corners
         outline = np.column_stack([np.sin(turns), np.cos(turns)]) * max(size / 2 * (1.3 if corners < 5 else 1), 1.5)
-        places = np.unique((pixels // _FINE) @ np.array([1, 1j]))
-        for marker in (_FINE * np.column_stack([places.real, places.imag])[:, None] + 1 + outline).reshape(
-            len(places), -1
-        ):
+        for marker in (_centres(pixels)[:, None] + outline).reshape(-1, outline.size):
             pen.polygon(marker.tolist(), fill, INK)
         return picture
-    flat, starts = pixels.ravel().tolist(), (2 * np.flatnonzero(np.diff(owners, prepend=-1, append=-1))).tolist()
-    paths = [flat[start:stop] for start, stop in pairwise(starts)]
+    paths = _paths(pixels, owners)
     if style.shape == "line":
         for path in paths:
             pen.line(path, fill, max(round(size), 1))
@@ -145,3 +146,32 @@ def _of_class(pixels: Floats, owners: Any, style: LayerStyle, swatch: Swatch, sh
     for path in paths:
         pen.line(path, VERMILION if swatch.alarm else (34, 34, 34, round(115 * shrink)), 5 if swatch.alarm else 1)
     return picture
+
+
+def _of_doubt(pixels: Floats, owners: Any, style: LayerStyle, mark: Swatch, shrink: float) -> Image.Image:
+    picture = Image.new("RGBA", (_SIDE * _FINE,) * 2)
+    pen, width = ImageDraw.Draw(picture), max(round(doubt.OUTLINE_MM * _PIXELS_PER_MM * shrink), 1)
+    if style.shape == "point":
+        radius = mark.size_mm * _PIXELS_PER_MM * shrink / 2
+        for x, y in _centres(pixels).tolist():
+            pen.ellipse((x - radius, y - radius, x + radius, y + radius), outline=mark.colour, width=width)
+        return picture
+    for path in (paths := _paths(pixels, owners)):
+        pen.polygon(path, mark.colour)
+    cells = np.array(picture)
+    cells[np.subtract(*np.indices(cells.shape[:2])) % 16 >= 3] = 0
+    pen = ImageDraw.Draw(picture := Image.fromarray(cells).copy())
+    for path in paths:
+        pen.line(path, mark.colour, width)
+    return picture
+
+
+def _centres(pixels: Floats) -> Floats:
+    """One for each pixel of the tile that holds a point."""
+    places = np.unique((pixels // _FINE) @ np.array([1, 1j]))
+    return np.asarray(_FINE * np.column_stack([places.real, places.imag]) + 1)
+
+
+def _paths(pixels: Floats, owners: Any) -> list[list[float]]:
+    flat, starts = pixels.ravel().tolist(), (2 * np.flatnonzero(np.diff(owners, prepend=-1, append=-1))).tolist()
+    return [flat[start:stop] for start, stop in pairwise(starts)]

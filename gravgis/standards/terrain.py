@@ -1,4 +1,4 @@
-"""Terrain classes and point densities (GB/T 17944-2018 5.1; the 2000 edition's 3.4)."""
+"""Terrain classes, point densities and cells' errors (GB/T 17944-2018 4.2.2, 5.1; the 2000 edition's 3.3.3, 3.4)."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from gravgis.core.text import Text
 
-BASIC_CELL_ARCMIN = 5
+BASIC_CELL_ARCMIN, LARGE_CELL_ARCMIN = 5, 30
 RELIEF_DIVISOR = 90.0  # eq. 1
 MEAN_HEIGHT_TOLERANCE_M = 200.0  # 5.1.9
 POINTS_PER_BASIC_CELL = 1  # GB/T 17944-2000 3.4.7
@@ -35,3 +35,10 @@ TERRAIN_CLASSES = (
     # Table 1 ends at 5.0, but rougher ground has no other class to go to.
     TerrainClass("extreme_mountain", Text("Extreme mountain", "特大山地"), float("inf"), 1.6, (16, 12, 9)),
 )
+
+
+def cell_error_limit_mgal(cell_arcmin: float, difficult: bool) -> float:
+    """The permitted standard error of a cell's mean anomaly. 4.2.2 names 5′ and 30′; for others it is our choice."""
+    if cell_arcmin >= LARGE_CELL_ARCMIN:
+        return 3.0
+    return 10.0 if difficult else 5.0

@@ -70,7 +70,7 @@ def cells_style(limit_mgal: float) -> LayerStyle:
         (
             Swatch(Text(f"≤ {limit_mgal:g} mGal", f"≤ {limit_mgal:g} mGal"), "", lower=0.0, upper=limit_mgal),
             Swatch(
-                Text(f"> {limit_mgal:g} mGal: fails", f"> {limit_mgal:g} mGal：超限"),
+                Text(f"> {limit_mgal:g} mGal: over the limit", f"> {limit_mgal:g} mGal：超限"),
                 "",
                 lower=limit_mgal,
                 upper=HUGE,

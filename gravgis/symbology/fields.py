@@ -162,6 +162,7 @@ _NAMES = {
     "points": ("New points", "新布点数"),
     "points_existing": ("Existing points", "已有点数"),
     "points_planned": ("Planned points", "设计点数"),
+    "points_observed": ("Places observed", "实测点数"),
     "points_required": ("Points required", "应布点数"),
     "pole_ugal": ("Polar motion (µGal)", "极移改正（µGal）"),
     "precision_mgal": ("Dynamic precision (mGal)", "动态观测精度（mGal）"),

@@ -10,7 +10,7 @@ from scipy import ndimage
 from scipy.spatial.distance import pdist
 
 import gravgis
-from gravgis.planning.density import classify
+from gravgis.terrain.classes import classify
 from tests.support import found
 from tests.support.fields import MountainField, write_dem
 

@@ -1,72 +1,62 @@
-"""Verdicts and findings on cell means and predictions, and on the stations behind them."""
+"""Findings on cell means and predictions, and on the stations behind them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
-from gravgis.anomalies.cell_means import CellMeans
+from gravgis.anomalies.cell_means import FULL_DEM_COVERAGE, CellMeans
+from gravgis.anomalies.checks.cells import check_cell_errors
+from gravgis.anomalies.checks.density import Measure, check_density
 from gravgis.anomalies.checks.terrain import check_restored
 from gravgis.anomalies.gridding import LEAST_STATIONS_FOR_VERDICT, FieldModel
 from gravgis.anomalies.predictions import Predictions
 from gravgis.anomalies.screening import LIMIT
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, counted, joined, name_all, name_some
-from gravgis.standards.editions import Edition
-from gravgis.standards.terrain import MEAN_HEIGHT_TOLERANCE_M
+from gravgis.standards.orders import Limits
+from gravgis.standards.terrain import LARGE_CELL_ARCMIN, MEAN_HEIGHT_TOLERANCE_M
+from gravgis.standards.verdicts import judged
 
-_FULL_COVERAGE = 0.9
 _GREATEST_DEM_BIAS_M = 10.0
 
 
-def cell_verdicts(means: CellMeans, model: FieldModel, limit_mgal: float) -> pd.Series:
-    """Whether each cell meets the limit. An error that cannot be trusted can fail, but not pass."""
-    passes = means.table["error_mgal"] <= limit_mgal
-    return passes if model.dem and model.has_enough_stations else passes.astype("boolean").mask(passes)
-
-
 def check_grid(
-    means: CellMeans, passes: pd.Series, model: FieldModel, limit_mgal: float, drop_suspects: bool
+    means: CellMeans, density: pd.DataFrame, measures: list[Measure], model: FieldModel, limits: Limits, dropped: bool
 ) -> Iterator[Finding]:
     if means.terrain:
         yield from check_restored(means.table["cell_id"], means.terrain)
-    yield from _check_inputs(model)
-    yield from _check_screening(model.screened, drop_suspects)
-    yield from _check_cells(means.table, passes, limit_mgal, model.edition)
+    yield from (of_inputs := list(_check_inputs(model)))
+    yield from _check_screening(model.screened, dropped)
+    no_dem = next((finding.label for finding in of_inputs if finding.code == "no_dem"), "")
+    for finding in (
+        *check_cell_errors(means, model, density["is_touching"], limits),
+        *check_density(density, measures, means.grid.cell_arcmin, limits),
+    ):
+        yield replace(finding, cause=no_dem) if finding.outcome == "unchecked" else finding
+    yield from _check_answers(means.table)
+    is_by_clause = density["is_mountain"] & (means.grid.cell_arcmin == LARGE_CELL_ARCMIN)
+    yield from _check_heights(means.table[~is_by_clause])
 
 
-def _check_cells(cells: pd.DataFrame, passes: pd.Series, limit_mgal: float, edition: Edition) -> Iterator[Finding]:
-    clause, errors = edition.cite("cell_error"), cells["error_mgal"]
-    if len(failed := cells[errors > limit_mgal].sort_values("error_mgal", ascending=False)):
-        names = name_some(failed["cell_id"])
-        message = Text(
-            f"The error is over {limit_mgal:g} mGal in {len(failed)} of {errors.count()} cells, worst first: "
-            f"{names}. Add stations there.",
-            f"{errors.count()} 个格网中有 {len(failed)} 个的中误差超过 {limit_mgal:g} mGal，最大的依次为 {names}。"
-            "请在这些格网内加点。",
-        )
-        yield Finding("cell_error", "fail", names, message, errors.max(), limit_mgal, "mGal", clause)
-    elif passes.notna().all():
-        message = Text(
-            f"Every cell with an answer has an error within {limit_mgal:g} mGal.",
-            f"有结果的 {errors.count()} 个格网，中误差均不超过 {limit_mgal:g} mGal。",
-        )
-        yield Finding("cell_error", "pass", "grid", message, errors.max(), limit_mgal, "mGal", clause)
+def _check_answers(cells: pd.DataFrame) -> Iterator[Finding]:
+    errors = cells["error_mgal"]
     if len(far := cells["cell_id"][cells["station_height_m"].isna()]):
         message = Text(
             f"No answer for {counted(len(far), 'cell')} too far from any station: {name_some(far)}.",
             f"{len(far)} 个格网距测点过远，没有结果：{name_some(far)}。",
         )
-        yield Finding("too_far", "warning", name_some(far), message, len(far), unit="cells")
+        yield judged("too_far", "noted", name_some(far), message, len(far), unit="cells")
     if len(bare := cells["cell_id"][cells["station_height_m"].notna() & errors.isna()]):
         message = Text(
             f"No free-air mean for {counted(len(bare), 'cell')} that the DEM covers less than half of: "
             f"{name_some(bare)}. Add the missing tiles.",
             f"{len(bare)} 个格网的 DEM 覆盖不足一半，未给出平均空间异常：{name_some(bare)}。请补充 DEM。",
         )
-        yield Finding("dem_missing", "warning", name_some(bare), message, len(bare), unit="cells")
-    if len(partial := cells[errors.notna() & cells["dem_coverage"].between(0, _FULL_COVERAGE, inclusive="neither")]):
+        yield judged("dem_missing", "noted", name_some(bare), message, len(bare), unit="cells")
+    if len(partial := cells[errors.notna() & cells["dem_coverage"].between(0, FULL_DEM_COVERAGE, inclusive="neither")]):
         names, least = name_some(partial["cell_id"]), partial["dem_coverage"].min()
         message = Text(
             f"The DEM has wide voids in {counted(len(partial), 'cell')}: {names}. The covered part stands for the "
@@ -74,8 +64,11 @@ def _check_cells(cells: pd.DataFrame, passes: pd.Series, limit_mgal: float, edit
             f"DEM 在 {len(partial)} 个格网内有大片空值：{names}。已用有值部分代表整个格网并增大中误差。"
             "请填补空值，海域填 0。",
         )
-        yield Finding("dem_coverage", "warning", names, message, least, _FULL_COVERAGE)
-    offset_m = (cells["mean_height_m"] - cells["station_height_m"]).abs()[errors.notna()]
+        yield judged("dem_coverage", "broken", names, message, least, FULL_DEM_COVERAGE)
+
+
+def _check_heights(cells: pd.DataFrame) -> Iterator[Finding]:
+    offset_m = (cells["mean_height_m"] - cells["station_height_m"]).abs()[cells["error_mgal"].notna()]
     if len(off := offset_m[offset_m > MEAN_HEIGHT_TOLERANCE_M].sort_values(ascending=False)):
         names, limit = name_some(cells["cell_id"][off.index]), MEAN_HEIGHT_TOLERANCE_M
         message = Text(
@@ -85,7 +78,7 @@ def _check_cells(cells: pd.DataFrame, passes: pd.Series, limit_mgal: float, edit
             f"{len(off)} 个格网的平均高程与所用测点相差 {limit:g} m 以上：{names}。只有层间改正足以代表当地地形时，"
             "其中误差才可靠。请在接近平均高程处加点。",
         )
-        yield Finding("mean_height", "warning", names, message, off.max(), limit, "m", edition.cite("point_density"))
+        yield judged("mean_height.other", "broken", names, message, off.max(), limit, "m")
 
 
 def _check_inputs(model: FieldModel) -> Iterator[Finding]:
@@ -95,7 +88,7 @@ def _check_inputs(model: FieldModel) -> Iterator[Finding]:
             f"These repeat another station's position, height and gravity exactly, and count only once: {names}.",
             f"以下测点的位置、高程和重力值与其他测点完全相同，只计一次：{names}。",
         )
-        yield Finding("station_listed_twice", "warning", names, message, len(model.copies))
+        yield judged("station_listed_twice", "noted", names, message, len(model.copies))
     if not model.has_enough_stations:
         count = len(model.stations)
         message = Text(
@@ -103,7 +96,7 @@ def _check_inputs(model: FieldModel) -> Iterator[Finding]:
             "is passed. Include the stations around the area.",
             f"仅有 {count} 个测点，中误差可能严重偏小，故不评定为合格。请加入测区周边的测点。",
         )
-        yield Finding("few_stations", "warning", "grid", message, count, LEAST_STATIONS_FOR_VERDICT, "stations")
+        yield judged("few_stations", "broken", "grid", message, count, LEAST_STATIONS_FOR_VERDICT, "stations")
     if model.dem_error is None:
         message = Text(
             "There is no DEM, so the free-air means are those of the stations' heights, not the cells'. In "
@@ -112,14 +105,14 @@ def _check_inputs(model: FieldModel) -> Iterator[Finding]:
             "未提供 DEM，平均空间异常对应的是测点高程而非格网平均高程；在山区可能偏低数十 mGal，远超所列中误差。"
             "故不评定为合格，请用 `dem` 提供。",
         )
-        yield Finding("no_dem", "warning", "grid", message)
+        yield judged("no_dem", "noted", "grid", message)
     elif abs(bias_m := model.dem_error.bias_m) > _GREATEST_DEM_BIAS_M:
         message = Text(
             f"The DEM differs from the stations' heights by {bias_m:+.0f} m on average, which widens every "
             "error. Check that both are normal heights in metres.",
             f"DEM 与测点高程平均相差 {bias_m:+.0f} m，各格网中误差因此增大。请确认二者均为以米为单位的正常高。",
         )
-        yield Finding("dem_bias", "warning", "dem", message, abs(bias_m), _GREATEST_DEM_BIAS_M, "m")
+        yield judged("dem_bias", "broken", "dem", message, abs(bias_m), _GREATEST_DEM_BIAS_M, "m")
 
 
 def _check_screening(stations: pd.DataFrame, dropped: bool) -> Iterator[Finding]:
@@ -146,8 +139,8 @@ def _check_screening(stations: pd.DataFrame, dropped: bool) -> Iterator[Finding]
             f"{len(odd)} 个测点的异常与周围测点不符：{listed}。",
         )
         worst = float(odd["standardised_residual"].abs().max())
-        yield Finding(
-            "suspect_station", "warning", name_all(odd["station"]), joined(lead, advice[kind], fate), worst, LIMIT
+        yield judged(
+            "suspect_station", "broken", name_all(odd["station"]), joined(lead, advice[kind], fate), worst, LIMIT
         )
 
 
@@ -162,11 +155,11 @@ def check_predictions(predicted: Predictions) -> Iterator[Finding]:
             f"correction: {name_some(far)}.",
             f"{len(far)} 个推估点距测点过远或在地形改正所用 DEM 之外，没有结果：{name_some(far)}。",
         )
-        yield Finding("too_far", "warning", name_some(far), message, len(far), unit="points")
+        yield judged("too_far", "noted", name_some(far), message, len(far), unit="points")
     if len(flat := predictions["station"][answered & predictions["height_m"].isna()]):
         message = Text(
             f"The free-air anomaly is only interpolated at {counted(len(flat), 'point')} with no height: "
             f"{name_some(flat)}. Give heights or a DEM.",
             f"{len(flat)} 个推估点没有高程，其空间异常仅为直接内插：{name_some(flat)}。请提供高程或 DEM。",
         )
-        yield Finding("height_missing", "warning", name_some(flat), message, len(flat), unit="points")
+        yield judged("height_missing", "noted", name_some(flat), message, len(flat), unit="points")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -10,28 +10,60 @@ import pandas as pd
 from gravgis.anomalies.checks.terrain import check_station_terrain
 from gravgis.anomalies.stations import StationAnomalies, bouguer_anomaly_mgal, free_air_anomaly_mgal
 from gravgis.core.arrays import Floats
+from gravgis.core.doubt import with_doubt
 from gravgis.core.findings import Finding
-from gravgis.core.text import Text, name_some
+from gravgis.core.text import Text, name_all, name_some, names_in
+from gravgis.geodesy.ellipsoid import distance_km
 from gravgis.geodesy.normal_gravity import normal_gravity_mgal
-from gravgis.reduction.station_accuracy import check_station_accuracy
+from gravgis.reduction.station_accuracy import ACCURACY_DOUBTS, check_station_accuracy
 from gravgis.standards.editions import Edition
 from gravgis.standards.orders import Limits
+from gravgis.standards.verdicts import judged, source_of
 
 _GREATEST_FREE_AIR_MGAL = 500.0  # reached on only a few summits and volcanic islands
 _LEAST_STATIONS, _LEAST_SCATTER_MGAL = 8, 3.0
 _GREATEST_MEAN_MGAL = 120.0
 _FOOT_M = 0.3048
+_SAME_PLACE_KM = 0.3  # twice the error of a difference between two positions that are each good to 100 m
+_DOUBTS = ACCURACY_DOUBTS | {
+    "anomaly_extreme": Text("anomaly hardly possible", "异常值几乎不可能"),
+    "terrain_missing": Text("no terrain correction", "缺少地形改正"),
+}
 
 
-def check_stations(anomalies: StationAnomalies, edition: Edition, difficult: bool) -> Iterator[Finding]:
-    yield from check_station_accuracy(anomalies.stations, Limits("dense", edition, difficult))
-    yield from _check_extremes(anomalies.stations, edition)
-    yield from _check_other_readings(anomalies.stations, edition)
+def check_stations(anomalies: StationAnomalies, limits: Limits) -> Iterator[Finding]:
+    yield from check_station_accuracy(anomalies.stations, limits)
+    yield from _check_ids(anomalies.stations, limits)
+    yield from _check_extremes(anomalies.stations)
+    yield from _check_other_readings(anomalies.stations, limits.edition)
     if anomalies.terrain:
         yield from check_station_terrain(anomalies.stations, anomalies.terrain)
 
 
-def _check_extremes(stations: pd.DataFrame, edition: Edition) -> Iterator[Finding]:
+def with_failures_marked(stations: pd.DataFrame, findings: Iterable[Finding]) -> pd.DataFrame:
+    """The stations that failed one of `check_stations` are doubtful."""
+    failed = (finding for finding in findings if finding.severity == "fail" and finding.code in _DOUBTS)
+    return with_doubt(stations, ((_DOUBTS[f.code], stations["station"].isin(names_in(f.subject))) for f in failed))
+
+
+def _check_ids(stations: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+    """An id that stands twice at one place is a station that was observed twice."""
+    if not source_of("station_id_shared", limits):
+        return
+    repeats = stations.loc[stations["station"].duplicated(keep=False), ["station", "lon", "lat"]]
+    first = repeats.groupby("station").transform("first")
+    apart_km = distance_km(*(frame[axis].to_numpy() for frame in (repeats, first) for axis in ("lon", "lat")))
+    if len(shared := repeats["station"][apart_km > _SAME_PLACE_KM]):
+        message = Text(
+            f"These ids name more than one place: {name_some(shared)}. Give each station its own.",
+            f"以下点号对应多个点位：{name_some(shared)}。请为每个测点编唯一的点号。",
+        )
+        yield judged("station_id_shared", "broken", name_all(shared), message, under=limits)
+    else:
+        yield judged("station_id_shared", "met", "all", Text("Each id names one place.", "点号均唯一。"), under=limits)
+
+
+def _check_extremes(stations: pd.DataFrame) -> Iterator[Finding]:
     free_air = stations["free_air_mgal"].to_numpy()
     extreme = abs(free_air) > _GREATEST_FREE_AIR_MGAL
     if extreme.any():
@@ -41,8 +73,8 @@ def _check_extremes(stations: pd.DataFrame, edition: Edition) -> Iterator[Findin
             "heights and their unit, the gravity values, and whether latitude and longitude are swapped.",
             f"测点 {names} 的空间异常达 {worst:.0f} mGal，几乎不可能。请检查高程及其单位、重力值，以及经纬度是否颠倒。",
         )
-        clause = edition.cite("anomaly")
-        yield Finding("anomaly_extreme", "fail", names, message, worst, _GREATEST_FREE_AIR_MGAL, "mGal", clause)
+        subject = name_all(stations["station"][extreme])
+        yield judged("anomaly_extreme", "broken", subject, message, worst, _GREATEST_FREE_AIR_MGAL, "mGal")
 
 
 def _check_other_readings(stations: pd.DataFrame, edition: Edition) -> Iterator[Finding]:
@@ -67,4 +99,4 @@ def _check_other_readings(stations: pd.DataFrame, edition: Edition) -> Iterator[
                 "Check the table.",
                 f"若{what.zh}，重力异常将合理得多（空间异常均值 {mean}，布格异常离散度 {spread}）。请核对表格。",
             )
-            yield Finding("unit_doubtful", "warning", "stations", message)
+            yield judged("unit_doubtful", "noted", "stations", message)

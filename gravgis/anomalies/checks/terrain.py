@@ -11,6 +11,7 @@ from gravgis.anomalies.terrain import Corrections
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, counted, name_all, name_some
 from gravgis.geodesy.ellipsoid import KM_PER_DEGREE
+from gravgis.standards.verdicts import judged
 from gravgis.terrain.corrections import TerrainModel
 from gravgis.terrain.sampling import sample_heights
 
@@ -43,7 +44,7 @@ def check_restored(names: pd.Series, corrections: Corrections) -> Iterator[Findi
                 f"{fault.zh}以下位置的 {radius} 范围内：{listed}。该处恢复的地形改正缺少相应面积，且未计入中误差。"
                 "请补充 DEM。",
             )
-            yield Finding(code, "warning", name_all(shares.index), message, float(shares.max()))
+            yield judged(code, "broken", name_all(shares.index), message, float(shares.max()))
 
 
 def _check_coverage(names: pd.Series, found: pd.DataFrame, terrain: TerrainModel) -> Iterator[Finding]:
@@ -54,7 +55,7 @@ def _check_coverage(names: pd.Series, found: pd.DataFrame, terrain: TerrainModel
             f"DEM 在 {len(off)} 个测点处没有高程：{name_some(off)}。这些测点没有地形改正，"
             "也不参与含地形改正的格网化。请补充 DEM。",
         )
-        yield Finding("terrain_missing", "fail", name_all(off), message, len(off), unit="stations")
+        yield judged("terrain_missing", "broken", name_all(off), message, len(off), unit="stations")
     radius = f"{terrain.radius_km:g} km"
     short, holed = (
         found[name][found[name] > _LEAST_GAP].sort_values(ascending=False) for name in ("outside_share", "void_share")
@@ -67,7 +68,7 @@ def _check_coverage(names: pd.Series, found: pd.DataFrame, terrain: TerrainModel
             f"{len(short)} 个测点的 {radius} 范围超出 DEM，其地形改正缺少以下比例的面积：{listed}。"
             "请补充范围更大的 DEM（分辨率可较低），或减小 `terrain_radius`。",
         )
-        yield Finding("terrain_dem_ends", "warning", name_all(names[short.index]), message, float(short.max()))
+        yield judged("terrain_dem_ends", "broken", name_all(names[short.index]), message, float(short.max()))
     if len(holed):
         listed = name_some(f"{names[row]} ({share:.2%})" for row, share in holed.items())
         message = Text(
@@ -76,7 +77,7 @@ def _check_coverage(names: pd.Series, found: pd.DataFrame, terrain: TerrainModel
             f"{len(holed)} 个测点的 {radius} 范围内 DEM 有空值：{listed}。小片空值已内插，大片空值按平地计。"
             "请补充可填补空值的 DEM。",
         )
-        yield Finding("terrain_voids", "warning", name_all(names[holed.index]), message, float(holed.max()))
+        yield judged("terrain_voids", "broken", name_all(names[holed.index]), message, float(holed.max()))
 
 
 def _check_heights(stations: pd.DataFrame, dem_height_m: pd.Series, terrain: TerrainModel) -> Iterator[Finding]:
@@ -93,7 +94,7 @@ def _check_heights(stations: pd.DataFrame, dem_height_m: pd.Series, terrain: Ter
             "请核对高程和坐标。",
         )
         subject = name_all(stations["station"][far.index])
-        yield Finding("terrain_height", "warning", subject, message, float(far.abs().max()), _LEAST_MISFIT_M, "m")
+        yield judged("terrain_height", "broken", subject, message, float(far.abs().max()), _LEAST_MISFIT_M, "m")
     pixel_m = terrain.dem.steps_deg(lon, lat)[:, 1] * KM_PER_DEGREE * 1000
     if len(coarse := stations["station"][(pixel_m > _COARSEST_PIXEL_M) & dem_height_m.notna()]):
         message = Text(
@@ -103,6 +104,4 @@ def _check_heights(stations: pd.DataFrame, dem_height_m: pd.Series, terrain: Ter
             f"{len(coarse)} 个测点处的 DEM 像元宽达 {pixel_m.max():.0f} m，无法反映近区地形，山区地形改正将偏小。"
             "请补充测点附近更精细的 DEM。",
         )
-        yield Finding(
-            "terrain_dem_coarse", "warning", name_some(coarse), message, pixel_m.max(), _COARSEST_PIXEL_M, "m"
-        )
+        yield judged("terrain_dem_coarse", "broken", name_some(coarse), message, pixel_m.max(), _COARSEST_PIXEL_M, "m")

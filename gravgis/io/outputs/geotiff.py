@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from affine import Affine
 from rasterio.io import MemoryFile
 
 from gravgis.core.arrays import Floats
-from gravgis.core.text import Language, say
+from gravgis.core.text import Language, name_all, say
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000
 from gravgis.io.outputs.qgis_styles import raster_qml
@@ -42,6 +43,19 @@ def write_geotiff(
         raster.descriptions = (say(ramp.title, language),)
         raster.update_tags(**metadata, **{stored.RAMP_KEY: json.dumps(stored.as_json(ramp))})
     path.with_suffix(".qml").write_text(raster_qml(ramp), encoding="utf-8")
+
+
+def doubt_tags(cells: pd.DataFrame, language: Language) -> dict[str, str]:
+    """For a raster that is made from these cells, which may be handed on without them."""
+    doubtful = cells[cells["is_doubtful"]]
+    separator = "；" if language == "zh" else "; "
+    reasons = (part for doubt in dict.fromkeys(doubtful["doubt"]) for part in say(doubt, language).split(separator))
+    return {
+        "is_doubtful": str(not doubtful.empty).lower(),
+        "doubt": separator.join(dict.fromkeys(reasons)),
+        "doubtful_cell_count": str(len(doubtful)),
+        "doubtful_cells": name_all(doubtful["cell_id"]),
+    }
 
 
 def write_hillshade(path: Path, terrain: Patch | None) -> None:

@@ -10,18 +10,20 @@ from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405
 import pandas as pd
 
 from gravgis.core.text import Language, say
+from gravgis.symbology import doubt
 from gravgis.symbology.fields import FIELD_TITLES
 from gravgis.symbology.legend import INK, VERMILION, LayerStyle, Ramp, Swatch
 
 _NO_VALUE = -1e12  # a graduated renderer skips NULL, so NULL is given a range of its own
 _PLACEMENTS = {"point": "0", "line": "2", "area": "4"}  # around the point, along the line, level
+_SYMBOL_KINDS = {"point": "marker", "line": "line", "area": "fill"}
 
 
 def layer_qml(style: LayerStyle | None, layer: pd.DataFrame, language: Language) -> str:
     """Symbols, labels, field aliases and a map tip. A table without geometry has only the aliases."""
     root = Element("qgis", version="3.22.0", labelsEnabled=str(int(bool(style and style.label_field))))
     if style is not None:
-        _add_renderer(root, style, language)
+        _add_renderer(root, style, doubt.doubt_mark(style, layer.columns), language)
         if style.label_field:
             _add_labels(root, style)
         SubElement(root, "mapTip").text = _map_tip(style, layer, language)
@@ -54,7 +56,7 @@ def _document(root: Element) -> str:
     return "<!DOCTYPE qgis>\n" + tostring(root, encoding="unicode") + "\n"
 
 
-def _add_renderer(root: Element, style: LayerStyle, language: Language) -> None:
+def _add_renderer(root: Element, style: LayerStyle, mark: Swatch | None, language: Language) -> None:
     renderer = SubElement(root, "renderer-v2", type="singleSymbol", symbollevels="1")
     numbered = [(str(number), swatch) for number, swatch in enumerate(style.swatches)]
     if style.is_graduated:
@@ -67,26 +69,29 @@ def _add_renderer(root: Element, style: LayerStyle, language: Language) -> None:
             lower, upper = (_NO_VALUE, _NO_VALUE) if swatch.upper is None else (swatch.lower, swatch.upper)
             label = say(swatch.label, language)
             SubElement(ranges, "range", lower=repr(lower), upper=repr(upper), symbol=name, label=label, render="true")
-    elif style.field:
+    elif style.field or mark:
         # Some versions filter a yes-or-no field by the text of its categories, and so draw nothing.
         value = (
             f"""if("{style.field}", 'true', 'false')""" if isinstance(style.swatches[0].value, bool) else style.field
         )
-        renderer.attrib |= {"type": "categorizedSymbol", "attr": value}
+        renderer.attrib |= {"type": "categorizedSymbol", "attr": value or "'none'"}  # the one swatch's value
         categories = SubElement(renderer, "categories")
         for name, swatch in numbered:
             value, label = str(swatch.value).lower(), say(swatch.label, language)
             SubElement(categories, "category", value=value, symbol=name, label=label, render="true")
     symbols = SubElement(renderer, "symbols")
     for name, swatch in numbered:
-        kind = {"point": "marker", "line": "line", "area": "fill"}[style.shape]
-        symbol = SubElement(symbols, "symbol", type=kind, name=name, alpha="1")
+        symbol = SubElement(symbols, "symbol", type=_SYMBOL_KINDS[style.shape], name=name, alpha="1")
         for layer_class, properties in _symbol_layers(style, swatch):
             # Later classes are the graver ones, and are drawn on top.
             layer = SubElement(symbol, "layer", {"class": layer_class, "enabled": "1", "pass": name})
             _add_options(layer, properties)
         if style.alarm_unless:
             _add_conditional_alarm(symbol, style.alarm_unless, len(numbered))
+        if mark:
+            _add_conditional_doubt(symbol, style, mark, len(numbered) + 1)
+    if mark:
+        _add_doubt_to_legend(renderer, symbols, style, mark, language)
 
 
 def _add_options(parent: Element, options: Mapping[str, Any], **name: str) -> None:
@@ -105,6 +110,39 @@ def _add_conditional_alarm(symbol: Element, field: str, drawing_pass: int) -> No
     colour = {"active": "true", "type": "3", "expression": f"""if("{field}", '{_rgba("")}', '{_rgba(INK)}')"""}
     properties = {"type": "collection", "properties": {"fillColor": colour, "outlineColor": colour}}
     _add_options(SubElement(layer, "data_defined_properties"), properties)
+
+
+def _add_conditional_doubt(symbol: Element, style: LayerStyle, mark: Swatch, drawing_pass: int) -> None:
+    """Over each class's own symbol, and clear unless the feature is doubtful."""
+    layer = _add_doubt_layer(symbol, style, mark, "", drawing_pass)
+    expression = f"""if("{doubt.FIELD}", '{_rgba(mark.colour)}', '{_rgba("")}')"""
+    colour = {"active": "true", "type": "3", "expression": expression}
+    colours = dict.fromkeys(("outlineColor", "fillColor") if style.shape == "area" else ("outlineColor",), colour)
+    _add_options(SubElement(layer, "data_defined_properties"), {"type": "collection", "properties": colours})
+
+
+def _add_doubt_to_legend(
+    renderer: Element, symbols: Element, style: LayerStyle, mark: Swatch, language: Language
+) -> None:
+    """As a class that no feature falls in."""
+    entry = {"symbol": (name := str(len(symbols))), "label": say(mark.label, language), "render": "true"}
+    if style.is_graduated:
+        SubElement(renderer[0], "range", entry, lower=repr(2 * _NO_VALUE), upper=repr(2 * _NO_VALUE))
+    else:
+        SubElement(renderer[0], "category", entry, value=doubt.FIELD)
+    symbol = SubElement(symbols, "symbol", type=_SYMBOL_KINDS[style.shape], name=name, alpha="1")
+    _add_doubt_layer(symbol, style, mark, mark.colour, 0)
+
+
+def _add_doubt_layer(symbol: Element, style: LayerStyle, mark: Swatch, colour: str, drawing_pass: int) -> Element:
+    look = {"outline_color": _rgba(colour), "outline_width": f"{doubt.OUTLINE_MM:g}"}
+    if style.shape == "point":
+        layer_class, look = "SimpleMarker", look | {"name": "circle", "color": _rgba(""), "size": f"{mark.size_mm:g}"}
+    else:
+        layer_class, look = "SimpleFill", look | {"color": _rgba(colour), "style": "f_diagonal"}
+    layer = SubElement(symbol, "layer", {"class": layer_class, "enabled": "1", "pass": str(drawing_pass)})
+    _add_options(layer, look)
+    return layer
 
 
 def _symbol_layers(style: LayerStyle, swatch: Swatch) -> Iterable[tuple[str, dict[str, str]]]:
@@ -160,7 +198,7 @@ def _add_labels(root: Element, style: LayerStyle) -> None:
 
 def _map_tip(style: LayerStyle, layer: pd.DataFrame, language: Language) -> str:
     rows = []
-    for name in style.tip_fields:
+    for name in doubt.tip_fields(style, layer.columns):
         if pd.api.types.is_float_dtype(layer[name]):
             value = f'round("{name}", {0 if name.endswith("_m") else 3})'
         else:  # a station may be called <b>

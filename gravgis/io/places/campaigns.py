@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gravgis.core.text import Text
+from gravgis.io.places.doubts import DOUBT_COLUMNS, check_source, with_stated_doubt
 from gravgis.io.places.positions import POSITION_COLUMNS, read_positions
 from gravgis.io.tables import columns as c
 from gravgis.io.tables.intake import Intake
@@ -23,7 +24,7 @@ def network_file(source: Source) -> Source:
 
 def read_campaign(source: Source, intake: Intake) -> pd.DataFrame:
     """By station. Of a free network, only the part with its first station `is_usable`."""
-    table = Table.open(network_file(source), _COLUMNS, intake, ("stations",))
+    table = Table.open(source := network_file(source), (*_COLUMNS, *DOUBT_COLUMNS), intake, ("stations",))
     table.require_rows()
     names = pd.Index(table.ids(c.STATION, required=True))
     if (twice := names.duplicated()).any():
@@ -46,5 +47,7 @@ def read_campaign(source: Source, intake: Intake) -> pd.DataFrame:
         },
         index=names,
     )
+    stations = with_stated_doubt(stations, table)
+    check_source(source, table, stations["doubt"])
     stations.attrs["origin"] = None if tied.any() else tuple(origins)
     return stations

@@ -9,23 +9,26 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from gravgis.core.doubt import with_doubt
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, joined, name_some
 from gravgis.geodesy.ellipsoid import distance_km
 from gravgis.geodesy.normal_gravity import ABSOLUTE_MGAL
 from gravgis.geodesy.points import with_points
+from gravgis.io.places.doubts import DOUBT_COLUMNS, check_source, with_stated_doubt
 from gravgis.io.places.dzj import is_dzj, load_dzj
 from gravgis.io.places.heights import check_kind_of_height, normal_heights_m
-from gravgis.io.places.marks import read_marks
+from gravgis.io.places.marks import read_heights
 from gravgis.io.places.positions import POSITION_COLUMNS, read_positions
 from gravgis.io.tables import columns as c
 from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.table import Table
+from gravgis.standards.verdicts import judged
 
 _TEXTS = (c.NAME, c.ORDER)
 _NUMBERS = (c.ELLIPSOIDAL_HEIGHT, c.GRAVITY, c.GRAVITY_SD, c.GRADIENT, c.HEIGHT_SD, c.POSITION_SD)
-_COLUMNS = (c.STATION, *POSITION_COLUMNS, c.HEIGHT, c.TIED_TO_CONTROL, *_TEXTS, *_NUMBERS)
+_COLUMNS = (c.STATION, *POSITION_COLUMNS, c.HEIGHT, c.TIED_TO_CONTROL, *DOUBT_COLUMNS, *_TEXTS, *_NUMBERS)
 
 # Lists repeat a station with coordinates cut to 0.01°, which moves it by up to 1.5 km.
 _SAME_STATION_KM = 1.5
@@ -53,11 +56,12 @@ def read_gravity_stations(source: Source, intake: Intake, heights: Source | None
     table.require(c.GRAVITY, *[c.HEIGHT] * (c.ELLIPSOIDAL_HEIGHT not in table and heights is None))
     # A network's result may hold stations that it could not tie or place; it has said so already.
     from_network = c.TIED_TO_CONTROL in table
-    stations = _station_frame(table, positions_required=not from_network)
+    stations = with_stated_doubt(_station_frame(table, positions_required=not from_network), table)
+    check_source(source, table, _doubt_by_station(stations))
     if c.IS_CONTROL in table:
         stations["is_control"] = table.flags(c.IS_CONTROL, default=False)
     if heights is not None:
-        stations = _with_heights(stations, read_marks(heights, intake), intake.findings)
+        stations = _with_heights(stations, read_heights(heights, stations["station"], intake), intake.findings)
     check_kind_of_height(table, stations["height_m"].to_numpy(), required=True)
     usable = table.flags(c.TIED_TO_CONTROL, default=True)
     usable |= not usable.any()
@@ -73,7 +77,7 @@ def read_gravity_stations(source: Source, intake: Intake, heights: Source | None
             f"Left out, for want of a position, a height or a tie to a control station: {names}.",
             f"以下测点缺少坐标、高程或未与控制点联测，已略去：{names}。",
         )
-        intake.findings.append(Finding("station_left_out", "warning", names, message, int((~usable).sum())))
+        intake.findings.append(judged("station_left_out", "noted", names, message, int((~usable).sum())))
     return _without_repeats(stations if usable.all() else stations[usable], intake.findings).reset_index(drop=True)
 
 
@@ -95,21 +99,32 @@ def _with_heights(stations: gpd.GeoDataFrame, marks: pd.DataFrame, findings: lis
         else ""
     )
     findings.append(
-        Finding(
+        judged(
             "heights_replaced",
-            "warning" if others or far else "pass",
+            "noted" if others or far else "met",
             far or others or "all",
             joined(lead, kept, moved),
         )
     )
     sd_m = given["height_sd_m"].where(is_given, stations.get("height_sd_m", float("nan")))
-    return stations.assign(height_m=given["height_m"].fillna(stations["height_m"]), height_sd_m=sd_m)
+    levelled = stations.assign(height_m=given["height_m"].fillna(stations["height_m"]), height_sd_m=sd_m)
+    reasons = given["doubt"].where(is_given, "")
+    lead = Text("height: ", "高程：")
+    return with_doubt(levelled, ((joined(lead, why, en=""), reasons == why) for why in dict.fromkeys(reasons) if why))
+
+
+def _doubt_by_station(stations: pd.DataFrame) -> pd.Series:
+    doubtful = stations[stations["is_doubtful"]]
+    return doubtful["doubt"].set_axis(doubtful["station"])
 
 
 def read_station_list(source: Source, in_use: Collection[str], intake: Intake) -> gpd.GeoDataFrame:
     """The stations of a network, once each. Entries for other stations are not judged."""
     table = _open(source, intake)
     stations = _station_frame(table, positions_required=False)
+    # A doubt on a listed height still holds. One on an earlier network's gravity does not.
+    if c.IS_DOUBTFUL in table and c.TIED_TO_CONTROL not in table:
+        stations = with_stated_doubt(stations, table)
     if c.HEIGHT in table and table.is_vague(c.HEIGHT):
         check_kind_of_height(table, np.zeros(len(table)), required=False)
     stations = stations[stations["station"].isin(in_use)]
@@ -135,7 +150,7 @@ def read_station_list(source: Source, in_use: Collection[str], intake: Intake) -
             f"以下测点重复列出且高程或位置不一致：{names}。已采用第一条记录。重力值不受影响，"
             "但高程每差 1 m，重力异常相差 0.3 mGal。",
         )
-        intake.findings.append(Finding("station_listed_twice", "warning", names, message))
+        intake.findings.append(judged("station_listed_twice", "noted", names, message))
     placed_first = stations.sort_values("lon", key=pd.isna, kind="stable")
     return placed_first.drop_duplicates("station").reset_index(drop=True)
 
@@ -197,5 +212,5 @@ def _without_repeats(stations: gpd.GeoDataFrame, findings: list[Finding]) -> gpd
         "used. Give each station its own id.",
         f"以下点号重复出现：{names}。完全相同的行只计一次，其余均参与计算。请为每个测点编唯一的点号。",
     )
-    findings.append(Finding("station_listed_twice", "warning", names, message))
+    findings.append(judged("station_listed_twice", "noted", names, message))
     return stations[~stations.duplicated(["station", "lon", "lat", "height_m", "gravity_mgal"])]

@@ -160,6 +160,8 @@ GRADIENT = Column(
 )
 TIED_TO_CONTROL = Column("tied_to_control")
 IS_CONTROL = Column("is_control")
+IS_DOUBTFUL = Column("is_doubtful", "存疑")
+DOUBT = Column("doubt", "存疑原因")
 
 METER = Column("meter", "meter_id gravimeter 仪器号 仪器编号", "instrument 仪器 serial")
 SCALE = Column(

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from gravgis.core.arrays import Flags, Floats
 from gravgis.core.errors import InputError
@@ -162,6 +163,15 @@ class Table:
             self.refuse_gaps(np.array([not text for text in texts], dtype=bool), column)
         return texts
 
+    def remarks(self, column: Column) -> NDArray[np.object_]:
+        """Words for people, "" where there are none. They are not tidied, so that a Text keeps both languages."""
+        remarks = np.full(len(self), "", dtype=object)
+        if column in self:
+            cells = self._cells[self._places[column]].to_numpy(dtype=object, na_value="")
+            for row in np.flatnonzero(cells != ""):
+                remarks[row] = cells[row] if isinstance(cells[row], Text) else str(cells[row]).strip()
+        return remarks
+
     def ids(self, column: Column, required: bool = False) -> list[str]:
         texts = self.texts(column, required)
         if (joined := "".join(texts)).isascii() and joined.isalnum():
@@ -219,6 +229,8 @@ class Table:
         """Yes or no, with `default` where the table does not say."""
         if column not in self:
             return np.full(len(self), default)
+        if (cells := self._cells[self._places[column]]).dtype == bool:
+            return np.array(cells, dtype=bool)
         words = [text.lower() for text in self.ids(column)]
         for record, word in enumerate(words):
             if word and word not in _FLAGS:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from gravgis.anomalies.checks.stations import check_stations
+import pandas as pd
+
+from gravgis.anomalies.checks.stations import check_stations, with_failures_marked
 from gravgis.anomalies.stations import NormalFormula, station_anomalies
-from gravgis.core.findings import worst_first
+from gravgis.core.findings import Finding, worst_first
 from gravgis.core.parallel import executor
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
@@ -20,8 +23,11 @@ from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for, open_dem
 from gravgis.jobs.common.results import Provenance
 from gravgis.standards.editions import EDITIONS
+from gravgis.standards.orders import Limits
 from gravgis.terrain.corrections import TerrainModel
 from gravgis.terrain.dem import Dem
+
+_MOST_ATTACHED = 3  # pandas copies attrs at every step
 
 
 @documented(ANOMALIES)
@@ -50,6 +56,7 @@ def compute_anomalies(
     Anomalies
         stations : GeoDataFrame
             With free_air_mgal and bouguer_mgal; with `terrain_radius`, also terrain_mgal and complete_bouguer_mgal.
+            A station is_doubtful if a failed check touches it, here or in its source.
 
     Examples
     --------
@@ -72,11 +79,20 @@ def _anomalies(options: AnomaliesOptions, progress: Progress) -> Anomalies:
     intake.refuse_unused()
     edition = EDITIONS[options.edition]
     anomalies = station_anomalies(observed, edition, options.normal_gravity, terrain_model(options, surface), progress)
+    of_stations = list(check_stations(anomalies, Limits("dense", edition, options.difficult)))
+    findings = worst_first([*intake.findings, *of_stations])
     return Anomalies(
-        stations=anomalies.stations,
-        findings=worst_first([*intake.findings, *check_stations(anomalies, edition, options.difficult)]),
+        stations=with_failures_attached(with_failures_marked(anomalies.stations, of_stations), findings),
+        findings=findings,
         provenance=Provenance.of(options, *(surface.files if surface else ())),
     )
+
+
+def with_failures_attached(stations: pd.DataFrame, findings: Sequence[Finding]) -> pd.DataFrame:
+    """So that a job that is given only the table knows of them."""
+    if failures := [finding for finding in findings if finding.severity == "fail"][:_MOST_ATTACHED]:
+        stations.attrs["failures"] = tuple(replace(failure, subject=str(failure.subject)) for failure in failures)
+    return stations
 
 
 def terrain_model(options: StationOptions, dem: Dem | None) -> TerrainModel | None:

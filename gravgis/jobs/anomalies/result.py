@@ -30,6 +30,7 @@ class Anomalies(Result):
     def summary(self) -> list[Figure]:
         return [
             Figure("stations", Text("Stations", "测点数"), len(self.stations)),
+            doubtful_stations(self.stations),
             *anomaly_ranges(self.stations),
         ]
 
@@ -49,9 +50,17 @@ class Anomalies(Result):
         draw_anomalies(folder / "anomalies.png", self.stations, language)
 
     def report_blocks(self, folder: Path, language: Language) -> Iterator[Block]:
-        from gravgis.report.document import pictures
+        from gravgis.report.document import Table, pictures
 
         yield from pictures(folder / "anomalies.png", Text("Free-air anomalies at the stations.", "各测点的空间异常。"))
+        doubtful = self.stations[self.stations["is_doubtful"]]
+        yield Table.of(
+            Text("Doubtful stations.", "存疑测点。"), doubtful, "station free_air_mgal bouguer_mgal doubt", 20
+        )
+
+
+def doubtful_stations(stations: pd.DataFrame) -> Figure:
+    return Figure("stations_doubtful", Text("Doubtful stations", "存疑测点数"), int(stations["is_doubtful"].sum()))
 
 
 def anomaly_ranges(table: pd.DataFrame) -> list[Figure]:

@@ -33,6 +33,19 @@ Bounds = Annotated[
         ),
     ),
 ]
+Access = Annotated[
+    Literal[1, 2, 3],
+    About(
+        "choice",
+        Text("Access category", "地区类别"),
+        Text("Table 2's row, for 30′ cells.", "表 2 的类别，用于 30′ 格网。"),
+        labels={
+            1: Text("category 1, good transport", "1 类，交通方便"),
+            2: Text("category 2, hard to reach", "2 类，交通困难"),
+            3: Text("category 3, especially difficult", "3 类，特殊困难"),
+        },
+    ),
+]
 Crs = Annotated[
     str | None,
     About(

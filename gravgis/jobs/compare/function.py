@@ -16,7 +16,7 @@ from gravgis.jobs.common.results import Provenance
 from gravgis.jobs.compare.options import COMPARE, CompareOptions
 from gravgis.jobs.compare.result import Comparison
 from gravgis.network.changes import gravity_changes
-from gravgis.network.checks.changes import check_changes
+from gravgis.network.checks.changes import check_changes, with_failures_marked
 
 
 @documented(COMPARE)
@@ -27,7 +27,7 @@ def compare_campaigns(earlier: Source, later: Source, *, progress: Progress = si
     -------
     Comparison
         changes : GeoDataFrame
-            For each station of both campaigns: change_mgal, change_sd_mgal and is_significant.
+            For each station of both campaigns: change_mgal, change_sd_mgal, is_significant and is_doubtful.
 
     Examples
     --------
@@ -43,8 +43,9 @@ def compare_campaigns(earlier: Source, later: Source, *, progress: Progress = si
     before, after = (read_campaign(source, intake) for source in (options.earlier, options.later))
     changes = gravity_changes(before, after)
     files = [file for source in (options.earlier, options.later) if isinstance(file := network_file(source), Path)]
+    findings = worst_first([*intake.findings, *check_changes(changes)])
     return Comparison(
-        changes=with_points(changes.stations.reset_index()),
-        findings=worst_first([*intake.findings, *check_changes(changes)]),
+        changes=with_points(with_failures_marked(changes.stations, findings).reset_index()),
+        findings=findings,
         provenance=Provenance.of(options, *files),
     )

@@ -35,6 +35,7 @@ class Comparison(Result):
                 Text("Changed by over 1.96 σ", "变化超过 1.96 σ 的点数"),
                 int(self.changes["is_significant"].sum()) if self.changes["is_significant"].count() else "–",
             ),
+            Figure("stations_doubtful", Text("Doubtful", "存疑点数"), int(self.changes["is_doubtful"].sum())),
             Figure(
                 "change_mgal", Text("Change (mGal)", "重力变化（mGal）"), f"{change.min():+.3f} … {change.max():+.3f}"
             ),
@@ -54,7 +55,7 @@ class Comparison(Result):
 
         yield from pictures(folder / "compare.png", Text("Later less earlier gravity.", "后期减前期的重力变化。"))
         greatest = self.changes.sort_values("change_mgal", key=abs, ascending=False)
-        columns = "station earlier_mgal later_mgal change_mgal change_sd_mgal is_significant"
+        columns = "station earlier_mgal later_mgal change_mgal change_sd_mgal is_significant doubt"
         yield Table.of(Text("The greatest changes.", "变化最大的测点。"), greatest, columns, 20)
 
     def sheets(self) -> Iterator[Sheet]:

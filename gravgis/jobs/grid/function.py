@@ -11,8 +11,11 @@ import numpy as np
 import pandas as pd
 
 from gravgis.anomalies.cell_means import cell_layer, cell_means
-from gravgis.anomalies.checks.grid import cell_verdicts, check_grid, check_predictions
-from gravgis.anomalies.checks.stations import check_stations
+from gravgis.anomalies.checks.cells import cell_verdicts
+from gravgis.anomalies.checks.density import density_measures
+from gravgis.anomalies.checks.grid import check_grid, check_predictions
+from gravgis.anomalies.checks.stations import check_stations, with_failures_marked
+from gravgis.anomalies.density import measure_density
 from gravgis.anomalies.gridding import fit_model
 from gravgis.anomalies.predictions import predict_at
 from gravgis.anomalies.stations import NormalFormula, station_anomalies
@@ -25,13 +28,15 @@ from gravgis.core.text import Text
 from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.io.places.stations import read_gravity_stations, read_points
 from gravgis.io.tables.sheets import Source
-from gravgis.jobs.anomalies.function import terrain_model
+from gravgis.jobs.anomalies.function import terrain_model, with_failures_attached
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for, open_dem
 from gravgis.jobs.common.results import Provenance
 from gravgis.jobs.grid.options import GRID, GridOptions
 from gravgis.jobs.grid.result import Grid
-from gravgis.standards.editions import EDITIONS, cell_error_limit_mgal
+from gravgis.standards.editions import EDITIONS
+from gravgis.standards.orders import Limits
+from gravgis.standards.terrain import cell_error_limit_mgal
 from gravgis.symbology import anomalies as styles
 
 
@@ -46,6 +51,7 @@ def grid_anomalies(
     dem_error: float = 0,
     bounds: Sequence[float] | str | None = None,
     cell: float = 5,
+    access: Literal[1, 2, 3] = 1,
     at: Source | None = None,
     drop_suspects: bool = False,
     surface_pixel: float | None = None,
@@ -61,13 +67,13 @@ def grid_anomalies(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Grid:
-    """Each cell's mean anomalies, with the standard error of the free-air mean (GB/T 17944-2018 4.2.2).
+    """Each cell's mean anomalies, with the standard error of the free-air mean (GB/T 17944-2018 4.2.2, 5.1.9).
 
     Returns
     -------
     Grid
         cells : GeoDataFrame
-            Each cell's free_air_mgal, bouguer_mgal and error_mgal, and whether it passes.
+            Each cell's free_air_mgal, bouguer_mgal and error_mgal, whether it passes, and whether it is_doubtful.
         stations, contours : GeoDataFrame
             The stations, with the suspects marked; contours of the Bouguer anomaly.
         predictions : GeoDataFrame or None
@@ -97,27 +103,29 @@ def _grid(options: GridOptions, progress: Progress) -> Grid:
 
     anomalies = station_anomalies(observed, edition, options.normal_gravity, terrain, share(progress, 0, 0.1))
     del observed  # a nation's stations are too many to hold twice
-    findings = [*intake.findings, *check_stations(anomalies, edition, options.difficult)]
+    limits = Limits("dense", edition, options.difficult)
+    of_stations = [*intake.findings, *check_stations(anomalies, limits)]
+    stations = with_failures_marked(anomalies.stations, of_stations)
 
     progress(0.1, Text("Fitting the covariance", "拟合协方差函数"))
-    model = fit_model(anomalies.stations, dem, terrain, edition, options.drop_suspects)
+    model = fit_model(stations, dem, terrain, edition, options.drop_suspects)
     means = cell_means(model, grid, options.dem_error, share(progress, 0.25, 0.8))
     predicted = None if points is None else predict_at(model, points)
     surfaces = surfaces_mgal(model, fine, share(progress, 0.8, 1)) if fine else {}
 
-    limit_mgal = cell_error_limit_mgal(options.cell, options.difficult)
-    passes = cell_verdicts(means, model, limit_mgal)
-    findings += check_grid(means, passes, model, limit_mgal, options.drop_suspects)
+    density = measure_density(model, means, Bounds(*options.bounds) if options.bounds else None, options.access)
+    measures = density_measures(density, options.cell, limits)
+    findings = [*of_stations, *check_grid(means, density, measures, model, limits, options.drop_suspects)]
     findings += check_predictions(predicted) if predicted else ()
     return Grid(
-        cells=cell_layer(means, passes),
+        cells=cell_layer(means, density, cell_verdicts(means, model, measures, limits)),
         predictions=predicted.points if predicted else None,
-        stations=model.screened,
+        stations=with_failures_attached(model.screened, of_stations),
         contours=_contours(fine or grid, surfaces, options.contour_interval),
         surfaces=surfaces,
         grid=grid,
         fine=fine or grid,
-        limit_mgal=limit_mgal,
+        limit_mgal=cell_error_limit_mgal(options.cell, options.difficult),
         trial_rms_mgal=model.bouguer.trial_rms_mgal,
         _dem=dem,
         findings=worst_first(findings),

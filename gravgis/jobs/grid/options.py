@@ -11,6 +11,7 @@ from gravgis.jobs.anomalies.options import StationOptions
 from gravgis.jobs.common.job import Job, Stage
 from gravgis.jobs.common.option_types import About, OneSource
 from gravgis.jobs.common.shared_options import (
+    Access,
     Bounds,
     Columns,
     Crs,
@@ -54,6 +55,7 @@ class GridOptions(StationOptions):
             ),
         ),
     ] = 5
+    access: Access = 1
     at: Annotated[
         OneSource,
         About(

@@ -15,8 +15,8 @@ from gravgis.core.arrays import Floats
 from gravgis.core.text import Language, Text, joined
 from gravgis.geodesy.cells import CellGrid
 from gravgis.io.outputs.geopackage import Layer, write_geopackage
-from gravgis.io.outputs.geotiff import write_geotiff, write_hillshade
-from gravgis.jobs.anomalies.result import anomaly_ranges
+from gravgis.io.outputs.geotiff import doubt_tags, write_geotiff, write_hillshade
+from gravgis.jobs.anomalies.result import anomaly_ranges, doubtful_stations
 from gravgis.jobs.common.results import Figure, Result
 from gravgis.jobs.grid.options import GRID, RASTERS
 from gravgis.symbology import anomalies as styles
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 
 _CELL_COLUMNS = "cell_id stations mean_height_m free_air_mgal bouguer_mgal complete_bouguer_mgal error_mgal passes"
+_DENSITY_COLUMNS = "terrain_class points_required points_observed height_offset_m"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -54,8 +55,11 @@ class Grid(Result):
             Figure(
                 "suspects", Text("Suspect stations", "可疑测点数"), int((self.stations["suspect_kind"] != "").sum())
             ),
+            doubtful_stations(self.stations),
             Figure("cells", Text("Cells with an answer", "有结果的格网数"), int(errors.count())),
             Figure("cells_failed", Text(f"Over {limit}", f"超过 {limit}"), int((errors > self.limit_mgal).sum())),
+            Figure("cells_doubtful", Text("Doubtful cells", "存疑格网数"), int(self.cells["is_doubtful"].sum())),
+            Figure("cells_passed", Text("Cells that pass", "合格格网数"), int(self.cells["passes"].sum())),
             *anomaly_ranges(self.cells),
             Figure(
                 "median_error_mgal",
@@ -80,7 +84,8 @@ class Grid(Result):
         metadata = self.provenance.metadata(self.job)
         layers = [Layer("cells", self.cells, "Polygon", styles.cells_style(self.limit_mgal))]
         many = len(self.stations) > MANY_STATIONS
-        stations = self.stations[self.stations["suspect_kind"] != ""] if many else self.stations
+        is_notable = (self.stations["suspect_kind"] != "") | self.stations["is_doubtful"]
+        stations = self.stations[is_notable] if many else self.stations
         layers.append(Layer("stations", stations, "Point", styles.SCREENED))
         complete = "terrain_mgal" in self.cells
         if self.surfaces:
@@ -90,6 +95,7 @@ class Grid(Result):
             style = styles.point_style(title, self.predictions["free_air_mgal"].to_numpy())
             layers.append(Layer("predictions", self.predictions, "Point", style))
         write_geopackage(folder / "grid.gpkg", layers, self.findings, metadata, language)
+        metadata |= doubt_tags(self.cells, language)
         for name, ramp in zip(RASTERS, self._ramps(), strict=True):
             path, values = folder / f"{name}_{self.grid.cell_arcmin:g}min.tif", self.cells[f"{name}_mgal"].to_numpy()
             write_geotiff(path, self.grid, values, ramp, metadata, language)
@@ -106,22 +112,33 @@ class Grid(Result):
         from gravgis.report.document import Picture, Table
         from gravgis.report.maps import draw_cell_values
 
-        for column, ramp in zip(RASTERS, self._ramps(), strict=True):
-            values = self.cells[f"{column}_mgal"].to_numpy()
-            draw = partial(draw_cell_values, grid=self.grid, values=values, ramp=ramp, language=language)
+        for name, ramp in zip(RASTERS, self._ramps(), strict=True):
+            shown = {"grid": self.grid, "cells": self.cells, "column": f"{name}_mgal"}
+            draw = partial(draw_cell_values, **shown, ramp=ramp, language=language)
             yield Picture.drawn(draw, joined(Text("Cell means:", "格网平均值："), ramp.title))
         worst = self.cells.dropna(subset="error_mgal").sort_values("error_mgal", ascending=False).head(15)
-        yield Table.of(Text("The cells with the greatest errors.", "中误差最大的格网。"), worst, _CELL_COLUMNS)
+        yield Table.of(
+            Text("The cells with the greatest errors.", "中误差最大的格网。"), worst, f"{_CELL_COLUMNS} is_doubtful"
+        )
+        if "points_required" in self.cells:
+            mountains = self.cells[self.cells["points_required"].notna()].sort_values("passes", kind="stable")
+            caption = Text("Stations in the cells in mountains.", "山地格网的布点情况。")
+            yield Table.of(caption, mountains, f"cell_id {_DENSITY_COLUMNS} passes", 20)
+        doubtful = self.cells[self.cells["is_doubtful"]]
+        yield Table.of(
+            Text("Doubtful cells.", "存疑格网。"), doubtful, "cell_id stations free_air_mgal passes doubt", 20
+        )
         suspects = self.stations[self.stations["suspect_kind"] != ""]
-        columns = "station suspect_kind residual_mgal standardised_residual"
+        columns = "station suspect_kind residual_mgal standardised_residual doubt"
         yield Table.of(Text("Suspect stations.", "可疑测点。"), suspects, columns, 20)
 
     def sheets(self) -> Iterator[Sheet]:
         from gravgis.report.workbook import Sheet
 
         lon, lat = self.grid.centres_deg()
-        cells = self.cells.assign(lon=lon, lat=lat)[self.cells["bouguer_mgal"].notna()]
-        yield Sheet.of(Text("Cell means", "格网平均异常"), cells, _CELL_COLUMNS.replace(" ", " lon lat ", 1))
+        cells = self.cells.assign(lon=lon, lat=lat)[self.cells["bouguer_mgal"].notna() | self.cells["is_doubtful"]]
+        columns = f"{_CELL_COLUMNS.replace(' ', ' lon lat ', 1)} {_DENSITY_COLUMNS} is_doubtful doubt"
+        yield Sheet.of(Text("Cell means", "格网平均异常"), cells, columns)
 
     def _ramps(self) -> tuple[Ramp, ...]:
         return (

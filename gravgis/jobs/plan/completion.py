@@ -18,7 +18,6 @@ from gravgis.planning.routes.routing import find_routes, no_routes, with_promoti
 from gravgis.planning.routes.timetable import Timetable
 from gravgis.planning.routes.travel import ByRoad, CrossCountry
 from gravgis.standards.editions import EDITIONS
-from gravgis.standards.orders import Limits
 
 
 def complete_plan(draft: Draft, draft_findings: Sequence[Finding], provenance: Provenance, progress: Progress) -> Plan:
@@ -27,7 +26,6 @@ def complete_plan(draft: Draft, draft_findings: Sequence[Finding], provenance: P
         routing = no_routes(draft.control)
     else:
         routing = find_routes(_crew(settings, draft.roads), draft.counted, draft.control, progress)
-    limits = Limits("dense", EDITIONS[settings.edition], settings.difficult)
     return Plan(
         cells=draft.cells.assign(passes=routed_verdicts(draft.cells, draft.counted, routing)),
         points=with_promotions(draft.points, routing),
@@ -38,7 +36,7 @@ def complete_plan(draft: Draft, draft_findings: Sequence[Finding], provenance: P
         curve=accuracy_curve(draft.cells, draft.counted, draft.known, draft.grid),
         classes=by_terrain_class(draft.cells),
         _draft=draft,
-        findings=worst_first([*draft_findings, *check_routes(routing, limits)]),
+        findings=worst_first([*draft_findings, *check_routes(routing)]),
         provenance=provenance,
     )
 

@@ -12,6 +12,7 @@ from gravgis.core.text import Text
 from gravgis.jobs.common.job import Job, Stage
 from gravgis.jobs.common.option_types import About, OneSource, Options
 from gravgis.jobs.common.shared_options import (
+    Access,
     Bounds,
     Columns,
     Crs,
@@ -48,19 +49,7 @@ class PlanOptions(Options):
             labels={5: Text("5′ × 5′", "5′ × 5′ 格网"), 30: Text("30′ × 30′", "30′ × 30′ 格网")},
         ),
     ] = 5
-    access: Annotated[
-        Literal[1, 2, 3],
-        About(
-            "choice",
-            Text("Access category", "地区类别"),
-            Text("Table 2's row, for 30′ cells.", "表 2 的类别，用于 30′ 格网。"),
-            labels={
-                1: Text("category 1, good transport", "1 类，交通方便"),
-                2: Text("category 2, hard to reach", "2 类，交通困难"),
-                3: Text("category 3, especially difficult", "3 类，特殊困难"),
-            },
-        ),
-    ] = 1
+    access: Access = 1
     existing: Annotated[
         OneSource,
         About(

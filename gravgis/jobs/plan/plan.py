@@ -31,7 +31,9 @@ from gravgis.planning.layout import Layout, cell_layer, lay_out
 from gravgis.planning.levelling_route import points_along
 from gravgis.planning.reach import Reach
 from gravgis.planning.tiles import Brief
-from gravgis.standards.editions import EDITIONS, cell_error_limit_mgal
+from gravgis.standards.editions import EDITIONS
+from gravgis.standards.orders import Limits
+from gravgis.standards.terrain import cell_error_limit_mgal
 from gravgis.terrain.dem import Dem
 
 
@@ -108,8 +110,9 @@ def _draft(options: PlanOptions, progress: Progress) -> tuple[Draft, list[Findin
     fit = fit_forecast(stations, dem, grid, brief.edition)
     layout = lay_out(dem, grid, brief, stations, fit, progress)
 
-    passes = cell_verdicts(layout.cells, layout.points, grid.cell_arcmin)
-    findings = [*intake.findings, *check_layout(layout, passes, fit, brief)]
+    passes = cell_verdicts(layout.cells, grid.cell_arcmin)
+    limits = Limits("dense", brief.edition, options.difficult)
+    findings = [*intake.findings, *check_layout(layout, fit, brief, grid.cell_arcmin, limits)]
 
     cells, points = cell_layer(layout, passes, grid), with_points(layout.points)
     settings = _settings(options, dem, brief, layout)

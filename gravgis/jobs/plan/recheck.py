@@ -24,6 +24,7 @@ from gravgis.planning.cells import measure_cells
 from gravgis.planning.checks import cell_verdicts, check_edited_plan
 from gravgis.planning.recheck import relocate, settle_edits
 from gravgis.standards.editions import EDITIONS
+from gravgis.standards.orders import Limits
 from gravgis.terrain.dem import Dem
 
 
@@ -72,10 +73,11 @@ def recheck_plan(
     counted = edits.counted
     cells = measure_cells(stored.cells, counted, stored.known, stored.grid)
 
-    cells["passes"] = cell_verdicts(cells, counted, stored.grid.cell_arcmin)
+    cells["passes"] = cell_verdicts(cells, settings.cell)
+    limits = Limits("dense", EDITIONS[settings.edition], settings.difficult)
     findings = [
         *intake.findings,
-        *check_edited_plan(edits, cells, settings.target_mgal, EDITIONS[settings.edition]),
+        *check_edited_plan(edits, cells, settings.target_mgal, settings.cell, limits),
         *roads_intake.findings,
     ]
 

@@ -9,7 +9,7 @@ import pandas as pd
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, counted, joined, name_all, name_some
 from gravgis.planning.routes.routing import Routing
-from gravgis.standards.orders import Limits
+from gravgis.standards.verdicts import judged
 
 
 def routed_verdicts(cells: pd.DataFrame, points: pd.DataFrame, routing: Routing) -> pd.Series:
@@ -18,10 +18,8 @@ def routed_verdicts(cells: pd.DataFrame, points: pd.DataFrame, routing: Routing)
     return cells["passes"] & ~cells["cell_id"].isin(stranded["cell_id"])
 
 
-def check_routes(routing: Routing, limits: Limits) -> Iterator[Finding]:
-    """`limits` are those of dense points."""
+def check_routes(routing: Routing) -> Iterator[Finding]:
     routes, left, proposed = routing.routes, routing.unreached, routing.proposed
-    clause = limits.cite("closing_time")
     if len(left):
         message = Text(
             f"No line reaches {counted(len(left), 'point')} and closes in time, even by way of a new second-order "
@@ -31,12 +29,28 @@ def check_routes(routing: Routing, limits: Limits) -> Iterator[Finding]:
             f"即使增设二等点，仍有 {len(left)} 个点无法在闭合时间内联测：{name_some(left)}。"
             "请检查道路是否连通、控制点等级是否足够，或增加控制点。",
         )
-        yield Finding("route_reach", "fail", name_all(left), message, len(left), 0, "points", clause)
+        yield judged(
+            "route_reach",
+            "broken",
+            name_all(left),
+            message,
+            len(left),
+            0,
+            "points",
+        )
     elif len(routes):
         message = Text(
             "Every point is on a line that closes in time.", f"全部点位已编入 {len(routes)} 条测线，均可按时闭合。"
         )
-        yield Finding("route_reach", "pass", "plan", message, 0, 0, "points", clause)
+        yield judged(
+            "route_reach",
+            "met",
+            "plan",
+            message,
+            0,
+            0,
+            "points",
+        )
     if len(proposed):
         message = Text(
             "Control is too far for some points, so these are proposed as second-order stations: "
@@ -47,13 +61,4 @@ def check_routes(routing: Routing, limits: Limits) -> Iterator[Finding]:
         if new := routing.off_plan:
             remark = Text(f"The ground at {name_some(new)} was not checked.", f"{name_some(new)} 的实地条件未经检查。")
             message = joined(message, remark)
-        clause = limits.cite("control_order")
-        yield Finding(
-            "second_order_proposed",
-            "warning",
-            name_all(proposed),
-            message,
-            len(proposed),
-            unit="stations",
-            clause=clause,
-        )
+        yield judged("second_order_proposed", "noted", name_all(proposed), message, len(proposed), unit="stations")

@@ -63,8 +63,15 @@ function layerEntry(layer, isInFront) {
     const className = `swatch ${shape} ${swatch.marker} ${swatch.alarm ? "alarm" : ""}`;
     return element("div", {}, element("span", { className, style }), swatch.label[language]);
   });
+  if (layer.style.doubt_mark) rows.push(doubtEntry(shape, layer.style.doubt_mark));
   const isOn = isInFront && !OFF_AT_FIRST.includes(layer.table);
   return [toggle(layer, title[language], isOn, { zIndex: STACKING[shape] }), element("div", { className: "legend" }, ...rows)];
+}
+
+function doubtEntry(shape, { colour, label }) {
+  const style = { border: `2px solid ${colour}` };
+  if (shape === "area") style.backgroundImage = `repeating-linear-gradient(45deg, ${colour} 0 1px, transparent 1px 5px)`;
+  return element("div", {}, element("span", { className: `swatch ${shape} circle`, style }), label[language]);
 }
 
 function rasterTitle(raster) {
@@ -102,7 +109,8 @@ async function featureAt(layer, event) {
   const [feature] = features.filter(({ geometry }) => geometry).sort((one, other) => away(one) - away(other));
   if (!feature) return [];
   onPick(layer, feature);
-  const pairs = layer.style.tip_fields.map((name) => [columnTitle(result, name), shown(result, name, feature.properties[name])]);
+  const names = layer.style.tip_fields.filter((name) => name !== "doubt" || feature.properties.doubt);
+  const pairs = names.map((name) => [columnTitle(result, name), shown(result, name, feature.properties[name])]);
   return [element("h3", {}, layer.style.title[language].split(/[:：]/)[0]), facts(pairs)];
 }
 

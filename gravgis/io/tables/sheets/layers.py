@@ -71,6 +71,14 @@ def read_layer(path: Path, layers: Sequence[str]) -> pd.DataFrame:
     return layer
 
 
+def has_layer(path: Path, name: str) -> bool:
+    """For a file that has been read already. Only a GeoPackage has several layers."""
+    if path.suffix.lower() != ".gpkg":
+        return False
+    with warnings.catch_warnings(action="ignore"), leaving_no_trace():
+        return any(layer == name for layer, _ in pyogrio.list_layers(path))
+
+
 def from_frame(frame: pd.DataFrame, name: str) -> Sheet:
     geometry = None
     if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name is not None:

@@ -1,0 +1,67 @@
+"""What a table of stations or marks tells of failed checks in the work that made it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gravgis.core.doubt import Frame
+from gravgis.core.findings import Finding
+from gravgis.core.text import Text, counted, joined, name_some, say
+from gravgis.io.tables import columns as c
+from gravgis.io.tables.sheets import Source
+from gravgis.io.tables.sheets.layers import has_layer, read_layer
+from gravgis.io.tables.table import Table
+from gravgis.standards.verdicts import judged
+
+DOUBT_COLUMNS = (c.IS_DOUBTFUL, c.DOUBT)
+
+_UNEXPLAINED = Text("marked as doubtful in its table", "原表标记为存疑")
+_REMEDY = Text("Mend that first, then run this step again.", "请先处理该问题，再重新计算。")
+
+
+def with_stated_doubt(frame: Frame, table: Table) -> Frame:
+    """`frame` has the table's rows. Where the table has both columns, `is_doubtful` decides."""
+    reasons = table.remarks(c.DOUBT)
+    is_doubtful = table.flags(c.IS_DOUBTFUL, default=False) if c.IS_DOUBTFUL in table else reasons != ""
+    reasons[~is_doubtful] = ""
+    reasons[is_doubtful & (reasons == "")] = np.array([_UNEXPLAINED], dtype=object)  # a bare Text would lose its twin
+    marked: Frame = frame.assign(is_doubtful=is_doubtful, doubt=pd.Series(reasons, frame.index, object))
+    return marked
+
+
+def check_source(source: Source, table: Table, doubt: pd.Series) -> None:
+    """`doubt` is by station, for those that are taken from the table."""
+    name, doubtful = Path(table.name).name, doubt[(doubt != "").to_numpy()]
+    if failure := _first_failure(source):
+        lead = Text(
+            f"The input {name} failed its own checks. The first cause:", f"输入 {name} 自身检查不合格，首要原因："
+        )
+        finding = judged("source_failed", "broken", name, joined(lead, failure.message, _REMEDY))
+        if failure.code == finding.code:  # further down a chain, it is handed on as it is
+            finding = replace(finding, subject=failure.subject, message=failure.message)
+        table.findings.append(replace(finding, cause=failure.cause or failure.label))
+    elif len(doubtful):
+        names, why = name_some(doubtful.index, 5), doubtful.iloc[0]
+        lead = Text(
+            f"{name} marks {counted(len(doubtful), 'station')} as doubtful: {names}. The first reason: {why}.",
+            f"{name} 中有 {len(doubtful)} 个点存疑：{names}。首要原因：{say(why, 'zh')}。",
+        )
+        table.findings.append(judged("source_failed", "broken", name, joined(lead, _REMEDY)))
+
+
+def _first_failure(source: Source) -> Finding | None:
+    """Findings are kept worst first, with causes before their effects."""
+    if isinstance(source, pd.DataFrame):
+        failures = source.attrs.get("failures")
+        return failures[0] if isinstance(failures, tuple) and failures and isinstance(failures[0], Finding) else None
+    if not has_layer(Path(source), "findings"):
+        return None
+    columns = ["severity", "code", "subject", "message_en", "message_zh", "cause"]
+    stored = read_layer(Path(source), ("findings",)).reindex(columns=columns).astype("string").fillna("")
+    for row in stored[stored["severity"] == "fail"].itertuples():
+        return Finding(row.code, "fail", row.subject, Text(row.message_en, row.message_zh), cause=row.cause)
+    return None
