@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gravgis.anomalies.cell_means import CellMeans, cell_means
-from gravgis.anomalies.checks.grid import cell_verdicts
+from gravgis.anomalies.cell_means import cell_means
+from gravgis.anomalies.checks.cells import cell_verdicts
 from gravgis.anomalies.checks.stations import check_stations
 from gravgis.anomalies.checks.terrain import check_restored
 from gravgis.anomalies.collocation import Estimate
@@ -18,11 +18,13 @@ from gravgis.anomalies.terrain import Corrections
 from gravgis.core.progress import silent
 from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.standards.editions import EDITIONS
+from gravgis.standards.orders import Limits
 from gravgis.terrain.corrections import TerrainModel
 from gravgis.terrain.dem import Dem
 from tests.support.fields import gravity_from_free_air, write_dem
 
 EDITION, BOUGUER_MGAL, PLATE_MGAL_M, PLATEAU_M = EDITIONS[2018], -50.0, 0.1119, 1000.0
+LIMITS = Limits("dense", EDITION, difficult=False)
 GRID = CellGrid.covering(Bounds(100, 30.5, 100.5, 31), 15)
 
 
@@ -43,7 +45,7 @@ def model(tmp_path_factory):
 def test_an_impossible_anomaly_is_computed_like_any_other_and_fails_afterwards():
     anomalies = on_a_plateau(900.0)
     assert anomalies.stations["free_air_mgal"].to_numpy() == pytest.approx(900)
-    assert [f.code for f in check_stations(anomalies, EDITION, False) if f.severity == "fail"] == ["anomaly_extreme"]
+    assert [f.code for f in check_stations(anomalies, LIMITS) if f.severity == "fail"] == ["anomaly_extreme"]
 
 
 def test_a_copy_of_a_station_counts_once(model):
@@ -68,9 +70,9 @@ def test_lighter_rock_restores_a_lighter_plate_and_the_errors_add_in_quadrature(
 
 
 def test_an_error_that_cannot_be_trusted_can_fail_but_not_pass(model):
-    means = CellMeans(GRID, pd.DataFrame({"error_mgal": [4.9, 5.1]}), None)
-    assert cell_verdicts(means, model, 5).tolist() == [True, False]
-    assert cell_verdicts(means, replace(model, dem=None), 5).isna().tolist() == [True, False]
+    means = replace(cell_means(model, GRID, 0, silent), table=pd.DataFrame({"error_mgal": [4.9, 5.1], "doubt": ""}))
+    assert cell_verdicts(means, model, [], LIMITS)["passes"].tolist() == [True, False]
+    assert cell_verdicts(means, replace(model, dem=None), [], LIMITS)["passes"].tolist() == [pd.NA, False]
 
 
 def test_a_gap_in_the_terrain_is_named_by_its_cell(model):

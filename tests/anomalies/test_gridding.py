@@ -112,7 +112,10 @@ def test_no_answer_far_from_the_stations_or_off_the_dem(small):
 
 @pytest.mark.parametrize(("cell", "difficult", "limit"), [(5, False, 5), (5, True, 10), (30, False, 3), (30, True, 3)])
 def test_the_verdict_follows_4_2_2(small, cell, difficult, limit):
-    _, stations, dem = small
+    field, _, dem = small
+    stations = field.stations_at(
+        *(10 * np.indices((12, 12)).reshape(2, -1) + 5)
+    )  # in the valleys they would fail 5.1.9
     for error_mgal, passes in ((0.8 * limit, True), (1.01 * limit, False)):
         result = gravgis.grid_anomalies(
             stations, dem=dem, dem_error=error_mgal / 0.1119, cell=cell, difficult=difficult

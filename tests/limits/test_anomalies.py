@@ -62,3 +62,20 @@ def test_a_stations_height_has_its_limit(edition, clause, difficult, limit_m):
     given = stations(np.array([30.0, 30.1]), 500.0, station=list(SIDES), height_sd_m=errors_m)
     result = gravgis.compute_anomalies(given, edition=edition, difficult=difficult)
     assert breaches(result, "height_error") == [("fail", "outside", limit_m, clause)]
+
+
+@pytest.mark.parametrize(
+    ("code", "column", "order", "edition", "limit_m", "clause"),
+    [
+        ("position_error", "position_sd_m", "dense", 2018, 100, "GB/T 17944-2018 8.2"),
+        ("position_error", "position_sd_m", "second", 2000, 100, "GB/T 17944-2000 3.3.4"),
+        ("position_error", "position_sd_m", "first", 2018, 1.0, "GB/T 20256-2006 8.1"),
+        ("height_error", "height_sd_m", "basic", 2018, 1.0, "GB/T 20256-2006 8.1"),
+    ],
+)
+@pytest.mark.parametrize("difficult", [False, True])
+def test_these_limits_of_a_stations_place_are_never_relaxed(code, column, order, edition, limit_m, clause, difficult):
+    errors_m = {column: [share * limit_m for share in SIDES.values()]}
+    given = stations(np.array([30.0, 30.1]), 500.0, station=list(SIDES), order=order, **errors_m)
+    result = gravgis.compute_anomalies(given, edition=edition, difficult=difficult)
+    assert breaches(result, code) == [("fail", "outside", limit_m, clause)]

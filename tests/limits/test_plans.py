@@ -3,7 +3,7 @@
 The cells lie in a row on the equator.
 """
 
-from math import degrees, radians, sqrt
+from math import degrees, sqrt
 
 import geopandas as gpd
 import numpy as np
@@ -13,11 +13,10 @@ import shapely
 
 import gravgis
 from tests.support import found
+from tests.support.cells import HEIGHT_M, SIDE_KM, places_in_row, row_of_cells
 from tests.support.fields import write_dem
 from tests.support.margins import SIDES, verdicts
 
-HEIGHT_M = 2000.0
-SIDE_KM = 6356.752 * radians(5 / 60)  # the root of a 5′ cell's area there
 EVERYWHERE = gpd.GeoDataFrame(geometry=[shapely.box(99, -1, 120, 1)], crs="EPSG:4490")
 
 # Table 1, and the Bouguer column of the 2000 edition's.
@@ -37,16 +36,7 @@ def plan(folder, coefficients, counts, cell, offsets_m=0, **options):
 
     All ground is excluded, so that the plan can add no point and only judges these.
     """
-    pixels = cell * 6 // 5
-    relief_m = np.repeat(coefficients, pixels) * 90 * sqrt(SIDE_KM)  # eq. 1
-    heights = HEIGHT_M + relief_m * (np.indices((pixels, len(relief_m))).sum(axis=0) % 2 - 0.5)
-    dem = write_dem(folder / "dem.tif", heights, north=cell / 60, step=cell / 60 / pixels)
-    stations = [
-        (100 + (number + (n + 0.5) / count) * cell / 60, (0.5 + 0.618 * n) % 1 * cell / 60, HEIGHT_M + offset_m)
-        for number, (count, offset_m) in enumerate(np.broadcast(counts, offsets_m))
-        for n in range(count)
-    ]
-    existing = pd.DataFrame(stations, columns=["lon", "lat", "height_m"])
+    dem, existing = row_of_cells(folder, coefficients, cell), places_in_row(counts, cell, offsets_m)
     return gravgis.plan_stations(dem, cell=cell, existing=existing, exclude=EVERYWHERE, **options)
 
 
@@ -94,9 +84,7 @@ def test_a_plan_aims_at_the_cell_error_of_4_2_2(tmp_path, difficult, limit_mgal,
     """One point leaves 4.9 mGal in low mountains and 9.7 in extreme ones. The grid's tests try the limits closely."""
     result = plan(tmp_path, [1.0, 4.0], [1, 1], 5, difficult=difficult)
     assert result.cells["passes"].tolist() == passes
-    assert verdicts(result, "target_error") == [
-        ("pass" if all(passes) else "fail", limit_mgal, "GB/T 17944-2018 4.2.2")
-    ]
+    assert verdicts(result, "target_error") == [("pass" if all(passes) else "fail", limit_mgal, "")]
 
 
 @pytest.mark.parametrize("side", SIDES)
@@ -110,4 +98,4 @@ def test_a_point_is_on_a_route_only_if_its_line_closes_in_time(tmp_path, difficu
     crew = {"speed": 5, "detour": 1, "working_day": 24, "station_time": 0.01}
     result = gravgis.plan_stations(dem, preferred=point, control=control, difficult=difficult, **crew)
     severity = "pass" if side == "inside" else "fail"
-    assert verdicts(result, "route_reach") == [(severity, 0, "GB/T 17944-2018 7.1.1 b")]
+    assert verdicts(result, "route_reach") == [(severity, 0, "")]

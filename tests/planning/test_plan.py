@@ -182,7 +182,7 @@ def test_sea_gets_no_points_but_a_depression_does(tmp_path):
 def test_a_cliff_with_no_ground_near_its_mean_height_is_a_finding(tmp_path):
     heights = np.repeat([[100] * 5 + [1100] * 5], 10, axis=0).astype("int16")
     one_point = gravgis.plan_stations(write_dem(tmp_path / "dem.tif", heights), difficult=True)
-    assert found(one_point, "mean_height", "fail")[0].measured == pytest.approx(500)
+    assert found(one_point, "mean_height", "warning")[0].measured == pytest.approx(500)
 
 
 def test_cells_beyond_the_dem_are_reported(mountains):

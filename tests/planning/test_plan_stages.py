@@ -29,22 +29,22 @@ def on_the_equator(order="dense", **lon_deg):
 
 
 @pytest.mark.parametrize(
-    ("change", "purpose", "cell_arcmin", "passes"),
+    ("change", "cell_arcmin", "passes"),
     [
-        ({}, "cell", 30, True),
-        ({"points_required": 3}, "cell", 30, False),
-        ({"bunched": True}, "cell", 30, False),
-        ({"predicted_error_mgal": 3.1}, "cell", 30, False),
-        ({"height_offset_m": -201}, "levelling", 30, False),
-        ({"height_offset_m": -201}, "levelling", 5, True),
-        ({"height_offset_m": -201}, "cell", 5, False),
+        ({}, 30, True),
+        ({"points_required": 3}, 30, False),
+        ({"predicted_error_mgal": 3.1}, 30, False),
+        ({"bunched": True}, 30, False),
+        ({"bunched": True, "terrain_class": "hill"}, 30, True),
+        ({"height_offset_m": -201}, 30, False),
+        ({"height_offset_m": -201, "terrain_class": "hill"}, 30, True),
+        ({"height_offset_m": -201}, 5, True),
     ],
 )
-def test_a_cells_verdict(change, purpose, cell_arcmin, passes):
-    counts = {"cell_id": "C", "points_existing": 1, "points_planned": 1, "points_required": 2, "bunched": False}
-    at_the_limits = {"height_offset_m": 200, "predicted_error_mgal": 3, "target_error_mgal": 3}
-    planned = pd.DataFrame([{"cell_id": "C", "purpose": purpose}])
-    assert cell_verdicts(pd.DataFrame([counts | at_the_limits | change]), planned, cell_arcmin).tolist() == [passes]
+def test_a_cells_verdict(change, cell_arcmin, passes):
+    counts = {"terrain_class": "low_mountain", "points_existing": 1, "points_planned": 1, "points_required": 2}
+    at_the_limits = {"height_offset_m": 200, "predicted_error_mgal": 3, "target_error_mgal": 3, "bunched": False}
+    assert cell_verdicts(pd.DataFrame([counts | at_the_limits | change]), cell_arcmin).tolist() == [passes]
 
 
 def test_new_points_take_free_ids_and_the_names_of_their_sites():
@@ -75,5 +75,5 @@ def test_a_point_beyond_all_reach_fails_the_routes_and_its_own_cell():
     points = on_the_equator(near=1.0, beyond=60.0)
     routing = find_routes(CREW, points, on_the_equator("first", A=0.0), silent)
     assert routing.routes["duration_h"].to_numpy() == pytest.approx(np.array([2.0]), rel=0.01)
-    assert [(f.severity, f.subject) for f in check_routes(routing, CREW.limits("dense"))] == [("fail", "beyond")]
+    assert [(f.severity, f.subject) for f in check_routes(routing)] == [("fail", "beyond")]
     assert routed_verdicts(points.assign(passes=True), points, routing).tolist() == [True, False]

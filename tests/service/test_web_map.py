@@ -1,13 +1,18 @@
+import io
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
+from PIL import Image
 from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver import ActionChains
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
+import gravgis
 from tests.support import SAMPLE
 from tests.support.browser import chromium, errors, requests
+from tests.support.doubts import MAGENTA, doubtful_survey
 from tests.support.servers import serving
 
 pytestmark = pytest.mark.slow
@@ -87,3 +92,21 @@ def test_the_form_offers_labels_and_an_error_names_its_field(tmp_path):
         assert "请用“手簿所用时区" in page.one("#jobs .failed").text
         page.picture("labels")
         assert "Give 'timezone'," in service.get("/jobs").json()["jobs"][0]["message"]
+
+
+def test_doubt_is_drawn_and_named_in_the_legend(tmp_path):
+    for name, is_doubtful in (("marked", True), ("sound", False)):
+        gravgis.run_survey(doubtful_survey(tmp_path, is_doubtful)).write(tmp_path / "served" / name)
+    with serving(tmp_path / "served") as service, chromium() as browser:
+        for layer in ("grid.cells", "anomalies.stations", "compare.changes"):
+            for name in ("marked", "sound"):
+                tile = Image.open(io.BytesIO(service.get(f"/tiles/{name}.{layer}/9/398/255.png").content))
+                assert (np.array(tile)[..., :3] == MAGENTA).all(axis=2).any() == (name == "marked")
+        page = Page(browser, tmp_path)
+        browser.get(f"{service.address}/?lang=en#marked")
+        page.one("[name='marked.grid.cells']").click()
+        assert {"Doubtful point", "Doubtful area"} <= set(page.one("#layers").text.splitlines())
+        page.picture("doubt")
+        ActionChains(browser).move_to_element_with_offset(page.one("#map"), -15, 15).click().perform()
+        assert "holds a doubtful station" in page.until(lambda: page.one(".leaflet-popup-content").text)
+        assert not errors(browser)

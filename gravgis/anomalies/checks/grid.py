@@ -16,6 +16,7 @@ from gravgis.anomalies.predictions import Predictions
 from gravgis.anomalies.screening import LIMIT
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, counted, joined, name_all, name_some
+from gravgis.geodesy.ellipsoid import sphere_points_km
 from gravgis.standards.orders import Limits
 from gravgis.standards.terrain import LARGE_CELL_ARCMIN, MEAN_HEIGHT_TOLERANCE_M
 from gravgis.standards.verdicts import judged
@@ -38,7 +39,7 @@ def check_grid(
         yield replace(finding, cause=no_dem) if finding.outcome == "unchecked" else finding
     yield from _check_answers(means.table)
     is_by_clause = density["is_mountain"] & (means.grid.cell_arcmin == LARGE_CELL_ARCMIN)
-    yield from _check_heights(means.table[~is_by_clause])
+    yield from _check_heights(means, model, ~is_by_clause)
 
 
 def _check_answers(cells: pd.DataFrame) -> Iterator[Finding]:
@@ -67,9 +68,16 @@ def _check_answers(cells: pd.DataFrame) -> Iterator[Finding]:
         yield judged("dem_coverage", "broken", names, message, least, FULL_DEM_COVERAGE)
 
 
-def _check_heights(cells: pd.DataFrame) -> Iterator[Finding]:
-    offset_m = (cells["mean_height_m"] - cells["station_height_m"]).abs()[cells["error_mgal"].notna()]
-    if len(off := offset_m[offset_m > MEAN_HEIGHT_TOLERANCE_M].sort_values(ascending=False)):
+def _check_heights(means: CellMeans, model: FieldModel, is_concerned: pd.Series) -> Iterator[Finding]:
+    """Within the heights that the stations around a cell span, its error allows for the offset. Beyond, it cannot."""
+    cells, observations = means.table, model.bouguer.observations
+    offset_m = (cells["mean_height_m"] - cells["station_height_m"]).abs()
+    off = offset_m[(offset_m > MEAN_HEIGHT_TOLERANCE_M) & cells["error_mgal"].notna() & is_concerned]
+    centres_km = sphere_points_km(*(centres[off.index] for centres in means.grid.centres_deg()))
+    above_m = (
+        observations.height_m[observations.nearest(centres_km)] - cells["mean_height_m"].to_numpy()[off.index, None]
+    )
+    if len(off := off[(above_m > 0).all(axis=1) | (above_m < 0).all(axis=1)].sort_values(ascending=False)):
         names, limit = name_some(cells["cell_id"][off.index]), MEAN_HEIGHT_TOLERANCE_M
         message = Text(
             f"The stations are over {limit:g} m above or below the mean height of {counted(len(off), 'cell')}: "

@@ -55,8 +55,10 @@ class Comparison(Result):
 
         yield from pictures(folder / "compare.png", Text("Later less earlier gravity.", "后期减前期的重力变化。"))
         greatest = self.changes.sort_values("change_mgal", key=abs, ascending=False)
-        columns = "station earlier_mgal later_mgal change_mgal change_sd_mgal is_significant doubt"
+        columns = "station earlier_mgal later_mgal change_mgal change_sd_mgal is_significant is_doubtful"
         yield Table.of(Text("The greatest changes.", "变化最大的测点。"), greatest, columns, 20)
+        doubtful = greatest[greatest["is_doubtful"]]
+        yield Table.of(Text("Doubtful changes.", "存疑的重力变化。"), doubtful, "station change_mgal doubt", 20)
 
     def sheets(self) -> Iterator[Sheet]:
         from gravgis.report.workbook import Sheet
