@@ -20,7 +20,7 @@ RUN = 4096  # predictions in one task
 
 _STAGE = Text("Predicting", "推估")
 # The fitted covariance counts for this many stations against a neighbourhood's own roughness.
-_PRIOR_STATIONS = 6
+PRIOR_STATIONS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +137,7 @@ def solve_weights(
     variance = own_mgal2 - (simple * towards).sum(axis=1) + shortfall**2 / precision
     scatter = (values * of_values).sum(axis=1) - of_values.sum(axis=1) ** 2 / precision
     # The mean of the variance's posterior, as in a Student prediction.
-    roughness = (_PRIOR_STATIONS + scatter) / (_PRIOR_STATIONS + members.shape[1] - 3)
+    roughness = (PRIOR_STATIONS + scatter) / (PRIOR_STATIONS + members.shape[1] - 3)
     return Weights(members, simple + of_mean * (shortfall / precision)[:, None], np.maximum(variance, 0), roughness)
 
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
-from gravgis.anomalies.collocation import NEIGHBOURS, Observations, leave_one_out, predict_points
+from gravgis.anomalies.collocation import NEIGHBOURS, PRIOR_STATIONS, Observations, leave_one_out, predict_points
 from gravgis.anomalies.covariance import Covariance, fit_covariance
 from gravgis.anomalies.field import Field
 from gravgis.core.arrays import Flags, Floats, Integers
@@ -13,14 +14,20 @@ from gravgis.standards.editions import FREE_AIR_MGAL_M
 from gravgis.terrain.dem import Dem
 from gravgis.terrain.sampling import sample_heights
 
-LIMIT = 5.0  # standard errors; real fields have heavier tails than a normal distribution
 MANY_STATIONS = 200_000  # beyond this, a quick pass chooses the stations to be judged in full
 
+_LEAST_LIMIT = 5.0  # standard errors; real fields have heavier tails than a normal distribution
+_FALSE_ALARMS = 0.01  # in a survey of any size
 _LEAST_RESIDUAL_MGAL = 1.0
 _LEAST_STATIONS = 15
 _RIVALS = 8  # neighbours that one wrong station drags along
 _MOST_ROUNDS = 4
 _QUICK_NEIGHBOURS, _QUICK_LIMIT = 8, 2.5
+
+
+def suspect_limit(stations: int) -> float:
+    """In standard errors. Each is scaled by its own neighbours' scatter, so a residual follows Student's law."""
+    return max(_LEAST_LIMIT, -float(stdtrit(NEIGHBOURS + PRIOR_STATIONS - 1, _FALSE_ALARMS / 2 / stations)))
 
 
 def screen(stations: pd.DataFrame, field: Field, dem: Dem | None, plate_mgal_m: float) -> pd.DataFrame:
@@ -29,14 +36,14 @@ def screen(stations: pd.DataFrame, field: Field, dem: Dem | None, plate_mgal_m: 
     A wrong station widens the covariance and spoils its neighbours' residuals, so only the worst of each
     neighbourhood is taken at a time, and the rest are judged again without it.
     """
-    everything, model = field.observations, field.model
+    everything, model, limit = field.observations, field.model, suspect_limit(len(stations))
     suspect, judged = np.zeros(len(everything), dtype=bool), np.arange(len(everything))
     residual_mgal, standardised = np.zeros((2, len(everything)))
     sound, quick_mgal2 = everything, np.inf
     for round_ in range(1 + (_MOST_ROUNDS if len(everything) >= _LEAST_STATIONS else 0)):
         if round_:
             size = np.where(suspect, 0, np.abs(standardised))
-            odd = np.flatnonzero((size > LIMIT) & (np.abs(residual_mgal) > _LEAST_RESIDUAL_MGAL))
+            odd = np.flatnonzero((size > limit) & (np.abs(residual_mgal) > _LEAST_RESIDUAL_MGAL))
             if not len(odd):
                 break
             around = everything.nearest(everything.points_km[odd])
@@ -49,7 +56,7 @@ def screen(stations: pd.DataFrame, field: Field, dem: Dem | None, plate_mgal_m: 
             (residual_mgal[:], standardised[:]), quick_mgal2 = quick, usual_mgal2
             judged = np.flatnonzero((np.abs(standardised) > _QUICK_LIMIT) | suspect)
         residual_mgal[judged], standardised[judged] = _residuals(everything, sound, model, suspect, judged, NEIGHBOURS)
-    suspect &= np.abs(standardised) > LIMIT
+    suspect &= np.abs(standardised) > limit
     rows = np.empty_like(field.order)
     rows[field.order] = np.arange(len(rows))
     suspect, residual_mgal, standardised = suspect[rows], residual_mgal[rows], standardised[rows]

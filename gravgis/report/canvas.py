@@ -143,7 +143,9 @@ class MapPanel:
             self.handles.append(Line2D([], [], ms=size, mew=width, label=label, **look))
         else:
             look = {"facecolor": "none", "edgecolor": mark.colour, "hatch": "\\" * 3}
-            self.axes.add_collection(PolyCollection(self._rings(shapes), lw=width * shrink, zorder=3.5, **look))
+            rings = self._rings(shapes)  # on white, or they would be lost in the reds of an anomaly
+            self.axes.add_collection(PolyCollection(rings, lw=2.5 * width * shrink, zorder=3.4, fc="none", ec=WHITE))
+            self.axes.add_collection(PolyCollection(rings, lw=width * shrink, zorder=3.5, **look))
             self.handles.append(PatchHandle(lw=width, label=label, **look))
 
     def note(self, text: str) -> None:

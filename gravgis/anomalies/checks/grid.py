@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from gravgis.anomalies.cell_means import FULL_DEM_COVERAGE, CellMeans
@@ -13,7 +14,7 @@ from gravgis.anomalies.checks.density import Measure, check_density
 from gravgis.anomalies.checks.terrain import check_restored
 from gravgis.anomalies.gridding import LEAST_STATIONS_FOR_VERDICT, FieldModel
 from gravgis.anomalies.predictions import Predictions
-from gravgis.anomalies.screening import LIMIT
+from gravgis.anomalies.screening import suspect_limit
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, counted, joined, name_all, name_some
 from gravgis.geodesy.ellipsoid import sphere_points_km
@@ -77,16 +78,17 @@ def _check_heights(means: CellMeans, model: FieldModel, is_concerned: pd.Series)
     above_m = (
         observations.height_m[observations.nearest(centres_km)] - cells["mean_height_m"].to_numpy()[off.index, None]
     )
-    if len(off := off[(above_m > 0).all(axis=1) | (above_m < 0).all(axis=1)].sort_values(ascending=False)):
-        names, limit = name_some(cells["cell_id"][off.index]), MEAN_HEIGHT_TOLERANCE_M
+    beyond_m = pd.Series(np.maximum(above_m.min(axis=1), -above_m.max(axis=1)), off.index)
+    if len(far := beyond_m[beyond_m > MEAN_HEIGHT_TOLERANCE_M].sort_values(ascending=False)):
+        names, limit = name_some(cells["cell_id"][far.index]), MEAN_HEIGHT_TOLERANCE_M
         message = Text(
-            f"The stations are over {limit:g} m above or below the mean height of {counted(len(off), 'cell')}: "
-            f"{names}. The errors hold "
-            "only as far as the standard's plate describes the terrain there. Add stations near the mean height.",
-            f"{len(off)} 个格网的平均高程与所用测点相差 {limit:g} m 以上：{names}。只有层间改正足以代表当地地形时，"
-            "其中误差才可靠。请在接近平均高程处加点。",
+            f"All the stations around are over {limit:g} m above or below the mean height of "
+            f"{counted(len(far), 'cell')}: {names}. The errors hold only as far as the standard's plate describes the "
+            "terrain there. Add stations near the mean height.",
+            f"{len(far)} 个格网的平均高程与周围所有测点均相差 {limit:g} m 以上：{names}。"
+            "只有层间改正足以代表当地地形时，其中误差才可靠。请在接近平均高程处加点。",
         )
-        yield judged("mean_height.other", "broken", names, message, off.max(), limit, "m")
+        yield judged("mean_height.other", "broken", names, message, far.max(), limit, "m")
 
 
 def _check_inputs(model: FieldModel) -> Iterator[Finding]:
@@ -124,6 +126,7 @@ def _check_inputs(model: FieldModel) -> Iterator[Finding]:
 
 
 def _check_screening(stations: pd.DataFrame, dropped: bool) -> Iterator[Finding]:
+    limit = suspect_limit(len(stations))
     ranked = stations[stations["suspect_kind"] != ""].sort_values("standardised_residual", key=abs, ascending=False)
     fate = (
         Text("They were left out of the grid.", "这些测点未参与格网化。")
@@ -148,7 +151,7 @@ def _check_screening(stations: pd.DataFrame, dropped: bool) -> Iterator[Finding]
         )
         worst = float(odd["standardised_residual"].abs().max())
         yield judged(
-            "suspect_station", "broken", name_all(odd["station"]), joined(lead, advice[kind], fate), worst, LIMIT
+            "suspect_station", "broken", name_all(odd["station"]), joined(lead, advice[kind], fate), worst, limit
         )
 
 

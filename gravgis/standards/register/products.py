@@ -159,7 +159,7 @@ _CELLS = (
         in_2000("3.4.7"),
         needs=Text("a grid of 5′ cells, with a DEM", "采用 DEM 的 5′ 格网"),
     ),
-    ours("mean_height.other", "Any other cell is within 200 m of its stations' mean height, or among their heights"),
+    ours("mean_height.other", "No other cell lies over 200 m above or below all the stations around it"),
     ours("suspect_station", "Each station agrees with its neighbours"),
     ours("few_stations", "At least 30 stations describe the field"),
     ours("dem_bias", "The DEM is within 10 m of the stations on average"),
