@@ -48,7 +48,7 @@ def with_failures_marked(stations: pd.DataFrame, findings: Iterable[Finding]) ->
 
 def _check_ids(stations: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
     """An id that stands twice at one place is a station that was observed twice."""
-    if not source_of("station_id_shared", limits):
+    if not source_of("station_id_shared", limits) or stations["station"].is_unique:
         return
     repeats = stations.loc[stations["station"].duplicated(keep=False), ["station", "lon", "lat"]]
     first = repeats.groupby("station").transform("first")
