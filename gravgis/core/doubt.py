@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from gravgis.core.arrays import Flags
-from gravgis.core.text import Language, joined, say
+from gravgis.core.findings import Finding, worst_first
+from gravgis.core.text import Language, joined, names_in, say
 
 Frame = TypeVar("Frame", bound=pd.DataFrame)
 
 _MOST_REASONS = 3
+_MOST_ATTACHED = 5  # pandas copies attrs at every step
 
 
 def with_doubt(table: Frame, doubts: Iterable[tuple[str, Flags]]) -> Frame:
@@ -30,6 +33,19 @@ def with_doubt(table: Frame, doubts: Iterable[tuple[str, Flags]]) -> Frame:
         counts[rows] += 1
     marked: Frame = table.assign(is_doubtful=reasons != "", doubt=pd.Series(reasons, table.index, object))
     return marked
+
+
+def with_named_doubt(stations: Frame, findings: Iterable[Finding], reasons: Mapping[str, str]) -> Frame:
+    """The stations that a failure names are doubtful, if its code has one of the `reasons`."""
+    failed = (finding for finding in findings if finding.severity == "fail" and finding.code in reasons)
+    return with_doubt(stations, ((reasons[f.code], stations["station"].isin(names_in(f.subject))) for f in failed))
+
+
+def with_failures_attached(stations: Frame, findings: Iterable[Finding]) -> Frame:
+    """So that a job that is given only the table knows of them."""
+    failures = [finding for finding in worst_first(findings) if finding.severity == "fail"][:_MOST_ATTACHED]
+    stations.attrs["failures"] = tuple(replace(failure, subject=str(failure.subject)) for failure in failures)
+    return stations
 
 
 def with_doubt_said(table: Frame, language: Language) -> Frame:

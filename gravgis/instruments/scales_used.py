@@ -28,13 +28,19 @@ def matters(used: float, right: float, span_mgal: float, limits: Limits) -> bool
 def check_scales_used(
     entries: pd.DataFrame, meters: pd.DataFrame, setups: pd.DataFrame, limits: Limits
 ) -> Iterator[Finding]:
-    """`entries` are a scale job's; `meters` and `setups` a network's. Only a passed calibration binds."""
+    """`entries` are a scale job's; `meters` and `setups` a network's."""
+    for used, calibration in scales_found(entries, meters):
+        yield _judge(used, calibration, setups[setups["meter"] == used.meter], limits)
+
+
+def scales_found(entries: pd.DataFrame, meters: pd.DataFrame) -> Iterator[tuple[Any, Any]]:
+    """Each of the `meters` that passed a calibration, with that calibration's row."""
     valid = entries[(entries["event"] == "calibration") & entries["passes"]]
     # Serial numbers come with and without leading zeros.
     found = {row.meter.lstrip("0"): row for row in valid.itertuples()}
     for used in meters.itertuples():
         if calibration := found.get(used.meter.lstrip("0")):
-            yield _judge(used, calibration, setups[setups["meter"] == used.meter], limits)
+            yield used, calibration
 
 
 def _judge(used: Any, calibration: Any, setups: pd.DataFrame, limits: Limits) -> Finding:

@@ -38,12 +38,10 @@ class NetworkLayers:
 
 def network_layers(solution: Solution, campaign: Campaign, doubts: Iterable[tuple[str, Flags]]) -> NetworkLayers:
     observed, layout, adjustment = solution.observed, solution.layout, solution.adjusted.adjustment
-    # A station list may be an earlier result, whose doubts were about other values.
-    stations = solution.stations.drop(columns=["is_doubtful", "doubt"], errors="ignore")
-    gravity_mgal = stations["gravity_mgal"]
+    gravity_mgal = solution.stations["gravity_mgal"]
     sheets = observed.all_sheets.assign(residual_mgal=setup_residuals_mgal(observed.all_sheets, gravity_mgal))
     return NetworkLayers(
-        stations=with_points(with_doubt(stations, doubts).reset_index()),
+        stations=with_points(with_doubt(solution.stations, doubts).reset_index()),
         segments=_segment_layer(solution.segments, layout, gravity_mgal),
         lines=_line_layer(observed, sheets, campaign.sites),
         loops=gpd.GeoDataFrame(solution.loops, geometry=walk_areas(layout.positions_deg, layout.walks), crs=CGCS2000),

@@ -15,9 +15,10 @@ _NEEDS_FIELDWORK = {
     *("closing_time", "line_open", "line_symmetry", "rest_unobserved", "new_points", "spur", "spur_points"),
     *("meter_count", "difference_count", "rejected_share", "no_control", "control_order"),
     *("reading_spread", "reading_count", "reading_duration", "reading_haste"),
-    *("cell_error", "height_error"),
+    *("cell_error", "height_error", "position_error", "point_count", "point_spread", "mean_height"),
     *("section_discrepancy", "level_misclosure", "suspect_section", "level_setup", "section_single"),
-    *("river_crossing", "traverse_sight", "section_moved"),
+    *("river_crossing", "traverse_sight", "section_moved", "level_odd_setups", "traverse_order", "level_ends"),
+    *("level_mean_error", "level_length", "level_spacing", "section_reobserved"),
 }
 # Though they only warn.
 _WORTH_A_VISIT = {

@@ -56,8 +56,3 @@ def crossing_limits(method: str, order: int, sight_km: float) -> tuple[float, in
         "target": (0.5 if third else 1.0, 4, (30 if third else 50) * sight_km),
         "angles": (2.0, 8, (24 if third else 40) * math.sqrt(sight_km)),
     }[method]
-
-
-def height_error_limit_m(difficult: bool) -> float:
-    """Of a gravity station (GB/T 17944-2018 8.2)."""
-    return 2.0 if difficult else 1.0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from gravgis.standards.orders import CONTROL_STANDARD, Limits
+from gravgis.standards.orders import Limits
 
 STATIC_INTERVAL_MIN = 30  # GB/T 17944-2018 6.3.2 b
 SCINTREX_STATIC_H = 24  # 6.2.2.3 a
@@ -29,22 +29,6 @@ SHORT_BASELINE_STATIONS, SHORT_BASELINE_METERS, SHORT_BASELINE_RESULTS = 3, 6, 4
 ABSOLUTE_SETS, SET_DROPS, SET_ACCEPTED_DROPS, SET_INTERVAL_MIN = 48, 100, 80, 30
 MOST_VOID_SETS, LONGEST_STOP_H, ABSOLUTE_ERROR_UGAL, REFERENCE_HEIGHT_M = 8, 4, 5, 1.3
 GRADIENT_METERS, GRADIENT_RESULTS, GRADIENT_ERROR_UGAL = 2, 5, 3
-
-# In GB/T 17944-2018, GB/T 17944-2000 and GB/T 20256-2006.
-_CLAUSES = {
-    "checks": ("6.2", "4.2", "7.2"),
-    "static": ("6.3.2", "4.4.2", "7.3.1"),
-    "dynamic": ("6.3.3", "4.4.3", "7.3.2"),
-    "consistency": ("6.3.4", "4.4.3", "7.3.3"),
-    "scale": ("6.4", "4.3", "7.4"),
-}
-
-
-def cite(topic: str, limits: Limits) -> str:
-    in_2018, in_2000, national = _CLAUSES[topic]
-    if limits.is_national:
-        return f"{CONTROL_STANDARD} {national}"
-    return f"GB/T 17944-{limits.edition.year} {in_2018 if limits.edition.year == 2018 else in_2000}"
 
 
 def static_hours(limits: Limits) -> float:

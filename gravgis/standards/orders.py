@@ -23,20 +23,6 @@ GREATEST_REJECTED_SHARE = 1 / 3  # GB/T 17944-2018 6.4.9 b
 # From the highest down (GB/T 17944-2018 3.3), with their Chinese names. A reference point (引点) has its parent's.
 STATION_ORDERS = {"datum": "基准", "basic": "基本", "first": "一等", "second": "二等", "dense": "加密"}
 
-# Each rule's clause in GB/T 20256-2006, which governs the basic and first orders.
-_NATIONAL_CLAUSES = {
-    "connection_error": "4.3.2",
-    "mean_error": "4.3.3",
-    "control_order": "4.4.2",
-    "observations": "7.5.1 a",
-    "loop_segments": "7.5.1 c, d",
-    "line_closure": "7.5.1 f",
-    "rest": "7.5.1 f",
-    "closing_time": "7.5.1 g",
-    "readings": "7.5.3 a",
-    "rejection": "7.8.3",
-}
-
 
 def station_order(word: str) -> str:
     """The key in `STATION_ORDERS` that a table's word stands for, or ""."""
@@ -69,12 +55,6 @@ class Limits:
     @property
     def is_national(self) -> bool:
         return self.order in ("basic", "first")
-
-    def cite(self, rule: str) -> str:
-        if self.is_national and rule in _NATIONAL_CLAUSES:
-            return f"{CONTROL_STANDARD} {_NATIONAL_CLAUSES[rule]}"
-        clauses = self.edition.clauses
-        return self.edition.cite(f"second_{rule}" if self.order == "second" and f"second_{rule}" in clauses else rule)
 
     @property
     def connection_error_mgal(self) -> float:

@@ -8,12 +8,14 @@ from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any, cast
 
 from gravgis import __version__
+from gravgis.core.doubt import with_named_doubt
 from gravgis.core.findings import Finding, worst_first
 from gravgis.core.text import Language, Text, joined, name_some
 from gravgis.io.outputs.manifest import NO_SIGNATURE, Input, Manifest, Output, sha256
 from gravgis.jobs.catalogue import STEPS
 from gravgis.jobs.common.option_types import FILE_KINDS, Option
 from gravgis.jobs.common.results import Provenance, Result
+from gravgis.reduction.station_accuracy import ACCURACY_DOUBTS
 from gravgis.report import compliance, verdict
 from gravgis.report.basis import Pairs, basis
 from gravgis.report.canvas import chinese_font
@@ -139,9 +141,11 @@ class Papers:
         stations = with_origins(network.stations, network.segments)
         stations["order"] = stations["order"].map(station_order)
         if last is None or not self.options[last.job]["stations"].startswith("<"):
-            return stations
+            return with_named_doubt(stations, network.findings, ACCURACY_DOUBTS)
         later, stations = last.stations.set_index("station"), stations.set_index("station")
         stations.update(later[later.columns.intersection(["height_m", "height_sd_m"])])  # they may have been levelled
+        for column in ("is_doubtful", "doubt"):
+            stations[column] = later[column].reindex(stations.index).combine_first(stations[column])
         return stations.join(later[later.columns.difference(stations.columns, sort=False)]).reset_index()
 
 

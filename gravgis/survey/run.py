@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 from gravgis.core.parallel import executor
 from gravgis.core.progress import Progress, share, silent
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.catalogue import STEPS
 from gravgis.jobs.common.docstrings import documented
-from gravgis.jobs.common.results import Provenance, Result
+from gravgis.jobs.common.results import Provenance
 from gravgis.survey.file import in_section, inheritance, read_survey, read_title
 from gravgis.survey.options import RUN, RunOptions
 from gravgis.survey.result import Survey, findings_of
@@ -39,7 +40,7 @@ def run_survey(
     title, steps = read_title(options.survey), read_survey(options.survey)
     if "network" in steps:
         steps["network"].setdefault("exclusions", options.exclusions)
-    results: dict[str, Result] = {}
+    results: dict[str, Any] = {}
     for number, (name, values) in enumerate(steps.items()):
         part = share(progress, number / len(steps), (number + 1) / len(steps))
         for option, (step, table) in inheritance(name, results).items():
@@ -48,4 +49,16 @@ def run_survey(
                 values[option].attrs["source"] = f"<{step}>"
         with executor(options.scheduler), in_section(options.survey, name):
             results[name] = STEPS[name].load()(**values, progress=part)
+        if name == "network":
+            results[name] = _within_survey(results, steps)
     return Survey(_results=results, title=title, findings=findings_of(results), provenance=Provenance.of(options))
+
+
+def _within_survey(results: dict[str, Any], steps: dict[str, dict[str, Any]]) -> Any:
+    from gravgis.survey.across_steps import judged_with_meter_steps, without_listed_heights
+
+    of_meters = (results.get(f"meter_{step}") for step in ("scale", "static", "dynamic"))
+    network = judged_with_meter_steps(results["network"], *of_meters)
+    heirs = [steps[name] for name in ("anomalies", "grid") if name in steps and "stations" not in steps[name]]
+    is_levelled = bool(heirs) and ("level" in steps or "heights" in heirs[0])
+    return without_listed_heights(network) if is_levelled else network

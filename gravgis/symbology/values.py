@@ -40,6 +40,13 @@ WORDS = {
     "order": {name: Text(name, chinese) for name, chinese in STATION_ORDERS.items()},
     "terrain_class": {terrain.name: terrain.title for terrain in TERRAIN_CLASSES},
     "severity": {"fail": Text("fail", "不合格"), "warning": Text("warning", "注意"), "pass": Text("pass", "合格")},
+    "outcome": {
+        "met": Text("met", "满足"),
+        "broken": Text("broken", "不满足"),
+        "unsure": Text("unsure", "存疑"),
+        "unchecked": Text("unchecked", "未检查"),
+        "noted": Text("noted", "说明"),
+    },
     "suspect_kind": {"height": Text("height", "高程"), "value": Text("value", "异常值")},
 }
 

@@ -24,6 +24,7 @@ def _is_kept(old, new):
 
 # The marks keep these apart from a column or an option of the same name.
 _RULES = {
+    "each": lambda old, new: old == [] or _is_kept(old, new),  # a list that was empty showed no shape
     "(in order)": lambda old, new: new[: len(old)] == old,
     "(required)": lambda old, new: set(new) <= set(old),
     "(allowed)": lambda old, new: new >= old,

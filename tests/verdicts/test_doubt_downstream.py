@@ -44,7 +44,7 @@ def test_a_sound_survey_has_both_columns_and_no_doubt(dem):
     for table in (result.stations, result.cells, result.predictions, changes):
         assert not table["is_doubtful"].any() and (table["doubt"] == "").all()
     assert result.cells["passes"].all() and found(result, "cell_error", "pass")
-    assert not found(result, "source_failed") and "failures" not in result.stations.attrs
+    assert not found(result, "source_failed") and not result.stations.attrs["failures"]
 
 
 @pytest.mark.parametrize("suffix", ["", ".csv", ".gpkg"])

@@ -35,7 +35,8 @@ def test_no_check_makes_a_finding_by_itself():
 def test_every_rule_is_registered_once_and_some_check_names_it():
     assert len(RULES) == sum(bool(rule.key) for rule in EVERY_RULE)
     checks = "".join(source for file, source in SOURCES.items() if file.parent.name != "register")
-    assert [key for key, rule in RULES.items() if not re.search(f'"({key}"|{rule.code}\\.{{)', checks)] == []
+    # A check may put a key together from its parts.
+    assert [key for key in RULES if not all(re.search(f'[".]{part}[".{{]', checks) for part in key.split("."))] == []
     assert {key for rule in EVERY_RULE for key in rule.concerns} <= set(RULES)
 
 

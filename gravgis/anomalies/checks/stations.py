@@ -10,9 +10,9 @@ import pandas as pd
 from gravgis.anomalies.checks.terrain import check_station_terrain
 from gravgis.anomalies.stations import StationAnomalies, bouguer_anomaly_mgal, free_air_anomaly_mgal
 from gravgis.core.arrays import Floats
-from gravgis.core.doubt import with_doubt
+from gravgis.core.doubt import with_named_doubt
 from gravgis.core.findings import Finding
-from gravgis.core.text import Text, name_all, name_some, names_in
+from gravgis.core.text import Text, name_all, name_some
 from gravgis.geodesy.ellipsoid import distance_km
 from gravgis.geodesy.normal_gravity import normal_gravity_mgal
 from gravgis.reduction.station_accuracy import ACCURACY_DOUBTS, check_station_accuracy
@@ -42,8 +42,7 @@ def check_stations(anomalies: StationAnomalies, limits: Limits) -> Iterator[Find
 
 def with_failures_marked(stations: pd.DataFrame, findings: Iterable[Finding]) -> pd.DataFrame:
     """The stations that failed one of `check_stations` are doubtful."""
-    failed = (finding for finding in findings if finding.severity == "fail" and finding.code in _DOUBTS)
-    return with_doubt(stations, ((_DOUBTS[f.code], stations["station"].isin(names_in(f.subject))) for f in failed))
+    return with_named_doubt(stations, findings, _DOUBTS)
 
 
 def _check_ids(stations: pd.DataFrame, limits: Limits) -> Iterator[Finding]:

@@ -2,25 +2,35 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gravgis.core.doubt import Frame
-from gravgis.core.findings import Finding
+from gravgis.core.findings import Finding, label_of
 from gravgis.core.text import Text, counted, joined, name_some, say
 from gravgis.io.tables import columns as c
 from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.sheets.layers import has_layer, read_layer
 from gravgis.io.tables.table import Table
+from gravgis.reduction.station_accuracy import ACCURACY_DOUBTS
 from gravgis.standards.verdicts import judged
 
 DOUBT_COLUMNS = (c.IS_DOUBTFUL, c.DOUBT)
 
 _UNEXPLAINED = Text("marked as doubtful in its table", "原表标记为存疑")
 _REMEDY = Text("Mend that first, then run this step again.", "请先处理该问题，再重新计算。")
+
+
+class _Failure(NamedTuple):
+    code: str
+    subject: str
+    message: Text
+    cause: str
 
 
 def with_stated_doubt(frame: Frame, table: Table) -> Frame:
@@ -36,14 +46,15 @@ def with_stated_doubt(frame: Frame, table: Table) -> Frame:
 def check_source(source: Source, table: Table, doubt: pd.Series) -> None:
     """`doubt` is by station, for those that are taken from the table."""
     name, doubtful = Path(table.name).name, doubt[(doubt != "").to_numpy()]
-    if failure := _first_failure(source):
+    # A job that uses heights and positions judges them anew, since it may have been given better ones.
+    if failure := next((failure for failure in _failures(source) if failure.code not in ACCURACY_DOUBTS), None):
         lead = Text(
             f"The input {name} failed its own checks. The first cause:", f"输入 {name} 自身检查不合格，首要原因："
         )
         finding = judged("source_failed", "broken", name, joined(lead, failure.message, _REMEDY))
         if failure.code == finding.code:  # further down a chain, it is handed on as it is
             finding = replace(finding, subject=failure.subject, message=failure.message)
-        table.findings.append(replace(finding, cause=failure.cause or failure.label))
+        table.findings.append(replace(finding, cause=failure.cause or label_of(failure.code, failure.subject)))
     elif len(doubtful):
         names, why = name_some(doubtful.index, 5), doubtful.iloc[0]
         lead = Text(
@@ -53,15 +64,15 @@ def check_source(source: Source, table: Table, doubt: pd.Series) -> None:
         table.findings.append(judged("source_failed", "broken", name, joined(lead, _REMEDY)))
 
 
-def _first_failure(source: Source) -> Finding | None:
+def _failures(source: Source) -> Iterator[_Failure]:
     """Findings are kept worst first, with causes before their effects."""
     if isinstance(source, pd.DataFrame):
         failures = source.attrs.get("failures")
-        return failures[0] if isinstance(failures, tuple) and failures and isinstance(failures[0], Finding) else None
+        attached = failures if isinstance(failures, tuple) else ()
+        return (_Failure(f.code, f.subject, f.message, f.cause) for f in attached if isinstance(f, Finding))
     if not has_layer(Path(source), "findings"):
-        return None
+        return iter(())
     columns = ["severity", "code", "subject", "message_en", "message_zh", "cause"]
     stored = read_layer(Path(source), ("findings",)).reindex(columns=columns).astype("string").fillna("")
-    for row in stored[stored["severity"] == "fail"].itertuples():
-        return Finding(row.code, "fail", row.subject, Text(row.message_en, row.message_zh), cause=row.cause)
-    return None
+    rows = stored[stored["severity"] == "fail"].itertuples()
+    return (_Failure(row.code, row.subject, Text(row.message_en, row.message_zh), row.cause) for row in rows)

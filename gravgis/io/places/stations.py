@@ -122,8 +122,8 @@ def read_station_list(source: Source, in_use: Collection[str], intake: Intake) -
     """The stations of a network, once each. Entries for other stations are not judged."""
     table = _open(source, intake)
     stations = _station_frame(table, positions_required=False)
-    # A doubt on a listed height still holds. One on an earlier network's gravity does not.
-    if c.IS_DOUBTFUL in table and c.TIED_TO_CONTROL not in table:
+    # A doubt on a listed height still holds. One on an earlier value of gravity does not.
+    if c.IS_DOUBTFUL in table and c.GRAVITY not in table:
         stations = with_stated_doubt(stations, table)
     if c.HEIGHT in table and table.is_vague(c.HEIGHT):
         check_kind_of_height(table, np.zeros(len(table)), required=False)

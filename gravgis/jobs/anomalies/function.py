@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-import pandas as pd
-
 from gravgis.anomalies.checks.stations import check_stations, with_failures_marked
 from gravgis.anomalies.stations import NormalFormula, station_anomalies
-from gravgis.core.findings import Finding, worst_first
+from gravgis.core.doubt import with_failures_attached
+from gravgis.core.findings import worst_first
 from gravgis.core.parallel import executor
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
@@ -26,8 +24,6 @@ from gravgis.standards.editions import EDITIONS
 from gravgis.standards.orders import Limits
 from gravgis.terrain.corrections import TerrainModel
 from gravgis.terrain.dem import Dem
-
-_MOST_ATTACHED = 3  # pandas copies attrs at every step
 
 
 @documented(ANOMALIES)
@@ -86,13 +82,6 @@ def _anomalies(options: AnomaliesOptions, progress: Progress) -> Anomalies:
         findings=findings,
         provenance=Provenance.of(options, *(surface.files if surface else ())),
     )
-
-
-def with_failures_attached(stations: pd.DataFrame, findings: Sequence[Finding]) -> pd.DataFrame:
-    """So that a job that is given only the table knows of them."""
-    if failures := [finding for finding in findings if finding.severity == "fail"][:_MOST_ATTACHED]:
-        stations.attrs["failures"] = tuple(replace(failure, subject=str(failure.subject)) for failure in failures)
-    return stations
 
 
 def terrain_model(options: StationOptions, dem: Dem | None) -> TerrainModel | None:

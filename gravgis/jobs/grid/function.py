@@ -21,6 +21,7 @@ from gravgis.anomalies.predictions import predict_at
 from gravgis.anomalies.stations import NormalFormula, station_anomalies
 from gravgis.anomalies.surface import contours, fine_grid, surfaces_mgal
 from gravgis.core.arrays import Floats
+from gravgis.core.doubt import with_failures_attached
 from gravgis.core.findings import worst_first
 from gravgis.core.parallel import executor
 from gravgis.core.progress import Progress, share, silent
@@ -28,7 +29,7 @@ from gravgis.core.text import Text
 from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.io.places.stations import read_gravity_stations, read_points
 from gravgis.io.tables.sheets import Source
-from gravgis.jobs.anomalies.function import terrain_model, with_failures_attached
+from gravgis.jobs.anomalies.function import terrain_model
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for, open_dem
 from gravgis.jobs.common.results import Provenance

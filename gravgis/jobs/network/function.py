@@ -8,7 +8,7 @@ from typing import Literal
 
 import pandas as pd
 
-from gravgis.core.findings import work_items
+from gravgis.core.doubt import with_failures_attached
 from gravgis.core.progress import Progress, share, silent
 from gravgis.instruments.register import check_uses, meter_uses
 from gravgis.io.tables.sheets import Source
@@ -18,8 +18,8 @@ from gravgis.jobs.network.options import NETWORK, NetworkOptions
 from gravgis.jobs.network.result import Network
 from gravgis.network.calibration import typed_by_readings
 from gravgis.network.checks.calibration import with_estimated_scales
+from gravgis.network.checks.doubt import station_doubts
 from gravgis.network.checks.solution import check_solution
-from gravgis.network.doubt import station_doubts
 from gravgis.network.layers import network_layers
 from gravgis.network.methods import Method
 from gravgis.network.solution import Campaign, solve_network
@@ -114,8 +114,8 @@ def adjust_network(
     )
     layers = network_layers(solution, campaign, station_doubts(solution, campaign, findings, work.limits))
     findings = with_estimated_scales(findings, layers.meters)
-    layers.stations.attrs["failures"] = tuple(f for f, _ in work_items(findings) if f.severity == "fail")[:3]
     shown = {
+        "stations": with_failures_attached(layers.stations, findings),
         "setups": _with_remarks(work.with_local_times(layers.setups), work.remarks),
         "lines": work.with_local_times(layers.lines),
     }

@@ -20,6 +20,7 @@ from gravgis.network.checks.tide import check_clocks
 from gravgis.network.solution import Campaign, Solution
 from gravgis.reduction.exclusions import check_exclusions
 from gravgis.reduction.meters import Meter
+from gravgis.reduction.station_accuracy import check_station_accuracy
 from gravgis.standards.orders import Limits
 
 
@@ -43,5 +44,6 @@ def check_solution(
     yield from check_lines(lines, observed.sheets, solution.loops, stations, limits)
     yield from check_readings(observed.setups, readings, limits, campaign.zone)
     yield from check_unused(observed.setups, observed.all_sheets)
+    yield from check_station_accuracy(stations.reset_index(), limits)
     yield from check_lost_stations(observed.all_setups, observed.all_sheets, stations.index)
     yield from check_adjustment(adjusted.adjustment)

@@ -142,7 +142,7 @@ _ADJUSTMENT = (
     note("term_undetermined", "A term that was asked for, but cannot be determined"),
     ours(
         "suspect_setup",
-        "No misreading, tare or wrong station id shows; `measured` is its size",
+        "No misreading, tare or wrong station id shows; its size is what is measured",
         _OF_A_FAULT,
         concerns=("connection_error",),
     ),

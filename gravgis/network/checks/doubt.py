@@ -3,25 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse import csgraph
-from scipy.sparse.linalg import spsolve
 
 from gravgis.adjustment.names import segment_names
-from gravgis.core.arrays import Flags, Floats
+from gravgis.core.arrays import Flags
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_some, names_in
 from gravgis.network.checks.suspects import suspect_label, suspect_reason
-from gravgis.network.equations import steps
 from gravgis.network.solution import Campaign, Solution
+from gravgis.network.support import MATERIAL_SHARE, Support
 from gravgis.standards.orders import Limits
-
-# An error of a third of another adds a twentieth to it.
-MATERIAL_SHARE = 1 / 3
 
 _OF_LINES = {
     "line_open": Text("rests on a line that does not close", "所在测线未闭合"),
@@ -69,7 +62,7 @@ def station_doubts(
     subjects: dict[str, list[str]] = {}
     for finding in (finding for finding in failures if finding.cause not in labels):
         subjects.setdefault(finding.code, []).extend(names_in(finding.subject))
-    support = _Support(solution, material_mgal)
+    support = Support(solution, material_mgal)
     for code, names in subjects.items():
         if code in _OF_STATIONS:
             yield _OF_STATIONS[code], stations.isin(names)
@@ -110,46 +103,3 @@ def _failed_differences(
         walks = np.flatnonzero(solution.loops["loop"].isin(names))
         return _OF_LOOPS, differences["segment"].isin([e for walk in walks for e in solution.layout.walks[walk].edges])
     return None
-
-
-class _Support:
-    """What becomes of the stations without some differences or control values, in a plain adjustment."""
-
-    def __init__(self, solution: Solution, material_mgal: float) -> None:
-        self.solution, self.material_mgal = solution, material_mgal
-
-    def resting_on(self, differences: Flags | None = None, control: Collection[str] = ()) -> Flags:
-        is_kept = np.ones(len(self._misfits_mgal), dtype=bool) if differences is None else ~differences
-        shifts_mgal = self._shifts_mgal(is_kept, self._is_held & ~self.solution.stations.index.isin(control))
-        return np.asarray(~(np.abs(shifts_mgal - self._usual_shifts_mgal) <= self.material_mgal))
-
-    @cached_property
-    def _ties(self) -> sparse.csr_array:
-        return steps(self.solution.observed.differences, self.solution.stations.index, "station")
-
-    @cached_property
-    def _misfits_mgal(self) -> Floats:
-        adjusted_mgal = self._ties @ self.solution.stations["gravity_mgal"].to_numpy()
-        return np.asarray(self.solution.observed.differences["difference_mgal"] - adjusted_mgal)
-
-    @cached_property
-    def _is_held(self) -> Flags:
-        stations, parts = self.solution.stations, pd.Series(self.solution.layout.graph.components())
-        is_control = stations["is_control"].to_numpy()
-        return np.asarray(is_control | (~parts.isin(parts[is_control]) & ~parts.duplicated()))
-
-    @cached_property
-    def _usual_shifts_mgal(self) -> Floats:
-        return self._shifts_mgal(np.ones(len(self._misfits_mgal), dtype=bool), self._is_held)
-
-    def _shifts_mgal(self, is_kept: Flags, is_held: Flags) -> Floats:
-        """NaN for a station that nothing ties to a held one."""
-        ties = self._ties[is_kept]
-        normal = (ties.T @ ties).tocsc()
-        parts = csgraph.connected_components(normal, directed=False)[1]
-        is_free = np.isin(parts, parts[is_held]) & ~is_held
-        shifts_mgal = np.where(is_held, 0.0, np.nan)
-        if is_free.any():
-            right_mgal = (ties.T @ self._misfits_mgal[is_kept])[is_free]
-            shifts_mgal[is_free] = spsolve(normal[is_free][:, is_free], right_mgal, "MMD_AT_PLUS_A")
-        return shifts_mgal
