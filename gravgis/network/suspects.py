@@ -34,6 +34,7 @@ _LEAST_BLUNDER_MGAL = 0.04  # twice a meter's nominal precision; anything less i
 _LEAST_WRONG_STATION_MGAL = 0.2
 _MOST_SUSPECTS = 12
 _FALSE_ALARM_RATE = 0.01  # as in the search
+_UNPROMPTED_RATE, _TAIL_FREEDOM = 0.02, 10
 _PENALTIES = {"misread": 0.0, "scale": 1.0, "tare": 2.0, "control": 3.0}  # in χ², for what is rarer
 
 
@@ -121,6 +122,8 @@ def find_suspects(
     is_forced = something_failed and len(blunders) == 1
     critical = stats.norm.isf(_FALSE_ALARM_RATE / 2 / len(labels)) if is_forced else 0.0
     suspects = [_describe(blunder, labels, setups, stations, blunder.statistic >= critical) for blunder in blunders]
+    if not something_failed:
+        suspects = [suspect for suspect in suspects if _is_beyond_noise(suspect, len(setups))]
     return [
         suspect
         for place, suspect in enumerate(suspects)
@@ -131,6 +134,17 @@ def find_suspects(
             or (something_failed and not place)
         )
     ]
+
+
+def _is_beyond_noise(suspect: Suspect, setups: int) -> bool:
+    """Where nothing has failed, a sound survey must seldom hear of a suspect, whatever the form of its noise.
+
+    Field errors have longer tails than the search assumes. And where they arise at the set-up, not on the way,
+    neighbouring differences share them, which gives the test of a misreading 6/4 of its variance.
+    """
+    tail = stats.t(_TAIL_FREEDOM)
+    critical = tail.isf(_UNPROMPTED_RATE / 2 / setups) / tail.std()
+    return bool(suspect.statistic >= critical * np.sqrt(6 / 4 if suspect.fault.setup else 1))
 
 
 def _faults(
