@@ -43,8 +43,7 @@ def check_meters_tested(
             "One meter did all the work, so none need agree with it.", "仅使用一台仪器，不计算一致性中误差。"
         )
         yield judged("consistency", "met", first_use.index[0], message, under=limits)
-    if static is not None and dynamic is not None:
-        yield from _check_fitness(first_use, static, dynamic, limits)
+    yield from _check_fitness(first_use, static, dynamic, limits)
 
 
 def _of_used(values: pd.Series, used: pd.Index) -> pd.Series:
@@ -57,15 +56,18 @@ def _untested(first_use: pd.Series, test: pd.DataFrame) -> list[str]:
     return list(first_use.index[~(started <= first_use)])
 
 
+def _failures(first_use: pd.Series, test: pd.DataFrame | None) -> pd.Series:
+    """1 for a meter that failed, 0 for one that passed, and NaN for one that was not tested before its work."""
+    if test is None:
+        return pd.Series(float("nan"), first_use.index)
+    passes = _of_used(test.set_index("meter")["passes"].astype(float), first_use.index)
+    return (1 - passes).mask(first_use.index.isin(_untested(first_use, test)))
+
+
 def _check_fitness(
-    first_use: pd.Series, static: pd.DataFrame, dynamic: pd.DataFrame, limits: Limits
+    first_use: pd.Series, static: pd.DataFrame | None, dynamic: pd.DataFrame | None, limits: Limits
 ) -> Iterator[Finding]:
-    fails = [
-        (1 - _of_used(test.set_index("meter")["passes"].astype(float), first_use.index)).mask(
-            first_use.index.isin(_untested(first_use, test))
-        )
-        for test in (static, dynamic)
-    ]
+    fails = [_failures(first_use, test) for test in (static, dynamic)]
     is_unfit = (fails[0] + fails[1]).mask((fails[0] == 1) | (fails[1] == 1), 1)
     demand = Text("Each meter passed both tests before its work.", "各台仪器作业前的静态试验和动态试验均应合格。")
     lacking = Text("Give both tests of each meter.", "请提供各台仪器的两项试验。")

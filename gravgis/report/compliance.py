@@ -24,6 +24,7 @@ STATES = {
 CLAUSE, STATE, NOTE = Text("Clause", "条款"), Text("Verdict", "结论"), Text("Finding", "说明")
 
 _STRENGTHS = {"shall": Text("shall", "应"), "should": Text("should", "宜")}
+_IN_CITATIONS = {"table": "表", "Appendices": "附录", "Appendix": "附录", "eq.": "式", " to ": "～"}
 _MOST_QUOTED = 2
 
 
@@ -37,6 +38,13 @@ class Answer(NamedTuple):
 
 def state_of(finding: Finding) -> str:
     return "unchecked" if finding.outcome == "unchecked" else finding.severity
+
+
+def cited(citation: str) -> Text:
+    chinese = citation
+    for word, its_chinese in _IN_CITATIONS.items():
+        chinese = chinese.replace(word, its_chinese)
+    return Text(citation, chinese)
 
 
 def answers(findings: Mapping[str, Sequence[Finding]], limits: Limits, levelling_order: int | None) -> list[Answer]:
@@ -90,16 +98,16 @@ def compliance(checked: Sequence[Answer]) -> Chapter:
         by_data = [answer for answer in checked if answer.state != "papers"]
         for topic in dict.fromkeys(answer.topic for answer in by_data):
             own = [answer for answer in by_data if answer.topic == topic]
-            rows = [(STATES[a.state], a.source.citation, _requirement(a), a.note) for a in own]
+            rows = [(STATES[a.state], cited(a.source.citation), _requirement(a), a.note) for a in own]
             headings: Sequence[str] = (STATE, CLAUSE, Text("Requirement", "要求"), NOTE)
-            yield Table(topic, headings, rows, [answer.state for answer in own], [False] * 4, (11, 22, 25, 42))
+            yield Table(topic, headings, rows, [answer.state for answer in own], [False] * 4, (10, 25, 25, 40))
         yield Paragraph(
             Text(
                 "No data can show the rest. Inspect the papers, the instruments and the sites.",
                 "其余要求无法由数据判断，请查验有关资料、仪器和点位。",
             )
         )
-        papers = [(STATES["papers"], a.source.citation, _requirement(a)) for a in checked if a.state == "papers"]
+        papers = [(STATES["papers"], cited(a.source.citation), _requirement(a)) for a in checked if a.state == "papers"]
         headings = (STATE, CLAUSE, Text("Requirement", "要求"))
         yield Table(
             Text("For the inspector", "须人工查验的要求"),

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from gravgis.core.findings import Finding, work_items
 from gravgis.core.text import Text, counted, joined
-from gravgis.report.compliance import CLAUSE, NOTE, STATE, STATES, Answer, state_of
+from gravgis.report.compliance import CLAUSE, NOTE, STATE, STATES, Answer, cited, state_of
 from gravgis.report.document import Block, Chapter, Paragraph, Table
 
 _NEEDS_FIELDWORK = {
@@ -78,9 +78,9 @@ def _listed(caption: Text, items: Sequence[_Item]) -> Table:
     for cause, effects in items:
         seen[cause.code] += 1
         if seen[cause.code] <= _MOST_OF_A_KIND:
-            rows += [(STATES[state_of(cause)], cause.message, cause.clause)]
-            rows += [("↳", effect.message, effect.clause) for effect in effects[:_MOST_OF_A_KIND]]
+            rows += [(STATES[state_of(cause)], cause.message, cited(cause.clause))]
+            rows += [("↳", effect.message, cited(effect.clause)) for effect in effects[:_MOST_OF_A_KIND]]
             tones += [state_of(cause), *["effect"] * len(effects[:_MOST_OF_A_KIND])]
     more = sum(1 + len(effects) for _, effects in items) - len(rows)
     note = Text(f"({more} more are in the workbook)", f"（另 {more} 条见成果工作簿）") if more else ""
-    return Table(joined(caption, note), (STATE, NOTE, CLAUSE), rows, tones, [False] * 3, (11, 67, 22))
+    return Table(joined(caption, note), (STATE, NOTE, CLAUSE), rows, tones, [False] * 3, (10, 65, 25))

@@ -27,7 +27,7 @@ def open_report(browser, folder):
 
 
 def compliance(browser):
-    rows = "[...document.querySelector('tr.unchecked').parentNode.rows]"
+    rows = "[...document.querySelectorAll('tr')].filter(row => row.cells.length == 4)"
     return dict(browser.execute_script(f"return {rows}.map(row => [row.cells[2].innerText, row.className])"))
 
 
@@ -36,9 +36,9 @@ def test_the_sample_opens_with_its_fault_and_prints_on_a4(browser, sample_result
     assert text.index("Not ready to hand in") < text.index("misreading of +10.0") < text.index("Formulas")
     assert browser.execute_script("return document.images.length") == 11
     states = compliance(browser)
-    assert states["Misclosure of loops and routes"] == "fail"
-    assert states["Closing time"] == states["Planned points' mean height"] == "pass"
-    assert states["Static test"] == states["Control stations of a higher order"] == "unchecked"
+    assert states["Each segment's connection error is within the limit (shall)"] == "warning"  # our test fails, not it
+    assert states["It does so within the closing time (shall)"] == "pass"
+    assert states["The static test lasts long enough (shall)"] == "unchecked"
 
     pdf = browser.execute_cdp_cmd("Page.printToPDF", {"preferCSSPageSize": True})["data"]
     pages = pypdf.PdfReader(io.BytesIO(base64.b64decode(pdf))).pages

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +19,7 @@ from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.sheets.layers import has_layer, read_layer
 from gravgis.io.tables.table import Table
 from gravgis.reduction.station_accuracy import ACCURACY_DOUBTS
-from gravgis.standards.verdicts import judged
+from gravgis.standards.verdicts import OUR_OWN, judged
 
 DOUBT_COLUMNS = (c.IS_DOUBTFUL, c.DOUBT)
 
@@ -45,13 +46,13 @@ def with_stated_doubt(frame: Frame, table: Table) -> Frame:
 
 def check_source(source: Source, table: Table, doubt: pd.Series) -> None:
     """`doubt` is by station, for those that are taken from the table."""
-    name, doubtful = Path(table.name).name, doubt[(doubt != "").to_numpy()]
+    name = re.sub(r"^<(\w+)>$", r"[\1]", Path(table.name).name)  # a step goes by its section of the survey file
+    doubtful = doubt[(doubt != "").to_numpy()]
     # A job that uses heights and positions judges them anew, since it may have been given better ones.
     if failure := next((failure for failure in _failures(source) if failure.code not in ACCURACY_DOUBTS), None):
-        lead = Text(
-            f"The input {name} failed its own checks. The first cause:", f"输入 {name} 自身检查不合格，首要原因："
-        )
-        finding = judged("source_failed", "broken", name, joined(lead, failure.message, _REMEDY))
+        lead = Text(f"{name} failed its own checks. The first cause:", f"{name} 自身检查不合格，首要原因：")
+        quoted = Text(failure.message.removesuffix(f" {OUR_OWN}"), failure.message.zh.removesuffix(OUR_OWN.zh))
+        finding = judged("source_failed", "broken", name, joined(lead, quoted, _REMEDY))
         if failure.code == finding.code:  # further down a chain, it is handed on as it is
             finding = replace(finding, subject=failure.subject, message=failure.message)
         table.findings.append(replace(finding, cause=failure.cause or label_of(failure.code, failure.subject)))
