@@ -19,7 +19,7 @@ from gravgis.terrain.classes import (
     pixels_a_side,
     points_of_table_2,
 )
-from gravgis.terrain.spread import is_bunched
+from gravgis.terrain.spread import is_bunched, once_for_each_place
 
 _LEAST_LAND = 0.5  # of a cell, for a land survey to answer for it
 _REACH = 3  # half cells from a cell's centre: to the far side of its neighbours
@@ -54,7 +54,7 @@ def measure_density(model: FieldModel, means: CellMeans, bounds: Bounds | None, 
 
 
 def _against_table_2(stations: pd.DataFrame, means: CellMeans, required: Integers) -> dict[str, Floats | Flags]:
-    grid, places = means.grid, stations[["lon", "lat", "height_m"]].drop_duplicates(["lon", "lat"])
+    grid, places = means.grid, once_for_each_place(stations[["station", "lon", "lat", "height_m"]])
     rows = grid.locate(places["lon"].to_numpy(), places["lat"].to_numpy())
     heights_m = places["height_m"].groupby(rows).agg(["size", "mean"]).reindex(range(len(grid)))
     return {

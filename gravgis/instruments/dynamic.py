@@ -121,4 +121,5 @@ def check_consistency(table: pd.DataFrame, segments: pd.DataFrame, limits: Limit
         yield from Check("consistency", demand, _AGAIN, under=limits).never(pd.Series(~meters.isin(compared), meters))
     most = consistency_limit_mgal(limits)
     demand = Text(f"The meters agree within {most:g} mGal.", f"仪器间一致性中误差应优于 {most:g} mGal。")
-    yield from Check("consistency", demand, _UNFIT, most, "mGal", under=limits).at_most(table["consistency_mgal"])
+    measured_mgal = table["consistency_mgal"].rename({"*": ", ".join(meters)})  # of the whole site
+    yield from Check("consistency", demand, _UNFIT, most, "mGal", under=limits).at_most(measured_mgal)

@@ -95,7 +95,7 @@ def check_uses(uses: Sequence[Use], limits: Limits) -> Iterator[Finding]:
     for check, is_broken in _dated_rules(uses, limits):
         yield from check.never(is_broken)
     yield from _check_changes(uses, limits)
-    yield from _check_ranges(uses, limits)
+    yield from check_ranges(uses, limits)
 
 
 def _is_tested_yearly(limits: Limits) -> bool:
@@ -172,7 +172,7 @@ def _check_changes(uses: Sequence[Use], limits: Limits) -> Iterator[Finding]:
     return Check("meter_out_of_date.changed", demand, remedy, under=limits).never(pd.Series(is_stale, dtype=bool))
 
 
-def _check_ranges(uses: Sequence[Use], limits: Limits) -> Iterator[Finding]:
+def check_ranges(uses: Sequence[Use], limits: Limits) -> Iterator[Finding]:
     demand = Text("The readings lie within the calibrated range.", "标定范围覆盖测区的读数范围。")
     remedy = Text("The scale factor is extrapolated by that much.", "比例因子被外推，括号内为超出量。")
     lacking = Text(

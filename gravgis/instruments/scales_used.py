@@ -29,15 +29,27 @@ def check_scales_used(
     entries: pd.DataFrame, meters: pd.DataFrame, setups: pd.DataFrame, limits: Limits
 ) -> Iterator[Finding]:
     """`entries` are a scale job's; `meters` and `setups` a network's."""
-    for used, calibration in scales_found(entries, meters):
-        yield _judge(used, calibration, setups[setups["meter"] == used.meter], limits)
+    for used, found in scales_found(entries, meters):
+        own = setups[setups["meter"] == used.meter]
+        if found.event == "calibration" and found.passes:
+            yield _judge(used, found, own, limits)
+        elif found.event == "recheck" and is_belied(used, found) and found.date <= own["time_local"].max():
+            message = Text(
+                f"{used.meter} worked with a scale factor that its re-check of {found.date} had ended. Calibrate it.",
+                f"仪器 {used.meter} 的比例因子经 {found.date} 检测已失效，却仍用于作业。请重新标定。",
+            )
+            yield judged("meter_out_of_date", "broken", used.meter, message, under=limits)
+
+
+def is_belied(used: Any, found: Any) -> bool:
+    """Of a pair from `scales_found`. A scale that the network estimated stands by itself."""
+    return bool(np.isnan(used.scale_sd) and abs(found.scale / used.scale - 1) > RECHECK_AGREEMENT)
 
 
 def scales_found(entries: pd.DataFrame, meters: pd.DataFrame) -> Iterator[tuple[Any, Any]]:
-    """Each of the `meters` that passed a calibration, with that calibration's row."""
-    valid = entries[(entries["event"] == "calibration") & entries["passes"]]
+    """Each of the `meters` that was calibrated or re-checked, with the row of that."""
     # Serial numbers come with and without leading zeros.
-    found = {row.meter.lstrip("0"): row for row in valid.itertuples()}
+    found = {row.meter.lstrip("0"): row for row in entries.itertuples()}
     for used in meters.itertuples():
         if calibration := found.get(used.meter.lstrip("0")):
             yield used, calibration

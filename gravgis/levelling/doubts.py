@@ -14,7 +14,9 @@ from gravgis.levelling.net import Solution
 from gravgis.levelling.suspects import Suspect
 
 _MATERIAL_SHARE = 1 / 3  # of a height's permitted error; in quadrature it adds a twentieth
+_LEAST_WEIGHT = 0.05
 
+_OF_KNOWN = Text("rests on a doubtful known height", "起算高程存疑")
 _DISAGREE = Text("levelled runs disagree", "水准高差不符值超限")
 _REASONS = {
     "section_discrepancy": _DISAGREE,
@@ -33,6 +35,7 @@ def doubts_of(solution: Solution, findings: Sequence[Finding], is_faulty: Flags)
     least_m = _MATERIAL_SHARE * solution.heights.permitted_height_sd_m
     for reason, size_m in _moves_m(solution, failed):
         yield reason, size_m > least_m
+    yield _OF_KNOWN, _resting_on(solution, _named(failed, "control_doubtful"))
     net, spoilt = solution.net, _failed_sections(solution, failed) | {_FAULTY: is_faulty}
     is_failed = np.any(list(spoilt.values()), axis=0)
     is_explained = net.sections.index.isin([edge for _, own in _blunders(solution, failed) for edge in own.located])
@@ -49,6 +52,14 @@ def doubts_of(solution: Solution, findings: Sequence[Finding], is_faulty: Flags)
 
 def _named(failed: Sequence[Finding], code: str) -> set[str]:
     return {name for finding in failed if finding.code == code for name in names_in(finding.subject)}
+
+
+def _resting_on(solution: Solution, known: set[str]) -> Flags:
+    """How wrong those heights are is not known, so any mark to which they give a fair share of its own counts."""
+    net = solution.net
+    is_named = solution.layers.benchmarks["station"].isin(known).to_numpy()
+    faults = len(net.sections) + np.flatnonzero(is_named[net.is_known])
+    return np.asarray(is_named | (moved_m(net, solution.search, faults, np.ones(len(faults))) > _LEAST_WEIGHT))
 
 
 def _blunders(solution: Solution, failed: Sequence[Finding]) -> Iterator[tuple[Suspect, Effect]]:

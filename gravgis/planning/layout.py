@@ -26,6 +26,7 @@ from gravgis.planning.tiles import Brief, TilePlanner
 from gravgis.terrain.classes import LEAST_COVERAGE
 from gravgis.terrain.dem import Dem
 from gravgis.terrain.sampling import sample_heights
+from gravgis.terrain.spread import once_for_each_place
 
 _POINT_COLUMNS = ["station", "cell_id", "lon", "lat", "height_m"]
 _SURROUNDINGS_DEG = 2.0
@@ -127,7 +128,7 @@ def locate_stations(stations: pd.DataFrame, grid: CellGrid, dem: Dem) -> pd.Data
     """The stations on the grid, once for each place, with their cell and the DEM's height if they have none."""
     cell = grid.locate(stations["lon"].to_numpy(dtype=float), stations["lat"].to_numpy(dtype=float))
     located = pd.DataFrame(stations).assign(cell_id=np.array(grid.ids())[cell])[cell >= 0][_POINT_COLUMNS]
-    located = located.astype(dict.fromkeys(_POINT_COLUMNS[2:], float)).drop_duplicates(["lon", "lat"])
+    located = once_for_each_place(located.astype(dict.fromkeys(_POINT_COLUMNS[2:], float))).copy()
     lacking = located["height_m"].isna()
     if lacking.any():
         lon, lat = located.loc[lacking, ["lon", "lat"]].to_numpy().T

@@ -6,6 +6,7 @@ import pandas as pd
 
 from gravgis.reduction.profiles import point_name
 
+_ROUNDING_H = 1e-3
 _OF_LINES = ["meter", "station", "book_line", "time_utc", "hours", "after_break", "reduced_mgal", "duration_min"]
 
 
@@ -36,3 +37,16 @@ def with_left_out(setups: pd.DataFrame, left_out: pd.DataFrame) -> pd.DataFrame:
     identity = made[["meter", "station", "book_line"]]
     made = made[made["is_kept"] | (identity != identity.shift()).any(axis="columns")].reset_index(drop=True)
     return made.assign(setup=made.index + 1, hours=(made["time_utc"] - made["time_utc"].min()) / pd.Timedelta(hours=1))
+
+
+def rejected_counts(everything: pd.DataFrame, kept: pd.DataFrame) -> pd.Series:
+    """Both have a row for each difference, with its line's `start_utc` and `duration_h`, under its segment's name.
+
+    A segment that was begun afresh, after all that is left out had ended, has no rejections (GB/T 17944-2018 6.4.9 b).
+    """
+    first_kept, counts = kept["start_utc"].groupby(level=0).min(), kept.groupby(level=0).size()
+    everything = everything[everything.index.isin(counts.index)]
+    earlier_h = (first_kept[everything.index].array - everything["start_utc"].array) / pd.Timedelta(hours=1)
+    is_current = (everything["duration_h"] > earlier_h + _ROUNDING_H).groupby(level=0)
+    rejected = (is_current.size() - counts).where(is_current.sum().reindex(counts.index) > counts, 0)
+    return rejected.reindex(counts.index).astype(int)

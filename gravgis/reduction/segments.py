@@ -61,7 +61,7 @@ def line_results(differences: pd.DataFrame, lines: pd.DataFrame) -> pd.DataFrame
             repeat_error_mgal=connection_error_mgal(passes["difference_mgal"]),
         )
     )
-    return results.reset_index().join(lines.set_index("line")["start_utc"], on="line")
+    return results.reset_index().join(lines.set_index("line")[["start_utc", "duration_h"]], on="line")
 
 
 def mean_segments(results: pd.DataFrame) -> pd.DataFrame:

@@ -53,6 +53,7 @@ def result_table(stations: pd.DataFrame, year: int) -> Sheet:
         return Sheet(_NAME, _appendix_b(table), (16, 14, 14, 14, 9, 14, 34), 3, landscape=False)
     headings = _APPENDIX_C | {name: FIELD_TITLES[name] for name in _ADDED if name in stations}
     headings["remark"] = Text("Remarks", "备注")
+    headings["is_doubtful"] = FIELD_TITLES["is_doubtful"]  # so that the doubt survives when the sheet is read back
     return Sheet.of(_NAME, table, " ".join(headings), list(headings.values()))
 
 

@@ -26,7 +26,7 @@ STATION_ORDERS = {"datum": "基准", "basic": "基本", "first": "一等", "seco
 
 def station_order(word: str) -> str:
     """The key in `STATION_ORDERS` that a table's word stands for, or ""."""
-    word = re.sub(r"[\W_]|order|reference|point|station|[引点]", "", word.lower())
+    word = re.sub(r"[\W_]|order|reference|point|station|gravity|重力|[引点]", "", word.lower())
     word = {
         "absolute": "datum",
         "1": "first",
@@ -35,8 +35,16 @@ def station_order(word: str) -> str:
         "2nd": "second",
         "i": "first",
         "ii": "second",
+        **dict.fromkeys(("1等", "i等", "ⅰ等"), "first"),
+        **dict.fromkeys(("2等", "ii等", "ⅱ等"), "second"),
     }.get(word, word)
     return next((name for name, chinese in STATION_ORDERS.items() if word in (name, chinese)), "")
+
+
+def is_higher(order: str, other: str) -> bool:
+    """Both are keys of `STATION_ORDERS`."""
+    ranks = list(STATION_ORDERS)
+    return ranks.index(order) < ranks.index(other)
 
 
 def is_reference(word: str) -> bool:

@@ -50,7 +50,10 @@ def read_survey(path: Path) -> dict[str, dict[str, Any]]:
     steps: dict[str, dict[str, Any]] = {}
     for name in (step for step in STEPS if step in document):
         options = {option.name: option for option in STEPS[name].options.describe()}
-        values = {key: document[key] for key in SHARED_KEYS if key in document and key in options} | document[name]
+        values = {key: document[key] for key in SHARED_KEYS if key in document and key in options}
+        if name.startswith("meter_") and "order" in options and "order" in document.get("network", {}):
+            values["order"] = document["network"]["order"]  # meters are judged for the work that they are to do
+        values |= document[name]
         with in_section(path, name):
             steps[name] = {key: _resolve(value, options.get(key), path.parent) for key, value in values.items()}
             STEPS[name].options.check(**dict.fromkeys(inheritance(name, steps), path) | steps[name])

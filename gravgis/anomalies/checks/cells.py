@@ -11,12 +11,16 @@ from gravgis.anomalies.checks.density import Measure
 from gravgis.anomalies.gridding import FieldModel
 from gravgis.core.doubt import with_doubt
 from gravgis.core.findings import Finding
-from gravgis.core.text import Text, counted, name_all, name_some
+from gravgis.core.text import Text, counted, joined, name_all, name_some
 from gravgis.standards.orders import Limits
 from gravgis.standards.terrain import BASIC_CELL_ARCMIN, LARGE_CELL_ARCMIN, cell_error_limit_mgal
 from gravgis.standards.verdicts import judged, source_of
 
 _KEYS: dict[float, str] = {BASIC_CELL_ARCMIN: "cell_error", LARGE_CELL_ARCMIN: "cell_error.30"}
+_SUSPECTS_FIRST = Text(
+    "But check the suspect stations first: they widen every cell's error.",
+    "但请先核对可疑测点：它们会增大各格网的中误差。",
+)
 
 
 def cell_verdicts(means: CellMeans, model: FieldModel, measures: list[Measure], limits: Limits) -> pd.DataFrame:
@@ -50,6 +54,8 @@ def check_cell_errors(means: CellMeans, model: FieldModel, is_surveyed: pd.Serie
             f"{errors.count()} 个格网中有 {len(over)} 个的中误差超过 {limit_mgal:g} mGal，最大的依次为 "
             f"{name_some(over)}。请在这些格网内加点。",
         )
+        if (model.screened["suspect_kind"].reindex(model.stations.index) != "").any():
+            message = joined(message, _SUSPECTS_FIRST)
         yield judged(key, "broken", name_all(over), message, *figures, under=limits)
     elif len(unjudged := cells["cell_id"][is_open]):
         message = Text(

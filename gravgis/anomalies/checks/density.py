@@ -44,7 +44,8 @@ def density_measures(cells: pd.DataFrame, cell_arcmin: float, limits: Limits) ->
     if cell_arcmin == LARGE_CELL_ARCMIN:
         return list(_of_large_cells(cells[cells["is_mountain"] | ~cells["is_classed"]], limits))
     if cell_arcmin == BASIC_CELL_ARCMIN and source_of("point_count.basic", limits):
-        return [_of_basic_cells(cells, limits)]
+        is_exempt = cells["is_mountain"] & (cells["stations"] < POINTS_PER_BASIC_CELL)
+        return [_of_basic_cells(cells[~is_exempt], limits), _of_basic_cells(cells[is_exempt], limits, True)]
     return []
 
 
@@ -129,14 +130,18 @@ def _of_large_cells(cells: pd.DataFrame, limits: Limits) -> Iterator[Measure]:
         yield measure._replace(values=measure.values.where(is_known & cells["is_seen"] & cells["is_mountain"]))
 
 
-def _of_basic_cells(cells: pd.DataFrame, limits: Limits) -> Measure:
-    eased = Text("A difficult area may have fewer, as its design allows.", "困难地区可按技术设计适当放宽。")
+def _of_basic_cells(cells: pd.DataFrame, limits: Limits, in_mountains: bool = False) -> Measure:
+    is_eased = limits.difficult or in_mountains
+    eased = Text(
+        "A difficult area may have fewer, as its design allows, and mountains go by table 2.",
+        "困难地区可按技术设计适当放宽，山区按表 2 执行。",
+    )
     check = Check(
         "point_count.basic",
         Text("Each 5′ cell has a station.", "每个 5′ 格网应有一个点。"),
-        eased if limits.difficult else _ADD_STATIONS,
+        eased if is_eased else _ADD_STATIONS,
         under=limits,
-        is_sure=not limits.difficult,
+        is_sure=not is_eased,
         lacking=Text("Only a `dem` can show whether they are land.", "需用 `dem` 判断这些格网是否为陆地。"),
     )
     is_empty = cells["stations"] < POINTS_PER_BASIC_CELL

@@ -19,12 +19,12 @@ from gravgis.reduction.station_accuracy import ACCURACY_DOUBTS, check_station_ac
 from gravgis.standards.editions import Edition
 from gravgis.standards.orders import Limits
 from gravgis.standards.verdicts import judged, source_of
+from gravgis.terrain.spread import SAME_PLACE_KM
 
 _GREATEST_FREE_AIR_MGAL = 500.0  # reached on only a few summits and volcanic islands
 _LEAST_STATIONS, _LEAST_SCATTER_MGAL = 8, 3.0
 _GREATEST_MEAN_MGAL = 120.0
 _FOOT_M = 0.3048
-_SAME_PLACE_KM = 0.3  # twice the error of a difference between two positions that are each good to 100 m
 _DOUBTS = ACCURACY_DOUBTS | {
     "anomaly_extreme": Text("anomaly hardly possible", "异常值几乎不可能"),
     "terrain_missing": Text("no terrain correction", "缺少地形改正"),
@@ -52,7 +52,7 @@ def _check_ids(stations: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
     repeats = stations.loc[stations["station"].duplicated(keep=False), ["station", "lon", "lat"]]
     first = repeats.groupby("station").transform("first")
     apart_km = distance_km(*(frame[axis].to_numpy() for frame in (repeats, first) for axis in ("lon", "lat")))
-    if len(shared := repeats["station"][apart_km > _SAME_PLACE_KM]):
+    if len(shared := repeats["station"][apart_km > SAME_PLACE_KM]):
         message = Text(
             f"These ids name more than one place: {name_some(shared)}. Give each station its own.",
             f"以下点号对应多个点位：{name_some(shared)}。请为每个测点编唯一的点号。",

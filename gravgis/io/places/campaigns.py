@@ -48,6 +48,6 @@ def read_campaign(source: Source, intake: Intake) -> pd.DataFrame:
         index=names,
     )
     stations = with_stated_doubt(stations, table)
-    check_source(source, table, stations["doubt"])
+    check_source(source, table, stations["doubt"], judges_places=False)
     stations.attrs["origin"] = None if tied.any() else tuple(origins)
     return stations

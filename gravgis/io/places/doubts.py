@@ -44,12 +44,14 @@ def with_stated_doubt(frame: Frame, table: Table) -> Frame:
     return marked
 
 
-def check_source(source: Source, table: Table, doubt: pd.Series) -> None:
-    """`doubt` is by station, for those that are taken from the table."""
+def check_source(source: Source, table: Table, doubt: pd.Series, judges_places: bool = True) -> None:
+    """`doubt` is by station, for those that are taken from the table.
+
+    A job that `judges_places` itself may have been given better heights, so failed ones are not held against it.
+    """
     name = re.sub(r"^<(\w+)>$", r"[\1]", Path(table.name).name)  # a step goes by its section of the survey file
     doubtful = doubt[(doubt != "").to_numpy()]
-    # A job that uses heights and positions judges them anew, since it may have been given better ones.
-    if failure := next((failure for failure in _failures(source) if failure.code not in ACCURACY_DOUBTS), None):
+    if failure := next((f for f in _failures(source) if not (judges_places and f.code in ACCURACY_DOUBTS)), None):
         lead = Text(f"{name} failed its own checks. The first cause:", f"{name} 自身检查不合格，首要原因：")
         quoted = Text(failure.message.removesuffix(f" {OUR_OWN}"), failure.message.zh.removesuffix(OUR_OWN.zh))
         finding = judged("source_failed", "broken", name, joined(lead, quoted, _REMEDY))

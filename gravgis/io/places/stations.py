@@ -38,7 +38,24 @@ _POSITION_TOLERANCE_KM, _HEIGHT_TOLERANCE_M = 0.15, 1.0
 
 def read_points(source: Source, intake: Intake) -> gpd.GeoDataFrame:
     """Places, in the order given. Each needs a position; heights may be missing."""
-    table = _open(source, intake)
+    return _points(_open(source, intake))
+
+
+def read_existing(source: Source, intake: Intake) -> gpd.GeoDataFrame:
+    """The stations that a plan may count on."""
+    points = _points(table := _open(source, intake))
+    is_doubtful = with_stated_doubt(points, table)["is_doubtful"]
+    if is_doubtful.any():
+        names = points["station"][is_doubtful]
+        message = Text(
+            f"Marked as doubtful, so the plan does not count on them: {name_some(names)}.",
+            f"以下已有点标记为存疑，设计时未予计入：{name_some(names)}。",
+        )
+        intake.findings.append(judged("station_left_out", "noted", name_some(names), message, len(names)))
+    return points[~is_doubtful].reset_index(drop=True)
+
+
+def _points(table: Table) -> gpd.GeoDataFrame:
     points = _station_frame(table, positions_required=True)
     check_kind_of_height(table, points["height_m"].to_numpy(), required=False)
     return points

@@ -131,11 +131,11 @@ HEIGHT = Column(
     9000,
     unless=_ELLIPSOIDAL,
 )
-HEIGHT_SD = Column("height_sd_m", "height_sd height_error 高程中误差", "", _LENGTH, 0, 1000)
+HEIGHT_SD = Column("height_sd_m", "height_sd height_error error_of_the_height 高程中误差", "", _LENGTH, 0, 1000)
 POSITION_SD = Column(
     "position_sd_m",
     "position_sd position_error horizontal_sd horizontal_error 平面点位中误差 点位中误差 平面中误差 平面位置中误差 "
-    "平面坐标中误差 坐标中误差",
+    "平面坐标中误差 坐标中误差 error_of_the_position",
     "",
     _LENGTH,
     0,
@@ -160,8 +160,8 @@ GRADIENT = Column(
 )
 TIED_TO_CONTROL = Column("tied_to_control")
 IS_CONTROL = Column("is_control")
-IS_DOUBTFUL = Column("is_doubtful", "存疑")
-DOUBT = Column("doubt", "存疑原因")
+IS_DOUBTFUL = Column("is_doubtful", "doubtful 存疑")
+DOUBT = Column("doubt", "why_it_is_doubtful 存疑原因")
 
 METER = Column("meter", "meter_id gravimeter 仪器号 仪器编号", "instrument 仪器 serial")
 SCALE = Column(

@@ -9,7 +9,7 @@ from typing import Literal
 import pandas as pd
 
 from gravgis.anomalies.checks.heights import check_height_errors
-from gravgis.core.doubt import with_doubt
+from gravgis.core.doubt import with_doubt, with_failures_attached
 from gravgis.core.findings import worst_first
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
@@ -24,7 +24,7 @@ from gravgis.jobs.levelling.options import LEVEL, LevelOptions
 from gravgis.jobs.levelling.result import Levelling
 from gravgis.levelling.books import USUAL_CONSTANTS_MM
 from gravgis.levelling.checks.fieldwork import check_fieldwork, with_faults
-from gravgis.levelling.checks.net import check_net
+from gravgis.levelling.checks.net import check_known_heights, check_net
 from gravgis.levelling.checks.setups import Equipment
 from gravgis.levelling.digital.points import Naming
 from gravgis.levelling.doubts import doubts_of
@@ -53,6 +53,7 @@ def adjust_levelling(
     wavelength: float | None = None,
     reference_refractivity: float | None = None,
     difficult: bool = False,
+    edition: Literal[2018, 2000] = 2018,
     crs: str | None = None,
     columns: Mapping[str, str] | str | None = None,
     packed_dms: bool = False,
@@ -85,7 +86,7 @@ def adjust_levelling(
     progress(0.0, Text("Reading sections", "读取水准测段"))
     tables = read_levelling(options.sections, options.order, intake, options.means)
     marks_intake = replace(intake, findings=[])  # remarks on the marks come after all on the field work
-    listed = _read_marks(options, marks_intake)
+    listed, doubtful = _read_marks(options, marks_intake)
     fieldwork = reduce_fieldwork(
         tables,
         options.staff_constants or USUAL_CONSTANTS_MM,
@@ -98,16 +99,17 @@ def adjust_levelling(
     chosen = sections_of(with_faults(fieldwork, equipment), options.staff_error)
     solution = solve_net(chosen.table, listed)
     net, known = solution.layers, listed.index[listed["height_m"].notna()]
-    height_errors = check_height_errors(net.benchmarks, EDITIONS[2018], options.difficult)
+    height_errors = check_height_errors(net.benchmarks, EDITIONS[options.edition], options.difficult)
     findings = [
         *check_net(solution, known, chosen.drops_repeat, options.micrometer, height_errors),
+        *check_known_heights(net.benchmarks, doubtful),
         *intake.findings,
         *check_fieldwork(fieldwork, chosen.used, equipment),
         *marks_intake.findings,
     ]
     marked = with_doubt(net.benchmarks, doubts_of(solution, findings, chosen.is_faulty))
     return Levelling(
-        **vars(replace(net, benchmarks=marked)),
+        **vars(replace(net, benchmarks=with_failures_attached(marked, findings))),
         setups=fieldwork.setup_table(chosen.used),
         sights=fieldwork.sight_table(),
         findings=worst_first(findings),
@@ -115,8 +117,10 @@ def adjust_levelling(
     )
 
 
-def _read_marks(options: LevelOptions, intake: Intake) -> pd.DataFrame:
+def _read_marks(options: LevelOptions, intake: Intake) -> tuple[pd.DataFrame, pd.Index]:
+    """And the known heights that are marked as doubtful."""
     marks = read_marks(options.benchmarks, intake)
-    if options.stations is None:
-        return marks
-    return marks.combine_first(read_marks(options.stations, intake, has_heights=False))
+    doubtful = marks.index[marks["is_doubtful"] & marks["height_m"].notna()]
+    if options.stations is not None:
+        marks = marks.combine_first(read_marks(options.stations, intake, has_heights=False))
+    return marks.drop(columns=["is_doubtful", "doubt"]), doubtful

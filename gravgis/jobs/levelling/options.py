@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 from gravgis.core.text import Text
 from gravgis.jobs.common.job import Job, Stage, table_files
 from gravgis.jobs.common.option_types import About, OneSource, Options, Periods, SeveralSources
-from gravgis.jobs.common.shared_options import Columns, Crs, Difficult, PackedDms
+from gravgis.jobs.common.shared_options import Columns, Crs, Difficult, EditionYear, PackedDms
 
 
 def _as_text(names: Any) -> Any:
@@ -174,6 +174,7 @@ class LevelOptions(Options):
         ),
     ] = None
     difficult: Difficult = False
+    edition: EditionYear = 2018
     crs: Crs = None
     columns: Columns = None
     packed_dms: PackedDms = False

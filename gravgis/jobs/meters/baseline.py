@@ -13,12 +13,13 @@ from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
 from gravgis.instruments.baseline import check_baseline as check_rules
 from gravgis.instruments.baseline import check_lines, span_of
-from gravgis.instruments.rounds import by_meter, check_rounds, closed_rounds, with_local_start, with_residuals
+from gravgis.instruments.rounds import by_meter, closed_rounds, with_local_start, with_residuals
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
 from gravgis.jobs.common.results import Figure
 from gravgis.jobs.common.tabulated import Tabulated
+from gravgis.jobs.meters.observing import check_observing
 from gravgis.jobs.meters.options import METER_BASELINE, BaselineOptions
 from gravgis.reduction.segments import mean_segments
 from gravgis.report import instrument_charts
@@ -74,8 +75,7 @@ def check_baseline(
     segments, own = mean_segments(results).drop(columns="repeat_error_mgal").reset_index(drop=True), by_meter(results)
     span = span_of(segments)
     findings = work.findings_with(
-        *check_rounds(rounds, work.zone),
-        *work.check_choices(work.setups.only(rounds.sheets["setup"])),
+        *check_observing(work, rounds),
         *check_rules(options.kind, span, segments, own, work.control["order"]),
         *check_lines(rounds, work.limits),
     )

@@ -14,13 +14,14 @@ from gravgis.core.findings import any_fails
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text, name_some
 from gravgis.instruments import scale
-from gravgis.instruments.rounds import check_rounds, closed_rounds
+from gravgis.instruments.rounds import closed_rounds
 from gravgis.instruments.scale_checks import check_scale
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.fieldwork import Fieldwork
 from gravgis.jobs.common.results import Figure
 from gravgis.jobs.common.tabulated import Tabulated
+from gravgis.jobs.meters.observing import check_observing
 from gravgis.jobs.meters.options import METER_SCALE, ScaleOptions
 from gravgis.report import instrument_charts
 from gravgis.standards.orders import Order
@@ -85,7 +86,7 @@ def calibrate_scale(
     work = Fieldwork.read(options, progress)
     setups = work.setups.table
     rounds = closed_rounds(setups, work.exclusions)
-    course = scale.measure_course(setups, rounds, work.control)
+    course = scale.measure_course(setups, work.left_out, rounds, work.control)
     found = scale.find_scales(setups, course, work.control, work.meters, options.recheck)
     judged = [list(check_scale(each, work.control, work.limits, options.recheck, options.by_air)) for each in found]
     scales = scale.scales_table(found, [not any_fails(own) for own in judged])
@@ -103,8 +104,7 @@ def calibrate_scale(
         _figures=[Figure("scale", Text("Scale factor", "比例因子"), shown)],
         _plot=partial(instrument_charts.residuals, known, "gravity_mgal", "residual_mgal"),
         findings=work.findings_with(
-            *check_rounds(rounds, work.zone),
-            *work.check_choices(work.setups.only(rounds.sheets["setup"])),
+            *check_observing(work, rounds),
             *chain(*judged),
             without=["meter_uncalibrated"],
         ),

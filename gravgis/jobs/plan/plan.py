@@ -15,7 +15,7 @@ from gravgis.geodesy.cells import Bounds, CellGrid
 from gravgis.geodesy.points import with_points
 from gravgis.io.places.route_control import read_route_control
 from gravgis.io.places.shapes import read_area, read_lines
-from gravgis.io.places.stations import read_points
+from gravgis.io.places.stations import read_existing, read_points
 from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
@@ -143,9 +143,8 @@ def _read_brief(options: PlanOptions, intake: Intake) -> tuple[Brief, pd.DataFra
     roads, route = (
         None if given is None else read_lines(given, intake) for given in (options.roads, options.levelling_route)
     )
-    stations, preferred = (
-        _no_points() if given is None else read_points(given, intake) for given in (options.existing, options.preferred)
-    )
+    stations = _no_points() if options.existing is None else read_existing(options.existing, intake)
+    preferred = _no_points() if options.preferred is None else read_points(options.preferred, intake)
     brief = Brief(
         options.access,
         EDITIONS[options.edition],

@@ -19,6 +19,8 @@ from gravgis.levelling.suspects import Suspect
 from gravgis.standards.levelling import AGAINST_EARLIER
 from gravgis.standards.verdicts import judged
 
+_SAME_LENGTH = 0.05
+
 
 def check_net(
     solution: Solution, known: pd.Index, drops_repeat: Flags, has_micrometer: bool, height_errors: Iterable[Finding]
@@ -34,6 +36,7 @@ def check_net(
         *(_under_moved_mark(finding, solution, labels) for finding in earlier),
         *sections.check_rejections(named, drops_repeat),
         *sections.check_means(named),
+        *_check_split_runs(named),
         *check_layout(solution),
         *_note_marks(marks, known),
         *(_under_blunder(finding, solution, labels) for finding in height_errors),
@@ -41,6 +44,31 @@ def check_net(
     causes = {finding.cause for finding in findings if finding.severity == "fail"}
     both = zip(suspects, labels, strict=True)
     return [*(_suspect(own, names, "broken" if label in causes else "unsure") for own, label in both), *findings]
+
+
+def check_known_heights(marks: pd.DataFrame, doubtful: pd.Index) -> Iterator[Finding]:
+    if len(used := doubtful.intersection(marks["station"])):
+        names = name_some(used)
+        message = Text(
+            f"These known heights are marked as doubtful: {names}. Mend the work that gave them, or start from others.",
+            f"以下已知高程标记为存疑：{names}。请先处理其来源的问题，或改用其他已知点。",
+        )
+        yield judged("control_doubtful", "broken", name_all(used), message)
+
+
+def _check_split_runs(named: pd.DataFrame) -> Iterator[Finding]:
+    """A forward and a back run under two section numbers close as a loop, whose limit is √2 wider than theirs."""
+    single = named[(named["runs"] == 1) & ~named["is_mean"] & (named["method"] == "levelling")].reset_index(
+        names="name"
+    )
+    pairs = single.merge(single, left_on=["from_station", "to_station"], right_on=["to_station", "from_station"])
+    if len(names := pairs["name_x"][np.isclose(pairs["length_km_x"], pairs["length_km_y"], rtol=_SAME_LENGTH)]):
+        message = Text(
+            f"These were judged as loops, but look like the two runs of one section: {name_some(names)}. If they are, "
+            "give both the same section name, or none.",
+            f"以下测段按环线评定，但很像同一测段的往测和返测：{name_some(names)}。若是，请填写相同的测段号或留空。",
+        )
+        yield judged("section_split", "noted", name_all(names), message)
 
 
 def _check_runs(

@@ -29,7 +29,7 @@ def check_lines(
 ) -> Iterator[Finding]:
     """`lines` are indexed by name. `stations` have their `order`."""
     closing = sheets[sheets["line"].isin(lines.index[lines["kind"] != "open"])]
-    yield from _check_rests(sheets, stations, limits)
+    yield from check_rests(sheets, stations, limits)
     if source_of("line_symmetry", limits):
         yield from _check_symmetry(closing, limits)
     if source_of("new_points", limits):
@@ -38,7 +38,7 @@ def check_lines(
         yield from _check_starts(closing, stations, limits)
 
 
-def _check_rests(sheets: pd.DataFrame, stations: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+def check_rests(sheets: pd.DataFrame, stations: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
     """A book cannot tell a long drive from a stop that nobody observed, unless a night is left over after the drive."""
     rest_h, on_line = limits.rest_h, sheets["line"]
     steps_h = sheets.groupby("line", sort=False)["moving_h"].diff()

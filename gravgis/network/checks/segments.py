@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from pandas.api.typing import DataFrameGroupBy
 
 from gravgis.adjustment.names import segment_names
 from gravgis.core.arrays import Floats
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_all, name_some
+from gravgis.reduction.left_out import rejected_counts
 from gravgis.standards.orders import GREATEST_REJECTED_SHARE, Limits
 from gravgis.standards.verdicts import Check, judged, source_of
 
@@ -91,14 +92,16 @@ def check_counts(
     counted = segments.set_axis(names)[all_lacoste | ~segments.index.isin(relaxed)]
     remedy = Text("Observe them again.", "请补测。")
     demand = Text(f"Meters on each segment: at least {meters}.", f"每个测段的仪器台数不少于 {meters}。")
-    yield from Check("meter_count", demand, remedy, meters, "meters", under=limits).at_least(counted["meters"])
+    of_meters = list(Check("meter_count", demand, remedy, meters, "meters", under=limits).at_least(counted["meters"]))
     demand = Text(
         f"Differences for each segment, one a line: at least {differences}.",
         f"每个测段的段差数（每条测线计一个）不少于 {differences}。",
     )
-    yield from Check("difference_count", demand, remedy, differences, "differences", under=limits).at_least(
-        counted["differences"]
-    )
+    check = Check("difference_count", demand, remedy, differences, "differences", under=limits)
+    yield from of_meters
+    is_explained = (counted["meters"] < meters)[counted["differences"] < differences].all()
+    for finding in check.at_least(counted["differences"]):
+        yield replace(finding, cause=of_meters[0].label) if is_explained and finding.outcome == "broken" else finding
 
 
 def check_rejections(all_results: pd.DataFrame | None, results: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
@@ -121,15 +124,11 @@ def check_rejections(all_results: pd.DataFrame | None, results: pd.DataFrame, li
 
 
 def _rejected_shares(all_results: pd.DataFrame, results: pd.DataFrame) -> pd.Series:
-    """Of each segment in use. What was left out before its first kept difference is void if that began afresh."""
-    everything, kept = (_by_pair(table) for table in (all_results, results))
-    counts = kept.size().reindex(everything.size().index)
-    shares = (1 - counts / everything.size()).loc[lambda share: share > 0]
-    times, first_kept = everything["start_utc"], kept["start_utc"].min()
-    is_afresh = [(times.get_group(pair) >= first_kept[pair]).sum() <= counts[pair] for pair in shares.index]
-    return shares[~np.array(is_afresh, dtype=bool)]
+    kept = _by_pair(results)
+    rejected = rejected_counts(_by_pair(all_results), kept)
+    return (rejected / (rejected + kept.groupby(level=0).size()))[rejected > 0]
 
 
-def _by_pair(results: pd.DataFrame) -> DataFrameGroupBy:
+def _by_pair(results: pd.DataFrame) -> pd.DataFrame:
     ends = np.sort(results[["from_station", "to_station"]].to_numpy(dtype=object), axis=1)
-    return results.groupby(ends[:, 0] + " → " + ends[:, 1])
+    return results.set_axis(ends[:, 0] + " → " + ends[:, 1])

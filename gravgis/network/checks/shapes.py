@@ -12,7 +12,7 @@ from gravgis.core.text import Text, joined, name_all, name_some
 from gravgis.network.checks.lines import new_second_order
 from gravgis.network.solution import Solution
 from gravgis.network.spurs import find_spurs
-from gravgis.standards.orders import STATION_ORDERS, Limits
+from gravgis.standards.orders import STATION_ORDERS, Limits, is_higher, station_order
 from gravgis.standards.verdicts import Check, judged, source_of
 
 _DECLARE = Text(
@@ -27,6 +27,7 @@ def check_shape(solution: Solution, control: pd.DataFrame, limits: Limits) -> It
     spurs = find_spurs(solution.layout) if limits.order != "dense" else pd.DataFrame(columns=["spur", "parent"])
     undeclared = _like_references(spurs, solution, orders, limits)
     yield from _check_control_orders(orders, stations, segments, undeclared, limits)
+    yield from _check_declared_orders(stations, limits)
     if source_of("spur", limits):
         own = spurs[~spurs.index.map(stations["is_reference"]).astype(bool)].drop(index=undeclared)
         yield from _check_spurs(own.assign(name=own["segment"].map(segment_names(segments))), solution, limits)
@@ -37,6 +38,20 @@ def check_shape(solution: Solution, control: pd.DataFrame, limits: Limits) -> It
         yield from check.at_most(loops.set_index("loop")["segments"])
     if source_of("spur_points", limits):
         yield from _check_spur_points(spurs, new_second_order(stations, limits), limits)
+
+
+def _check_declared_orders(stations: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
+    words = stations["order"][~stations["is_control"]]
+    higher = [word for word in words.unique() if is_higher(station_order(word) or limits.order, limits.order)]
+    if len(names := words.index[words.isin(higher)]):
+        listed, chinese = name_some(names), STATION_ORDERS[limits.order]
+        message = Text(
+            f"Listed with a higher order, but judged only as {limits.order}: {listed}. Adjust them with their own "
+            "`order`, and give them here as control.",
+            f"以下测点在测点表中的等级较高，但仅按{chinese}点的限差评定：{listed}。"
+            "请按其自身的 `order` 平差，再作为控制点给出。",
+        )
+        yield judged("order_unchecked", "unchecked", name_all(names), message, under=limits)
 
 
 def _like_references(spurs: pd.DataFrame, solution: Solution, orders: pd.Series, limits: Limits) -> pd.Index:

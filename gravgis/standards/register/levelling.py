@@ -283,7 +283,12 @@ _CLOSING = (
     ours("section_mean", "A mean that is given agrees with its section's runs"),
     note("section_reobserved.left_out", "Runs that a repeat has replaced"),
     note("section_unchecked", "Sections given as means, whose discrepancy and MΔ are not checked"),
-    note("level_position_missing", "Marks without a position, which the normal-height correction needs"),
+    note("section_split", "Opposite runs under two section names", concerns=("section_discrepancy",)),
+    note(
+        "level_position_missing",
+        "Marks without a position, which the normal-height correction needs",
+        concerns=("level_misclosure",),
+    ),
     _papers(
         "9.1-9.4",
         "Books are numbered, complete and written in the field, with corrections and repeats marked as prescribed",

@@ -49,6 +49,11 @@ _SEGMENTS = (
         "Segments on which only an estimated scale makes the meters agree",
         concerns=("connection_error",),
     ),
+    note(
+        "order_unchecked",
+        "New stations that the list gives a higher order than the survey is judged by",
+        concerns=("connection_error", "meter_count", "difference_count"),
+    ),
     ours(
         "repeat_error",
         "The passes of one line agree as well as the meters' nominal precision allows",

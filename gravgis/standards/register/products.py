@@ -175,7 +175,9 @@ _ANOMALIES = (
     ours("source_failed", "The stations and heights come from results that passed their own checks", _UNUSABLE),
     ours("anomaly_extreme", "Free-air anomalies are within 500 mGal", "that a height, position or value is wrong"),
     note("heights_replaced", "Which stations take a levelled height"),
-    note("station_left_out", "A network's stations that lack a position, a height or a tie"),
+    note(
+        "station_left_out", "A network's stations that lack a position, a height or a tie; a plan's that are doubtful"
+    ),
     ours("terrain_missing", "The DEM has a height at each station", "that a terrain correction is missing"),
     ours("terrain_height", "The DEM's height at each station is near the station's own"),
     ours("terrain_dem_coarse", "The DEM's pixels at the stations are at most 250 m wide"),
