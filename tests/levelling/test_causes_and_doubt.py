@@ -6,7 +6,7 @@ import pytest
 
 import gravgis
 from gravgis.core.findings import work_items
-from tests.support import found
+from tests.support import found, levelling_rows
 from tests.support.levelling import net
 from tests.support.levelling_rows import level, line, loop, section
 
@@ -110,3 +110,19 @@ def test_on_a_spur_the_section_is_the_cause():
 def test_rows_that_are_switched_off_are_named():
     rows = pd.DataFrame([section("A", "B", difference_m=rise_m, active=rise_m == 0) for rise_m in (1, 0)])
     assert "rows 1 are switched off" in found(level(rows, ENDS), "rows_ignored")[0].message
+
+
+def test_a_doubtful_known_height_fails_and_marks_what_hangs_on_it():
+    rows = [levelling_rows.section(start, end, difference_m=1, back_m=-1) for start, end in ("AP", "BQ")]
+    marks = pd.DataFrame({"station": ["A", "B", "unused"], "height_m": 100.0, "存疑": ["是", "否", "是"]})
+    net = gravgis.adjust_levelling(pd.DataFrame(rows), benchmarks=marks)
+    assert [finding.subject for finding in net.findings if finding.severity == "fail"] == ["A"]
+    assert sorted(net.benchmarks.query("is_doubtful")["station"]) == ["A", "P"]
+    assert [failure.code for failure in net.benchmarks.attrs["failures"]] == ["control_doubtful"]
+
+
+@pytest.mark.parametrize(("back_km", "warnings"), [(2, 1), (3, 0)])
+def test_a_back_run_under_its_own_number_is_not_taken_for_a_loop_in_silence(back_km, warnings):
+    out = levelling_rows.section("A", "P", 2, section="1", difference_m=1)
+    back = levelling_rows.section("P", "A", back_km, section="2", difference_m=-1.035)
+    assert sum(f.code == "section_split" for f in levelling_rows.level([out, back]).findings) == warnings

@@ -188,3 +188,36 @@ def test_sound_surveys_are_failed_by_nothing_and_seldom_warned_by_a_test_of_ours
         assert not failed_rules(result)
         warned += any(finding.outcome in ("broken", "unsure") for finding in result.findings)
     assert warned < 40 / 20
+
+
+def with_second_cell(folder, change):
+    """Its nine stations are just what table 2 asks."""
+    stations = observed(places_in_row([25, 9], 30))
+    stations = pd.concat([stations[:25], change(stations[25:])])
+    dem, bounds = row_of_cells(folder, [MEDIUM_MOUNTAIN] * 2, 30), bounds_of_row(2, 30)
+    return gravgis.grid_anomalies(stations, dem=dem, bounds=bounds, cell=30, surface_pixel=0), dem, stations
+
+
+def test_a_station_that_was_observed_again_counts_once_in_a_grid_and_in_a_plan(tmp_path):
+    result, dem, stations = with_second_cell(
+        tmp_path, lambda nine: pd.concat([nine[:8], nine[:1].assign(lat=nine["lat"][:1] + 1e-5)])
+    )
+    assert result.cells["points_observed"].tolist() == [25, 8] and found(result, "point_count", "fail")
+    assert (gravgis.plan_stations(dem, cell=30, existing=stations).points["lon"] > 100.5).sum() == 1
+
+
+def test_a_plan_does_not_count_on_a_doubtful_station(tmp_path):
+    stations = observed(places_in_row([9], 30)).assign(is_doubtful=np.arange(9) < 2)
+    plan = gravgis.plan_stations(row_of_cells(tmp_path, [MEDIUM_MOUNTAIN], 30), cell=30, existing=stations)
+    assert len(plan.points) == 2 and found(plan, "station_left_out")[0].subject == "S0, S1"
+
+
+def test_stations_in_a_row_are_not_spread_though_they_hold_enough_blocks(tmp_path):
+    along_a_boundary = 1 / 6 + 1e-3 * (-1.0) ** np.arange(9)
+    result, *_ = with_second_cell(tmp_path, lambda nine: observed(nine.assign(lat=along_a_boundary)))
+    assert result.cells["bunched"].tolist() == [False, True]
+
+
+def test_in_mountains_the_2000_edition_goes_by_table_2_and_an_empty_5_arcmin_cell_only_warns(tmp_path):
+    result = grid(tmp_path, [16, 0, 16], cell=5, edition=2000)
+    assert [f.severity for f in result.findings if f.rule == "point_count.basic" and f.outcome != "met"] == ["warning"]

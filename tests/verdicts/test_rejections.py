@@ -6,7 +6,7 @@ import pytest
 
 import gravgis
 from tests.support import found
-from tests.support.books import START, adjust, book
+from tests.support.books import START, adjust, book, control, sites
 
 LINES = [book("ABA", start=24 * day) for day in range(5)]
 
@@ -70,3 +70,17 @@ def test_a_segment_that_is_dropped_whole_leaves_nothing_void_in_use():
 def test_the_national_orders_have_no_such_share_so_it_only_warns_there():
     (finding,) = found(adjust(*inactive([1, 2, 3]), order="first"), "rejected_share")
     assert (finding.severity, finding.clause) == ("warning", "")
+
+
+@pytest.mark.parametrize("left_out", [("M1", "M2"), ("M2", "M3")])
+def test_meters_that_travel_together_do_not_begin_afresh(left_out):
+    books = [book("ABA", name, start=n / 60) for n, name in enumerate(("M1", "M2", "M3"))]
+    network = adjust(*(each.assign(active=1 - each["meter"].isin(left_out)) for each in books))
+    assert [finding.measured for finding in found(network, "rejected_share", "fail")] == [pytest.approx(2 / 3)]
+
+
+@pytest.mark.parametrize(("days", "rejected"), [([1, 2, 3], 3), ([4], 1), ([0, 1, 2], 0)])
+def test_a_calibration_counts_inactive_lines_too_unless_it_began_afresh(days, rejected):
+    scales = gravgis.calibrate_scale(pd.concat(inactive(days)), control=control("AB"), stations=sites(), timezone="UTC")
+    assert scales.legs["rejected"].tolist() == [rejected]
+    assert bool(found(scales, "scale_rejections", "fail")) == (rejected == 3)

@@ -1,5 +1,6 @@
 """What only the steps of a survey together can show, and what its papers then say."""
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -11,6 +12,8 @@ from gravgis.report.verdict import headline
 from tests.support import found
 from tests.support.breaches import failed_rules
 from tests.support.surveys import Survey, triangle
+
+pytestmark = pytest.mark.slow
 
 SHARED = 'stations = "stations.csv"\ncontrol = "control.csv"\nmeters = "meters.csv"\n'
 
@@ -53,18 +56,71 @@ def test_a_scale_that_was_found_but_not_used_fails_and_marks_what_it_moves(run, 
         control=pd.DataFrame({"station": ["K", "K2"], "gravity_mgal": [979_500, 979_700], "order": "basic"}),
         meters=lambda meters: meters.assign(scale=listed_scale),
     )
-    faults = [(f.code, [e.code for e in effects]) for f, effects in work_items(survey.findings) if f.severity == "fail"]
-    assert faults == [("calibration_unused", ["source_failed"])] * len(doubtful)
+    assert faults(survey) == [("calibration_unused", ["source_failed"])] * len(doubtful)
     for step in (survey.network, survey.anomalies):
         assert step.stations.query("is_doubtful")["station"].tolist() == doubtful
 
 
-def test_a_meter_whose_static_test_failed_fails_the_network_too(run):
-    at_rest = Survey("dense", truth={"K": (108.9, 34.2, 979_500)}).line("K " * 9, hours=[n / 2 for n in range(9)])
-    sections = '[meter_static]\nfiles = ["static.csv"]\nstations = "stations.csv"\n'
-    survey = run(Survey("dense", day=5).line("K A B K"), sections, static=at_rest.tables()["files"])
-    assert found(survey.meter_static, "static_duration", "fail")
-    assert [finding.subject for finding in found(survey.network, "meter_unfit", "fail")] == ["G101"]
+def with_static_test(run, order, hours, more="", day=5, edition=2018):
+    readings = 2 * hours + 1
+    at_rest = Survey("dense", truth={"K": (108.9, 34.2, 979_500)}).line("K " * readings, hours=np.arange(readings) / 2)
+    sections = f'[meter_static]\nfiles = ["static.csv"]\nstations = "stations.csv"\n{more}'
+    work = Survey(order, truth=at_rest.truth, day=day).line("K A B A K").line("K B K")
+    return run(work, sections, edition, static=at_rest.tables()["files"])
+
+
+def faults(survey):
+    return [(f.code, [e.code for e in effects]) for f, effects in work_items(survey.findings) if f.severity == "fail"]
+
+
+@pytest.mark.parametrize(("order", "hours"), [("dense", 4), ("first", 25)])
+def test_a_static_test_too_short_for_the_networks_order_is_one_fault_that_leaves_the_meter_unfit(run, order, hours):
+    assert faults(with_static_test(run, order, hours)) == [("static_duration", ["meter_unfit"])]
+
+
+def test_a_test_that_was_held_to_a_lower_order_passes_nothing(run):
+    survey = with_static_test(run, "first", 25, 'order = "dense"\n')
+    assert [finding.subject for finding in found(survey.network, "static_duration")] == ["G101, G102, G103"]
+
+
+@pytest.mark.parametrize(("day", "failed"), [(300, []), (400, [("meter_unfit", [])])])
+def test_the_2000_edition_wants_the_surveys_tests_within_a_year(run, day, failed):
+    assert faults(with_static_test(run, "dense", 25, day=day, edition=2000)) == failed
+
+
+def with_calibration(run, order, more="", scale=1.0, spread=0.0, far_mgal=979_550):
+    """Of G101 alone, between 979,500 and 979,600 mGal."""
+    truth = {name: (108.9, 34.2, value) for name, value in {"K": 979_500, "K2": 979_600, "A": far_mgal}.items()}
+    book = Survey("dense", truth=truth).line("K K2 K", times=4).tables()["files"]
+    book.loc[4, "reading"] += spread
+    return run(
+        Survey(order, truth=truth, day=9).line("K A K"),
+        f'[meter_scale]\nfiles = ["calibration.csv"]\n{SHARED}{more}',
+        calibration=book,
+        control=lambda control: control.assign(order="basic"),
+        meters=lambda meters: meters.assign(scale=scale),
+    )
+
+
+def test_a_failed_recheck_ends_the_scale_and_marks_what_it_moves(run):
+    survey = with_calibration(run, "second", "recheck = true\n", scale=1.005)
+    assert faults(survey) == [("scale_recheck", ["meter_out_of_date"])]
+    assert survey.network.stations.query("is_doubtful")["station"].tolist() == ["A"]
+
+
+def test_a_calibration_speaks_only_for_its_own_meter_and_range(run):
+    by_rule, _ = states(with_calibration(run, "first", far_mgal=979_700))
+    assert (by_rule["scale_differences"][0], by_rule["scale_extrapolated"][0]) == ("unchecked", "fail")
+
+
+def test_a_calibration_keeps_the_rules_on_readings(run):
+    assert faults(with_calibration(run, "dense", spread=0.04))[0][0] == "reading_spread"
+
+
+def test_stations_listed_with_a_higher_order_are_not_passed_by_a_lower_ones_limits(run):
+    survey = run(triangle("dense"), stations=lambda stations: stations.assign(order=["", "二等重力点", "加密点"]))
+    assert [finding.subject for finding in found(survey, "order_unchecked")] == ["A"]
+    assert states(survey)[0]["difference_count"][0] == "unchecked"
 
 
 def poor_height(stations):
@@ -92,6 +148,7 @@ def test_so_it_is_where_the_jobs_are_run_apart(tmp_path):
     for stations in (network.stations, tmp_path / "network.gpkg"):
         assert failed_rules(gravgis.compute_anomalies(stations)) == failed_rules(network) != set()
         assert failed_rules(gravgis.compute_anomalies(stations, heights=levelled)) == set()
+        assert found(gravgis.compare_campaigns(stations, stations), "source_failed", "fail")
 
 
 def test_a_listed_doubt_stays_unless_it_was_of_an_earlier_value_of_gravity():
@@ -131,3 +188,4 @@ def test_one_misreading_is_one_fault_in_the_headline_and_a_remark_in_the_table(r
     assert headline(survey.findings, states(survey)[1]).startswith("Not ready to hand in: 1 fault")
     said = remarks(survey, tmp_path / "out")
     assert "misreading" in said["B"] and said["C"] == ""
+    assert found(gravgis.compute_anomalies(tmp_path / "out" / "results.xlsx"), "source_failed", "fail")
