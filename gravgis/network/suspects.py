@@ -58,6 +58,7 @@ class Suspect:
     statistic: float
     alternatives: tuple[Fault, ...]  # the rivals, with those that are not worth naming
     is_significant: bool  # else it is only the likeliest cause of a failure
+    may_be_noise: bool = False
 
 
 def find_suspects(
@@ -123,7 +124,7 @@ def find_suspects(
     critical = stats.norm.isf(_FALSE_ALARM_RATE / 2 / len(labels)) if is_forced else 0.0
     suspects = [_describe(blunder, labels, setups, stations, blunder.statistic >= critical) for blunder in blunders]
     if not something_failed:
-        suspects = [suspect for suspect in suspects if _is_beyond_noise(suspect, len(setups))]
+        suspects = [replace(each, may_be_noise=not _is_beyond_noise(each, len(setups))) for each in suspects]
     return [
         suspect
         for place, suspect in enumerate(suspects)

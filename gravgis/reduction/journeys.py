@@ -8,7 +8,7 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from gravgis.reduction.lines import NIGHT_H
+from gravgis.reduction.lines import NIGHT_H, Line
 from gravgis.reduction.observations import Observed
 
 
@@ -37,6 +37,7 @@ def enclosed_lines(observed: Observed, closing_h: float) -> list[str]:
     """The lines whose every step lies between two visits to one station, in time and with no interruption.
 
     A crew that works in overlapping loops, as A-B-C-B-A-C, leaves such steps between the lines that are cut.
+    A whole day's work is no such step, though it ends where an earlier day has been.
     """
     setups = observed.setups
     is_moved = setups["station"] != setups["station"].shift()
@@ -49,4 +50,13 @@ def enclosed_lines(observed: Observed, closing_h: float) -> list[str]:
     back = visits.shift(-1)
     reach = back["row"].where(back["hours"] - setups["hours"] <= closing_h + 1e-9, -1).cummax().to_numpy()
     is_enclosed = reach > np.arange(len(setups))  # the step out of each row
-    return [line.name for line in observed.stretches if is_enclosed[line.first : line.last].all()]
+    days = ((setups["meter"] != setups["meter"].shift()) | (setups["hours"].diff() >= NIGHT_H)).cumsum().to_numpy()
+    is_step = is_moved.to_numpy() & (days == np.roll(days, 1))  # into each row
+    steps_of_day = np.bincount(days, is_step)
+
+    def is_all_of_its_days(line: Line) -> bool:
+        own = days[line.first + 1 : line.last + 1][is_step[line.first + 1 : line.last + 1]]
+        return bool(len(own) == steps_of_day[np.unique(own)].sum())
+
+    lines = (line for line in observed.stretches if is_enclosed[line.first : line.last].all())
+    return [line.name for line in lines if not is_all_of_its_days(line)]

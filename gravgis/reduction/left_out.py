@@ -6,6 +6,7 @@ import pandas as pd
 
 from gravgis.reduction.profiles import point_name
 
+_ANOTHER_SETUP = pd.Timedelta(hours=1)  # on the same station, as after a rest
 _ROUNDING_H = 1e-3
 _OF_LINES = ["meter", "station", "book_line", "time_utc", "hours", "after_break", "reduced_mgal", "duration_min"]
 
@@ -35,7 +36,8 @@ def with_left_out(setups: pd.DataFrame, left_out: pd.DataFrame) -> pd.DataFrame:
     made = pd.concat([setups[_OF_LINES].assign(is_kept=True), extra[_OF_LINES].assign(is_kept=False)])
     made = made.sort_values(["meter", "time_utc"], kind="stable", ignore_index=True)
     identity = made[["meter", "station", "book_line"]]
-    made = made[made["is_kept"] | (identity != identity.shift()).any(axis="columns")].reset_index(drop=True)
+    is_new = (identity != identity.shift()).any(axis="columns") | (made["time_utc"].diff() >= _ANOTHER_SETUP)
+    made = made[made["is_kept"] | is_new].reset_index(drop=True)
     return made.assign(setup=made.index + 1, hours=(made["time_utc"] - made["time_utc"].min()) / pd.Timedelta(hours=1))
 
 

@@ -68,13 +68,15 @@ def test_a_planted_misreading_is_the_top_suspect(reference_data):
         sorted((reference_data / "north_china_2015").glob("*.09?")), timezone="+08:00"
     ).readings
     assert readings["station"].value_counts().min() > 1
-    random, hits = np.random.default_rng(2015), []
+    random, hits, warned = np.random.default_rng(2015), [], []
     for row in random.choice(len(readings), 100, replace=False):
         planted = readings.copy()
         planted.loc[row, "reading"] += random.choice([-0.1, 0.1])
         suspects = found(north_china(reference_data, planted), "suspect_setup")
         hits.append(suspects[0].subject.split(", ")[0] == readings["station"][row])
-    assert np.mean(hits) >= 0.95
+        warned.append(suspects[0].severity != "pass")
+    print(sum(hits), "named first;", sum(warned), "with a warning")
+    assert np.mean(hits) >= 0.95 and np.mean(warned) >= 0.95
 
 
 @pytest.mark.parametrize(

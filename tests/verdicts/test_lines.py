@@ -53,6 +53,10 @@ def test_the_next_days_line_does_not_close_the_open_one_before():
     assert found(adjust(book("ABC"), book("ADA", start=24)), "line_open")[0].severity == "fail"
 
 
+def test_nor_does_the_day_before_close_one_that_ends_where_it_has_been():
+    assert found(adjust(book("ABA"), book("ACB", start=24)), "line_open")[0].severity == "fail"
+
+
 JOURNEYS = {
     "a long pause": lambda hours: [book("ABCDEA", hours=[0, 1, 2, hours - 2, hours - 1, hours])],
     "to other control": lambda hours: [book("ABCDEP", hours=[0, 1, 2, hours - 2, hours - 1, hours])],

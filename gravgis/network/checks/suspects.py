@@ -7,7 +7,7 @@ from datetime import tzinfo
 
 import pandas as pd
 
-from gravgis.core.findings import Finding, label_of
+from gravgis.core.findings import Finding, Outcome, label_of
 from gravgis.core.text import Text, joined, name_all
 from gravgis.network.solution import Solution
 from gravgis.network.suspects import Fault, Suspect
@@ -42,7 +42,13 @@ def check_suspects(solution: Solution, failing: Collection[str], limits: Limits,
         is_sure = suspect_label(suspect) in failing or least_reach_mgal > limit_mgal
         code, subject = _identity(suspect)
         unit = "" if fault.kind == "scale" else "mGal"
-        yield judged(code, "broken" if is_sure else "unsure", subject, message, abs(fault.size), None, unit)
+        outcome: Outcome = "broken" if is_sure else "met" if suspect.may_be_noise else "unsure"
+        if outcome == "met":
+            message = Text(
+                f"The residuals would fit {what}, but noise can explain that much, and no limit is broken.",
+                f"残差与此情形相符：{what.zh}；但尚可由观测噪声解释，且未超限。",
+            )
+        yield judged(code, outcome, subject, message, abs(fault.size), None, unit)
 
 
 def suspect_label(suspect: Suspect) -> str:

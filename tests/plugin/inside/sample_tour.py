@@ -138,6 +138,9 @@ def pick_loops(panel):
 
     panel.form.tabs.setCurrentIndex(3)
     click_cell(panel.form.tables["findings"], 0)
+    assert "S167" in panel.form.text.toPlainText() and "L43" not in panel.form.text.toPlainText()
+    assert [row["is_effect"] for row in panel.form.tables["findings"].rows[:3]] == [False, True, True]
+    click_cell(panel.form.tables["findings"], 1)
     assert "L43" in panel.form.text.toPlainText() and len(panel.highlight.bands) == 1
     picture("findings")
     panel.form.tabs.setCurrentIndex(1)
