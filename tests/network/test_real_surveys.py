@@ -72,7 +72,7 @@ def test_a_planted_misreading_is_the_top_suspect(reference_data):
     for row in random.choice(len(readings), 100, replace=False):
         planted = readings.copy()
         planted.loc[row, "reading"] += random.choice([-0.1, 0.1])
-        suspects = found(north_china(reference_data, planted), "suspect_setup")
+        suspects = [f for f in north_china(reference_data, planted).findings if f.code == "suspect_setup"]
         hits.append(suspects[0].subject.split(", ")[0] == readings["station"][row])
         warned.append(suspects[0].severity != "pass")
     print(sum(hits), "named first;", sum(warned), "with a warning")
