@@ -27,6 +27,7 @@ class Blunder:
     size_sd: float
     statistic: float
     unknowns: Floats  # with this blunder and all before it taken out
+    others_chi_squared: Floats  # likewise, of the other faults that have its penalty
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,7 @@ def snoop(
         visible = visible - shared**2
         basis, columns = np.array(patterns), faults[:, taken]
         together = np.linalg.solve(basis @ columns, basis @ observed)
-        yield Blunder(
-            ranked, sizes[ranked], size_sd, math.sqrt(chi_squared[best]), system.unknowns(observed - columns @ together)
-        )
+        unknowns = system.unknowns(observed - columns @ together)
+        alike = (visible > LEAST_VISIBLE * np.maximum(squares, 1)) & (penalties == penalties[best])
+        others = (faults.T @ misfit)[alike] ** 2 / visible[alike] / unit_sd**2
+        yield Blunder(ranked, sizes[ranked], size_sd, math.sqrt(chi_squared[best]), unknowns, others)

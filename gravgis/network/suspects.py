@@ -35,6 +35,7 @@ _LEAST_WRONG_STATION_MGAL = 0.2
 _MOST_SUSPECTS = 12
 _FALSE_ALARM_RATE = 0.01  # as in the search
 _UNPROMPTED_RATE, _TAIL_FREEDOM = 0.02, 10
+_PRIOR_SETUPS = 100  # what the worst case counts for beside a network's own set-ups
 _PENALTIES = {"misread": 0.0, "scale": 1.0, "tare": 2.0, "control": 3.0}  # in χ², for what is rarer
 
 
@@ -124,7 +125,10 @@ def find_suspects(
     critical = stats.norm.isf(_FALSE_ALARM_RATE / 2 / len(labels)) if is_forced else 0.0
     suspects = [_describe(blunder, labels, setups, stations, blunder.statistic >= critical) for blunder in blunders]
     if not something_failed:
-        suspects = [replace(each, may_be_noise=not _is_beyond_noise(each, len(setups))) for each in suspects]
+        suspects = [
+            replace(each, may_be_noise=not _is_beyond_noise(blunder, each.fault, len(setups)))
+            for each, blunder in zip(suspects, blunders, strict=True)
+        ]
     return [
         suspect
         for place, suspect in enumerate(suspects)
@@ -137,15 +141,18 @@ def find_suspects(
     ]
 
 
-def _is_beyond_noise(suspect: Suspect, setups: int) -> bool:
+def _is_beyond_noise(blunder: Blunder, fault: Fault, setups: int) -> bool:
     """Where nothing has failed, a sound survey must seldom hear of a suspect, whatever the form of its noise.
 
     Field errors have longer tails than the search assumes. And where they arise at the set-up, not on the way,
-    neighbouring differences share them, which gives the test of a misreading 6/4 of its variance.
+    neighbouring differences share them, which gives the test of a misreading up to 6/4 of its variance. The other
+    set-ups of a large network show how much.
     """
     tail = stats.t(_TAIL_FREEDOM)
     critical = tail.isf(_UNPROMPTED_RATE / 2 / setups) / tail.std()
-    return bool(suspect.statistic >= critical * np.sqrt(6 / 4 if suspect.fault.setup else 1))
+    others, most = blunder.others_chi_squared, 6 / 4 if fault.setup else 1
+    variance = np.clip((others.sum() + _PRIOR_SETUPS * most) / (len(others) + _PRIOR_SETUPS), 1, most)
+    return bool(blunder.statistic >= critical * np.sqrt(variance))
 
 
 def _faults(
