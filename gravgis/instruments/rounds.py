@@ -66,11 +66,7 @@ def by_meter(results: pd.DataFrame) -> pd.DataFrame:
     grouped = results.groupby(["meter", "from_station", "to_station"], sort=False)["difference_mgal"]
     table = grouped.agg(differences="size", difference_mgal="mean").assign(error_mgal=connection_error_mgal(grouped))
     table = table.assign(spread_mgal=(grouped.max() - grouped.min()).where(table["differences"] > 1)).reset_index()
-    return table.set_axis(leg_names(table))
-
-
-def leg_names(table: pd.DataFrame) -> pd.Series:
-    return table["meter"] + " " + segment_names(table, DASH)
+    return table.set_axis(table["meter"] + " " + segment_names(table, DASH))
 
 
 def with_residuals(results: pd.DataFrame) -> pd.DataFrame:

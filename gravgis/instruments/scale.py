@@ -10,8 +10,8 @@ import pandas as pd
 
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
-from gravgis.instruments.rounds import Rounds, by_meter, closed_rounds, leg_names, one_way_lines
-from gravgis.reduction.left_out import rejected_counts, with_left_out
+from gravgis.instruments.rounds import Rounds, by_meter, closed_rounds, one_way_lines
+from gravgis.reduction.left_out import with_left_out
 from gravgis.reduction.meters import Meter
 from gravgis.reduction.observations import Observed
 
@@ -48,21 +48,13 @@ class Scale:
 
 def measure_course(setups: pd.DataFrame, left_out: pd.DataFrame, rounds: Rounds, control: pd.DataFrame) -> Course:
     """`rounds` are those of `setups`, after any rejections. `left_out` are the readings that the files switch off."""
-    known, kept = _at_known(rounds, control), _timed_differences(rounds, control)
-    everything = kept
+    known = _at_known(rounds, control)
+    differences = _line_differences(known).join(rounds.lines.set_index("line")["duration_h"], on="line")
+    everything = differences
     if rounds.matches or len(left_out):
         made = with_left_out(setups, left_out).assign(reading=0.0) if len(left_out) else setups
-        everything = _timed_differences(closed_rounds(made), control)
-    differences = kept.drop(columns="start_utc").reset_index(drop=True)
-    legs = _legs_of(differences, control).assign(rejected=rejected_counts(everything, kept))
-    return Course(known, differences, legs, one_way_lines(rounds.sheets))
-
-
-def _timed_differences(rounds: Rounds, control: pd.DataFrame) -> pd.DataFrame:
-    """Under the names of their legs."""
-    times = rounds.lines.set_index("line")[["start_utc", "duration_h"]]
-    differences = _line_differences(_at_known(rounds, control)).join(times, on="line")
-    return differences.set_axis(leg_names(differences))
+        everything = _line_differences(_at_known(closed_rounds(made), control))
+    return Course(known, differences, _legs_of(differences, everything, control), one_way_lines(rounds.sheets))
 
 
 def find_scales(
@@ -112,7 +104,8 @@ def _line_differences(known: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(ends | {"difference_mgal": high["corrected_mgal"] - low["corrected_mgal"]}).reset_index()
 
 
-def _legs_of(differences: pd.DataFrame, control: pd.DataFrame) -> pd.DataFrame:
+def _legs_of(differences: pd.DataFrame, everything: pd.DataFrame, control: pd.DataFrame) -> pd.DataFrame:
+    """`everything` includes the rejected differences."""
     legs, gravity_mgal = by_meter(differences), control["gravity_mgal"]
     legs["known_mgal"] = legs["to_station"].map(gravity_mgal) - legs["from_station"].map(gravity_mgal)
     if (legs["difference_mgal"] <= 0).any():
@@ -122,7 +115,8 @@ def _legs_of(differences: pd.DataFrame, control: pd.DataFrame) -> pd.DataFrame:
             f"{name}：读数的增减与已知重力值相反，请核对点号。",
         )
         raise InputError(cause, file="`control`")
-    return legs
+    rejected = by_meter(everything)["differences"].reindex(legs.index).fillna(0) - legs["differences"]
+    return legs.assign(rejected=rejected.clip(lower=0).astype(int))
 
 
 def _scale_of(

@@ -80,7 +80,10 @@ def _check_legs(course: Course, figures: Calibration, limits: Limits, is_recheck
 def _check_rejections(legs: pd.DataFrame, most: int | None, limits: Limits) -> Iterator[Finding]:
     if not legs["rejected"].any():
         return
-    again = Text("Observe the leg again from the start.", "该测段应重新观测。")
+    again = Text(
+        "Observe the leg again from the start, and give only those observations.",
+        "该测段应重新观测，并只提交重测的数据。",
+    )
     if most is None:
         demand = Text("At most a third of the differences are rejected.", "舍去的段差数不应超过总数的 1/3。")
         check = Check("scale_rejections", demand, again, GREATEST_REJECTED_SHARE, under=limits)

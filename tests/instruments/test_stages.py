@@ -24,7 +24,7 @@ def test_a_meter_that_reads_short_gets_the_factor_that_makes_up_for_it(rejected)
     table = setups("APAPAPA", drift=0.02, gravity={name: mgal / 1.0005 for name, mgal in GRAVITY.items()})
     rejections = [Exclusion("line", "M1", "", START + pd.Timedelta(hours=1), "knocked", 1)][:rejected]
     known = control("AP").set_index("station")
-    course = measure_course(table, closed_rounds(table, rejections), known)
+    course = measure_course(table, table[:0], closed_rounds(table, rejections), known)
     (scale,) = find_scales(table, course, known, {}, is_recheck=False)
     assert scale.found == pytest.approx(1.0005, abs=1e-9)
     assert course.legs[["differences", "rejected"]].to_numpy().tolist() == [[3 - rejected, rejected]]

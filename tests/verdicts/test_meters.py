@@ -45,7 +45,7 @@ def scale(scope, route="AB", rounds=4, span_mgal=2100, error_mgal=0, step_h=0.5,
     gravity, true_scale = {"A": 0, "B": span_mgal, "C": 5}, more.pop("true_scale", 1)
     start = more.pop("start", "2026-04-10")
     observed = book(route * rounds + "A", gravity, "M1", true_scale, errors_mgal, step_h, start)
-    times = observed["time_utc"][1 :: len(route)][::-1][:rejected]
+    times = observed["time_utc"][1 :: len(route)][:rejected]
     return gravgis.calibrate_scale(
         observed,
         stations=PLACES,

@@ -79,8 +79,8 @@ def test_meters_that_travel_together_do_not_begin_afresh(left_out):
     assert [finding.measured for finding in found(network, "rejected_share", "fail")] == [pytest.approx(2 / 3)]
 
 
-@pytest.mark.parametrize(("days", "rejected"), [([1, 2, 3], 3), ([4], 1), ([0, 1, 2], 0)])
-def test_a_calibration_counts_inactive_lines_too_unless_it_began_afresh(days, rejected):
+@pytest.mark.parametrize(("days", "rejected"), [([1, 2, 3], 3), ([4], 1), ([0, 1, 2], 3)])
+def test_a_calibration_counts_inactive_lines_too(days, rejected):
     scales = gravgis.calibrate_scale(pd.concat(inactive(days)), control=control("AB"), stations=sites(), timezone="UTC")
     assert scales.legs["rejected"].tolist() == [rejected]
     assert bool(found(scales, "scale_rejections", "fail")) == (rejected == 3)
