@@ -133,12 +133,12 @@ BREACHES = {
     "scale_error": lambda scope: scale(scope, error_mgal=0.1),
     "scale_error.spread": lambda scope: scale(scope, error_mgal=0.05),
     "scale_error.relative": lambda scope: scale(scope, span_mgal=50, error_mgal=0.03),
-    "scale_error.closing": lambda scope: scale(scope, step_h=13),
+    "scale_error.closing": lambda scope: scale(scope, route="ACBC", step_h=6.5),
     "scale_rejections": lambda scope: scale(scope, rejected=2),
     "scale_differences.recheck": lambda scope: recheck(scope, rounds=3),
     "scale_symmetry.recheck": lambda scope: recheck(scope, route="ABC"),
     "scale_error.recheck": lambda scope: recheck(scope, error_mgal=0.03),
-    "scale_error.closing_recheck": lambda scope: recheck(scope, step_h=13),
+    "scale_error.closing_recheck": lambda scope: recheck(scope, route="ACBC", step_h=6.5),
     "scale_recheck": lambda scope: recheck(scope, true_scale=1.0003),
 }
 # A baseline is judged alike in every order.
@@ -223,7 +223,7 @@ def test_a_reading_that_drift_carries_just_beyond_the_calibrated_range_only_warn
         ("basic", {"true_scale": 1.00007}, ["broken"]),
         ("dense", {"true_scale": 1.005, "start": "2026-05-03"}, ["unsure"]),  # after the work
         ("dense", {"true_scale": 1.005, "known": "dense"}, []),  # not valid
-        ("dense", {"true_scale": 1.005, "recheck": True}, []),
+        ("dense", {"true_scale": 1.005, "recheck": True}, ["broken"]),  # it has ended the factor
     ],
 )
 def test_another_factor_than_the_surveys_own_fails_where_it_matters(order, options, expected):
