@@ -15,6 +15,8 @@ from gravgis.core.text import Language, joined, names_in, say
 
 Frame = TypeVar("Frame", bound=pd.DataFrame)
 
+MATERIAL_SHARE = 1 / 3  # of a permitted error: in quadrature, it adds a twentieth
+
 _MOST_REASONS = 3
 _MOST_ATTACHED = 5  # pandas copies attrs at every step
 
@@ -33,6 +35,11 @@ def with_doubt(table: Frame, doubts: Iterable[tuple[str, Flags]]) -> Frame:
         counts[rows] += 1
     marked: Frame = table.assign(is_doubtful=reasons != "", doubt=pd.Series(reasons, table.index, object))
     return marked
+
+
+def with_inherited_doubt(table: Frame, lead: str, reasons: pd.Series) -> Frame:
+    """`reasons` are another table's, row for row. The `lead` says whose."""
+    return with_doubt(table, ((joined(lead, why, en=""), reasons == why) for why in dict.fromkeys(reasons) if why))
 
 
 def with_named_doubt(stations: Frame, findings: Iterable[Finding], reasons: Mapping[str, str]) -> Frame:

@@ -14,7 +14,8 @@ from gravgis.core.findings import Finding
 from gravgis.core.text import Text, joined
 from gravgis.instruments.figures import in_words, with_exponent
 from gravgis.instruments.known_stations import check_orders, orders_unknown
-from gravgis.instruments.rounds import Rounds, check_symmetry, one_way_lines
+from gravgis.instruments.rounds import Rounds, check_symmetry
+from gravgis.reduction.segments import one_way_lines
 from gravgis.standards import meters as standard
 from gravgis.standards.orders import Limits
 from gravgis.standards.verdicts import Check, judged

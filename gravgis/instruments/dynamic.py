@@ -11,8 +11,9 @@ from scipy.special import chdtri
 from gravgis.adjustment.names import DASH, segment_names
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text
-from gravgis.instruments.rounds import check_symmetry, one_way_lines
+from gravgis.instruments.rounds import check_symmetry
 from gravgis.reduction.observations import Observed
+from gravgis.reduction.segments import one_way_lines
 from gravgis.standards import meters as standard
 from gravgis.standards.derived import consistency_limit_mgal
 from gravgis.standards.orders import METER_PRECISION_MGAL, Limits

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
-from itertools import groupby
 
 import pandas as pd
 
@@ -48,12 +47,6 @@ def check_rounds(rounds: Rounds, zone: tzinfo) -> Iterator[Finding]:
         names = name_some(rounds.open_lines)
         message = Text(f"These lines do not close, and were left out: {names}.", f"以下测线未闭合，未予采用：{names}。")
         yield judged("round_open", "noted", names, message)
-
-
-def one_way_lines(sheets: pd.DataFrame) -> pd.Series:
-    """By line: whether it fails to come back by the stations of its way out (GB/T 17944-2018 3.8)."""
-    paths = {line: [name for name, _ in groupby(own)] for line, own in sheets.groupby("line", sort=False)["station"]}
-    return pd.Series({line: path != path[::-1] for line, path in paths.items()}, dtype=bool)
 
 
 def check_symmetry(key: str, is_one_way: pd.Series, under: Scope = None) -> Iterator[Finding]:

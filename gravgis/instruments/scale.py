@@ -10,10 +10,11 @@ import pandas as pd
 
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
-from gravgis.instruments.rounds import Rounds, by_meter, closed_rounds, one_way_lines
+from gravgis.instruments.rounds import Rounds, by_meter, closed_rounds
 from gravgis.reduction.left_out import with_left_out
 from gravgis.reduction.meters import Meter
 from gravgis.reduction.observations import Observed
+from gravgis.reduction.segments import one_way_lines
 
 _LEAST_LEG_MGAL = 1.0
 

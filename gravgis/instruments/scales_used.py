@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gravgis.core.doubt import MATERIAL_SHARE
 from gravgis.core.findings import Finding, Outcome
 from gravgis.core.text import Text, joined
 from gravgis.standards.meters import RECHECK_AGREEMENT
 from gravgis.standards.orders import READING_SPREAD, Limits
 from gravgis.standards.verdicts import judged
 
-_NEGLIGIBLE_SHARE = 1 / 3  # of an error: in quadrature, it adds 5 %
 _ESTIMATE_AGREES_SD = 3
 
 
@@ -22,7 +22,7 @@ def matters(used: float, right: float, span_mgal: float, limits: Limits) -> bool
     """Whether it shows in the order's precision, or in the readings while the two are no longer one factor."""
     change = abs(used / right - 1)
     is_another_factor = change > RECHECK_AGREEMENT and change * span_mgal > READING_SPREAD
-    return is_another_factor or change * span_mgal > _NEGLIGIBLE_SHARE * limits.connection_error_mgal
+    return is_another_factor or change * span_mgal > MATERIAL_SHARE * limits.connection_error_mgal
 
 
 def check_scales_used(

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gravgis.core.arrays import Flags, Floats
+from gravgis.core.doubt import MATERIAL_SHARE
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_some, names_in
 from gravgis.levelling.blunders import Effect, moved_m
 from gravgis.levelling.net import Solution
 from gravgis.levelling.suspects import Suspect
 
-_MATERIAL_SHARE = 1 / 3  # of a height's permitted error; in quadrature it adds a twentieth
 _LEAST_WEIGHT = 0.05
 
 _OF_KNOWN = Text("rests on a doubtful known height", "起算高程存疑")
@@ -32,7 +32,7 @@ _OPEN = Text("a levelling loop does not close", "水准闭合差超限")
 def doubts_of(solution: Solution, findings: Sequence[Finding], is_faulty: Flags) -> Iterator[tuple[str, Flags]]:
     """Each reason, with a flag for each mark. `is_faulty` are the sections that use a run which breaks a limit."""
     failed = [finding for finding in findings if finding.severity == "fail"]
-    least_m = _MATERIAL_SHARE * solution.heights.permitted_height_sd_m
+    least_m = MATERIAL_SHARE * solution.heights.permitted_height_sd_m
     for reason, size_m in _moves_m(solution, failed):
         yield reason, size_m > least_m
     yield _OF_KNOWN, _resting_on(solution, _named(failed, "control_doubtful"))

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gravgis.core.doubt import with_doubt
+from gravgis.core.doubt import with_inherited_doubt
 from gravgis.core.errors import InputError
-from gravgis.core.text import Text, joined
+from gravgis.core.text import Text
 
 SIGNIFICANT = 1.96  # standard errors
 
@@ -54,8 +54,6 @@ def gravity_changes(earlier: pd.DataFrame, later: pd.DataFrame) -> Changes:
         )
     )
     for lead, side in ((Text("earlier: ", "前期："), before), (Text("later: ", "后期："), after)):
-        reasons = side.get("doubt", [])
-        doubts = ((joined(lead, why, en=""), reasons == why) for why in dict.fromkeys(reasons) if why)
-        changes = with_doubt(changes, doubts)
+        changes = with_inherited_doubt(changes, lead, side.get("doubt", pd.Series()))
     not_compared = earlier.index.union(later.index).difference(common)
     return Changes(changes.rename_axis("station"), before, after, not_compared)

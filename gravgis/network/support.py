@@ -12,14 +12,12 @@ from scipy.sparse import csgraph
 from scipy.sparse.linalg import spsolve
 
 from gravgis.core.arrays import Flags, Floats
+from gravgis.core.doubt import MATERIAL_SHARE
 from gravgis.network.equations import steps
 from gravgis.network.layers import NetworkLayers
 from gravgis.network.solution import Solution
 from gravgis.reduction.segments import observed_differences
 from gravgis.standards.orders import Limits
-
-# An error of a third of another adds a twentieth to it.
-MATERIAL_SHARE = 1 / 3
 
 
 class Support:

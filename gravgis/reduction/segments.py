@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import groupby
+
 import numpy as np
 import pandas as pd
 from pandas.api.typing import SeriesGroupBy
@@ -78,3 +80,9 @@ def mean_segments(results: pd.DataFrame) -> pd.DataFrame:
             meters=grouped["meter"].nunique(),
         )
     )
+
+
+def one_way_lines(sheets: pd.DataFrame) -> pd.Series:
+    """By line: whether it fails to come back by the stations of its way out (GB/T 17944-2018 3.8)."""
+    paths = {line: [name for name, _ in groupby(own)] for line, own in sheets.groupby("line", sort=False)["station"]}
+    return pd.Series({line: path != path[::-1] for line, path in paths.items()}, dtype=bool)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gravgis.core.arrays import Flags, Floats, Integers
-from gravgis.geodesy.ellipsoid import distance_km
+from gravgis.geodesy.points import km_from_first_entry
 
 SAME_PLACE_KM = 0.3  # twice the error of a difference between two positions that are each good to 100 m
 
@@ -20,8 +20,7 @@ def once_for_each_place(stations: pd.DataFrame) -> pd.DataFrame:
     places = stations.drop_duplicates(["lon", "lat"])
     if places["station"].is_unique:
         return places
-    first = places.groupby("station")[["lon", "lat"]].transform("first")
-    apart_km = distance_km(*(frame[axis].to_numpy(float) for frame in (places, first) for axis in ("lon", "lat")))
+    apart_km = km_from_first_entry(places)
     return places[~places["station"].duplicated() | (apart_km > SAME_PLACE_KM)]
 
 

@@ -13,8 +13,8 @@ from gravgis.core.arrays import Floats
 from gravgis.core.doubt import with_named_doubt
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_all, name_some
-from gravgis.geodesy.ellipsoid import distance_km
 from gravgis.geodesy.normal_gravity import normal_gravity_mgal
+from gravgis.geodesy.points import km_from_first_entry
 from gravgis.reduction.station_accuracy import ACCURACY_DOUBTS, check_station_accuracy
 from gravgis.standards.editions import Edition
 from gravgis.standards.orders import Limits
@@ -50,9 +50,7 @@ def _check_ids(stations: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
     if not source_of("station_id_shared", limits) or stations["station"].is_unique:
         return
     repeats = stations.loc[stations["station"].duplicated(keep=False), ["station", "lon", "lat"]]
-    first = repeats.groupby("station").transform("first")
-    apart_km = distance_km(*(frame[axis].to_numpy() for frame in (repeats, first) for axis in ("lon", "lat")))
-    if len(shared := repeats["station"][apart_km > SAME_PLACE_KM]):
+    if len(shared := repeats["station"][km_from_first_entry(repeats) > SAME_PLACE_KM]):
         message = Text(
             f"These ids name more than one place: {name_some(shared)}. Give each station its own.",
             f"以下点号对应多个点位：{name_some(shared)}。请为每个测点编唯一的点号。",

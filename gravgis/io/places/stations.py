@@ -9,12 +9,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from gravgis.core.doubt import with_doubt
+from gravgis.core.doubt import with_inherited_doubt
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, joined, name_some
-from gravgis.geodesy.ellipsoid import distance_km
 from gravgis.geodesy.normal_gravity import ABSOLUTE_MGAL
-from gravgis.geodesy.points import with_points
+from gravgis.geodesy.points import km_from_first_entry, with_points
 from gravgis.io.places.doubts import DOUBT_COLUMNS, check_source, with_stated_doubt
 from gravgis.io.places.dzj import is_dzj, load_dzj
 from gravgis.io.places.heights import check_kind_of_height, normal_heights_m
@@ -125,9 +124,7 @@ def _with_heights(stations: gpd.GeoDataFrame, marks: pd.DataFrame, findings: lis
     )
     sd_m = given["height_sd_m"].where(is_given, stations.get("height_sd_m", float("nan")))
     levelled = stations.assign(height_m=given["height_m"].fillna(stations["height_m"]), height_sd_m=sd_m)
-    reasons = given["doubt"].where(is_given, "")
-    lead = Text("height: ", "高程：")
-    return with_doubt(levelled, ((joined(lead, why, en=""), reasons == why) for why in dict.fromkeys(reasons) if why))
+    return with_inherited_doubt(levelled, Text("height: ", "高程："), given["doubt"].where(is_given, ""))
 
 
 def _doubt_by_station(stations: pd.DataFrame) -> pd.Series:
@@ -146,8 +143,7 @@ def read_station_list(source: Source, in_use: Collection[str], intake: Intake) -
         check_kind_of_height(table, np.zeros(len(table)), required=False)
     stations = stations[stations["station"].isin(in_use)]
     placed = stations[stations["lon"].notna()]
-    first = placed.groupby("station")[["lon", "lat", "height_m"]].transform("first")
-    apart_km = distance_km(*(frame[axis].to_numpy() for frame in (placed, first) for axis in ("lon", "lat")))
+    apart_km, first_m = km_from_first_entry(placed), placed.groupby("station")["height_m"].transform("first")
     if (apart_km > _SAME_STATION_KM).any():
         record = int(placed.index[apart_km.argmax()])
         name, far = placed["station"][record], f"{apart_km.max():.1f} km"
@@ -156,9 +152,7 @@ def read_station_list(source: Source, in_use: Collection[str], intake: Intake) -
             f"测点 {name} 在前文的位置与此处相距 {far}，请改正其中之一。",
         )
         raise table.error(cause, record)
-    unequal = (apart_km > _POSITION_TOLERANCE_KM) | (
-        (placed["height_m"] - first["height_m"]).abs() > _HEIGHT_TOLERANCE_M
-    )
+    unequal = (apart_km > _POSITION_TOLERANCE_KM) | ((placed["height_m"] - first_m).abs() > _HEIGHT_TOLERANCE_M)
     if unequal.any():
         names = name_some(placed["station"][unequal])
         message = Text(

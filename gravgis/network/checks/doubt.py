@@ -9,11 +9,12 @@ import pandas as pd
 
 from gravgis.adjustment.names import segment_names
 from gravgis.core.arrays import Flags
+from gravgis.core.doubt import MATERIAL_SHARE
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, name_some, names_in
 from gravgis.network.checks.suspects import suspect_label, suspect_reason
 from gravgis.network.solution import Campaign, Solution
-from gravgis.network.support import MATERIAL_SHARE, Support
+from gravgis.network.support import Support
 from gravgis.standards.orders import Limits
 
 _OF_LINES = {

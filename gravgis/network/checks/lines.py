@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from gravgis.geodesy.ellipsoid import distance_km
 from gravgis.network.equations import NOMINAL_DIFFERENCE_SD_MGAL
 from gravgis.reduction.drift import has_comparable_drift
 from gravgis.reduction.lines import NIGHT_H
+from gravgis.reduction.segments import one_way_lines
 from gravgis.standards.derived import misclosure_limit_mgal
 from gravgis.standards.orders import Limits, station_order
 from gravgis.standards.verdicts import Check, judged, source_of
@@ -92,13 +92,9 @@ def check_drifts(odd: pd.DataFrame) -> Iterator[Finding]:
 
 
 def _check_symmetry(sheets: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
-    paths = {
-        name: [station for station, _ in groupby(on)] for name, on in sheets.groupby("line", sort=False)["station"]
-    }
     demand = Text("A line goes out and back the same way.", "联测应采用往返对称观测。")
     remedy = Text("Re-observe them as A-B-C-B-A.", "请按 A—B—C—B—A 重测。")
-    one_way = pd.Series({name: path != path[::-1] for name, path in paths.items()}, dtype=bool)
-    return Check("line_symmetry", demand, remedy, under=limits).never(one_way)
+    return Check("line_symmetry", demand, remedy, under=limits).never(one_way_lines(sheets))
 
 
 def new_second_order(stations: pd.DataFrame, limits: Limits) -> pd.Series:
