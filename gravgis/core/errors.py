@@ -27,6 +27,10 @@ class InputError(GravgisError, ValueError):
         super().__init__(joined(place, cause, en=": ", zh="："))
 
 
+class TooFewStations(InputError):
+    """More fieldwork would mend it."""
+
+
 class Cancelled(GravgisError):
     """Raised by a progress callback to stop a job. Earlier results stay as they were."""
 

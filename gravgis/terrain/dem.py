@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
+from pyproj import CRS
 from scipy import ndimage
 
 from gravgis.core.arrays import Flags, Floats, Integers
@@ -27,7 +28,7 @@ from gravgis.standards.verdicts import judged
 from gravgis.terrain.rasters import Raster
 from gravgis.terrain.windows import held_open
 
-_TILE_SUFFIXES = tuple(f".{kind}" for kind in "tif tiff hgt hgt.zip img asc bil dem dt1 dt2 flt nc grd".split())  # noqa: SIM905
+TILE_SUFFIXES = tuple(f".{kind}" for kind in "tif tiff hgt hgt.zip img asc bil dem dt1 dt2 flt nc grd".split())  # noqa: SIM905
 _FINEST_STEP_DEG = 0.5 / 3600  # finer DEMs are sampled at this step, which bounds the memory for a cell
 _OVERSAMPLING = 1.5  # more than √2, so that the lattice meets every pixel of a projected DEM
 _TILE_PIXELS = 1_000_000
@@ -104,10 +105,18 @@ class Patch:
 class Dem:
     """Where files overlap the finest wins, and the others fill its voids."""
 
-    def __init__(self, paths: Sequence[Path], crs: str | None = None, unit: str | None = None) -> None:
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        crs: str | None = None,
+        unit: str | None = None,
+        crs_of: Callable[[Path], str | None] = lambda file: None,
+    ) -> None:
+        """`crs_of` gives that of single files, in place of `crs`."""
         self.stated_crs = crs
-        rasters = [Raster.open(file, crs, unit) for path in paths for file in _files(path)]
+        rasters = [Raster.open(file, crs_of(file) or crs, unit) for path in paths for file in _files(path)]
         self._rasters = sorted(rasters, key=lambda raster: round(raster.step_deg[1], 9))
+        self.given_systems = [crs_of(file) for file in self.files]
         self._boxes = np.array([raster.bounds for raster in self._rasters]).T
 
     def __getstate__(self) -> dict[str, object]:
@@ -117,6 +126,10 @@ class Dem:
     @property
     def files(self) -> list[Path]:
         return [raster.path for raster in self._rasters]
+
+    @property
+    def systems(self) -> dict[Path, CRS]:
+        return {raster.path: raster.crs for raster in self._rasters}
 
     @property
     def bounds(self) -> Bounds:
@@ -257,16 +270,16 @@ class Dem:
 def _files(path: Path) -> list[Path]:
     if not admit(path).is_dir() or (path / "hdr.adf").exists():  # an ArcInfo grid is a folder
         return [path]
-    tiles = sorted(file for file in path.rglob("[!.]*") if _is_tile(file))
+    tiles = sorted(file for file in path.rglob("[!.]*") if is_tile(file))
     if not tiles:
         raise InputError(Text("the folder holds no DEM tiles.", "文件夹中没有 DEM 文件。"), file=path)
     return tiles
 
 
-def _is_tile(file: Path) -> bool:
+def is_tile(file: Path) -> bool:
     """ASTER and ALOS tiles come with rasters of counts and masks, which are no heights."""
     is_companion = file.stem.lower().endswith(("_num", "_msk", "_stk", "_err", "_wbm", "_hem", "_flm", "_edm"))
-    return (file / "hdr.adf").exists() or (file.name.lower().endswith(_TILE_SUFFIXES) and not is_companion)
+    return (file / "hdr.adf").exists() or (file.name.lower().endswith(TILE_SUFFIXES) and not is_companion)
 
 
 def _moved_near(bounds: Bounds, other: Bounds) -> Bounds:

@@ -50,9 +50,9 @@ def test_options_and_input_hashes_are_recorded(sample_results):
     metadata = pyogrio.read_info(sample_results / "network.gpkg", layer="stations")["dataset_metadata"]
     assert json.loads(metadata["gravgis_options"])["timezone"] == "+08:00"
     control = SAMPLE / "control.csv"
-    assert (
-        json.loads(metadata["gravgis_input_sha256"])[str(control)] == hashlib.sha256(control.read_bytes()).hexdigest()
-    )
+    digests = json.loads(metadata["gravgis_input_sha256"])
+    by_file = {(sample_results / name).resolve(): digest for name, digest in digests.items()}
+    assert by_file[control] == hashlib.sha256(control.read_bytes()).hexdigest()
 
 
 @pytest.mark.parametrize("name", ["free_air", "bouguer", "error"])

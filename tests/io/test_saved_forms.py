@@ -17,8 +17,8 @@ NAMES = ("book_A101", "book_B202", "stations", "control", "meters")
 TABLES = {name: pd.read_csv(SAMPLE / f"{name}.csv", dtype=str) for name in NAMES}
 CHINESE = {"meter": "仪器号", "station": "点号", "time": "观测时间", "reading": "读数", "lon": "经度", "lat": "纬度"}
 CHINESE |= {"height_m": "高程（m）", "gravity_mgal": "重力值(mGal)", "scale": "比例因子"}
-CHINESE |= {"instrument_height_m": "仪器高（m）", "pressure_hpa": "气压/hPa"}
-TEXTS = ("meter", "station", "time")
+CHINESE |= {"instrument_height_m": "仪器高（m）", "pressure_hpa": "气压/hPa", "order": "等级"}
+TEXTS = ("meter", "station", "time", "order")
 FULL_WIDTH = {code: code + 0xFEE0 for code in range(0x21, 0x7F)}
 
 

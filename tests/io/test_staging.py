@@ -198,7 +198,7 @@ def test_limits_refuse_within_a_memory_cap(sample_results, tmp_path, make, optio
 
 def test_users_text_stays_text(tmp_path):
     names = ["=1+1", "<b>&", "@x\x07"]
-    control = pd.read_csv(SAMPLE / "control.csv").assign(station=names)
+    control = pd.read_csv(SAMPLE / "control.csv").tail(len(names)).assign(station=names)
     gravgis.plan_stations(SAMPLE / "dem.tif", cell=30, control=control).write(tmp_path)
     with (tmp_path / "plan_field_sheet.csv").open(encoding="utf-8-sig") as stream:
         cells = {cell for row in csv.reader(stream) for cell in row}

@@ -19,13 +19,14 @@ from gravgis.standards.verdicts import judged
 
 _SET = c.Column("set", "set_no group 组 组号")
 _GRAVITY = c.Column("gravity_mgal", "gravity observed_gravity 重力值 观测重力值", "g", c.GRAVITY.units, *ABSOLUTE_MGAL)
+COLUMNS = (_SET, _GRAVITY, c.PRESSURE, c.ACTIVE, *TIME_COLUMNS)
 _ALIKE_IN_A_MINUTE = 0.35  # the share of rounded drops that may agree by chance
 _EARLY_START = pd.Timedelta(minutes=2)
 
 
 def read_drops(source: Source, zone: tzinfo | None, intake: Intake) -> pd.DataFrame:
     """In order of time. Without a column for it, a set is what falls in one half hour."""
-    table = Table.open(source, (_SET, _GRAVITY, c.PRESSURE, c.ACTIVE, *TIME_COLUMNS), intake, ("drops",))
+    table = Table.open(source, COLUMNS, intake, ("drops",))
     table.require_rows()
     observed_ugal, times = 1000 * table.numbers(_GRAVITY, required=True), read_times_utc(table, zone)
     slots = pd.factorize((times + _EARLY_START).floor(f"{SET_INTERVAL_MIN}min"), sort=True)[0]

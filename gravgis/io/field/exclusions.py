@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 
 from gravgis.core.text import Text
 from gravgis.io.tables import columns as c
@@ -10,13 +14,14 @@ from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.table import Table
 from gravgis.io.tables.times import read_times_utc
-from gravgis.reduction.exclusions import Exclusion, ExclusionKind
+from gravgis.reduction.exclusions import ROWS_A_LIST, Exclusion, ExclusionKind
 
 FORMAT_VERSION = 1
 
 _KIND = c.Column("kind", "类型")
 _REASON = c.Column("reason", "原因")
 _VERSION = c.Column("format_version")
+COLUMNS = (_KIND, c.METER, c.STATION, c.TIME_UTC, _REASON, _VERSION)
 _KINDS: dict[str, ExclusionKind] = {
     "setup": "setup",
     "set-up": "setup",
@@ -28,10 +33,21 @@ _KINDS: dict[str, ExclusionKind] = {
 }
 
 
-def read_exclusions(source: Source | None, intake: Intake) -> list[Exclusion]:
-    if source is None:
-        return []
-    table = Table.open(source, (_KIND, c.METER, c.STATION, c.TIME_UTC, _REASON, _VERSION), intake, ("exclusions",))
+def read_exclusions(source: Source | None, intake: Intake, more: Sequence[Source] = ()) -> list[Exclusion]:
+    """One that stands in several lists counts in the first."""
+    exclusions = [] if source is None else _read(source, intake)
+    for number, other in enumerate(more, 1):
+        known = {(old.kind, old.meter, old.station, old.time_utc) for old in exclusions}
+        exclusions += [
+            replace(new, row=new.row + number * ROWS_A_LIST, file="" if isinstance(other, pd.DataFrame) else str(other))
+            for new in _read(other, intake)
+            if (new.kind, new.meter, new.station, new.time_utc) not in known
+        ]
+    return exclusions
+
+
+def _read(source: Source, intake: Intake) -> list[Exclusion]:
+    table = Table.open(source, COLUMNS, intake, ("exclusions",))
     if (later := table.numbers(_VERSION) > FORMAT_VERSION).any():
         cause = Text("it was written by a later gravgis. Upgrade gravgis.", "该文件由更新版本的 gravgis 写出，请升级。")
         raise table.error(cause, int(later.argmax()), _VERSION)

@@ -19,11 +19,12 @@ _READINGS = (
     c.Column("eyepiece", "目镜读数 亮线读数", least=0, most=10),
     c.Column("voltage_mv", "voltage 电压 电子读数", "", {"mv": 1.0, "v": 1000.0}),
 )
+COLUMNS = (c.METER, c.DATE, _CHECK, *_READINGS)
 
 
 def read_lcr_checks(source: Source, intake: Intake) -> pd.DataFrame:
     """The outcome of each check in it. Of one that is repeated on a day, the last counts."""
-    table = Table.open(source, (c.METER, c.DATE, _CHECK, *_READINGS), intake, ("checks",))
+    table = Table.open(source, COLUMNS, intake, ("checks",))
     table.require_rows()
     names = table.choices(_CHECK, {name: check.title.zh for name, check in CHECKS.items()})
     book = pd.DataFrame({"meter": table.ids(c.METER, True), "date": pd.to_datetime(read_dates(table)), "check": names})

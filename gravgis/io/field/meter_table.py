@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
-from datetime import date
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,11 +21,12 @@ from gravgis.io.tables.table import Table
 from gravgis.io.tables.text_files import read_text
 from gravgis.io.tables.times import read_dates
 from gravgis.io.tables.values import parse_number, tidy
-from gravgis.reduction.meters import EVENTS, CounterTable, Event, Meter, unrounded_values_mgal
+from gravgis.reduction.meters import EVENTS, CounterTable, Event, Meter, in_order, unrounded_values_mgal
 
 _DATE = c.Column("date", "calibrated_on calibration_date 日期 标定日期")
 _EVENT = c.Column("event", "事项")
 _PASSES = c.Column("passes", "passed 合格")
+_AFTER_TABLE = c.Column("after_table")
 _NUMBERS = (
     c.SCALE,
     c.CLOCK_OFFSET,
@@ -35,13 +36,14 @@ _NUMBERS = (
     c.Column("least_reading", "最小读数", least=-1e6),
     c.Column("greatest_reading", "最大读数", least=-1e6),
 )
-_METER_COLUMNS = (
+COLUMNS = (
     c.METER,
     c.COUNTER_TABLE,
     c.METER_TYPE,
     _DATE,
     _EVENT,
     _PASSES,
+    _AFTER_TABLE,
     c.Column("scale_sd", "比例因子中误差"),
     UNTIL,
     FILE,
@@ -50,6 +52,7 @@ _METER_COLUMNS = (
 _COUNTER = c.Column("counter_reading", "counter reading 计数器读数 读数", least=0)
 _VALUE = c.Column("value_mgal", "value mgal 毫伽值 转换值", least=0)
 _FACTOR = c.Column("interval_factor", "factor 间隔因子", least=0)
+COUNTER_COLUMNS = (_COUNTER, _VALUE, _FACTOR)
 _SEPARATORS = ("88888", "99999")
 
 # Makers round each value to 0.01 mGal; a row further than this from the one before it is mistyped.
@@ -63,7 +66,7 @@ def read_meters(source: Source | None, in_use: Collection[str] | None, intake: I
     """
     if source is None:
         return {}
-    table = Table.open(source, _METER_COLUMNS, intake, ("meters",))
+    table = Table.open(source, COLUMNS, intake, ("meters",))
     table.require(
         c.METER,
         *(
@@ -84,6 +87,10 @@ def read_meters(source: Source | None, in_use: Collection[str] | None, intake: I
         day=pd.Series(read_dates(table, _DATE), dtype=object),
         event=table.choices(_EVENT, EVENTS, required=False),
         passes=table.flags(_PASSES, default=True),
+        after_table=[
+            bool(flag) if word else None
+            for word, flag in zip(table.texts(_AFTER_TABLE), table.flags(_AFTER_TABLE, default=False), strict=True)
+        ],
     )
     meters = {}
     for name, listed_rows in rows.groupby("meter", sort=False):
@@ -101,7 +108,7 @@ def read_meters(source: Source | None, in_use: Collection[str] | None, intake: I
         counter = None
         if counter_file and in_use is not None:
             counter = read_counter_table(folder / counter_file.replace("\\", "/"), name, intake)
-        history = sorted((_event(table, row) for row in own.drop(index=plain.index).itertuples()), key=_in_order)
+        history = sorted((_event(table, row) for row in own.drop(index=plain.index).itertuples()), key=in_order)
         calibrated_range = (plain["least_reading"].min(), plain["greatest_reading"].max())
         meters[name] = Meter(
             _constant(table, plain, c.SCALE),
@@ -134,17 +141,28 @@ def _event(table: Table, row: Any) -> Event:
             "标定须给出比例因子；若为其他事项，请注明。",
         )
         raise table.error(cause, row.Index, c.SCALE)
-    return Event(row.day, kind, row.passes, row.scale, row.drift_mgal_h, (row.least_reading, row.greatest_reading))
+    reading_range = (row.least_reading, row.greatest_reading)
+    return Event(row.day, kind, row.passes, row.scale, row.drift_mgal_h, reading_range, row.after_table)
 
 
-def _in_order(event: Event) -> tuple[date, bool]:
-    """A calibration on the day of a repair follows it."""
-    return event.day, event.kind != "repair"
+def read_events(sources: Iterable[Source], in_use: Collection[str], intake: Intake) -> dict[str, list[Event]]:
+    """From further tables, which have only dated rows."""
+    events: dict[str, list[Event]] = {}
+    for source in sources:
+        for name, meter in read_meters(source, in_use, intake).items():
+            if replace(meter, history=(), calibrated_range=(0, 0)) != Meter(calibrated_range=(0, 0)):
+                cause = Text(
+                    f"it says more of {name} than dated events. That belongs in `meters`.",
+                    f"其中 {name} 的内容不止是注明日期的事项，其余内容应写入 `meters`。",
+                )
+                raise InputError(cause, file="`calibrations`" if isinstance(source, pd.DataFrame) else source)
+            events.setdefault(name, []).extend(meter.history)
+    return events
 
 
 def read_counter_table(path: Path, meter: str, intake: Intake) -> CounterTable:
     """A table with a header, or one block of a file that holds many meters' tables."""
-    blocks = {} if is_binary_table(path) else _blocks(path)
+    blocks = {} if is_binary_table(path) else counter_blocks(path)
     if blocks:
         if meter not in blocks:
             known = name_some(blocks, 20)
@@ -155,7 +173,7 @@ def read_counter_table(path: Path, meter: str, intake: Intake) -> CounterTable:
             raise InputError(cause, file=path)
         counter, value, factor = np.array(blocks[meter][0]).T
     else:
-        table = Table.open(path, (_COUNTER, _VALUE, _FACTOR), intake, ("table",))
+        table = Table.open(path, COUNTER_COLUMNS, intake, ("table",))
         table.require_rows()
         table.require(_FACTOR)
         counter, value = table.numbers(_COUNTER, True), table.numbers(_VALUE, True)
@@ -168,7 +186,7 @@ def read_counter_table(path: Path, meter: str, intake: Intake) -> CounterTable:
     return CounterTable(str(path), counter, unrounded_values_mgal(counter, value, factor), factor, doubtful)
 
 
-def _blocks(path: Path) -> dict[str, list[list[list[float | None]]]]:
+def counter_blocks(path: Path) -> dict[str, list[list[list[float | None]]]]:
     """Each meter's blocks: a line with its name, then rows of three numbers. Empty for another layout."""
     blocks: dict[str, list[list[list[float | None]]]] = {}
     rows: list[list[float | None]] | None = None

@@ -45,6 +45,10 @@ def read_pole_arcsec(path: Path, times_utc: pd.Series) -> tuple[Floats, Floats]:
     return np.interp(wanted, days, x_arcsec), np.interp(wanted, days, y_arcsec)
 
 
+def is_pole_file(lines: list[str]) -> bool:
+    return len(list(_rows(lines[:100]))) > 1
+
+
 def _rows(lines: list[str]) -> Iterator[tuple[float, ...]]:
     headings = re.split("[;,]", lines[0].strip().lower())
     places = [headings.index(name) for name in ("mjd", "x_pole", "y_pole") if name in headings]

@@ -124,7 +124,8 @@ def read_metadata(path: Path) -> dict[str, str]:
 
 
 def layer_names(path: Path) -> list[str]:
-    return [str(name) for name, _ in pyogrio.list_layers(path)]
+    with leaving_no_trace():
+        return [str(name) for name, _ in pyogrio.list_layers(path)]
 
 
 def _findings_table(findings: Sequence[Finding], language: Language) -> pd.DataFrame:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import hashlib
 import json
-import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import AwareDatetime, BaseModel, Field, ValidationError
 
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
@@ -17,28 +18,54 @@ from gravgis.io.tables.text_files import read_text
 
 MANIFEST = "manifest.json"
 FORMAT_VERSION = 1
+_FileName = Annotated[str, Field(pattern=r"^[^/\\:\x00]+$")]
+_digests: ContextVar[dict[Path, str] | None] = ContextVar("digests", default=None)
 NO_SIGNATURE = Text(
     "The manifest detects change. It is not a signature: whoever changes a file can also write a new manifest.",
     "清单只能发现文件是否被改动，并非数字签名：改动文件的人同样可以重写清单。",
 )
 
 
+class LaterFormat(InputError):
+    """It is sound, but not ours to read or replace."""
+
+
 class Input(BaseModel):
-    """`relative` counts from the results, for a package that was moved as a whole."""
+    """`relative` counts from the results. An input that does not move with them has only its full `path`."""
 
     path: str = Field(pattern=r"^[^\x00]+$")
     relative: str | None = Field(None, pattern=r"^[^\x00]+$")
     sha256: str
 
     @classmethod
-    def of(cls, file: Path, digest: str, out: Path) -> Input:
-        with suppress(ValueError):  # another drive
-            return cls(path=str(file), relative=Path(os.path.relpath(file, out)).as_posix(), sha256=digest)
-        return cls(path=str(file), relative=None, sha256=digest)
+    def named(cls, name: str, digest: str) -> Input:
+        return cls(path=name, relative=None if Path(name).is_absolute() else name, sha256=digest)
+
+
+class Basis(BaseModel):
+    """All that a step's result rests on. `after` has the fingerprints of the steps that feed it."""
+
+    survey: str
+    options: dict[str, Any]
+    inputs: dict[Annotated[str, Field(pattern=r"^[^\x00]+$")], str]
+    after: dict[str, str]
+
+    @property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(self.model_dump_json().encode()).hexdigest()
+
+
+class StepRecord(BaseModel):
+    state: Literal["missing", "passed", "failed"]
+    reason: tuple[str, str]  # in English and in Chinese
+    fingerprint: str
+    basis: Basis
+    files: list[_FileName]
+    holds_until: AwareDatetime | None
 
 
 class Output(BaseModel):
-    name: str = Field(pattern=r"^[^/\\:\x00]+$")
+    name: _FileName
     sha256: str
 
 
@@ -46,9 +73,16 @@ class Manifest(BaseModel):
     format_version: int = FORMAT_VERSION
     note: str = f"{NO_SIGNATURE} {NO_SIGNATURE.zh}"
     gravgis_version: str
+    program: str = ""  # a digest of its code; this and `steps` are not in the manifests of gravgis 0.1.0
     options: dict[str, dict[str, Any]]
+    steps: dict[str, StepRecord] = {}
     inputs: list[Input]
     outputs: list[Output]
+
+    @property
+    def digests(self) -> dict[str, str]:
+        """Of the outputs, by name."""
+        return {output.name: output.sha256 for output in self.outputs}
 
     def write(self, folder: Path) -> None:
         (folder / MANIFEST).write_text(self.model_dump_json(indent=1), encoding="utf-8")
@@ -69,9 +103,25 @@ class Manifest(BaseModel):
         except (ValueError, TypeError, KeyError, RecursionError, ValidationError):
             raise InputError(Text("it is damaged, or not a manifest.", "文件已损坏或不是清单。"), file=path) from None
         cause = Text("it was written by a later gravgis. Upgrade gravgis.", "该文件由更新版本的 gravgis 写出，请升级。")
-        raise InputError(cause, file=path)
+        raise LaterFormat(cause, file=path)
+
+
+@contextmanager
+def hashing_once() -> Iterator[None]:
+    """Within it, `sha256` reads each file once: several steps may share a large DEM."""
+    token = _digests.set({})
+    try:
+        yield
+    finally:
+        _digests.reset(token)
 
 
 def sha256(file: Path) -> str:
+    if (known := _digests.get()) is None:
+        return file_sha256(file)
+    return known.get(file) or known.setdefault(file, file_sha256(file))
+
+
+def file_sha256(file: Path) -> str:
     with file.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()

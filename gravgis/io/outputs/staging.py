@@ -29,11 +29,17 @@ _NOTICE = (
 )
 
 
-def publish(out: Path, write: Callable[[Path], None], replaces: Iterable[str], inputs: Collection[Path]) -> list[Path]:
+def publish(
+    out: Path,
+    write: Callable[[Path], None],
+    replaces: Iterable[str],
+    inputs: Collection[Path],
+    keeps: Collection[str] = (),
+) -> list[Path]:
     """Let `write` fill a scratch folder, then move its files into `out`.
 
-    Older files that match the patterns of `replaces` go, so that none can pass for a new one. If
-    anything fails, `out` is put back as it was.
+    Older files that match the patterns of `replaces` go, so that none can pass for a new one, but for those that it
+    `keeps`. If anything fails, `out` is put back as it was.
     """
     created = [folder for folder in (out, *out.parents) if not folder.exists()]
     scratch = out / f"{_SCRATCH}{uuid.uuid4().hex[:8]}"  # on Windows, tempfile's folders make their files private
@@ -45,7 +51,7 @@ def publish(out: Path, write: Callable[[Path], None], replaces: Iterable[str], i
                 (scratch / name).mkdir()
             write(scratch / "new")
             arriving = sorted(file.name for file in (scratch / "new").iterdir())
-            _swap(scratch, _leaving(out, arriving, replaces, inputs), arriving)
+            _swap(scratch, _leaving(out, arriving, replaces, inputs, keeps), arriving)
         shutil.rmtree(scratch, ignore_errors=True)
         return [out / name for name in arriving]
     except BaseException as error:
@@ -75,14 +81,16 @@ def recover(out: Path) -> None:
                 shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _leaving(out: Path, arriving: list[str], replaces: Iterable[str], inputs: Collection[Path]) -> list[str]:
-    for target in (out / name for name in arriving if _is_input(out / name, inputs)):
+def _leaving(
+    out: Path, arriving: list[str], replaces: Iterable[str], inputs: Collection[Path], keeps: Collection[str]
+) -> list[str]:
+    for target in (out / name for name in (*arriving, *keeps) if _is_input(out / name, inputs)):
         cause = Text(
             "a result would overwrite this input. Choose another `out`.", "成果将覆盖该输入文件，请另选 `out`。"
         )
         raise InputError(cause, file=target)
     matched = {*arriving, *(file.name for pattern in replaces for file in out.glob(pattern))}
-    outdated = [name for name in matched if not _is_input(out / name, inputs)]
+    outdated = [name for name in matched if name not in keeps and not _is_input(out / name, inputs)]
     # SQLite would apply a journal that QGIS left behind to the new file.
     sidecars = [name + suffix for name in outdated for suffix in ("-wal", "-shm", ".aux.xml", ".ovr")]
     return sorted(name for name in {*outdated, *sidecars} if (out / name).is_file())

@@ -40,7 +40,9 @@ def write_kml(path: Path, sheet: pd.DataFrame, routes: pd.DataFrame) -> None:
 def _gpx_points(tag: str, stops: pd.DataFrame) -> Iterator[str]:
     for stop in stops.itertuples():
         height = f"<ele>{stop.height_m:.1f}</ele>" if pd.notna(stop.height_m) else ""
-        yield f'<{tag} lat="{stop.lat:.7f}" lon="{_wrapped(stop.lon):.7f}">{height}{_name(stop.station)}</{tag}>\n'
+        task = f"<type>{stop.state}</type>" if getattr(stop, "state", "") else ""
+        place = f'lat="{stop.lat:.7f}" lon="{_wrapped(stop.lon):.7f}"'
+        yield f"<{tag} {place}>{height}{_name(stop.station)}{task}</{tag}>\n"
 
 
 def _wrapped(lon_deg: float) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -20,8 +21,9 @@ from gravgis.io.tables.table import Table
 from gravgis.standards.orders import STATION_ORDERS, station_order
 from gravgis.standards.verdicts import judged
 
-_COLUMNS = ["station", "gravity_mgal", "gravity_sd_mgal", "order", "is_doubtful"]
+_NAMES = ["station", "gravity_mgal", "gravity_sd_mgal", "order", "is_doubtful"]
 _IS_DOUBTFUL = c.Column("is_doubtful")
+COLUMNS = (c.STATION, c.GRAVITY, c.GRAVITY_SD, c.ORDER, c.TIED_TO_CONTROL, _IS_DOUBTFUL)
 _REPORTS_AGREE_SD = 4.0
 _GREATEST_LIKELY_SD_MGAL = 1.0
 
@@ -31,8 +33,7 @@ def read_control(sources: Sequence[Source], intake: Intake) -> pd.DataFrame:
     reports = {Path(source): read_report(Path(source), intake.findings) for source in sources if is_report(source)}
     known = {row[0]: row for row in _from_reports(reports)}
     for source in (source for source in sources if not is_report(source)):
-        columns = (c.STATION, c.GRAVITY, c.GRAVITY_SD, c.ORDER, c.TIED_TO_CONTROL, _IS_DOUBTFUL)
-        table = Table.open(source, columns, intake, ("control", "stations"))
+        table = Table.open(source, COLUMNS, intake, ("control", "stations"))
         for record, row in enumerate(_from_table(table)):
             if known.setdefault(row[0], row) != row:
                 cause = Text(
@@ -40,8 +41,17 @@ def read_control(sources: Sequence[Source], intake: Intake) -> pd.DataFrame:
                     f"测点 {row[0]} 已有另一个值 {known[row[0]][1]:.3f} mGal，请只保留一个。",
                 )
                 raise table.error(cause, record, c.GRAVITY)
-    types = dict.fromkeys(_COLUMNS[1:3], float) | {"is_doubtful": bool}
-    return pd.DataFrame(known.values(), columns=_COLUMNS).astype(types).set_index("station")
+    types = dict.fromkeys(_NAMES[1:3], float) | {"is_doubtful": bool}
+    return pd.DataFrame(known.values(), columns=_NAMES).astype(types).set_index("station")
+
+
+def read_gradients(sources: Sequence[Source], intake: Intake) -> pd.Series:
+    """In mGal/m, by station, from tables that have been read as control."""
+    gradients: dict[str, float] = {}
+    for source in (source for source in sources if not is_report(source)):
+        table = Table.open(source, (c.STATION, c.GRADIENT), replace(intake, findings=[]), ("control", "stations"))
+        gradients |= zip(table.ids(c.STATION), table.numbers(c.GRADIENT), strict=True)
+    return pd.Series(gradients, dtype=float).dropna()
 
 
 def _from_table(table: Table) -> list[tuple[str, float, float, str, bool]]:

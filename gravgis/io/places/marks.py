@@ -14,18 +14,18 @@ from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.table import Table
 
-_COLUMNS = (c.STATION, c.NAME, *POSITION_COLUMNS, c.HEIGHT, c.HEIGHT_SD, *DOUBT_COLUMNS)
-_LAYERS = ("benchmarks", "stations")
+COLUMNS = (c.STATION, c.NAME, *POSITION_COLUMNS, c.HEIGHT, c.HEIGHT_SD, *DOUBT_COLUMNS)
+LAYERS = ("benchmarks", "stations")
 
 
 def read_marks(source: Source, intake: Intake, has_heights: bool = True) -> pd.DataFrame:
     """`lon`, `lat`, `height_m`, `height_sd_m` and any doubt, by station. Only the id is needed in every row."""
-    return _marks(Table.open(source, _COLUMNS, intake, _LAYERS), has_heights)
+    return _marks(Table.open(source, COLUMNS, intake, LAYERS), has_heights)
 
 
 def read_heights(source: Source, stations: pd.Series, intake: Intake) -> pd.DataFrame:
     """The marks that give these stations their heights."""
-    table = Table.open(source, _COLUMNS, intake, _LAYERS)
+    table = Table.open(source, COLUMNS, intake, LAYERS)
     marks = _marks(table, has_heights=True)
     check_kind_of_height(table, marks["height_m"].reindex(table.ids(_key(table))).to_numpy(), required=False)
     check_source(source, table, marks["doubt"][marks.index.isin(stations) & marks["height_m"].notna()])

@@ -24,13 +24,13 @@ from gravgis.standards.verdicts import judged
 def read_area(source: Source, intake: Intake) -> Any:
     """The union of a layer's polygons, in degrees."""
     layer, name, polygons = _open(source, ("area", "cells"), 2, intake.findings)
-    return _in_degrees(shapely.union_all(polygons), layer, name, intake)
+    return _in_degrees(shapely.union_all(polygons), layer, name, intake.of_file(source))
 
 
 def read_lines(source: Source, intake: Intake) -> Any:
     """A layer's lines as one shape, in degrees."""
     layer, name, lines = _open(source, ("roads", "routes", "lines", "tracks"), 1, intake.findings)
-    return _in_degrees(shapely.multilinestrings(shapely.get_parts(lines)), layer, name, intake)
+    return _in_degrees(shapely.multilinestrings(shapely.get_parts(lines)), layer, name, intake.of_file(source))
 
 
 def _open(source: Source, layers: tuple[str, ...], dimensions: int, findings: list[Finding]) -> tuple[Any, str, Any]:
@@ -57,6 +57,7 @@ def _open(source: Source, layers: tuple[str, ...], dimensions: int, findings: li
 
 
 def _in_degrees(shape: Any, layer: Any, name: str, intake: Intake) -> Any:
+    intake.refuse_other_system(layer.crs, name)
     system = layer.crs or (parse_crs(intake.crs or CGCS2000))
     intake.findings += check_datum(system, name)
     if system.is_projected:  # straight edges bend on the graticule

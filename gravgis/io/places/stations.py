@@ -27,7 +27,7 @@ from gravgis.standards.verdicts import judged
 
 _TEXTS = (c.NAME, c.ORDER)
 _NUMBERS = (c.ELLIPSOIDAL_HEIGHT, c.GRAVITY, c.GRAVITY_SD, c.GRADIENT, c.HEIGHT_SD, c.POSITION_SD)
-_COLUMNS = (c.STATION, *POSITION_COLUMNS, c.HEIGHT, c.TIED_TO_CONTROL, *DOUBT_COLUMNS, *_TEXTS, *_NUMBERS)
+COLUMNS = (c.STATION, *POSITION_COLUMNS, c.HEIGHT, c.TIED_TO_CONTROL, *DOUBT_COLUMNS, *_TEXTS, *_NUMBERS)
 
 # Lists repeat a station with coordinates cut to 0.01°, which moves it by up to 1.5 km.
 _SAME_STATION_KM = 1.5
@@ -37,12 +37,12 @@ _POSITION_TOLERANCE_KM, _HEIGHT_TOLERANCE_M = 0.15, 1.0
 
 def read_points(source: Source, intake: Intake) -> gpd.GeoDataFrame:
     """Places, in the order given. Each needs a position; heights may be missing."""
-    return _points(_open(source, intake))
+    return _points(open_stations(source, intake))
 
 
 def read_existing(source: Source, intake: Intake) -> gpd.GeoDataFrame:
     """The stations that a plan may count on."""
-    points = _points(table := _open(source, intake))
+    points = _points(table := open_stations(source, intake))
     is_doubtful = with_stated_doubt(points, table)["is_doubtful"]
     if is_doubtful.any():
         names = points["station"][is_doubtful]
@@ -55,29 +55,29 @@ def read_existing(source: Source, intake: Intake) -> gpd.GeoDataFrame:
 
 
 def _points(table: Table) -> gpd.GeoDataFrame:
-    points = _station_frame(table, positions_required=True)
+    points = station_frame(table, positions_required=True)
     check_kind_of_height(table, points["height_m"].to_numpy(), required=False)
     return points
 
 
 def read_edited_points(source: Source, intake: Intake) -> gpd.GeoDataFrame:
     """A plan's points as a GIS leaves them: perhaps none at all, and new ones without an id."""
-    table = Table.open(source, _COLUMNS, intake, layers=("points",))
-    return _station_frame(table, positions_required=True, ids=table.ids(c.STATION))
+    table = Table.open(source, COLUMNS, intake, layers=("points",))
+    return station_frame(table, positions_required=True, ids=table.ids(c.STATION))
 
 
 def read_gravity_stations(source: Source, intake: Intake, heights: Source | None = None) -> gpd.GeoDataFrame:
     """Stations with a position, a normal height and absolute gravity. `heights` win over their own."""
-    table = _open(source, intake, c.IS_CONTROL)
+    table = open_stations(source, intake, c.IS_CONTROL)
     table.require(c.GRAVITY, *[c.HEIGHT] * (c.ELLIPSOIDAL_HEIGHT not in table and heights is None))
     # A network's result may hold stations that it could not tie or place; it has said so already.
     from_network = c.TIED_TO_CONTROL in table
-    stations = with_stated_doubt(_station_frame(table, positions_required=not from_network), table)
+    stations = with_stated_doubt(station_frame(table, positions_required=not from_network), table)
     check_source(source, table, _doubt_by_station(stations))
     if c.IS_CONTROL in table:
         stations["is_control"] = table.flags(c.IS_CONTROL, default=False)
     if heights is not None:
-        stations = _with_heights(stations, read_heights(heights, stations["station"], intake), intake.findings)
+        stations = with_levelled_heights(stations, heights, intake)
     check_kind_of_height(table, stations["height_m"].to_numpy(), required=True)
     usable = table.flags(c.TIED_TO_CONTROL, default=True)
     usable |= not usable.any()
@@ -97,7 +97,8 @@ def read_gravity_stations(source: Source, intake: Intake, heights: Source | None
     return _without_repeats(stations if usable.all() else stations[usable], intake.findings).reset_index(drop=True)
 
 
-def _with_heights(stations: gpd.GeoDataFrame, marks: pd.DataFrame, findings: list[Finding]) -> gpd.GeoDataFrame:
+def with_levelled_heights(stations: gpd.GeoDataFrame, heights: Source, intake: Intake) -> gpd.GeoDataFrame:
+    marks, findings = read_heights(heights, stations["station"], intake), intake.findings
     given = marks.reindex(stations["station"]).set_axis(stations.index)
     is_given, change_m = given["height_m"].notna(), (given["height_m"] - stations["height_m"]).abs()
     lead = Text(
@@ -134,8 +135,8 @@ def _doubt_by_station(stations: pd.DataFrame) -> pd.Series:
 
 def read_station_list(source: Source, in_use: Collection[str], intake: Intake) -> gpd.GeoDataFrame:
     """The stations of a network, once each. Entries for other stations are not judged."""
-    table = _open(source, intake)
-    stations = _station_frame(table, positions_required=False)
+    table = open_stations(source, intake)
+    stations = station_frame(table, positions_required=False)
     # A doubt on a listed height still holds. One on an earlier value of gravity does not.
     if c.IS_DOUBTFUL in table and c.GRAVITY not in table:
         stations = with_stated_doubt(stations, table)
@@ -166,17 +167,17 @@ def read_station_list(source: Source, in_use: Collection[str], intake: Intake) -
     return placed_first.drop_duplicates("station").reset_index(drop=True)
 
 
-def _open(source: Source, intake: Intake, *more: c.Column) -> Table:
-    columns = (*_COLUMNS, *more)
+def open_stations(source: Source, intake: Intake, *more: c.Column) -> Table:
+    columns = (*COLUMNS, *more)
     if not isinstance(source, pd.DataFrame) and is_dzj(Path(source)):
-        table = Table(load_dzj(Path(source)), columns, intake)
+        table = Table(load_dzj(Path(source)), columns, intake.of_file(source))
     else:
         table = Table.open(source, columns, intake, layers=("stations", "points", "benchmarks"))
     table.require_rows()
     return table
 
 
-def _station_frame(table: Table, positions_required: bool, ids: list[str] | None = None) -> gpd.GeoDataFrame:
+def station_frame(table: Table, positions_required: bool, ids: list[str] | None = None) -> gpd.GeoDataFrame:
     lon, lat = read_positions(table, positions_required)
     frame = pd.DataFrame(
         {

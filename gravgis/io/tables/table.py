@@ -37,6 +37,7 @@ class Table:
     def __init__(self, sheet: Sheet, columns: Sequence[Column], intake: Intake) -> None:
         self.name, self.geometry, self.preamble = sheet.name, sheet.geometry, sheet.preamble
         self.intake, self.findings = intake, intake.findings
+        intake.refuse_other_system(None if self.geometry is None else self.geometry.crs, self.name)
         self._headers, self._cells = sheet.headers, sheet.cells
         self._matches = place_columns(sheet, columns, intake)
         self._places = {column: place.position for column, place in self._matches.items()}
@@ -48,6 +49,7 @@ class Table:
     @classmethod
     def open(cls, source: Source, columns: Sequence[Column], intake: Intake, layers: Sequence[str]) -> Table:
         """In a workbook, the sheet that is called as the first of `layers`, or else that has most of the columns."""
+        intake = intake.of_file(source)
         sheets = _load(source, columns, intake, layers)
         titles = [layers[0], *_SHEET_TITLES.get(layers[0], "").split()]
         if named := [sheet for sheet in sheets if squeeze(sheet.title) in titles]:
@@ -79,6 +81,7 @@ class Table:
         cls, source: Source, columns: Sequence[Column], keys: Sequence[Column], intake: Intake, layers: Sequence[str]
     ) -> list[Table]:
         """Every sheet of a workbook that has one of `keys`, as a book with a sheet for each day."""
+        intake = intake.of_file(source)
         sheets = _load(source, columns, intake, layers)
         wanted = [sheet for sheet in sheets if rate_header(sheet.headers, keys, intake)] or sheets[:1]
         unread = [s for s in sheets if all(s is not other for other in wanted) and not _is_another_table(s)]

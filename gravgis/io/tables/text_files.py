@@ -28,14 +28,17 @@ def require_file(path: Path) -> Path:
     return path
 
 
+def unreadable(file: Path, error: OSError) -> InputError:
+    return InputError(Text(f"it cannot be read ({error.strerror}).", f"无法读取（{error.strerror}）。"), file=file)
+
+
 def read_bytes(path: Path, most: int = -1) -> bytes:
     try:
         with require_file(path).open("rb") as stream:
             refuse_beyond(path.stat().st_size * (most < 0), MOST_FILE_BYTES, BYTES, path)
             return stream.read(most)
     except OSError as error:
-        cause = Text(f"it cannot be read ({error.strerror}).", f"无法读取（{error.strerror}）。")
-        raise InputError(cause, file=path) from error
+        raise unreadable(path, error) from error
 
 
 def read_text(path: Path) -> str:

@@ -37,7 +37,7 @@ def read_levelling(
     for twice in {file for file in files if files.count(file) > 1}:
         raise InputError(Text("it is given twice.", "该文件重复给出。"), file=twice)
     for source in sources:
-        if log := _read_log(source, order):
+        if log := read_log(source, order):
             found.append(("log", log))
             continue
         for table in Table.open_all(source, own.ALL, (own.FROM,), intake, ("sections",)):
@@ -59,7 +59,8 @@ def read_levelling(
     return found
 
 
-def _read_log(source: Source, order: int) -> Log | None:
+def read_log(source: Source, order: int) -> Log | None:
+    """A digital level's file; None for a table."""
     if isinstance(source, pd.DataFrame) or is_binary_table(path := Path(source)):
         return None
     rows = read_text(path).split("\n")

@@ -23,11 +23,12 @@ _NUMBERS = (
     Column("distance_m", "distance 距离", "", {"m": 1.0}, 1, 500),
     *(Column(name, least=-1e5) for name in "abc"),
 )
+COLUMNS = (_INSTRUMENT, _CHECK, _GROUP, ANGLE, *_NUMBERS)
 
 
 def read_instrument_checks(source: Source, order: int, intake: Intake) -> pd.DataFrame:
     """A row for each quantity that its checks give."""
-    table = Table.open(source, (_INSTRUMENT, _CHECK, _GROUP, ANGLE, *_NUMBERS), intake, ("checks",))
+    table = Table.open(source, COLUMNS, intake, ("checks",))
     table.require_rows()
     book = pd.DataFrame({column.name: table.numbers(column) for column in _NUMBERS}).assign(
         instrument=table.ids(_INSTRUMENT, True),

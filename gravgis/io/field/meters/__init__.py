@@ -72,6 +72,11 @@ def read_field_files(
     )
 
 
+def format_of(lines: list[str]) -> ModuleType | None:
+    """The module that reads these lines; None for a table."""
+    return next((text_format for text_format in _TEXT_FORMATS if text_format.recognises(lines)), None)
+
+
 def _named(left_out: list[Reading], readings: pd.DataFrame) -> pd.DataFrame:
     """A row that names no meter has that of its file."""
     table = pd.DataFrame(left_out, columns=Reading._fields)
@@ -90,12 +95,11 @@ def _read_one(source: Source, zone: tzinfo | None, intake: Intake) -> tuple[str,
         raise InputError(cause, file=source)
     if not isinstance(source, pd.DataFrame) and not is_binary_table(Path(source)):
         lines = read_text(Path(source)).split("\n")
-        for text_format in _TEXT_FORMATS:
-            if text_format.recognises(lines):
-                read = partial(_read_text, text_format, Path(source), zone)
-                return text_format.__name__, Found(
-                    read(intake.findings, lines), commented_readings(lines, partial(read, [])), []
-                )
+        if text_format := format_of(lines):
+            read = partial(_read_text, text_format, Path(source), zone)
+            return text_format.__name__, Found(
+                read(intake.findings, lines), commented_readings(lines, partial(read, [])), []
+            )
     return "book", field_book.read(source, zone, intake)
 
 

@@ -24,7 +24,7 @@ from gravgis.io.tables.table import Table
 from gravgis.io.tables.times import TIME_COLUMNS, read_times, read_times_utc
 from gravgis.standards.verdicts import judged
 
-_REPEATS = [
+REPEATS = [
     (
         c.Column(f"reading_{nth}", f"读数{nth}", units=c.READING.units, least=c.READING.least, most=c.READING.most),
         c.Column(f"time_{nth}", f"时间{nth}"),
@@ -43,17 +43,17 @@ _METERS_FIGURES = {  # in the order of `Reading`, with their possible ranges
     "duration_s": (0, 1e6),
     "meter_load_mgal": (-0.5, 0.5),
 }
-_COLUMNS = (
+COLUMNS = (
     _METER_LINE,
     *(c.METER, c.STATION, c.READING, c.METER_TIDE, c.LINE, c.INSTRUMENT_HEIGHT, c.PRESSURE, c.AFTER_BREAK, c.ACTIVE),
-    *(c.LON, c.LAT, _ELEVATION, _ROUGH, _AT_REST, *TIME_COLUMNS, *(column for pair in _REPEATS for column in pair)),
+    *(c.LON, c.LAT, _ELEVATION, _ROUGH, _AT_REST, *TIME_COLUMNS, *(column for pair in REPEATS for column in pair)),
 )
 _RESERVED = (*Reading._fields, "written", "clock_offset_h")  # the last two come with the clock's shifts
 _NO = ("", "0", "false", "no", "n", "否", "无", "-", "/")
 
 
 def read(source: Source, zone: tzinfo | None, intake: Intake) -> Found:
-    tables = Table.open_all(source, _COLUMNS, (c.READING, _REPEATS[0][0]), intake, ("readings",))
+    tables = Table.open_all(source, COLUMNS, (c.READING, REPEATS[0][0]), intake, ("readings",))
     active, left_out = zip(*(_readings(table, zone) for table in tables), strict=True)
     others = [t.other_columns(_RESERVED).assign(file=t.name, row=t.rows) for t in tables]
     return Found([*chain(*active)], [*chain(*left_out)], others)
@@ -61,14 +61,14 @@ def read(source: Source, zone: tzinfo | None, intake: Intake) -> Found:
 
 def _readings(table: Table, zone: tzinfo | None) -> tuple[list[Reading], list[Reading]]:
     """Those that are active, and the others."""
-    has_repeats = _REPEATS[0][0] in table
+    has_repeats = REPEATS[0][0] in table
     table.require(c.STATION, *(() if has_repeats else (c.READING,)))
     meters = table.ids(c.METER, required=True) if c.METER in table else [meter_of_book(table)] * len(table)
     stations = table.ids(c.STATION, required=True)
     lon, lat = (
         read_positions(table, False, is_our_own=_ROUGH in table) if c.LON in table else np.full((2, len(table)), np.nan)
     )
-    times = read_times(table, zone, None if c.TIME in table or not has_repeats else _REPEATS[0][1])
+    times = read_times(table, zone, None if c.TIME in table or not has_repeats else REPEATS[0][1])
     # Times in UTC may bring along the zone that they were first written in.
     first_offset_h = table.adopt("utc_offset_h", -24, 24) if c.TIME_UTC in table else np.nan
     rows = map(
@@ -133,8 +133,8 @@ def _after_rests(table: Table, meters: list[str], stations: list[str]) -> Flags:
 
 def _repeats(table: Table, setups: list[Reading], zone: tzinfo | None) -> Iterator[list[Reading]]:
     """Each row's own readings, or else its mean. A reading may be cut to its decimals, as in the hand book."""
-    values = np.column_stack([table.numbers(column) for column, _ in _REPEATS])
-    times = [read_times_utc(table, zone, column, required=False) if column in table else None for _, column in _REPEATS]
+    values = np.column_stack([table.numbers(column) for column, _ in REPEATS])
+    times = [read_times_utc(table, zone, column, required=False) if column in table else None for _, column in REPEATS]
     for record, setup in enumerate(setups):
         readings: list[Reading] = []
         for nth in np.flatnonzero(~np.isnan(values[record])):
@@ -147,5 +147,5 @@ def _repeats(table: Table, setups: list[Reading], zone: tzinfo | None) -> Iterat
                 setup._replace(reading=value, time_utc=time, after_break=setup.after_break and not readings)
             )
         if not readings and np.isnan(setup.reading):
-            raise table.error(Text("the value is missing.", "缺少数值。"), record, _REPEATS[0][0])
+            raise table.error(Text("the value is missing.", "缺少数值。"), record, REPEATS[0][0])
         yield readings or [setup]

@@ -17,12 +17,12 @@ from shapely.errors import ShapelyError
 from gravgis.core.confinement import admit_layers
 from gravgis.core.errors import InputError
 from gravgis.core.limits import refuse_large_table
+from gravgis.core.paths import shapefile_parts
 from gravgis.core.text import Text
 from gravgis.io.tables.sheets.sheet import Sheet
 from gravgis.io.tables.text_files import encoding_of, read_bytes, require_file
 
 _VECTOR_SUFFIXES = {".gpkg", ".shp", ".geojson", ".json", ".kml", ".gpx", ".fgb"}
-_SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg", ".shx")
 _SIDECARS = "GDAL_PAM_ENABLED"
 _DBF_SAMPLE_BYTES = 4_000_000
 
@@ -40,12 +40,6 @@ def leaving_no_trace() -> Iterator[None]:
 
 def is_vector_file(path: Path) -> bool:
     return path.suffix.lower() in _VECTOR_SUFFIXES
-
-
-def companions(path: Path) -> dict[str, Path]:
-    """The other files of a Shapefile, by suffix."""
-    names = (path.with_suffix(form) for part in _SHAPEFILE_PARTS for form in (part.upper(), part))
-    return {file.suffix.lower(): file for file in names if file.is_file()} if path.suffix.lower() == ".shp" else {}
 
 
 def read_layer(path: Path, layers: Sequence[str]) -> pd.DataFrame:
@@ -105,7 +99,7 @@ def _chosen(path: Path, layers: Sequence[str]) -> str:
 
 def _shapefile_encoding(path: Path) -> str | None:
     """Without a .cpg, GDAL would take Chinese for Latin-1."""
-    parts = companions(path)
+    parts = shapefile_parts(path)
     if ".cpg" in parts or ".dbf" not in parts:
         return None
     data = read_bytes(parts[".dbf"], _DBF_SAMPLE_BYTES)
