@@ -47,11 +47,11 @@ def is_belied(used: Any, found: Any) -> bool:
 
 
 def scales_found(entries: pd.DataFrame, meters: pd.DataFrame) -> Iterator[tuple[Any, Any]]:
-    """Each of the `meters` that was calibrated or re-checked, with the row of that."""
+    """Each of the `meters` that was calibrated or re-checked, with that row, unless a later one had replaced it."""
     # Serial numbers come with and without leading zeros.
     found = {row.meter.lstrip("0"): row for row in entries.itertuples()}
     for used in meters.itertuples():
-        if calibration := found.get(used.meter.lstrip("0")):
+        if (calibration := found.get(used.meter.lstrip("0"))) and calibration.date >= used.calibrated_on:
             yield used, calibration
 
 
@@ -81,6 +81,7 @@ def _judge(used: Any, calibration: Any, setups: pd.DataFrame, limits: Limits) ->
     else:
         outcome = "broken"
         remedy = Text(
-            "Put the calibration's row into the network's meters table.", "请将该标定结果填入重力网所用的仪器表。"
+            "Make the meters table agree: date the factor that held at each time, or take the other out.",
+            "请修改仪器表使二者一致：为各时期有效的比例因子注明日期，或删去另一个。",
         )
     return judged("calibration_unused", outcome, name, joined(facts, remedy), effect_mgal, None, "mGal", under=limits)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import geopandas as gpd
 import pandas as pd
@@ -22,6 +23,15 @@ from gravgis.network.suspects import Suspect
 from gravgis.reduction.observations import Observed
 
 
+class Doubt(NamedTuple):
+    """What one failure does: the stations that it touches, those whose visit would mend it, and its own lines."""
+
+    reason: str
+    is_touched: Flags
+    to_reobserve: Collection[str] = ()
+    lines: Collection[str] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class NetworkLayers:
     stations: gpd.GeoDataFrame
@@ -36,14 +46,17 @@ class NetworkLayers:
     adjustment: Adjustment
 
 
-def network_layers(solution: Solution, campaign: Campaign, doubts: Iterable[tuple[str, Flags]]) -> NetworkLayers:
+def network_layers(solution: Solution, campaign: Campaign, doubts: Sequence[Doubt]) -> NetworkLayers:
     observed, layout, adjustment = solution.observed, solution.layout, solution.adjusted.adjustment
     gravity_mgal = solution.stations["gravity_mgal"]
     sheets = observed.all_sheets.assign(residual_mgal=setup_residuals_mgal(observed.all_sheets, gravity_mgal))
+    stations = with_doubt(solution.stations, ((doubt.reason, doubt.is_touched) for doubt in doubts))
+    stations["to_reobserve"] = stations.index.isin([name for doubt in doubts for name in doubt.to_reobserve])
+    lines = _line_layer(observed, sheets, campaign.sites)
     return NetworkLayers(
-        stations=with_points(with_doubt(solution.stations, doubts).reset_index()),
+        stations=with_points(stations.reset_index()),
         segments=_segment_layer(solution.segments, layout, gravity_mgal),
-        lines=_line_layer(observed, sheets, campaign.sites),
+        lines=with_doubt(lines, ((doubt.reason, lines["line"].isin(doubt.lines)) for doubt in doubts)),
         loops=gpd.GeoDataFrame(solution.loops, geometry=walk_areas(layout.positions_deg, layout.walks), crs=CGCS2000),
         setups=_setup_layer(observed.all_setups, sheets, campaign.sites, solution.suspects),
         line_sheets=sheets,

@@ -24,7 +24,9 @@ def meters_table(adjustment: Adjustment, calibrations: Mapping[str, Meter]) -> p
         t.meter: np.divide(found, t.per) for t, found in adjustment.terms.items() if (t.kind, t.degree) == ("scale", 1)
     }
     change, sd = np.array([linear.get(name, (0.0, np.nan)) for name in table.index]).T
-    return table.assign(given_scale=given, scale=given * (1 + change), scale_sd=given * sd).reset_index()
+    days = [str(calibrations.get(name, Meter()).calibrated_on or "") for name in table.index]
+    table = table.assign(given_scale=given, scale=given * (1 + change), scale_sd=given * sd, calibrated_on=days)
+    return table.reset_index()
 
 
 def terms_table(adjustment: Adjustment) -> pd.DataFrame:

@@ -18,6 +18,8 @@ from gravgis.standards.verdicts import judged
 
 ExclusionKind = Literal["setup", "line", "tare"]
 
+ROWS_A_LIST = 1_000_000  # the rows of further lists are numbered on from multiples of this
+
 _SLACK = pd.Timedelta(minutes=5)  # for a time copied by hand
 _OUTSIDE_THE_WORK = pd.Timedelta(hours=1)
 
@@ -32,6 +34,7 @@ class Exclusion:
     time_utc: pd.Timestamp
     reason: str
     row: int
+    file: str = ""  # of a further list
 
 
 @dataclass(frozen=True)
@@ -120,10 +123,11 @@ def check_exclusions(matches: Iterable[Match], zone: tzinfo) -> Iterator[Finding
     for match in matches:
         exclusion, what, when = match.exclusion, _what(match), local_time(match.exclusion.time_utc, zone)
         if match.place is None:
+            row, file = exclusion.row % ROWS_A_LIST, exclusion.file and f" ({exclusion.file})"
             message = Text(
-                f"{what} at {when} is to be switched off, but there is none. Correct or remove row {exclusion.row} of "
-                "the exclusions; their times are UTC unless they state a zone.",
-                f"要停用的{what.zh}（{when}）不存在。请改正或删除停用记录的第 {exclusion.row} 行；"
+                f"{what} at {when} is to be switched off, but there is none. Correct or remove row {row} of "
+                f"the exclusions{file}; their times are UTC unless they state a zone.",
+                f"要停用的{what.zh}（{when}）不存在。请改正或删除停用记录{file}的第 {row} 行；"
                 "未注明时区的时间按 UTC 计。",
             )
             yield judged("exclusion_unmatched", "noted", match.name, message)

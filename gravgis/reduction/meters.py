@@ -61,6 +61,12 @@ class Event(NamedTuple):
     scale: float
     drift_mgal_h: float
     reading_range: tuple[float, float]
+    after_table: bool | None = None  # whether its scale is for readings that went through a counter table
+
+
+def in_order(event: Event) -> tuple[date, bool]:
+    """A calibration on the day of a repair follows it."""
+    return event.day, event.kind != "repair"
 
 
 class ClockShift(NamedTuple):
@@ -83,12 +89,17 @@ class Meter:
     calibrated_range: tuple[float, float] = (np.nan, np.nan)  # of readings
     history: tuple[Event, ...] = ()  # in order of date
     clock_shifts: tuple[ClockShift, ...] = ()  # each in place of `clock_offset_h`
+    calibrated_on: date | None = None  # of `scale`, if `on` took that from the history
 
     def on(self, day: date) -> Meter:
         """With the last calibration up to that day; else with its undated scale, or else its first."""
         passed = [event for event in self.history if event.kind == "calibration" and event.passes]
         usable = [event for event in passed if event.day <= day][-1:] or passed[: self.scale is None]
-        return replace(self, scale=usable[0].scale, calibrated_range=usable[0].reading_range) if usable else self
+        if not usable:
+            return self
+        return replace(
+            self, scale=usable[0].scale, calibrated_range=usable[0].reading_range, calibrated_on=usable[0].day
+        )
 
     @property
     def is_scintrex(self) -> bool:

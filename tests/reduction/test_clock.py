@@ -68,7 +68,7 @@ def test_a_tide_that_no_zone_explains_is_a_warning(tmp_path):
 
 
 def test_readings_that_hold_a_tide_already_are_noticed(sample_survey):
-    setups = sample_survey.network.setups.query("meter == 'B202'")
+    setups = sample_survey.network.setups.query("meter == 'A101'")  # the one without the misreading
     book = setups[["meter", "station", "time_utc"]].assign(reading=setups["reduced_mgal"])
     assert found(gravgis.adjust_network(book, stations=SAMPLE / "stations.csv"), "tide_applied_twice", "fail")
     assert not found(gravgis.adjust_network(book, stations=SAMPLE / "stations.csv", tide=False), "tide_applied_twice")

@@ -10,7 +10,7 @@ from typing import ClassVar, Literal
 
 import pandas as pd
 
-from gravgis.core.findings import worst_first
+from gravgis.core.findings import any_fails, worst_first
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
 from gravgis.instruments.absolute.checks import check_sets, check_value, earned_order
@@ -25,7 +25,8 @@ from gravgis.jobs.absolute.sessions import session_of_drops, session_of_g
 from gravgis.jobs.absolute.setting import Setting, check_setting
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for
-from gravgis.jobs.common.results import Figure, Provenance
+from gravgis.jobs.common.provenance import Provenance
+from gravgis.jobs.common.results import Figure
 from gravgis.jobs.common.tabulated import Tabulated
 from gravgis.report import instrument_charts
 from gravgis.symbology.fields import FIELD_TITLES
@@ -66,6 +67,7 @@ def compute_absolute(
     red_blue: Literal["auto", "yes", "no"] = "auto",
     timezone: str | None = None,
     columns: Mapping[str, str] | str | None = None,
+    per_file: Mapping[str, Mapping[str, object]] | str | None = None,
     progress: Progress = silent,
 ) -> Absolute:
     """Absolute gravity at the pier and at 1.3 m, from single drops or g's sets (GB/T 20256-2006 6.4, 6.5).
@@ -114,6 +116,7 @@ def compute_absolute(
         "lon": site.lon_deg,
         "lat": site.lat_deg,
         "height_m": site.height_m,
+        "is_doubtful": any_fails(findings),
     }
     return Absolute(
         result=pd.DataFrame([row]),

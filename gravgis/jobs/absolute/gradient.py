@@ -10,7 +10,7 @@ from typing import ClassVar
 import pandas as pd
 
 from gravgis.core.progress import Progress, silent
-from gravgis.core.text import Text
+from gravgis.core.text import Text, name_some
 from gravgis.instruments import gradient
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.absolute.options import GRADIENT, GradientOptions
@@ -45,7 +45,9 @@ def measure_gradient(
     meters: Source | None = None,
     timezone: str | None = None,
     columns: Mapping[str, str] | str | None = None,
+    per_file: Mapping[str, Mapping[str, object]] | str | None = None,
     plate_height: float | None = None,
+    calibrations: Source | Sequence[Source] | None = None,
     progress: Progress = silent,
 ) -> Gradient:
     """The vertical gradient above one pier (GB/T 20256-2006 6.6).
@@ -72,7 +74,13 @@ def measure_gradient(
     setups = gather_setups(gradient.with_levels(work.reduced, options.plate_height), work.limits.rest_h)
     found = gradient.find_gradient(setups.table)
     return Gradient(
-        gradient=pd.DataFrame([found.whole]),
+        gradient=pd.DataFrame(
+            [
+                found.whole
+                | {"station": name_some(work.readings["station"])}
+                | work.readings[["lon", "lat"]].median().to_dict()
+            ]
+        ),
         meters=found.meters,
         differences=work.with_local_times(found.lines),
         _figures=[

@@ -11,7 +11,9 @@ from gravgis.core.errors import InputError
 from gravgis.core.text import Text
 from gravgis.jobs.common.job import Job, Stage, table_files
 from gravgis.jobs.common.option_types import About, OneSource, Options
+from gravgis.jobs.common.per_file import PerFile
 from gravgis.jobs.common.shared_options import (
+    Calibrations,
     Columns,
     FieldOptions,
     OceanLoading,
@@ -34,6 +36,7 @@ class GradientOptions(FieldOptions):
             ),
         ),
     ] = None
+    calibrations: Calibrations = ()
 
 
 GRADIENT = Job(
@@ -185,6 +188,7 @@ class AbsoluteOptions(Options):
     ] = "auto"
     timezone: Timezone = None
     columns: Columns = None
+    per_file: PerFile = None
 
     @model_validator(mode="after")
     def _pole_is_given_once(self) -> Self:

@@ -19,7 +19,7 @@ from gravgis.jobs.anomalies.options import ANOMALIES, AnomaliesOptions, StationO
 from gravgis.jobs.anomalies.result import Anomalies
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for, open_dem
-from gravgis.jobs.common.results import Provenance
+from gravgis.jobs.common.provenance import Provenance
 from gravgis.standards.editions import EDITIONS
 from gravgis.standards.orders import Limits
 from gravgis.terrain.corrections import TerrainModel
@@ -39,6 +39,7 @@ def compute_anomalies(
     crs: str | None = None,
     edition: Literal[2018, 2000] = 2018,
     columns: Mapping[str, str] | str | None = None,
+    per_file: Mapping[str, Mapping[str, object]] | str | None = None,
     packed_dms: bool = False,
     geoid: Path | str | None = None,
     dem_unit: Literal["auto", "m", "dm", "cm", "ft"] = "auto",

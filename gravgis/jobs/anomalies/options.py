@@ -10,6 +10,7 @@ from gravgis.core.errors import InputError
 from gravgis.core.text import Text
 from gravgis.jobs.common.job import Job, Stage
 from gravgis.jobs.common.option_types import Options
+from gravgis.jobs.common.per_file import PerFile
 from gravgis.jobs.common.shared_options import (
     Columns,
     Crs,
@@ -56,6 +57,7 @@ class AnomaliesOptions(StationOptions):
     crs: Crs = None
     edition: EditionYear = 2018
     columns: Columns = None
+    per_file: PerFile = None
     packed_dms: PackedDms = False
     geoid: Geoid = None
     dem_unit: DemUnit = "auto"

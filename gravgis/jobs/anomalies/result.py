@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 import pandas as pd
@@ -33,6 +33,9 @@ class Anomalies(Result):
             doubtful_stations(self.stations),
             *anomaly_ranges(self.stations),
         ]
+
+    def handed_on(self) -> dict[str, Any]:
+        return {"stations": self.stations}
 
     def write_files(self, folder: Path, language: Language) -> None:
         from gravgis.report.maps import draw_anomalies

@@ -7,29 +7,33 @@ from dataclasses import dataclass
 from datetime import tzinfo
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from gravgis.core.findings import Finding, worst_first
 from gravgis.core.progress import Progress, share
 from gravgis.core.text import Text
+from gravgis.instruments.calibrations_found import check_offers, offers, with_offers
 from gravgis.io.field.exclusions import read_exclusions
-from gravgis.io.field.meter_table import read_meters
+from gravgis.io.field.meter_table import read_events, read_meters
 from gravgis.io.field.meters import FieldData, read_field_files
 from gravgis.io.field.meters.readings import Reading
 from gravgis.io.places.absolute_reports import is_report
-from gravgis.io.places.control import read_control
+from gravgis.io.places.control import read_control, read_gradients
 from gravgis.io.places.loading_sites import read_loading_sites
-from gravgis.io.places.stations import read_station_list
+from gravgis.io.places.stations import read_station_list, with_levelled_heights
+from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.times import parse_zone
 from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.common.option_types import Options
-from gravgis.jobs.common.results import Provenance
+from gravgis.jobs.common.provenance import Provenance
+from gravgis.network.absolute_control import check_absolute, with_absolute
 from gravgis.reduction.correction_checks import check_corrections
 from gravgis.reduction.corrections import Reduced, reduce_readings
 from gravgis.reduction.exclusions import Exclusion, in_settled_zone
 from gravgis.reduction.left_out import as_the_others
-from gravgis.reduction.meters import Meter, as_first_used
+from gravgis.reduction.meters import Event, Meter, as_first_used
 from gravgis.reduction.ocean_loading import LoadSite
 from gravgis.reduction.positions import Located, check_positions, locate_stations, with_tide_positions
 from gravgis.reduction.profiles import Profiles, check_profiles, identify_points, without_effects_of_merging
@@ -73,7 +77,9 @@ class Fieldwork:
         located = locate_stations(inputs.stations, inputs.readings)
         timing = time_readings(with_tide_positions(inputs.readings, located.sites), zone, inputs.meters)
         days = local_days(timing.readings["time_utc"], timing.zone)
-        meters = as_first_used(inputs.meters, timing.readings, days)
+        first_days = days.groupby(timing.readings["meter"]).min().dt.date.to_dict()
+        offered = offers(inputs.meters, inputs.events, first_days)
+        meters = as_first_used(with_offers(inputs.meters, offered), timing.readings, days)
         reduced = reduce_readings(timing.readings, located.sites, meters, given.get("tide", True), inputs.load_sites)
         tables = [Path(meter.counter_table.file) for meter in meters.values() if meter.counter_table]
         return cls(
@@ -88,7 +94,7 @@ class Fieldwork:
             exclusions=[in_settled_zone(exclusion, timing.readings) for exclusion in inputs.exclusions],
             left_out=as_the_others(inputs.as_written.left_out, inputs.as_written.readings, timing.readings),
             limits=limits,
-            input_findings=inputs.findings,
+            input_findings=(*inputs.findings, *check_offers(offered)),
             provenance=Provenance.of(options, *tables),
         )
 
@@ -140,6 +146,7 @@ class _Inputs:
     stations: pd.DataFrame
     control: pd.DataFrame
     meters: Mapping[str, Meter]
+    events: Mapping[str, list[Event]]  # from the meters' own tests
     exclusions: list[Exclusion]
     load_sites: list[LoadSite]
     findings: tuple[Finding, ...]
@@ -154,14 +161,17 @@ def _read_inputs(options: Options, progress: Progress) -> _Inputs:
     books = [file for file in files if not is_report(file)] or files
     written, left_out = read_field_files(books, given["timezone"], intake, progress, given["meters"])
     control = read_control([*given.get("control", ()), *filter(is_report, files)], intake)
-    points = identify_points(written, given.get("profiles"), control.index)
+    absolute = read_control(given.get("absolute", ()), intake)
+    points = identify_points(written, given.get("profiles"), control.index.union(absolute.index, sort=False))
     readings = points.readings
-    meters = read_meters(given["meters"], set(readings["meter"]), intake)
-    exclusions = list(read_exclusions(given.get("exclusions", given.get("rejections")), intake))
-    stations = pd.DataFrame(columns=["lon", "lat", "height_m"], index=pd.Index([], dtype="string"), dtype=float)
-    if given["stations"] is not None:
-        layer = read_station_list(given["stations"], set(readings["station"]), intake)
-        stations = pd.DataFrame(layer.drop(columns="geometry")).set_index("station")
+    meters_used, stations_used = set(readings["meter"]), set(readings["station"])
+    meters = read_meters(given["meters"], meters_used, intake)
+    events = read_events(given.get("calibrations", ()), meters_used, intake)
+    switched_off = given.get("exclusions", given.get("rejections"))
+    exclusions = read_exclusions(switched_off, intake, given.get("more_exclusions", ()))
+    stations = _read_stations(given, stations_used, intake)
+    intake.findings.extend(check_absolute(control, absolute, stations_used))
+    control = with_absolute(control, absolute, stations_used)
     load_sites = read_loading_sites(given.get("ocean_loading", ()), intake.findings)
     intake.refuse_unused()
     carried = readings.columns.difference(Reading._fields, sort=False)
@@ -172,9 +182,27 @@ def _read_inputs(options: Options, progress: Progress) -> _Inputs:
         stations,
         control,
         meters,
+        events,
         exclusions,
         load_sites,
         tuple(intake.findings),
         points,
         FieldData(written, left_out),
     )
+
+
+def _read_stations(given: Mapping[str, Any], in_use: set[str], intake: Intake) -> pd.DataFrame:
+    """The station list, with what levelling and absolute gravity add to it."""
+    stations = pd.DataFrame(columns=["lon", "lat", "height_m"], index=pd.Index([], dtype="string"), dtype=float)
+    if given["stations"] is not None:
+        layer = read_station_list(given["stations"], in_use, intake)
+        stations = pd.DataFrame(layer.drop(columns="geometry")).set_index("station")
+    gradients = read_gradients(given.get("absolute", ()), intake)
+    gradients, heights = gradients[gradients.index.isin(in_use)], given.get("heights")
+    if heights is not None or len(gradients):
+        stations = stations.reindex([*stations.index, *sorted(in_use - set(stations.index))]).rename_axis("station")
+    if heights is not None:
+        stations = with_levelled_heights(stations.reset_index(), heights, intake).set_index("station")
+    if len(gradients):
+        stations["gradient_mgal_m"] = stations.reindex(columns=["gradient_mgal_m"]).iloc[:, 0].fillna(gradients)
+    return stations

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum
 from importlib import import_module
@@ -17,7 +18,7 @@ from gravgis.jobs.common.option_types import Options
 if TYPE_CHECKING:
     from gravgis.jobs.common.results import Result
 
-# The plugin's closure panel keeps its exclusions beside the results, where every later run finds them.
+# Every run finds it beside the survey file, or beside the results.
 EXCLUSIONS_FILE = "exclusions.csv"
 
 
@@ -65,15 +66,24 @@ class Job:
             values = {**values, "exclusions": kept}
         checked = self.options.check(**values)
         given = {name: getattr(checked, name) for name in checked.model_fields_set}
-        try:
-            result = self.load()(**given, progress=share(progress, 0, 0.85)).knowing_of(out)
+        with enough_memory():
+            result = self.load()(**given, progress=share(progress, 0, 0.85))
+            if self.writes == "nothing":
+                return result, []
+            result = result.knowing_of(out)
             return result, result.write(out, lang=language, progress=share(progress, 0.85, 1))
-        except MemoryError:
-            cause = Text(
-                "this machine has too little memory for the job. Use larger cells or a smaller area.",
-                "内存不足，无法完成该任务。请加大格网或缩小范围。",
-            )
-            raise InputError(cause) from None
+
+
+@contextmanager
+def enough_memory() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        cause = Text(
+            "this machine has too little memory for the job. Use larger cells or a smaller area.",
+            "内存不足，无法完成该任务。请加大格网或缩小范围。",
+        )
+        raise InputError(cause) from None
 
 
 def table_files(name: str, entries_for: str = "meters") -> tuple[str, ...]:

@@ -187,7 +187,7 @@ def _names(value: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, names)))
 
 
-def _renames(value: Any) -> str:
+def as_renames(value: Any) -> str:
     """Kept as text, so that it is recorded as it can be given again."""
     text = ",".join(f"{name}={heading}" for name, heading in value.items()) if isinstance(value, Mapping) else value
     if not isinstance(text, str) or not all(name and heading for name, heading in rename_pairs(text)):
@@ -202,7 +202,7 @@ def rename_pairs(text: str | None) -> list[tuple[str, str]]:
     ]
 
 
-Renames = Annotated[str | None, BeforeValidator(_renames)]
+Renames = Annotated[str | None, BeforeValidator(as_renames)]
 OneSource = Annotated[Any, BeforeValidator(_source)]
 SeveralSources = Annotated[Any, BeforeValidator(_several)]
 SeveralPaths = Annotated[tuple[Path, ...], BeforeValidator(_several)]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
@@ -17,17 +16,17 @@ from gravgis.standards.verdicts import judged
 _LATER_STEPS = ("anomalies", "grid")
 
 
-def check_outdated(out: Path, jobs: Collection[str]) -> list[Finding]:
-    """`jobs` are those whose results are being written into `out`."""
+def check_outdated(out: Path, job: str) -> list[Finding]:
+    """The result of `job` is being written into `out`."""
     names: list[str] = []
-    for later in (job for job in _LATER_STEPS if job not in jobs and (out / f"{job}.gpkg").is_file()):
+    for later in (step for step in _LATER_STEPS if step != job and (out / f"{step}.gpkg").is_file()):
         with suppress(InputError, ValueError, KeyError):
             source = Path(json.loads(read_metadata(out / f"{later}.gpkg")["gravgis_options"])["stations"])
-            if source.stem.strip("<>") in {*jobs, *names} and source.parent in (out.absolute(), Path()):
+            if source.stem.strip("<>") in {job, *names} and source.parent in (out.absolute(), Path()):
                 names.append(later)
     stale = [f"{name}.gpkg" for name in names]
     with suppress(InputError):
-        stale += ["report.html", "results.xlsx"] * any(job in Manifest.read(out).options for job in jobs)
+        stale += ["report.html", "results.xlsx"] * (job in Manifest.read(out).options)
     listed = ", ".join(stale)
     message = Text(
         f"Out of date in this folder, with any rasters and pictures: {listed}. The result behind them has been "

@@ -2,34 +2,31 @@
 
 from __future__ import annotations
 
-import json
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
-import pandas as pd
-
-from gravgis import __version__
-from gravgis.core.confinement import is_within_reach
 from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding, worst_first
+from gravgis.core.paths import Home
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Language, Text, say
-from gravgis.io.outputs.manifest import sha256
 from gravgis.io.outputs.staging import publish
-from gravgis.io.tables.sheets.layers import companions
 from gravgis.jobs.common.job import Job
-from gravgis.jobs.common.option_types import Options
-from gravgis.jobs.common.outdated import check_outdated
+from gravgis.jobs.common.provenance import Provenance
+from gravgis.jobs.common.short_paths import short_findings, short_tables
 from gravgis.jobs.common.wording import Wording, worded
 
 if TYPE_CHECKING:
     from gravgis.report.document import Block
     from gravgis.report.workbook import Sheet
+
+
+WRITING = Text("Writing results", "写出成果")
 
 
 class Figure(NamedTuple):
@@ -40,34 +37,21 @@ class Figure(NamedTuple):
     value: int | float | str
 
 
-@dataclass(frozen=True)
-class Provenance:
-    """The options and inputs behind a result, noted when it was computed."""
+class Listing(NamedTuple):
+    """Rows of words that open a summary, in columns."""
 
-    options: str  # JSON
-    hashes: dict[Path, str]
-
-    @classmethod
-    def of(cls, options: Options, *more_files: Path) -> Provenance:
-        named = [file for file in (*options.input_files(), *more_files) if is_within_reach(file) and file.is_file()]
-        files = [part for file in named for part in (file, *companions(file).values())]
-        return cls(
-            json.dumps(dict(options), default=_describe, ensure_ascii=False),
-            {file.absolute(): sha256(file) for file in dict.fromkeys(files)},
-        )
-
-    def metadata(self, job: str) -> dict[str, str]:
-        hashes = json.dumps({str(file): digest for file, digest in self.hashes.items()}, ensure_ascii=False)
-        return {
-            "gravgis_version": __version__,
-            "gravgis_job": job,
-            "gravgis_options": self.options,
-            "gravgis_input_sha256": hashes,
-        }
+    title: str
+    rows: Sequence[Sequence[str]]
 
 
-def _describe(value: Any) -> str:
-    return value.attrs.get("source", "<data frame>") if isinstance(value, pd.DataFrame) else str(Path(value).absolute())
+def require_language(lang: str) -> None:
+    if lang not in ("en", "zh"):
+        raise InputError(Text(f"'{lang}' is not one of en, zh.", f"“{lang}”无效，可选：en、zh。"), file="`lang`")
+
+
+def written_to(files: Sequence[Path]) -> Text:
+    folder, names = files[0].parent, ", ".join(file.name for file in files if file.suffix != ".qml")
+    return Text(f"Written to {folder}: {names}", f"已写入 {folder}：{names}")
 
 
 def _plain(value: Any) -> Any:
@@ -83,6 +67,7 @@ class Result(ABC):
 
     findings: tuple[Finding, ...]
     provenance: Provenance = field(repr=False)
+    holds_until: datetime | None = None  # where a verdict was reached by the clock
 
     @property
     def job(self) -> str:
@@ -90,27 +75,26 @@ class Result(ABC):
 
     def write(self, out: Path | str, *, lang: Language = "en", progress: Progress = silent) -> list[Path]:
         """Write all files into the folder `out`, or none, and return their paths."""
-        if lang not in ("en", "zh"):
-            raise InputError(Text(f"'{lang}' is not one of en, zh.", f"“{lang}”无效，可选：en、zh。"), file="`lang`")
-        shown = self.knowing_of(Path(out)).worded("labels")
-        steps = shown.steps()
+        require_language(lang)
+        shown = self.knowing_of(Path(out)).at_home(Home.beside(Path(out))).worded("labels")
 
         def write_all(folder: Path) -> None:
-            parts: list[Callable[[], None]] = [
-                *(partial(step.write_files, folder, lang) for step in steps),
-                *shown.papers(folder, Path(out), lang),
-            ]
-            for number, part in enumerate(parts):
-                progress(number / len(parts), Text("Writing results", "写出成果"))
-                part()
-            progress(1.0, Text("Writing results", "写出成果"))  # the last chance to cancel
+            progress(0.0, WRITING)
+            shown.write_files(folder, lang)
+            progress(1.0, WRITING)  # the last chance to cancel
 
-        inputs = [file for step in (self, *steps) for file in step.provenance.hashes]
-        return publish(Path(out), write_all, self.definition.files, inputs)
+        return publish(Path(out), write_all, self.definition.files, self.provenance.hashes)
+
+    def at_home(self, home: Home) -> Self:
+        """Naming its inputs as its files in that folder do."""
+        findings, provenance = short_findings(self.findings, home), replace(self.provenance, home=home)
+        return replace(self, findings=findings, provenance=provenance, **short_tables(vars(self), home))
 
     def knowing_of(self, out: Path) -> Self:
         """With a finding on what it will leave out of date in that folder."""
-        outdated = check_outdated(out, [step.job for step in self.steps()]) if self.steps() == [self] else []
+        from gravgis.jobs.common.outdated import check_outdated
+
+        outdated = check_outdated(out, self.job)
         return replace(self, findings=worst_first([*self.findings, *outdated])) if outdated else self
 
     def worded(self, wording: Wording) -> Self:
@@ -129,13 +113,25 @@ class Result(ABC):
             ],
         }
 
+    def listings(self) -> list[Listing]:
+        """What a person is shown before the figures."""
+        return []
+
+    def notes(self) -> tuple[Finding, ...]:
+        """Those of its findings that neither its listings nor its steps show."""
+        return ()
+
+    def closing(self, files: Sequence[Path]) -> str:
+        """What a person is told last, once it has been written to these."""
+        return written_to(files)
+
     def steps(self) -> list[Result]:
         """The results that this one consists of."""
         return [self]
 
-    def papers(self, folder: Path, out: Path, language: Language) -> list[Callable[[], None]]:
-        """What writes the files that follow the steps' own."""
-        return []
+    def handed_on(self) -> dict[str, Any]:
+        """Those of its attributes that a survey's later steps and papers read, and that are kept for its next run."""
+        return {}
 
     def report_blocks(self, folder: Path, language: Language) -> Iterable[Block]:
         """Its chapter of a survey's report. Its own files are in `folder`."""
@@ -154,3 +150,13 @@ class Result(ABC):
     def __repr__(self) -> str:
         figures = ", ".join(f"{figure.key}={figure.value}" for figure in self.summary())
         return f"<{type(self).__name__} {figures}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Unwritten(Result):
+    """It has no files."""
+
+    def write(self, out: Path | str, *, lang: Language = "en", progress: Progress = silent) -> list[Path]:
+        return []
+
+    def write_files(self, folder: Path, language: Language) -> None: ...

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from gravgis.core.text import Text
 from gravgis.jobs.common.option_types import About, Box, OneSource, Options, Renames, SeveralPaths, SeveralSources
+from gravgis.jobs.common.per_file import PerFile
 from gravgis.standards.orders import Order
 
 Dems = Annotated[
@@ -134,8 +135,9 @@ Exclusions = Annotated[
         "file",
         Text("Exclusions", "停用记录"),
         Text(
-            "Set-ups and lines to switch off. By default, exclusions.csv in the output folder if it is there.",
-            "要停用的测站观测和测线。默认采用输出文件夹中的 exclusions.csv（若存在）。",
+            "Set-ups and lines to switch off. By default, exclusions.csv beside the survey file or in the output "
+            "folder.",
+            "要停用的测站观测和测线。默认采用测量项目文件旁或输出文件夹中的 exclusions.csv。",
         ),
         advanced=True,
     ),
@@ -282,6 +284,18 @@ Meters = Annotated[
         ),
     ),
 ]
+Calibrations = Annotated[
+    SeveralSources,
+    About(
+        "tables",
+        Text("Results of meter tests", "仪器检验成果"),
+        Text(
+            "Dated rows to add to the meters table, such as meter_scale_meters.csv. A survey gives its own.",
+            "要补入仪器表的注明日期的记录，如 meter_scale_meters.csv。测量项目会自动采用自己的成果。",
+        ),
+        advanced=True,
+    ),
+]
 SurveyOrder = Annotated[
     Order,
     About(
@@ -342,3 +356,4 @@ class FieldOptions(Options):
     meters: Meters = None
     timezone: Timezone = None
     columns: Columns = None
+    per_file: PerFile = None

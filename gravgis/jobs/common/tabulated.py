@@ -43,6 +43,9 @@ class Tabulated(Result):
         verdict = "fail" if any_fails(self.findings) else "pass"
         return [*self._figures, Figure("verdict", Text("Verdict", "结论"), word("severity", verdict))]
 
+    def handed_on(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("entries", "meters", "gradient") if hasattr(self, name)}
+
     def write_files(self, folder: Path, language: Language) -> None:
         from gravgis.report.charts import chart
         from gravgis.report.workbook import findings_sheet, write_workbook

@@ -12,7 +12,7 @@ from gravgis.io.places.campaigns import network_file, read_campaign
 from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
-from gravgis.jobs.common.results import Provenance
+from gravgis.jobs.common.provenance import Provenance
 from gravgis.jobs.compare.options import COMPARE, CompareOptions
 from gravgis.jobs.compare.result import Comparison
 from gravgis.network.changes import gravity_changes

@@ -32,7 +32,7 @@ from gravgis.io.tables.sheets import Source
 from gravgis.jobs.anomalies.function import terrain_model
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for, open_dem
-from gravgis.jobs.common.results import Provenance
+from gravgis.jobs.common.provenance import Provenance
 from gravgis.jobs.grid.options import GRID, GridOptions
 from gravgis.jobs.grid.result import Grid
 from gravgis.standards.editions import EDITIONS
@@ -62,6 +62,7 @@ def grid_anomalies(
     crs: str | None = None,
     edition: Literal[2018, 2000] = 2018,
     columns: Mapping[str, str] | str | None = None,
+    per_file: Mapping[str, Mapping[str, object]] | str | None = None,
     packed_dms: bool = False,
     geoid: Path | str | None = None,
     dem_unit: Literal["auto", "m", "dm", "cm", "ft"] = "auto",
@@ -82,7 +83,7 @@ def grid_anomalies(
 
     Examples
     --------
-    >>> grid = gravgis.grid_anomalies("../network.gpkg", dem="dem.tif", bounds=[104, 31, 104.5, 31.5], cell=15)
+    >>> grid = gravgis.grid_anomalies("../network.gpkg", dem="dem.tif", bounds=[103.25, 31, 103.75, 31.5], cell=15)
     >>> grid.cells["passes"].tolist()
     [True, True, True, True]
     """

@@ -10,6 +10,7 @@ from gravgis.core.text import Text
 from gravgis.jobs.anomalies.options import StationOptions
 from gravgis.jobs.common.job import Job, Stage
 from gravgis.jobs.common.option_types import About, OneSource
+from gravgis.jobs.common.per_file import PerFile
 from gravgis.jobs.common.shared_options import (
     Access,
     Bounds,
@@ -109,6 +110,7 @@ class GridOptions(StationOptions):
     crs: Crs = None
     edition: EditionYear = 2018
     columns: Columns = None
+    per_file: PerFile = None
     packed_dms: PackedDms = False
     geoid: Geoid = None
     dem_unit: DemUnit = "auto"

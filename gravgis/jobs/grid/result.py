@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 
@@ -77,6 +77,9 @@ class Grid(Result):
                 round(self.trial_rms_mgal, 2),
             ),
         ]
+
+    def handed_on(self) -> dict[str, Any]:
+        return {"stations": self.stations}
 
     def write_files(self, folder: Path, language: Language) -> None:
         from gravgis.report.maps import draw_grid

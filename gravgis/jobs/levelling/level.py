@@ -19,7 +19,7 @@ from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for
-from gravgis.jobs.common.results import Provenance
+from gravgis.jobs.common.provenance import Provenance
 from gravgis.jobs.levelling.options import LEVEL, LevelOptions
 from gravgis.jobs.levelling.result import Levelling
 from gravgis.levelling.books import USUAL_CONSTANTS_MM
@@ -56,6 +56,7 @@ def adjust_levelling(
     edition: Literal[2018, 2000] = 2018,
     crs: str | None = None,
     columns: Mapping[str, str] | str | None = None,
+    per_file: Mapping[str, Mapping[str, object]] | str | None = None,
     packed_dms: bool = False,
     progress: Progress = silent,
 ) -> Levelling:

@@ -15,7 +15,8 @@ from gravgis.io.field.levelling.checks import read_instrument_checks
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for
-from gravgis.jobs.common.results import Figure, Provenance
+from gravgis.jobs.common.provenance import Provenance
+from gravgis.jobs.common.results import Figure
 from gravgis.jobs.common.tabulated import Tabulated
 from gravgis.jobs.levelling.options import LEVELCHECK, LevelCheckOptions
 from gravgis.levelling.checks.instruments import check_instruments
@@ -36,6 +37,7 @@ def check_level(
     *,
     order: Literal[3, 4] = 4,
     columns: Mapping[str, str] | str | None = None,
+    per_file: Mapping[str, Mapping[str, object]] | str | None = None,
     progress: Progress = silent,
 ) -> LevelChecks:
     """The i angle and the other checks of GB 12898-91 Appendix B, against its table 5.

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field
 from gravgis.core.text import Text
 from gravgis.jobs.common.job import Job, Stage, table_files
 from gravgis.jobs.common.option_types import About, OneSource, Options, Periods, SeveralSources
+from gravgis.jobs.common.per_file import PerFile
 from gravgis.jobs.common.shared_options import Columns, Crs, Difficult, EditionYear, PackedDms
 
 
@@ -177,6 +178,7 @@ class LevelOptions(Options):
     edition: EditionYear = 2018
     crs: Crs = None
     columns: Columns = None
+    per_file: PerFile = None
     packed_dms: PackedDms = False
 
 
@@ -212,6 +214,7 @@ class LevelCheckOptions(Options):
     ]
     order: LevellingOrder = 4
     columns: Columns = None
+    per_file: PerFile = None
 
 
 LEVELCHECK = Job(

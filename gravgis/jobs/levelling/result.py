@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -59,6 +59,9 @@ class Levelling(Result, Net):
                 round(self.benchmarks["height_sd_m"].max(), 4),
             ),
         ]
+
+    def handed_on(self) -> dict[str, Any]:
+        return {"benchmarks": self.benchmarks}
 
     def write_files(self, folder: Path, language: Language) -> None:
         from gravgis.report.maps import draw_network

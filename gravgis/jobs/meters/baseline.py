@@ -45,6 +45,7 @@ def check_baseline(
     meters: Source | None = None,
     timezone: str | None = None,
     columns: Mapping[str, str] | str | None = None,
+    per_file: Mapping[str, Mapping[str, object]] | str | None = None,
     kind: Literal["short", "long"] = "short",
     control: Source | Sequence[Source] | None = None,
     rejections: Source | None = None,

@@ -9,6 +9,7 @@ from typing import ClassVar, Literal
 
 import pandas as pd
 
+from gravgis.core.findings import any_fails
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
 from gravgis.instruments import dynamic
@@ -48,6 +49,7 @@ def run_dynamic_test(
     meters: Source | None = None,
     timezone: str | None = None,
     columns: Mapping[str, str] | str | None = None,
+    per_file: Mapping[str, Mapping[str, object]] | str | None = None,
     order: Order = "dense",
     edition: Literal[2018, 2000] = 2018,
     rejections: Source | None = None,
@@ -62,6 +64,8 @@ def run_dynamic_test(
             Each meter's precision and whether it passes; how well the meters agree.
         segments, differences : DataFrame
             Each meter's mean on each segment; each round's difference.
+        entries : DataFrame
+            Rows for the meters table. None passes unless the meters agree.
 
     Examples
     --------
@@ -84,7 +88,9 @@ def run_dynamic_test(
         *judged,
         *dynamic.check_consistency(agreement, segments, work.limits),
     )
+    agree = not any_fails(finding for finding in findings if finding.code == "consistency")
     return DynamicTest(
+        entries=work.entries("test", tested.assign(passes=passes & agree).reset_index()[["meter", "passes"]]),
         meters=work.with_local_times(tested.assign(passes=passes).reset_index()),
         consistency=agreement.reset_index(),
         segments=segments.reset_index(drop=True),

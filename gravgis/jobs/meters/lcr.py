@@ -16,7 +16,8 @@ from gravgis.io.field.lcr_book import read_lcr_checks
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for
-from gravgis.jobs.common.results import Figure, Provenance
+from gravgis.jobs.common.provenance import Provenance
+from gravgis.jobs.common.results import Figure
 from gravgis.jobs.common.tabulated import Tabulated
 from gravgis.jobs.meters.options import METER_LCR, LcrOptions
 from gravgis.standards.editions import EDITIONS
@@ -38,6 +39,7 @@ def check_lcr(
     order: Order = "dense",
     edition: Literal[2018, 2000] = 2018,
     columns: Mapping[str, str] | str | None = None,
+    per_file: Mapping[str, Mapping[str, object]] | str | None = None,
     progress: Progress = silent,
 ) -> LcrChecks:
     """Sensitivity, levels, zero and linearity of LaCoste & Romberg meters (GB/T 20256-2006 Appendices F to L).

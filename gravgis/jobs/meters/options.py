@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from gravgis.core.text import Text
 from gravgis.jobs.common.job import Job, Stage, table_files
 from gravgis.jobs.common.option_types import About, OneSource, Options, SeveralSources
+from gravgis.jobs.common.per_file import PerFile
 from gravgis.jobs.common.shared_options import (
     Columns,
     Control,
@@ -161,6 +162,7 @@ class LcrOptions(Options):
     order: SurveyOrder = "dense"
     edition: EditionYear = 2018
     columns: Columns = None
+    per_file: PerFile = None
 
 
 METER_LCR = Job(
@@ -203,6 +205,7 @@ class RegisterOptions(Options):
     order: SurveyOrder = "dense"
     edition: EditionYear = 2018
     columns: Columns = None
+    per_file: PerFile = None
 
 
 METER_REGISTER = Job(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import ClassVar, Literal
 
@@ -20,7 +20,8 @@ from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.times import parse_date
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for
-from gravgis.jobs.common.results import Figure, Provenance
+from gravgis.jobs.common.provenance import Provenance
+from gravgis.jobs.common.results import Figure
 from gravgis.jobs.common.tabulated import Tabulated
 from gravgis.jobs.meters.options import METER_REGISTER, RegisterOptions
 from gravgis.report import instrument_charts
@@ -45,6 +46,7 @@ def review_meters(
     order: Order = "dense",
     edition: Literal[2018, 2000] = 2018,
     columns: Mapping[str, str] | str | None = None,
+    per_file: Mapping[str, Mapping[str, object]] | str | None = None,
     progress: Progress = silent,
 ) -> Register:
     """What is valid and what is due on a day, with control charts (GB/T 17944-2018 6.2.1, 6.3.1, 6.4).
@@ -79,4 +81,5 @@ def review_meters(
         _plot=partial(instrument_charts.control_charts, chart) if len(chart) else None,
         findings=worst_first([*intake.findings, *register.check_register(listed, day, limits), *check_chart(chart)]),
         provenance=Provenance.of(options),
+        holds_until=None if options.on else datetime.combine(day + timedelta(1), time()).astimezone(),
     )

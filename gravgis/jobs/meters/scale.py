@@ -23,6 +23,7 @@ from gravgis.jobs.common.results import Figure
 from gravgis.jobs.common.tabulated import Tabulated
 from gravgis.jobs.meters.observing import check_observing
 from gravgis.jobs.meters.options import METER_SCALE, ScaleOptions
+from gravgis.reduction.meters import Meter
 from gravgis.report import instrument_charts
 from gravgis.standards.orders import Order
 
@@ -51,6 +52,7 @@ def calibrate_scale(
     meters: Source | None = None,
     timezone: str | None = None,
     columns: Mapping[str, str] | str | None = None,
+    per_file: Mapping[str, Mapping[str, object]] | str | None = None,
     order: Order = "dense",
     edition: Literal[2018, 2000] = 2018,
     rejections: Source | None = None,
@@ -95,6 +97,7 @@ def calibrate_scale(
     entries = scales.drop(columns="given_scale").round(
         {"scale": 7, "scale_sd": 7, "least_reading": 3, "greatest_reading": 3}
     )
+    entries["after_table"] = [bool(work.meters.get(name, Meter()).counter_table) for name in entries["meter"]]
     return Scales(
         meters=scales,
         legs=course.legs.reset_index(drop=True),

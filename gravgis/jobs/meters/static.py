@@ -41,6 +41,7 @@ def run_static_test(
     meters: Source | None = None,
     timezone: str | None = None,
     columns: Mapping[str, str] | str | None = None,
+    per_file: Mapping[str, Mapping[str, object]] | str | None = None,
     order: Order = "dense",
     edition: Literal[2018, 2000] = 2018,
     progress: Progress = silent,

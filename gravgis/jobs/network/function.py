@@ -18,9 +18,11 @@ from gravgis.jobs.network.options import NETWORK, NetworkOptions
 from gravgis.jobs.network.result import Network
 from gravgis.network.calibration import typed_by_readings
 from gravgis.network.checks.calibration import with_estimated_scales
-from gravgis.network.checks.doubt import station_doubts
+from gravgis.network.checks.doubt import find_doubts, untraced
+from gravgis.network.checks.line_closure import next_change
 from gravgis.network.checks.solution import check_solution
 from gravgis.network.layers import network_layers
+from gravgis.network.line_marks import with_named_failures
 from gravgis.network.methods import Method
 from gravgis.network.solution import Campaign, solve_network
 from gravgis.standards.orders import Order
@@ -49,12 +51,17 @@ def adjust_network(
     control_weight: Literal[1, 2] = 1,
     weight_meters: bool = False,
     exclusions: Source | None = None,
+    more_exclusions: Source | Sequence[Source] | None = None,
+    calibrations: Source | Sequence[Source] | None = None,
+    absolute: Source | Sequence[Source] | None = None,
+    heights: Source | None = None,
     tide: bool = True,
     ocean_loading: Path | str | Sequence[Path | str] | None = None,
     difficult: bool = False,
     crs: str | None = None,
     edition: Literal[2018, 2000] = 2018,
     columns: Mapping[str, str] | str | None = None,
+    per_file: Mapping[str, Mapping[str, object]] | str | None = None,
     packed_dms: bool = False,
     geoid: Path | str | None = None,
     progress: Progress = silent,
@@ -67,7 +74,7 @@ def adjust_network(
     -------
     Network
         stations : GeoDataFrame
-            Each station's gravity_mgal and gravity_sd_mgal, and whether it is_doubtful. `grid_anomalies` accepts it.
+            Each station's gravity_mgal and gravity_sd_mgal, and whether it is_doubtful or to_reobserve.
         segments, lines, loops, setups : GeoDataFrame
             Mean differences; each meter's lines; misclosures with their limits; set-ups, with the suspects ranked.
         readings : DataFrame
@@ -81,7 +88,7 @@ def adjust_network(
     >>> tables = {"stations": "stations.csv", "control": "control.csv", "meters": "meters.csv"}
     >>> network = gravgis.adjust_network(books, **tables, timezone="+08:00")
     >>> network.setups.query("suspect_rank == 1")[["meter", "station"]].values.tolist()  # the planted misreading
-    [['A101', 'S167']]
+    [['B202', 'N3040E10425-01']]
     """
     options = NetworkOptions.of_call(locals())
     work = Fieldwork.read(options, share(progress, 0, 0.4))
@@ -106,18 +113,19 @@ def adjust_network(
         options.calibrate,
     )
     solution = solve_network(campaign, how, work.limits, share(progress, 0.4, 1))
-    uses = meter_uses(work.readings, work.days, work.meters, work.limits)
+    uses, now_utc = meter_uses(work.readings, work.days, work.meters, work.limits), pd.Timestamp.now("UTC")
     findings = work.findings_with(
-        *check_solution(solution, campaign, work.setups.readings, work.limits, pd.Timestamp.now("UTC")),
+        *check_solution(solution, campaign, work.setups.readings, work.limits, now_utc),
         *work.check_choices(work.setups.only(solution.observed.setups["setup"])),
         *check_uses(uses, work.limits),
     )
-    layers = network_layers(solution, campaign, station_doubts(solution, campaign, findings, work.limits))
+    doubts = list(find_doubts(solution, campaign, findings, work.limits))
+    layers = network_layers(solution, campaign, doubts)
     findings = with_estimated_scales(findings, layers.meters)
     shown = {
         "stations": with_failures_attached(layers.stations, findings),
         "setups": _with_remarks(work.with_local_times(layers.setups), work.remarks),
-        "lines": work.with_local_times(layers.lines),
+        "lines": with_named_failures(work.with_local_times(layers.lines), layers.line_sheets, untraced(findings)),
     }
     return Network(
         **vars(layers) | shown,
@@ -127,6 +135,7 @@ def adjust_network(
         readings=work.with_local_times(work.setups.readings[_OF_READINGS]),
         findings=findings,
         provenance=work.provenance,
+        holds_until=next_change(solution.observed, work.limits, now_utc),
     )
 
 

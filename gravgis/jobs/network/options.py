@@ -9,8 +9,10 @@ from pydantic import model_validator
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
 from gravgis.jobs.common.job import Job, Stage
-from gravgis.jobs.common.option_types import About, Names, Options, Periods
+from gravgis.jobs.common.option_types import About, Names, Options, Periods, SeveralSources
+from gravgis.jobs.common.per_file import PerFile
 from gravgis.jobs.common.shared_options import (
+    Calibrations,
     Columns,
     Control,
     Crs,
@@ -19,6 +21,7 @@ from gravgis.jobs.common.shared_options import (
     Exclusions,
     FieldFiles,
     Geoid,
+    Heights,
     Meters,
     OceanLoading,
     PackedDms,
@@ -130,12 +133,36 @@ class NetworkOptions(Options):
         ),
     ] = False
     exclusions: Exclusions = None
+    more_exclusions: Annotated[
+        SeveralSources,
+        About(
+            "tables",
+            Text("Further exclusions", "其他停用记录"),
+            Text("Further lists of set-ups and lines to switch off.", "另外的停用记录，一并生效。"),
+            advanced=True,
+        ),
+    ] = ()
+    calibrations: Calibrations = ()
+    absolute: Annotated[
+        SeveralSources,
+        About(
+            "tables",
+            Text("Absolute stations", "绝对重力成果"),
+            Text(
+                "Such as absolute_control.csv: control and gradients for the stations that have none.",
+                "如 absolute_control.csv，为没有起算值或梯度的测点提供这些数值。",
+            ),
+            advanced=True,
+        ),
+    ] = ()
+    heights: Heights = None
     tide: Tide = True
     ocean_loading: OceanLoading = ()
     difficult: Difficult = False
     crs: Crs = None
     edition: EditionYear = 2018
     columns: Columns = None
+    per_file: PerFile = None
     packed_dms: PackedDms = False
     geoid: Geoid = None
 

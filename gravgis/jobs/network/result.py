@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import tzinfo
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -54,6 +54,10 @@ class Network(Result, NetworkLayers):
                 round(adjustment.mean_sd_mgal, 4),
             ),
         ]
+
+    def handed_on(self) -> dict[str, Any]:
+        names = ("stations", "segments", "lines", "setups", "line_sheets", "meters", "readings", "zone")
+        return {name: getattr(self, name) for name in names}
 
     def write_files(self, folder: Path, language: Language) -> None:
         from gravgis.report.maps import draw_network

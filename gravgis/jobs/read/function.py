@@ -11,7 +11,7 @@ from gravgis.io.tables.sheets import Source
 from gravgis.io.tables.times import parse_zone
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for
-from gravgis.jobs.common.results import Provenance
+from gravgis.jobs.common.provenance import Provenance
 from gravgis.jobs.read.options import READ, ReadOptions
 from gravgis.jobs.read.result import Readings
 from gravgis.reduction.profiles import check_profiles, identify_points
@@ -29,6 +29,7 @@ def read_readings(
     profiles: bool = False,
     crs: str | None = None,
     columns: Mapping[str, str] | str | None = None,
+    per_file: Mapping[str, Mapping[str, object]] | str | None = None,
     packed_dms: bool = False,
     progress: Progress = silent,
 ) -> Readings:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from gravgis.core.text import Text
 from gravgis.jobs.common.job import Job, Stage
 from gravgis.jobs.common.option_types import Options
+from gravgis.jobs.common.per_file import PerFile
 from gravgis.jobs.common.shared_options import (
     Columns,
     Crs,
@@ -21,6 +22,7 @@ class ReadOptions(Options):
     profiles: Profiles = False
     crs: Crs = None
     columns: Columns = None
+    per_file: PerFile = None
     packed_dms: PackedDms = False
 
 

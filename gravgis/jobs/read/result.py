@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from gravgis.core.paths import Home
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Language, Text, name_some
 from gravgis.io.outputs.csv_files import write_csv
@@ -41,7 +42,8 @@ class Readings(Result):
         out = Path(out)
         if out.is_dir() or not out.suffix:
             return super().write(out, lang=lang, progress=progress)
-        return publish(out.parent, lambda folder: self._write_table(folder / out.name), (), self.provenance.hashes)
+        shown = self.at_home(Home.beside(out.parent))
+        return publish(out.parent, lambda folder: shown._write_table(folder / out.name), (), self.provenance.hashes)
 
     def write_files(self, folder: Path, language: Language) -> None:
         self._write_table(folder / "readings.csv")

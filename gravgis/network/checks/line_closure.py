@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from datetime import datetime
 
 import pandas as pd
 
@@ -55,6 +56,13 @@ def check_closure(
         yield _enclosed(lines.index[is_enclosed], limits)
     if is_unfinished.any():
         yield _unfinished(lines.index[is_unfinished], limits)
+
+
+def next_change(observed: Observed, limits: Limits, now_utc: pd.Timestamp) -> datetime | None:
+    """When the clock will next alter a verdict: a meter's last line may still be closed until then."""
+    last = observed.lines.drop_duplicates("meter", keep="last").query("kind == 'open'")["start_utc"]
+    moments = [start + hours * _HOUR for start in last for hours in (-_CLOCK_DOUBT_H, limits.closing_time_h)]
+    return min((moment.floor("s").to_pydatetime() for moment in moments if moment > now_utc), default=None)
 
 
 def _open(lines: pd.DataFrame, limits: Limits) -> Iterator[Finding]:

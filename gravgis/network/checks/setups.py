@@ -141,3 +141,19 @@ def check_lost_stations(setups: pd.DataFrame, sheets: pd.DataFrame, adjusted: pd
             f"停用后，测点 {name_some(lost)} 已没有观测值，请重测。",
         )
         yield judged("station_lost", "noted", name_all(lost), message, len(lost))
+
+
+def check_lone_survivors(setups: pd.DataFrame, control: pd.Index, limits: Limits) -> Iterator[Finding]:
+    """Of two set-ups that disagree, either may be the wrong one. `setups` include those that are switched off."""
+    is_off, apart = setups["exclusion_row"] > 0, ["meter", "station", "reduced_mgal"]
+    lone = setups[~is_off & ~setups["station"].isin(control)].drop_duplicates("station", keep=False)
+    pairs = lone[apart].merge(setups[is_off][apart], on=["meter", "station"])
+    off_mgal = (pairs["reduced_mgal_x"] - pairs["reduced_mgal_y"]).abs()
+    if len(names := pairs["station"][off_mgal > limits.connection_error_mgal].unique()):
+        message = Text(
+            f"One set-up is left at {name_some(names)}, and it disagrees with the one that is switched off by up to "
+            f"{off_mgal.max():.3f} mGal. Nothing shows which was right: observe there once more.",
+            f"测点 {name_some(names)} 仅剩一次观测，与已停用的观测最多相差 {off_mgal.max():.3f} mGal，"
+            "无法判断哪一次正确。请再观测一次。",
+        )
+        yield judged("exclusion_unconfirmed", "noted", name_all(names), message, off_mgal.max(), unit="mGal")

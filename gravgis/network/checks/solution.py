@@ -13,7 +13,7 @@ from gravgis.network.checks.datum import check_datum
 from gravgis.network.checks.line_closure import check_closure
 from gravgis.network.checks.lines import check_lines
 from gravgis.network.checks.segments import check_counts, check_fitted_segments, check_rejections
-from gravgis.network.checks.setups import check_lost_stations, check_readings, check_unused
+from gravgis.network.checks.setups import check_lone_survivors, check_lost_stations, check_readings, check_unused
 from gravgis.network.checks.shapes import check_shape
 from gravgis.network.checks.statistics import check_adjustment
 from gravgis.network.checks.tide import check_clocks
@@ -46,4 +46,5 @@ def check_solution(
     yield from check_unused(observed.setups, observed.all_sheets)
     yield from check_station_accuracy(stations.reset_index(), limits)
     yield from check_lost_stations(observed.all_setups, observed.all_sheets, stations.index)
+    yield from check_lone_survivors(observed.all_setups, campaign.control.index, limits)
     yield from check_adjustment(adjusted.adjustment)

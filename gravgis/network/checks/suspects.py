@@ -64,11 +64,11 @@ def _identity(suspect: Suspect) -> tuple[str, str]:
     """Its finding's code and subject."""
     if suspect.fault.kind == "scale":
         return "suspect_scale", suspect.fault.meter
-    subject = name_all(name for each in (suspect.fault, *suspect.rivals) for name in _subjects(each) if name)
+    subject = name_all(name for each in (suspect.fault, *suspect.rivals) for name in stations_of(each) if name)
     return "suspect_control" if suspect.fault.kind == "control" else "suspect_setup", subject
 
 
-def _subjects(fault: Fault) -> tuple[str, ...]:
+def stations_of(fault: Fault) -> tuple[str, ...]:
     return (fault.station, fault.other_station) if fault.kind == "tare" else (fault.station,)
 
 

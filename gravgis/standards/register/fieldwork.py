@@ -157,6 +157,7 @@ _LINES = (
     note("setup_unused", "Set-ups that are on no line"),
     note("excluded", "Each thing that is switched off, with its reason"),
     note("exclusion_unmatched", "An exclusion that does not find what it names"),
+    note("exclusion_unconfirmed", "A station whose one set-up disagrees with another that is switched off"),
     note("station_lost", "Stations that the exclusions leave unobserved"),
     on_paper(
         Text(

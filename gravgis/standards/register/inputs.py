@@ -19,6 +19,14 @@ _TABLES = (
     note("result_outdated", "A later step's result in the folder, which rests on the one replaced"),
     ours("file_changed", "Files are as the manifest lists them", "that the results are not those of the inputs"),
 )
+_STARTING = (
+    note("file_lacks", "All that a file lacks before a job can use it"),
+    note("file_unknown", "Files that are none of those that gravgis reads"),
+    note("draft_choice", "What a drafted survey.toml takes a file for, where it could be something else"),
+    note("draft_left_out", "Files that a drafted survey.toml does not use"),
+    note("draft_lacks", "What a drafted survey still lacks"),
+    note("timezone_proposed", "A time zone that was proposed from the longitude, and is yet to be confirmed"),
+)
 _FIELD_FILES = (
     note("duplicate_readings", "Readings or levelling runs that are given twice"),
     note("header_missing", "A Scintrex file whose header leaves something to be inferred or assumed"),
@@ -52,6 +60,7 @@ _CLOCKS = (
 
 TOPICS = (
     Topic(Text("Tables and files", "表格与文件"), _TABLES),
+    Topic(Text("Inspecting files and drafting a survey", "识别文件与起草测量项目"), _STARTING),
     Topic(Text("Field files", "外业数据文件"), _FIELD_FILES),
     Topic(Text("Clocks", "时钟"), _CLOCKS),
 )

@@ -68,4 +68,18 @@ _INPUTS = (
     note("point_numbered", "Edited points that were given an id"),
 )
 
-TOPICS = (Topic(Text("The plan", "布点方案"), (*_POINTS, *_INPUTS), jobs=("plan",)),)
+_PROGRESS = (
+    note("plan_unfinished", "Planned points that are still to do, or to re-observe"),
+    note("cell_short", "Cells that will miss their count or target even when all points are done"),
+    note("cell_short.height", "Finished cells whose stations' mean height is over 200 m from their own"),
+    note("point_displaced", "Points that were observed far from where they were planned"),
+    note("point_displaced.all", "Stations that all lie outside the plan, or control that is listed elsewhere"),
+    note("point_matched", "Stations that were matched to a point by their place"),
+    note("station_incomplete", "Observed stations without a position or a height, which count for no cell"),
+    note("replanned", "How many points re-planning dropped and added"),
+)
+
+TOPICS = (
+    Topic(Text("The plan", "布点方案"), (*_POINTS, *_INPUTS), jobs=("plan",)),
+    Topic(Text("Progress", "观测进度"), _PROGRESS, jobs=("progress",)),
+)
