@@ -10,13 +10,13 @@ import pandas as pd
 from gravgis.anomalies.collocation import Estimate, Observations, leave_one_out
 from gravgis.anomalies.covariance import Covariance, fit_covariance
 from gravgis.core.arrays import Flags, Floats, Integers
-from gravgis.core.errors import InputError
+from gravgis.core.errors import TooFewStations
 from gravgis.core.text import Text
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import sphere_points_km
 from gravgis.standards.editions import EDITIONS, FREE_AIR_MGAL_M
 
-_LEAST_PLACES = 5
+LEAST_PLACES = 5
 _MOST_TRIALS = 3000
 _LEAST_REACH_KM, _MOST_REACH_KM = 25.0, 100.0
 _SIGNIFICANT = 3.0  # standard errors
@@ -71,11 +71,11 @@ def fit_field(stations: pd.DataFrame, column: str) -> Field:
                 np.cumsum(np.diff(lat[order] + 1j * lon[order], prepend=0) != 0) + 1j * values[order], kind="stable"
             )
         ]
-    if places < _LEAST_PLACES:
-        raise InputError(
+    if places < LEAST_PLACES:
+        raise TooFewStations(
             Text(
-                f"a grid needs stations in at least {_LEAST_PLACES} places, and there are {places}.",
-                f"格网化至少需要 {_LEAST_PLACES} 个不同位置的测点，现仅有 {places} 个。",
+                f"a grid needs stations in at least {LEAST_PLACES} places, and there are {places}.",
+                f"格网化至少需要 {LEAST_PLACES} 个不同位置的测点，现仅有 {places} 个。",
             )
         )
     points_km, noise_mgal2 = sphere_points_km(lon[order], lat[order]), np.nan_to_num(sd_mgal[order]) ** 2

@@ -54,7 +54,7 @@ def check_edited_plan(
     edits: Edits, cells: pd.DataFrame, target_mgal: float, cell_arcmin: float, limits: Limits
 ) -> Iterator[Finding]:
     """`cells` are measured anew."""
-    yield from _check_edits(edits)
+    yield from check_edits(edits)
     yield from _check_cells(cells, cell_arcmin, limits)
     yield from _check_below_sea(edits.points)
     yield from _check_target(cells, target_mgal)
@@ -75,7 +75,7 @@ def _check_forecast(fit: ForecastFit) -> Iterator[Finding]:
         yield judged("forecast_by_class", "noted", "existing", message, count, least, "stations")
 
 
-def _check_edits(edits: Edits) -> Iterator[Finding]:
+def check_edits(edits: Edits) -> Iterator[Finding]:
     if len(numbered := edits.points["station"][edits.is_renumbered]):
         names = name_some(numbered)
         message = Text(

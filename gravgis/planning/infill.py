@@ -27,12 +27,22 @@ _STAGE = Text("Adding points to meet the target", "按目标精度加点")
 class Infill:
     """`cells` is indexed by cell number, with `roughness`, `mean_height_m` and `target_error_mgal`.
 
-    `settled` are the stations and points that stay; `offers` the sites that each cell could take.
+    `settled` are the stations and points that stay; `offers` the sites that each cell could take. `planned` points stay
+    only where they are needed, and the first of them are the first to go.
     """
 
     def __init__(
-        self, forecast: Forecast, grid: CellGrid, cells: pd.DataFrame, settled: Sites, offers: Mapping[int, Sites]
+        self,
+        forecast: Forecast,
+        grid: CellGrid,
+        cells: pd.DataFrame,
+        settled: Sites,
+        offers: Mapping[int, Sites],
+        planned: Sites | None = None,
     ) -> None:
+        planned = settled[np.arange(0)] if planned is None else planned
+        self.planned = range(len(settled), len(settled) + len(planned))
+        self.least_count = cells.reindex(index=range(len(grid)), columns=["points_required"]).to_numpy().ravel()
         self.forecast, self.grid = forecast, grid
         self.roughness, self.mean_height_m, target_mgal = (
             cells[name].reindex(range(len(grid))).to_numpy()
@@ -40,12 +50,12 @@ class Infill:
         )
         self.target_mgal2 = target_mgal**2
         self.judged = ~np.isnan(self.roughness * target_mgal)
-        self.sites = Sites.joined(settled, *offers.values())
+        self.sites = Sites.joined(settled, planned, *offers.values())
         self.places = places_of(self.sites.lon_deg, self.sites.lat_deg, self.sites.height_m)
         self.cell_of = grid.locate(self.sites.lon_deg, self.sites.lat_deg)
         self.in_cell = pd.Series(self.cell_of).groupby(self.cell_of).indices
-        self.taken = np.arange(len(self.sites)) < len(settled)
-        self.added: list[int] = []
+        self.taken = np.arange(len(self.sites)) < self.planned.stop
+        self.added = list(self.planned)
         self.centres_km = sphere_points_km(*grid.centres_deg())
         self.parts = round(grid.cell_arcmin / BASIC_CELL_ARCMIN)
         self.hopeless, self.tried = np.zeros((2, len(grid)), dtype=bool)
@@ -55,7 +65,11 @@ class Infill:
         self._add(share(progress, 0, 0.7))
         self._prune(share(progress, 0.7, 0.95))
         self._add(share(progress, 0.95, 1))  # pruning looks no further than the next cells
-        return self.sites[np.array(self.added, dtype=int)]
+        return self.sites[np.array([site for site in self.added if site not in self.planned], dtype=int)]
+
+    def keeps_planned(self) -> Flags:
+        """After `choose`."""
+        return self.taken[self.planned]
 
     def _add(self, progress: Progress) -> None:
         """Until a fresh look at every cell finds none over its target that could be helped."""
@@ -106,6 +120,8 @@ class Infill:
             allowed_m = max(MEAN_HEIGHT_TOLERANCE_M, abs(self._offsets_m(cell)[0]))
             self.taken[site] = False
             needed = abs(self._offsets_m(cell)[0]) > allowed_m
+            if site in self.planned:
+                needed |= self.hopeless[cell] or self.taken[self.in_cell[cell]].sum() < self.least_count[cell]
             if needed or (len(around) and self._excess_mgal2(around, self._taken_near(cell)).max() > 0):
                 self.taken[site] = True
             else:

@@ -66,7 +66,7 @@ def lay_out(
     placement = place_in_cells(
         dem, TilePlanner(grid, wanted, fit.roughness, brief, existing, preferred, levelling), share(progress, 0, 0.5)
     )
-    known = _known(stations, existing, placement.cells, grid, fit.forecast)
+    known = known_stations(stations, existing, placement.cells, grid, fit.forecast)
     placed = [*placement.placed, *_infill(placement, known, grid, share(progress, 0.5, 1))]
     points = number_points(placed, grid, preferred, {*stations["station"], *brief.control["station"]})
     steps_deg = dem.steps_deg(*(centres[placement.cells.index] for centres in grid.centres_deg()))
@@ -103,7 +103,7 @@ def place_in_cells(dem: Dem, planner: TilePlanner, progress: Progress) -> Placem
     )
 
 
-def _known(
+def known_stations(
     stations: pd.DataFrame, located: pd.DataFrame, cells: pd.DataFrame, grid: CellGrid, forecast: Forecast | None
 ) -> Known:
     existing = located[located["cell_id"].isin(cells["cell_id"])].reset_index(drop=True)

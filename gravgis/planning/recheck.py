@@ -35,10 +35,8 @@ def relocate(points: pd.DataFrame, planned_cell_ids: pd.Series, grid: CellGrid, 
     words = points.reindex(columns=["order", "purpose", "site"]).astype("string").fillna("")
     lon, lat = points["lon"].to_numpy(), points["lat"].to_numpy()
     samples = sample_heights(dem, lon, lat)
-    numbers = grid.locate(lon, lat)
-    cell_ids = pd.Series(np.array(grid.ids())[numbers], dtype="string")
     return points.assign(
-        cell_id=cell_ids.where((numbers >= 0) & cell_ids.isin(planned_cell_ids)),
+        cell_id=cell_ids_of(points, planned_cell_ids, grid),
         height_m=np.where(samples.at_sea, np.nan, samples.pixel_m),
         order=words["order"].replace("", "dense"),
         purpose=words["purpose"].replace("", "cell"),
@@ -47,6 +45,14 @@ def relocate(points: pd.DataFrame, planned_cell_ids: pd.Series, grid: CellGrid, 
         .rank(method="first", na_option="bottom")
         .astype(int),
     )
+
+
+def cell_ids_of(points: pd.DataFrame, planned_cell_ids: pd.Series, grid: CellGrid) -> pd.Series:
+    """Missing for a point that has no place, or is in none of those cells."""
+    placed = points.dropna(subset="lon")
+    numbers = grid.locate(placed["lon"].to_numpy(float), placed["lat"].to_numpy(float))
+    cell_ids = pd.Series(np.array(grid.ids())[numbers], placed.index, dtype="string")
+    return cell_ids.where((numbers >= 0) & cell_ids.isin(planned_cell_ids)).reindex(points.index)
 
 
 def settle_edits(

@@ -12,7 +12,7 @@ from gravgis.symbology.fields import FIELD_TITLES
 _DECIMALS = {"lon": 6, "lat": 6, "scale": 6, "given_scale": 6, "scale_sd": 6, "misclosure_ratio": 2}
 _DECIMALS |= {"pressure_hpa": 1, "redundancy": 1, "coefficient": 2, "moving_h": 3, "standardised_residual": 1}
 _DECIMALS |= dict.fromkeys(("free_air_mgal", "bouguer_mgal", "terrain_mgal", "complete_bouguer_mgal"), 2)
-_DECIMALS |= dict.fromkeys(("worst_error_mgal", "predicted_error_mgal"), 2)
+_DECIMALS |= dict.fromkeys(("worst_error_mgal", "predicted_error_mgal", "error_today_mgal"), 2)
 _DECIMALS |= dict.fromkeys(("mean_height_m", "relief_m", "land_km2"), 0)
 _DECIMALS |= dict.fromkeys(("recorded", "lower_limit", "upper_limit"), 6) | {
     "difference_m": 4,
@@ -47,6 +47,7 @@ WORDS = {
         "unchecked": Text("unchecked", "未检查"),
         "noted": Text("noted", "说明"),
     },
+    "state": {"to_do": Text("to do", "待测"), "done": Text("done", "已测"), "reobserve": Text("re-observe", "重测")},
     "suspect_kind": {"height": Text("height", "高程"), "value": Text("value", "异常值")},
 }
 

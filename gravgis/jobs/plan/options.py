@@ -11,6 +11,7 @@ from gravgis.core.errors import InputError
 from gravgis.core.text import Text
 from gravgis.jobs.common.job import Job, Stage
 from gravgis.jobs.common.option_types import About, OneSource, Options
+from gravgis.jobs.common.per_file import PerFile
 from gravgis.jobs.common.shared_options import (
     Access,
     Bounds,
@@ -202,6 +203,7 @@ class PlanOptions(Options):
     crs: Crs = None
     edition: EditionYear = 2018
     columns: Columns = None
+    per_file: PerFile = None
     packed_dms: PackedDms = False
     geoid: Geoid = None
     dem_unit: DemUnit = "auto"
@@ -271,6 +273,7 @@ class RecheckOptions(Options):
     dem: Dems = ()
     crs: Crs = None
     columns: Columns = None
+    per_file: PerFile = None
     packed_dms: PackedDms = False
 
 

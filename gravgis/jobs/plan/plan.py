@@ -20,7 +20,7 @@ from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for, open_dem
-from gravgis.jobs.common.results import Provenance
+from gravgis.jobs.common.provenance import Provenance
 from gravgis.jobs.plan.completion import complete_plan
 from gravgis.jobs.plan.options import PLAN, PlanOptions
 from gravgis.jobs.plan.result import Draft, Plan
@@ -63,6 +63,7 @@ def plan_stations(
     crs: str | None = None,
     edition: Literal[2018, 2000] = 2018,
     columns: Mapping[str, str] | str | None = None,
+    per_file: Mapping[str, Mapping[str, object]] | str | None = None,
     packed_dms: bool = False,
     geoid: Path | str | None = None,
     dem_unit: Literal["auto", "m", "dm", "cm", "ft"] = "auto",
@@ -116,14 +117,15 @@ def _draft(options: PlanOptions, progress: Progress) -> tuple[Draft, list[Findin
 
     cells, points = cell_layer(layout, passes, grid), with_points(layout.points)
     settings = _settings(options, dem, brief, layout)
-    return Draft(cells, points, points, layout.known, brief.control, brief.reach.roads, grid, dem, settings), findings
+    draft = Draft(cells, points, points, layout.known, brief.control, brief.reach, brief.preferred, grid, dem, settings)
+    return draft, findings
 
 
 def _settings(options: PlanOptions, dem: Dem, brief: Brief, layout: Layout) -> PlanSettings:
     return PlanSettings(
         cell=options.cell,
         edition=options.edition,
-        dem=[str(file.absolute()) for file in dem.files],
+        dem=[],
         crs=options.crs,
         dem_unit=options.dem_unit,
         target_mgal=brief.target_mgal,
@@ -134,7 +136,11 @@ def _settings(options: PlanOptions, dem: Dem, brief: Brief, layout: Layout) -> P
         detour=options.detour,
         difficult=options.difficult,
         sites={point.site: (point.lon, point.lat) for point in layout.points.itertuples() if point.site},
-    )
+        access=options.access,
+        target_is_stated=brief.target_is_stated,
+        walk_km=options.walk,
+        max_slope_deg=options.max_slope,
+    ).with_dem(dem)
 
 
 def _read_brief(options: PlanOptions, intake: Intake) -> tuple[Brief, pd.DataFrame]:

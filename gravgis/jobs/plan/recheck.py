@@ -3,29 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 
-from gravgis.core.errors import InputError
 from gravgis.core.progress import Progress, share, silent
-from gravgis.core.text import Text, joined
+from gravgis.core.text import Text
 from gravgis.geodesy.points import with_points
-from gravgis.io.places.shapes import read_lines
 from gravgis.io.places.stations import read_edited_points
+from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.sheets import Source
 from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.inputs import intake_for
-from gravgis.jobs.common.results import Provenance
+from gravgis.jobs.common.provenance import Provenance
 from gravgis.jobs.plan.completion import complete_plan
 from gravgis.jobs.plan.options import RECHECK, RecheckOptions
 from gravgis.jobs.plan.result import Draft, Plan
-from gravgis.jobs.plan.stored import PlanSettings, read_settings, read_stored_plan
+from gravgis.jobs.plan.stored import StoredPlan
 from gravgis.planning.cells import measure_cells
 from gravgis.planning.checks import cell_verdicts, check_edited_plan
 from gravgis.planning.recheck import relocate, settle_edits
 from gravgis.standards.editions import EDITIONS
 from gravgis.standards.orders import Limits
-from gravgis.terrain.dem import Dem
 
 
 @documented(RECHECK)
@@ -36,6 +33,7 @@ def recheck_plan(
     dem: Path | str | Sequence[Path | str] | None = None,
     crs: str | None = None,
     columns: Mapping[str, str] | str | None = None,
+    per_file: Mapping[str, Mapping[str, object]] | str | None = None,
     packed_dms: bool = False,
     progress: Progress = silent,
 ) -> Plan:
@@ -58,15 +56,13 @@ def recheck_plan(
     [False]
     """
     options = RecheckOptions.of_call(locals())
-    settings = read_settings(options.plan)
-    surface = _reopen_dem(options, settings)
-    settings = replace(settings, dem=[str(file.absolute()) for file in surface.files], crs=surface.stated_crs)
+    intake, of_roads = intake_for(options), Intake()  # remarks on the roads go with the findings on routes
+    stored = StoredPlan.read(options.plan, of_roads)
+    surface = stored.open_dem(options.dem, intake)
+    settings = stored.settings.with_dem(surface)
     progress(0.1, Text("Judging the points", "检查点位"))
-    intake, stored = intake_for(options), read_stored_plan(options.plan, settings)
     edited = read_edited_points(options.plan if options.points is None else options.points, intake)
     intake.refuse_unused()
-    roads_intake = replace(intake, findings=[])  # remarks on the roads go with the findings on routes
-    roads = None if stored.roads is None else read_lines(stored.roads, roads_intake)
 
     located = relocate(edited, stored.cells["cell_id"], stored.grid, surface)
     edits = settle_edits(located, stored.known.existing, stored.control["station"], settings.sites)
@@ -78,18 +74,20 @@ def recheck_plan(
     findings = [
         *intake.findings,
         *check_edited_plan(edits, cells, settings.target_mgal, settings.cell, limits),
-        *roads_intake.findings,
+        *of_roads.findings,
     ]
 
     placed = with_points(edits.points)
-    draft = Draft(cells, placed, counted, stored.known, stored.control, roads, stored.grid, surface, settings)
+    draft = Draft(
+        cells,
+        placed,
+        counted,
+        stored.known,
+        stored.control,
+        stored.reach,
+        stored.preferred,
+        stored.grid,
+        surface,
+        settings,
+    )
     return complete_plan(draft, findings, Provenance.of(options, *surface.files), share(progress, 0.3, 1))
-
-
-def _reopen_dem(options: RecheckOptions, settings: PlanSettings) -> Dem:
-    try:
-        return Dem(options.dem or [Path(file) for file in settings.dem], options.crs or settings.crs, settings.dem_unit)
-    except InputError as error:
-        raise InputError(
-            joined(error.message, Text("Name the plan's DEM with `dem`.", "请用 `dem` 指定该方案的 DEM。"))
-        ) from None

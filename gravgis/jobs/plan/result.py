@@ -15,6 +15,7 @@ import shapely
 from gravgis.core.text import Language, Text, joined
 from gravgis.geodesy.cells import CellGrid
 from gravgis.geodesy.ellipsoid import CGCS2000
+from gravgis.geodesy.points import with_points
 from gravgis.io.outputs.csv_files import write_csv
 from gravgis.io.outputs.geopackage import Layer, write_geopackage
 from gravgis.io.outputs.geotiff import write_hillshade
@@ -23,6 +24,7 @@ from gravgis.jobs.common.results import Figure, Result
 from gravgis.jobs.plan.options import PLAN
 from gravgis.jobs.plan.stored import PlanSettings
 from gravgis.planning.cells import Known
+from gravgis.planning.reach import Reach
 from gravgis.standards.terrain import TERRAIN_CLASSES
 from gravgis.symbology import plan as styles
 from gravgis.terrain.dem import Dem
@@ -47,7 +49,8 @@ class Draft:
     counted: pd.DataFrame
     known: Known
     control: pd.DataFrame
-    roads: Any
+    reach: Reach
+    preferred: pd.DataFrame
     grid: CellGrid
     dem: Dem
     settings: PlanSettings
@@ -89,46 +92,55 @@ class Plan(Result):
                 for name, label in _ERROR_FIGURES.items()
                 if self.cells[name].notna().all()
             ),
-            *(self._route_figures() if len(self.routes) else ()),
+            *route_figures(self.routes),
         ]
 
-    def _route_figures(self) -> list[Figure]:
+    @property
+    def settings(self) -> dict[str, str]:
+        """As plan.gpkg holds them."""
+        return self._draft.settings.with_paths(self.provenance.name_of).metadata()
+
+    @property
+    def layers(self) -> dict[str, pd.DataFrame]:
+        """Those of plan.gpkg."""
+        return {layer.name: layer.frame for layer in self._layers()}
+
+    def handed_on(self) -> dict[str, Any]:
+        return {"points": self.points, "settings": self.settings, "layers": self.layers}
+
+    def _layers(self) -> list[Layer]:
+        draft, reach = self._draft, self._draft.reach
+        preferred = with_points(pd.DataFrame(draft.preferred)[["station", "lon", "lat", "height_m"]])
+        occasional = [
+            Layer("surrounding", draft.known.surrounding, "Point", styles.EXISTING),
+            Layer("control", self.control, "Point", styles.CONTROL),
+            Layer("roads", _parts(reach.roads), "LineString", styles.ROADS),
+            Layer("area", _parts(reach.area), "Polygon"),
+            Layer("excluded", _parts(reach.excluded), "Polygon"),
+            Layer("preferred", preferred, "Point"),
+        ]
         return [
-            Figure("routes", Text("Routes", "测线数"), len(self.routes)),
-            Figure(
-                "route_km", Text("Length of the routes (km)", "测线总长（km）"), round(self.routes["length_km"].sum())
-            ),
-            Figure("route_days", Text("Days for one crew", "单组作业天数"), int(self.routes["days"].sum())),
-        ]
-
-    def write_files(self, folder: Path, language: Language) -> None:
-        from gravgis.report.charts import draw_curve
-        from gravgis.report.maps import draw_plan
-
-        draft = self._draft
-        layers = [
             Layer("cells", self.cells, "Polygon", styles.CELLS),
             Layer("points", self.points, "Point", styles.POINTS),
             Layer("existing", self.existing, "Point", styles.EXISTING),
             Layer("routes", self.routes, "LineString", styles.ROUTES),
             Layer("curve", self.curve),
             Layer("classes", self.classes),
+            *(layer for layer in occasional if len(layer.frame)),
         ]
-        if len(draft.known.surrounding):
-            layers.append(Layer("surrounding", draft.known.surrounding, "Point", styles.EXISTING))
-        if len(self.control):
-            layers.append(Layer("control", self.control, "Point", styles.CONTROL))
-        if draft.roads is not None:
-            roads = gpd.GeoDataFrame(geometry=shapely.get_parts(draft.roads), crs=CGCS2000)
-            layers.append(Layer("roads", roads, "LineString", styles.ROADS))
-        metadata = self.provenance.metadata(self.job) | draft.settings.metadata()
-        write_geopackage(folder / "plan.gpkg", layers, self.findings, metadata, language)
+
+    def write_files(self, folder: Path, language: Language) -> None:
+        from gravgis.report.charts import draw_curve
+        from gravgis.report.maps import draw_plan
+
+        draft, metadata = self._draft, self.provenance.metadata(self.job) | self.settings
+        write_geopackage(folder / "plan.gpkg", self._layers(), self.findings, metadata, language)
         write_gpx(folder / "plan.gpx", self.field_sheet)
         write_kml(folder / "plan.kml", self.field_sheet, self.routes)
         write_csv(folder / "plan_field_sheet.csv", self.field_sheet)
         terrain = draft.dem.read(draft.grid.bounds, most_pixels=BACKDROP_PIXELS)
         write_hillshade(folder / "plan_hillshade.tif", terrain)
-        draw_plan(folder / "plan.png", draft.grid, {layer.name: layer.frame for layer in layers}, terrain, language)
+        draw_plan(folder / "plan.png", draft.grid, self.layers, terrain, language)
         draw_curve(folder / "plan_curve.png", self.curve, len(self.cells), draft.settings.target_mgal, language)
 
     def report_blocks(self, folder: Path, language: Language) -> Iterator[Block]:
@@ -147,3 +159,17 @@ class Plan(Result):
             "cell_id relief_m mean_height_m coefficient terrain_class points_required points_existing points_planned"
         )
         yield Sheet.of(Text("Terrain classes", "地形类别"), self.cells, f"{columns} predicted_error_mgal passes")
+
+
+def route_figures(routes: pd.DataFrame) -> list[Figure]:
+    if routes.empty:
+        return []
+    return [
+        Figure("routes", Text("Routes", "测线数"), len(routes)),
+        Figure("route_km", Text("Length of the routes (km)", "测线总长（km）"), round(routes["length_km"].sum())),
+        Figure("route_days", Text("Days for one crew", "单组作业天数"), int(routes["days"].sum())),
+    ]
+
+
+def _parts(shape: Any) -> gpd.GeoDataFrame:
+    return gpd.GeoDataFrame(geometry=shapely.get_parts(shape), crs=CGCS2000)

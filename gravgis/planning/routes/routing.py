@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import geopandas as gpd
@@ -33,16 +35,31 @@ class Routing:
     off_plan: tuple[str, ...] = ()  # those of them that are no planned point
 
 
-def find_routes(crew: Crew, points: pd.DataFrame, control: pd.DataFrame, progress: Progress) -> Routing:
+def find_routes(
+    crew: Crew,
+    points: pd.DataFrame,
+    control: pd.DataFrame,
+    progress: Progress,
+    first: Collection[str] = (),
+    prefix: str = "R",
+) -> Routing:
+    """The points that come `first` have lines of their own, before all others."""
     # Stations proposed earlier stay where they are: a crew may have been there.
     kept = control.reindex(columns=["is_proposed"])["is_proposed"].eq(True)
     points = pd.concat([points, control[kept]], ignore_index=True) if kept.any() else points
     tiers = assign_control(crew, points, control[~kept])
-    lines = [
-        *find_lines(crew, tiers.second, share(progress, 0, 0.1)),
-        *find_lines(crew, tiers.dense, share(progress, 0.1, 1)),
+    groups = [
+        replace(tier, points=tier.points[tier.points["station"].isin(first) == is_first])
+        for is_first in (True, False)
+        for tier in (tiers.second, tiers.dense)
     ]
-    described = [_describe(crew, f"R{number:02d}", line) for number, line in enumerate(lines, 1)]
+    shares = pairwise((0, 0.02, 0.05, 0.1, 1))
+    lines = [
+        line
+        for group, part in zip(groups, shares, strict=True)
+        for line in find_lines(crew, group, share(progress, *part))
+    ]
+    described = [_describe(crew, f"{prefix}{number:02d}", line) for number, line in enumerate(lines, 1)]
     stops, ids = _stop_table([stops for _, stops in described]), points["station"]
     return Routing(
         routes=_route_layer([route for route, _ in described]),
