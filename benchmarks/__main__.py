@@ -6,7 +6,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 
-from benchmarks import grids, networks, service, terrain
+from benchmarks import grids, networks, service, surveys, terrain
 from benchmarks.measure import Row, gravgis
 
 _HEAVY = {"numpy", "pandas", "scipy", "shapely", "pyproj", "rasterio", "geopandas", "pyogrio", "matplotlib", "numba"}
@@ -28,6 +28,8 @@ BENCHMARKS = {
     "scattered": terrain.scattered,
     "grid": grids.grid,
     "service": service.readers,
+    "unchanged": surveys.unchanged,
+    "day": surveys.one_more_day,
     "start": start_up,
 }
 

@@ -25,7 +25,7 @@ from .words import tr
 TABLES: dict[str, dict[str, bool]] = {job["packages"][0]: job["layers"] for job in JOBS.values() if job["layers"]}
 RASTERS = {"free_air": True, "bouguer": False, "error": False, "surface_free_air": False, "surface_bouguer": False}
 
-_ON_TOP = ("plan", "network", "anomalies", "grid", "compare")
+_ON_TOP = ("plan", "network", "progress", "anomalies", "grid", "compare")
 _LOADED_UNLESS_EMPTY = {"existing": "SELECT fid FROM existing LIMIT 1", "routes": "SELECT fid FROM routes LIMIT 1"}
 _RANK, _RESULT = "gravgis/rank", "gravgis/result"
 
@@ -109,6 +109,7 @@ def arrange(project: QgsProject, layer: QgsMapLayer, entry: ResultLayer) -> None
         titles = {
             "plan": tr("Plan", "布点方案"),
             "network": tr("Network", "重力网"),
+            "progress": tr("Progress", "观测进度"),
             "levelling": tr("Levelling", "水准网"),
             "anomalies": tr("Anomalies", "重力异常"),
             "grid": tr("Grid", "格网"),

@@ -3,42 +3,25 @@
 import glob
 import inspect
 from collections.abc import Callable, Mapping
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from gravgis import __version__
+from gravgis.cli.flags import Force, Json, Lang, LanguageChoice, Out, OutFile, Strict, SurveyOut
 from gravgis.cli.help import RARE, Command, StagedGroup
 from gravgis.cli.reporting import EXIT_FAILED_FINDING, reporter_for, wording
 from gravgis.cli.serving import serve
+from gravgis.cli.starting import init
 from gravgis.core.findings import any_fails
 from gravgis.core.lifeline import stop_when_stdin_closes
-from gravgis.core.text import Language
 from gravgis.jobs.common.job import Job, Stage
 from gravgis.jobs.common.option_types import FILE_KINDS, LIST_KINDS, Option
 from gravgis.survey.catalogue import JOBS
-
-
-class _Language(StrEnum):
-    en = "en"
-    zh = "zh"
-
-    @property
-    def code(self) -> Language:
-        return "zh" if self is _Language.zh else "en"
-
+from gravgis.survey.options import SurveyJob
 
 _GROUPS = {"meter": "Test and calibrate meters, and keep their register."}
-
-Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
-OutFile = Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")]
-Lang = Annotated[_Language, typer.Option(metavar="en|zh", help="The language of messages, maps and styles.")]
-Strict = Annotated[bool, typer.Option("--strict", help="Exit with status 3 if any check fails.", rich_help_panel=RARE)]
-Json = Annotated[
-    bool, typer.Option("--json", help="Report progress and the summary as JSON lines.", rich_help_panel=RARE)
-]
 
 
 def build_app() -> typer.Typer:
@@ -46,7 +29,7 @@ def build_app() -> typer.Typer:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, **plain)
     app.callback()(_root)
     app.command("demo", cls=Command, rich_help_panel=Stage.SURVEY.value.en)(_demo)
-    app.command("init", cls=Command, rich_help_panel=Stage.SURVEY.value.en)(_init)
+    app.command("init", cls=Command, rich_help_panel=Stage.SURVEY.value.en)(init)
     groups: dict[str, typer.Typer] = {"": app}
     for job in JOBS.values():
         group, _, name = job.name.rpartition("_")
@@ -93,28 +76,15 @@ def _root(
         stop_when_stdin_closes()
 
 
-def _demo(out: Out, lang: Lang = _Language.en, strict: Strict = False, json: Json = False) -> None:
+def _demo(out: Out, lang: Lang = LanguageChoice.en, strict: Strict = False, json: Json = False) -> None:
     """Run the synthetic sample survey from end to end."""
     from gravgis.survey.templates import copy_sample
 
     _run(JOBS["run"], lambda: {"survey": copy_sample(out / "sample_survey")}, out, lang, strict, json)
 
 
-def _init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The survey's folder.")],
-    lang: Lang = _Language.en,
-    json: Json = False,
-) -> None:
-    """Start a survey: a commented survey.toml and empty input tables."""
-    from gravgis.survey.templates import start_survey
-
-    language = lang.code
-    with reporter_for(language, json) as reporter:
-        reporter.done("init", None, start_survey(folder, language))
-
-
 def _run(
-    job: Job, values: Callable[[], Mapping[str, Any]], out: Path, lang: _Language, strict: bool, json: bool
+    job: Job, values: Callable[[], Mapping[str, Any]], out: Path, lang: LanguageChoice, strict: bool, json: bool
 ) -> None:
     language = lang.code
     with reporter_for(language, json, job.options) as reporter:
@@ -125,21 +95,23 @@ def _run(
 
 
 def _command(job: Job) -> Callable[..., None]:
-    def command(lang: _Language, json: bool, out: Path = Path(), strict: bool = True, **values: Any) -> None:
+    def command(lang: LanguageChoice, json: bool, strict: bool = True, **values: Any) -> None:
+        out = Path() if job.writes == "nothing" else values.pop("out")
         files = {option.name for option in job.options.describe() if option.about.kind in FILE_KINDS}
         given = values | {name: _expanded(values[name]) for name in files if isinstance(values[name], list)}
         _run(job, lambda: given, out, lang, strict, json)
 
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    parameters = [
-        *map(_parameter, job.options.describe()),
-        inspect.Parameter("out", keyword, annotation=OutFile if job.writes == "file" else Out),
-        inspect.Parameter("lang", keyword, annotation=Lang, default=_Language.en),
-        inspect.Parameter("strict", keyword, annotation=Strict, default=False),
-        inspect.Parameter("json", keyword, annotation=Json, default=False),
-    ]
-    if job.writes == "nothing":  # its verdict is all that it gives, so it is always strict
-        parameters = [parameter for parameter in parameters if parameter.name not in ("out", "strict")]
+    def flag(name: str, annotation: Any, default: Any = inspect.Parameter.empty) -> inspect.Parameter:
+        return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
+
+    if isinstance(job, SurveyJob):
+        writing = [flag("out", SurveyOut, None), flag("force", Force, False)]
+    else:
+        writing = [flag("out", OutFile if job.writes == "file" else Out)]
+    # A job that writes nothing gives only its verdict, so it is always strict.
+    writing = [] if job.writes == "nothing" else [*writing, flag("strict", Strict, False)]
+    shared = [flag("lang", Lang, LanguageChoice.en), flag("json", Json, False)]
+    parameters = [*map(_parameter, job.options.describe()), *writing, *shared]
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return command
@@ -169,7 +141,7 @@ def _parameter(option: Option) -> inspect.Parameter:
         help_text += " May be repeated." * (about.kind in LIST_KINDS)
         help_text += "" if option.default in (None, ()) else f"  [default: {option.default}]"
         help_text = "\n".join([help_text, *option.meanings])
-        metavar = "FILE" if about.kind in FILE_KINDS else metavar
+        metavar = "DIR" if about.kind == "folder" else "FILE" if about.kind in FILE_KINDS else metavar
         info = typer.Option(option.flag, metavar=metavar, help=help_text, rich_help_panel=section)
     return inspect.Parameter(
         option.name, inspect.Parameter.KEYWORD_ONLY, annotation=Annotated[kind, info], default=default

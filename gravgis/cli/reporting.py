@@ -8,10 +8,12 @@ import sys
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import typer
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 from rich.table import Table
@@ -21,10 +23,8 @@ from gravgis.core.findings import Finding, work_items
 from gravgis.core.lifeline import EXIT_CANCELLED
 from gravgis.core.text import Language, Text, say
 from gravgis.jobs.common.option_types import Options
+from gravgis.jobs.common.results import Listing, Result, written_to
 from gravgis.jobs.common.wording import Wording, worded
-
-if TYPE_CHECKING:
-    from gravgis.jobs.common.results import Result
 
 EXIT_BAD_INPUT, EXIT_FAILED_FINDING = 2, 3
 
@@ -59,6 +59,8 @@ class TerminalReporter:
 
     def done(self, job: str, result: Result | None, files: list[Path]) -> None:
         self.close()
+        for listing in result.listings() if result else []:
+            self._listing(listing)
         for step in result.steps() if result else []:
             self.console.print(say(step.definition.title, self.language), style="bold")
             table = Table.grid(padding=(0, 2), pad_edge=True)
@@ -70,12 +72,21 @@ class TerminalReporter:
             self.console.print(table)
             self._findings(step.findings)
             self.console.print()
+        if result:
+            self._findings(result.notes())
         if files:
-            folder, names = files[0].parent, ", ".join(file.name for file in files if file.suffix != ".qml")
-            self._line(Text(f"Written to {folder}: {names}", f"已写入 {folder}：{names}"))
+            self._line(result.closing(files) if result else written_to(files))
         elif result:
             for finding in (finding for finding in result.findings if finding.severity == "pass"):
                 self._line(finding.message)
+
+    def _listing(self, listing: Listing) -> None:
+        self.console.print(say(listing.title, self.language), style="bold", soft_wrap=True)
+        rows = [[say(cell, self.language) for cell in row] for row in listing.rows]
+        widths = [max(map(cell_len, column)) for column in zip_longest(*(row[:-1] for row in rows), fillvalue="")]
+        for row in rows:
+            self._line("  " + "  ".join([*map(set_cell_size, row[:-1], widths), row[-1]]).rstrip())
+        self.console.print()
 
     def _findings(self, findings: tuple[Finding, ...]) -> None:
         seen: Counter[tuple[str, str]] = Counter()

@@ -17,14 +17,14 @@ from gravgis.core.text import Language, Text, say
 from gravgis.report.canvas import lettering
 from gravgis.symbology.legend import BLUE, GREY, INK, ORANGE, SKY, VERMILION
 
-_COLOURS = (BLUE, VERMILION, "#009e73", ORANGE, "#cc79a7", SKY, INK)
+COLOURS = (BLUE, VERMILION, "#009e73", ORANGE, "#cc79a7", SKY, INK)
 
 
 @contextmanager
 def chart(file: Path | IO[bytes], inches: tuple[float, float], language: Language) -> Iterator[tuple[Figure, Language]]:
     """A figure to draw on, and the language that it can be lettered in. It is saved as a PNG at the end."""
     look: Any = {"axes.grid": True, "grid.color": GREY, "grid.linewidth": 0.3, "axes.axisbelow": True}
-    with lettering(language) as language, rc_context(look | {"axes.prop_cycle": cycler(color=_COLOURS)}):
+    with lettering(language) as language, rc_context(look | {"axes.prop_cycle": cycler(color=COLOURS)}):
         figure = Figure(inches, dpi=150, layout="constrained")
         yield figure, language
         figure.savefig(file, metadata={"Software": "gravgis"})

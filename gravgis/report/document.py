@@ -36,9 +36,13 @@ class Facts(NamedTuple):
 
 
 class Picture(NamedTuple):
-    png: bytes
+    image: bytes  # PNG or SVG
     caption: Text
     is_tall: bool = False  # it may fill a page
+
+    @property
+    def media_type(self) -> str:
+        return "image/svg+xml" if self.image.startswith(b"<svg") else "image/png"
 
     @classmethod
     def drawn(cls, draw: Callable[[io.BytesIO], None], caption: Text) -> Picture:

@@ -12,7 +12,7 @@ import geopandas as gpd
 from gravgis.core.text import Language, Text, joined
 from gravgis.geodesy.cells import CellGrid
 from gravgis.report.canvas import bounds_with_margin, map_sheet
-from gravgis.symbology import anomalies, plan
+from gravgis.symbology import anomalies, plan, progress
 from gravgis.symbology.legend import LayerStyle, Ramp, Swatch
 from gravgis.terrain.dem import Patch
 
@@ -45,6 +45,27 @@ def draw_plan(
             if name in layers:
                 panel.layer(layers[name], style, heading=name == "points")
         panel.layer(cells[~cells["passes"]], plan.FAILING_CELLS, heading=False)
+        panel.legend()
+
+
+def draw_progress(
+    path: Path, grid: CellGrid, layers: Mapping[str, gpd.GeoDataFrame], terrain: Patch | None, language: Language
+) -> None:
+    points = layers["points"]
+    states = points["state"][(points["purpose"] != "unplanned") | (points["state"] != "done")]
+    done, again, to_do = (int((states == state).sum()) for state in ("done", "reobserve", "to_do"))
+    title = Text(
+        f"Progress: {done:,} done, {again:,} to re-observe, {to_do:,} to do",
+        f"观测进度：已测 {done:,} 点，需重测 {again:,} 点，待测 {to_do:,} 点",
+    )
+    styles = {"routes": progress.ROUTES, "points": progress.POINTS, "dropped": progress.DROPPED}
+    with map_sheet(path, title, grid.bounds, language) as (panel,):
+        panel.shade(terrain)
+        panel.layer(layers["cells"], progress.CELLS, grid=grid)
+        for name, style in (styles | {"control": plan.CONTROL}).items():
+            if name in layers and len(layers[name]):
+                panel.layer(layers[name], style, heading=name in ("routes", "points"))
+        panel.name_stations(points[points["state"] == "reobserve"].head(12))
         panel.legend()
 
 

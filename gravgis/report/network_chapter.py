@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import tzinfo
 from typing import IO
 
@@ -11,15 +11,17 @@ import pandas as pd
 
 from gravgis.core.text import Language, Text, say
 from gravgis.network.layers import NetworkLayers
-from gravgis.report.canvas import bounds_with_margin, drawable, map_sheet
-from gravgis.report.charts import chart
+from gravgis.report.canvas import bounds_with_margin, map_sheet
+from gravgis.report.charts import COLOURS
 from gravgis.report.document import Block, Heading, Paragraph, Picture, Table
+from gravgis.report.plots import WIDTH, Panel, Plots
 from gravgis.symbology import network as styles
 from gravgis.symbology.fields import FIELD_TITLES
-from gravgis.symbology.legend import BLUE, INK, VERMILION
+from gravgis.symbology.legend import BLUE, VERMILION
 
 _MOST_DRIFT_PLOTS, _PLOTS_A_ROW = 24, 4
 _MOST_METERS_NAMED = 10
+_EPOCH = pd.Timestamp("2000-01-01")
 
 
 def network_blocks(
@@ -44,25 +46,26 @@ def network_blocks(
     yield Heading(Text("Drift", "零漂"))
     lines = network.lines[network.lines["exclusion_row"] == 0]
     worst = lines.sort_values("greatest_residual_mgal", ascending=False, kind="stable")
-    yield Picture.drawn(
-        lambda file: _draw_drift_rates(file, lines, zone, language),
+    yield Picture(
+        _drift_rates(lines, zone, language),
         Text("The drift of each line that closes or connects.", "各闭合或附合测线的零漂率。"),
     )
     count = min(len(worst), _MOST_DRIFT_PLOTS)
-    yield Picture.drawn(
-        lambda file: _draw_drifts(file, network, worst.head(count), language),
+    yield Picture(
+        _drifts(network.line_sheets, list(worst["line"][:count]), language),
         Text(
             f"Set-ups against the adjusted gravity, on the {count} of {len(worst):,} lines that fit worst. The dashed "
             "line is the drift that was taken out. A lone point is a misreading, and a step is a tare.",
             f"{len(worst):,} 条测线中改正数最大的 {count} 条：观测值与平差值之差。虚线为已扣除的零漂；"
             "孤立点为读数错误，台阶为掉格。",
         ),
-    )._replace(is_tall=True)
+        is_tall=True,
+    )
     columns = "line kind from_station to_station setups duration_h misclosure_mgal drift_mgal_h"
     yield Table.of(Text("Lines, those that fit worst first.", "测线，按最大改正数排列。"), worst, columns, 30)
     yield Heading(Text("Residuals and errors", "改正数与精度"))
-    yield Picture.drawn(
-        lambda file: _draw_residuals(file, network, language),
+    yield Picture(
+        _residuals(network, language),
         Text(
             "The observations' residuals, and the stations' standard errors.", "观测值改正数及各点重力值中误差的分布。"
         ),
@@ -103,41 +106,48 @@ def _draw_routes(file: IO[bytes], network: NetworkLayers, language: Language) ->
         panel.legend()
 
 
-def _draw_drift_rates(file: IO[bytes], lines: pd.DataFrame, zone: tzinfo, language: Language) -> None:
-    with chart(file, (7, 2.4), language) as (figure, language):
-        axes, closed = figure.subplots(), lines[lines["kind"] != "open"]
-        for number, (meter, own) in enumerate(closed.groupby("meter")):
-            marker = "osD^v"[number % 5]
-            start = own["start_utc"].dt.tz_convert(zone).dt.tz_localize(None)
-            axes.plot(start, own["drift_mgal_h"], marker, ms=3.5, label=drawable(meter))
-        axes.set_ylabel(say(FIELD_TITLES["drift_mgal_h"], language))
-        if 0 < closed["meter"].nunique() <= _MOST_METERS_NAMED:
-            figure.legend(loc="outside right upper", frameon=False)
+def _drift_rates(lines: pd.DataFrame, zone: tzinfo, language: Language) -> bytes:
+    closed, plots = lines[lines["kind"] != "open"], Plots(220)
+    days = (closed["start_utc"].dt.tz_convert(zone).dt.tz_localize(None) - _EPOCH) / pd.Timedelta(days=1)
+    whole_days = [np.floor(days.min()), np.ceil(days.max())]
+    panel = Panel(plots, (64, 8, WIDTH - 170, 185), whole_days, closed["drift_mgal_h"], _date)
+    panel.titles("", say(FIELD_TITLES["drift_mgal_h"], language))
+    for number, (meter, own) in enumerate(closed.groupby("meter")):
+        colour = COLOURS[number % len(COLOURS)]
+        panel.marks(days[own.index], own["drift_mgal_h"], colour, number)
+        if closed["meter"].nunique() <= _MOST_METERS_NAMED:
+            plots.marks(WIDTH - 92, 16 + 18 * number, colour, number)
+            plots.text(WIDTH - 82, 20 + 18 * number, meter, anchor="start")
+    return plots.svg()
 
 
-def _draw_drifts(file: IO[bytes], network: NetworkLayers, lines: pd.DataFrame, language: Language) -> None:
-    rows, sheets = -(-len(lines) // _PLOTS_A_ROW), network.line_sheets
-    with chart(file, (7.4, 1.25 * rows + 0.5), language) as (figure, language):
-        for place, line in enumerate(lines.itertuples(), 1):
-            axes, sheet = figure.add_subplot(rows, _PLOTS_A_ROW, place), sheets[sheets["line"] == line.line]
-            drift_mgal = -sheet["drift_mgal"]
-            axes.plot(sheet["moving_h"], drift_mgal, "--", color=INK, lw=0.8)
-            axes.plot(sheet["moving_h"], drift_mgal - sheet["residual_mgal"], "o", color=BLUE, ms=2.5)
-            axes.set_title(drawable(line.line), fontsize=8, pad=2)
-            axes.tick_params(labelsize=7)
-        figure.supxlabel(say(FIELD_TITLES["moving_h"], language), fontsize=9)
-        figure.supylabel("mGal", fontsize=9)
+def _date(days: float) -> str:
+    return f"{_EPOCH + pd.Timedelta(days=days):%Y-%m-%d}"
 
 
-def _draw_residuals(file: IO[bytes], network: NetworkLayers, language: Language) -> None:
-    with chart(file, (7, 2.4), language) as (figure, language):
-        new = network.stations[~network.stations["is_control"]]
-        for axes, values, colour in zip(
-            figure.subplots(1, 2),
-            (network.observations["residual_mgal"], new["gravity_sd_mgal"]),
-            (VERMILION, BLUE),
-            strict=True,
-        ):
-            axes.hist(np.round(values.dropna(), 6), 40, color=colour)
-            axes.set(xlabel=say(FIELD_TITLES[values.name], language), ylabel=say(Text("Number", "个数"), language))
-            axes.locator_params("x", nbins=5)
+def _drifts(sheets: pd.DataFrame, names: Sequence[str], language: Language) -> bytes:
+    across, down = (WIDTH - 20) / _PLOTS_A_ROW, 120
+    height = -(-len(names) // _PLOTS_A_ROW) * down
+    plots = Plots(height + 20)
+    for place, name in enumerate(names):
+        (row, column), sheet = divmod(place, _PLOTS_A_ROW), sheets[sheets["line"] == name]
+        left, top, hours, drift_mgal = 58 + column * across, 16 + row * down, sheet["moving_h"], -sheet["drift_mgal"]
+        seen_mgal = drift_mgal - sheet["residual_mgal"]
+        panel = Panel(plots, (left, top, across - 46, down - 36), hours, [drift_mgal, seen_mgal])
+        panel.dashes(hours, drift_mgal)
+        panel.marks(hours, seen_mgal, BLUE)
+        plots.text(left + (across - 46) / 2, top - 4, name, 11)
+    plots.text(WIDTH / 2, height + 14, say(FIELD_TITLES["moving_h"], language))
+    plots.text(12, height / 2, "mGal", angle=-90)
+    return plots.svg()
+
+
+def _residuals(network: NetworkLayers, language: Language) -> bytes:
+    plots, new = Plots(230), network.stations[~network.stations["is_control"]]
+    shown = ((network.observations["residual_mgal"], VERMILION), (new["gravity_sd_mgal"], BLUE))
+    for place, (values, colour) in enumerate(shown):
+        counts, edges = np.histogram(np.round(values.dropna(), 6), 40)
+        panel = Panel(plots, (62 + place * WIDTH / 2, 8, WIDTH / 2 - 76, 180), edges, [0, *counts], is_count=True)
+        panel.bars(edges, counts, colour)
+        panel.titles(say(FIELD_TITLES[values.name], language), say(Text("Number", "个数"), language))
+    return plots.svg()

@@ -24,6 +24,7 @@ _NEEDS_FIELDWORK = {
 _WORTH_A_VISIT = {
     "line_open",
     "station_lost",
+    "exclusion_unconfirmed",
     "reading_unsettled",
     "reading_quality",
     "suspect_setup",

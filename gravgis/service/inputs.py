@@ -21,7 +21,7 @@ from gravgis.service.shelf import Shelf
 from gravgis.service.uploads import Uploads, safe_name
 
 _MOST_FILES = 2000
-_LOCAL_ONLY = ("scheduler",)
+_LOCAL_ONLY = ("scheduler", "per_file")  # they name what only the server could see
 _ATTACHMENTS = Option(
     "attachments",
     About(

@@ -20,7 +20,7 @@ from gravgis.survey.catalogue import JOBS
 def work(home: Path, out: Path) -> None:
     record, inputs = Record.load(home), home / "inputs"
     job, values = JOBS[record.process], dict(record.values)
-    folders = [Path(values[option.name]) for option in job.options.describe() if option.about.kind == "folder"]
+    folders = [Path(values[o.name]) for o in job.options.describe() if o.about.kind == "folder" and values.get(o.name)]
     confine(inputs, out, *folders)
     for option in job.options.describe():
         if option.about.kind in FILE_KINDS and (given := values.get(option.name)):

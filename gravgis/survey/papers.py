@@ -1,9 +1,8 @@
-"""The papers of a whole survey: its report, its workbook and its manifest."""
+"""The papers of a whole survey: its report and its workbook."""
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any, cast
 
@@ -11,10 +10,12 @@ from gravgis import __version__
 from gravgis.core.doubt import with_named_doubt
 from gravgis.core.findings import Finding, worst_first
 from gravgis.core.text import Language, Text, joined, name_some
-from gravgis.io.outputs.manifest import NO_SIGNATURE, Input, Manifest, Output, sha256
+from gravgis.io.outputs.manifest import NO_SIGNATURE
 from gravgis.jobs.catalogue import STEPS
+from gravgis.jobs.common.inputs import dem_from, intake_for
 from gravgis.jobs.common.option_types import FILE_KINDS, Option
-from gravgis.jobs.common.results import Provenance, Result
+from gravgis.jobs.common.provenance import Provenance
+from gravgis.jobs.common.results import Result
 from gravgis.reduction.station_accuracy import ACCURACY_DOUBTS
 from gravgis.report import compliance, verdict
 from gravgis.report.basis import Pairs, basis
@@ -26,7 +27,6 @@ from gravgis.report.result_tables import result_table, with_origins
 from gravgis.report.workbook import Sheet, findings_sheet, write_workbook
 from gravgis.standards.editions import EDITIONS
 from gravgis.standards.orders import Limits, station_order
-from gravgis.terrain.dem import Dem
 
 if TYPE_CHECKING:
     from gravgis.jobs.anomalies.result import Anomalies
@@ -46,17 +46,23 @@ _NO_FONT = (
 
 
 class Papers:
-    """`folder` holds the steps' own files already."""
+    """`notes` are the findings that belong to no step."""
 
     def __init__(
-        self, title: str, results: Mapping[str, Result], provenance: Provenance, folder: Path, language: Language
+        self,
+        title: str,
+        results: Mapping[str, Result],
+        notes: Sequence[Finding],
+        provenance: Provenance,
+        folder: Path,
+        language: Language,
     ) -> None:
-        self.title, self.provenance, self.folder, self.language = title, provenance, folder, language
-        self.steps = list(results.values())
+        self.title, self.folder, self.language = title, folder, language
+        self.steps = [step.worded("labels") for step in results.values()]
         self.network = cast("Network | None", results.get("network"))
         self.anomalies = cast("Anomalies | Grid | None", results.get("anomalies") or results.get("grid"))
-        self.options: dict[str, dict[str, Any]] = {step.job: json.loads(step.provenance.options) for step in self.steps}
-        self.findings = {step.job: step.findings for step in self.steps}
+        self.options = {step.job: step.provenance.given for step in self.steps}
+        self.findings = {step.job: step.findings for step in self.steps} | {"run": tuple(notes)}
         self.inputs = {
             file: digest
             for source in (provenance, *(step.provenance for step in self.steps))
@@ -67,7 +73,8 @@ class Papers:
             (given["order"] for job, given in self.options.items() if job.startswith("meter") and "order" in given),
             "dense",
         )
-        self.limits = self.network.limits if self.network else Limits(order, edition, bool(self._option("difficult")))
+        given = self.options.get("network") or {"order": order, "difficult": bool(self._option("difficult"))}
+        self.limits = Limits(given["order"], edition, given["difficult"])
 
     def write_report(self, path: Path) -> None:
         levelling = self.options.get("level") or self.options.get("levelcheck") or {}
@@ -87,14 +94,6 @@ class Papers:
 
     def write_workbook(self, path: Path) -> None:
         write_workbook(path, self._sheets(), self.language)
-
-    def write_manifest(self, out: Path) -> None:
-        Manifest(
-            gravgis_version=__version__,
-            options={"run": json.loads(self.provenance.options) | {"lang": self.language}} | self.options,
-            inputs=[Input.of(file, digest, out) for file, digest in self.inputs.items()],
-            outputs=[Output(name=file.name, sha256=sha256(file)) for file in sorted(self.folder.iterdir())],
-        ).write(self.folder)
 
     def _option(self, name: str) -> Any:
         """As the last step that has it was given it."""
@@ -128,7 +127,9 @@ class Papers:
         yield findings_sheet(self._all_findings())
         if network and network.stations["is_control"].any():
             with_dem = next((given for given in self.options.values() if given.get("dem")), None)
-            dem = with_dem and Dem([*map(Path, with_dem["dem"])], with_dem["crs"], with_dem["dem_unit"])
+            dem = with_dem and dem_from(
+                map(Path, with_dem["dem"]), with_dem.get("dem_unit", "auto"), intake_for(with_dem)
+            )
             yield descriptions(network, stations, dem or None, self.language)
         if network:
             yield from line_sheets(network, network.zone)
@@ -162,5 +163,9 @@ def _shown(option: Option, value: Any) -> str:
     values = value if isinstance(value, list) else [value]
     if option.about.kind in FILE_KINDS:
         steps = {f"<{name}>": job.title for name, job in STEPS.items()}
-        return steps.get(values[0]) or name_some((PurePath(name).name for name in values), 12)
+        files = name_some((PurePath(name).name for name in values if name not in steps), 12)
+        return joined(files, *(steps[name] for name in values if name in steps), en=", ", zh="、")
+    if option.name == "per_file":
+        said = {PurePath(name).name: ", ".join(f"{k} = {v}" for k, v in own.items()) for name, own in value.items()}
+        return "; ".join(f"{name}: {settings}" for name, settings in said.items())
     return joined(*map(option.shown, values), en=", ", zh=", ")

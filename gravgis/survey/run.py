@@ -1,64 +1,57 @@
-"""The run job: every step of a survey file."""
+"""Every step of a survey file, computed in memory."""
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from gravgis.core.parallel import executor
-from gravgis.core.progress import Progress, share, silent
-from gravgis.io.tables.sheets import Source
-from gravgis.jobs.catalogue import STEPS
+from gravgis.core.progress import Progress, silent
+from gravgis.io.outputs.manifest import hashing_once
 from gravgis.jobs.common.docstrings import documented
-from gravgis.jobs.common.results import Provenance
-from gravgis.survey.file import in_section, inheritance, read_survey, read_title
+from gravgis.jobs.common.provenance import Provenance
+from gravgis.jobs.common.results import Result
+from gravgis.survey.feeding import compute_steps
+from gravgis.survey.fingerprints import PAPERS, input_digests
 from gravgis.survey.options import RUN, RunOptions
-from gravgis.survey.result import Survey, findings_of
+from gravgis.survey.outline import Outline
+from gravgis.survey.result import Survey
+from gravgis.survey.writing import Computed
+
+if TYPE_CHECKING:
+    from gravgis.io.tables.sheets import Source
 
 
 @documented(RUN)
 def run_survey(
     survey: Path | str, *, exclusions: Source | None = None, scheduler: str | None = None, progress: Progress = silent
 ) -> Survey:
-    """Run the steps of a survey.toml. `exclusions` serves where the file names none.
+    """Compute all the steps of a survey.toml. `update_survey` redoes only the stale ones, and writes them.
 
     The result's files are those of its steps, the report, the workbook and the manifest.
 
     Returns
     -------
     Survey
-        plan, network, anomalies, grid, …
+        plan, network, progress, anomalies, grid, …
             Each step's result under its section's name; None for a step that the file does not describe.
 
     Examples
     --------
     >>> survey = gravgis.run_survey("survey.toml")
-    >>> int((~survey.network.loops["passes"]).sum())  # the two loops through the planted misreading
-    2
+    >>> survey.findings[0].code  # the planted misreading
+    'suspect_setup'
     """
-    options = RunOptions.of_call(locals())
-    title, steps = read_title(options.survey), read_survey(options.survey)
-    if "network" in steps:
-        steps["network"].setdefault("exclusions", options.exclusions)
-    results: dict[str, Any] = {}
-    for number, (name, values) in enumerate(steps.items()):
-        part = share(progress, number / len(steps), (number + 1) / len(steps))
-        for option, (step, table) in inheritance(name, results).items():
-            if option not in values:
-                values[option] = getattr(results[step], table).copy()
-                values[option].attrs["source"] = f"<{step}>"
-        with executor(options.scheduler), in_section(options.survey, name):
-            results[name] = STEPS[name].load()(**values, progress=part)
-        if name == "network":
-            results[name] = _within_survey(results, steps)
-    return Survey(_results=results, title=title, findings=findings_of(results), provenance=Provenance.of(options))
+    outline = Outline.read(RunOptions.of_call(locals()))
+    with hashing_once():
+        return Survey.of(outline, computed_survey(outline, {}, outline.steps, progress))
 
 
-def _within_survey(results: dict[str, Any], steps: dict[str, dict[str, Any]]) -> Any:
-    from gravgis.survey.across_steps import judged_with_meter_steps, without_listed_heights
-
-    of_meters = (results.get(f"meter_{step}") for step in ("scale", "static", "dynamic"))
-    network = judged_with_meter_steps(results["network"], *of_meters)
-    heirs = [steps[name] for name in ("anomalies", "grid") if name in steps and "stations" not in steps[name]]
-    is_levelled = bool(heirs) and ("level" in steps or "heights" in heirs[0])
-    return without_listed_heights(network) if is_levelled else network
+def computed_survey(outline: Outline, kept: Mapping[str, Result], due: Collection[str], progress: Progress) -> Computed:
+    """Inputs are hashed before they are read, so that one which changes meanwhile leaves its step stale."""
+    named = {step: input_digests(outline, step) for step in (*outline.steps, PAPERS)}
+    awaited = {step: reason for step in outline.steps if (reason := outline.awaited(step))}
+    results, waiting = compute_steps(outline, kept, [step for step in due if step not in awaited], progress)
+    found = {step: input_digests(outline, step, result.provenance.hashes) for step, result in results.items()}
+    run = outline.options.model_copy(update={"survey": outline.file})
+    return Computed(results, awaited | waiting, named | found, Provenance.of(run))

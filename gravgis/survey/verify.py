@@ -9,15 +9,18 @@ from pathlib import Path
 import pandas as pd
 
 from gravgis.core.confinement import is_within_reach
-from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding, Outcome, worst_first
+from gravgis.core.paths import settled
 from gravgis.core.progress import Progress, silent
-from gravgis.core.text import Language, Text, joined, name_all
+from gravgis.core.text import Text, joined, name_all
 from gravgis.io.outputs.manifest import MANIFEST, NO_SIGNATURE, Manifest, sha256
+from gravgis.io.tables.text_files import unreadable
 from gravgis.jobs.common.docstrings import documented
-from gravgis.jobs.common.results import Figure, Provenance, Result
+from gravgis.jobs.common.provenance import Provenance
+from gravgis.jobs.common.results import Figure, Unwritten
 from gravgis.standards.verdicts import judged
 from gravgis.survey.options import VERIFY, VerifyOptions
+from gravgis.survey.outline import RESULTS
 
 _STATES: dict[tuple[str, str], tuple[Outcome, Text]] = {
     ("output", "changed"): ("broken", Text("Results that have changed:", "以下成果已被改动：")),
@@ -32,7 +35,7 @@ _STATES: dict[tuple[str, str], tuple[Outcome, Text]] = {
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Verification(Result):
+class Verification(Unwritten):
     definition = VERIFY
 
     files: pd.DataFrame
@@ -41,12 +44,6 @@ class Verification(Result):
         counts = self.files["state"].value_counts()
         titles = {"unchanged": "未改动", "changed": "已改动", "missing": "缺失", "added": "新增"}
         return [Figure(state, Text(state.title(), zh), int(counts.get(state, 0))) for state, zh in titles.items()]
-
-    def write(self, out: Path | str, *, lang: Language = "en", progress: Progress = silent) -> list[Path]:
-        """It has no files."""
-        return []
-
-    def write_files(self, folder: Path, language: Language) -> None: ...
 
 
 @documented(VERIFY)
@@ -61,17 +58,24 @@ def verify_results(folder: Path | str, *, progress: Progress = silent) -> Verifi
 
     Examples
     --------
-    >>> gravgis.verify_results("..").files["state"].unique().tolist()
+    >>> gravgis.verify_results("..").files.query("role == 'output'")["state"].unique().tolist()
     ['unchanged']
     """
     options = VerifyOptions.of_call(locals())
     home = options.folder.parent if options.folder.name == MANIFEST else options.folder
+    home = home / RESULTS if not (home / MANIFEST).is_file() and (home / RESULTS / MANIFEST).is_file() else home
     manifest, rows = Manifest.read(home), []
     listed = [("output", [home / entry.name], entry.sha256) for entry in manifest.outputs]
     for entry in manifest.inputs:
         beside = [home / entry.relative] if entry.relative else []
         is_packed = entry.relative and not entry.relative.startswith("..")  # then the original is no stand-in
-        listed.append(("input", beside if is_packed else [*beside, Path(entry.path)], entry.sha256))
+        listed.append(
+            (
+                "input",
+                beside if is_packed or entry.path == entry.relative else [*beside, Path(entry.path)],
+                entry.sha256,
+            )
+        )
     seen = {(home / MANIFEST).resolve()}
     for done, (role, places, digest) in enumerate(listed):
         progress(done / len(listed), Text("Comparing files", "核对文件"))
@@ -79,11 +83,11 @@ def verify_results(folder: Path | str, *, progress: Progress = silent) -> Verifi
             file = next((place for place in places if is_within_reach(place) and place.is_file()), None)
             state = "missing" if file is None else "unchanged" if sha256(file) == digest else "changed"
         except OSError as error:
-            cause = Text(f"it cannot be read ({error.strerror}).", f"无法读取（{error.strerror}）。")
-            raise InputError(cause, file=error.filename) from error
-        seen.add(place := file.resolve() if file else places[-1])
+            raise unreadable(error.filename, error) from error
+        seen.add(place := file.resolve() if file else settled(places[-1]))
         rows.append((places[0].name if role == "output" else str(place), role, state))
-    rows += [(f.name, "other", "added") for f in sorted(home.iterdir()) if f.is_file() and f.resolve() not in seen]
+    others = (file for file in sorted(home.rglob("*")) if file.is_file() and file.resolve() not in seen)
+    rows += [(file.relative_to(home).as_posix(), "other", "added") for file in others]
     files = pd.DataFrame(rows, columns=["file", "role", "state"])
     return Verification(files=files, findings=worst_first(_findings(files)), provenance=Provenance.of(options))
 

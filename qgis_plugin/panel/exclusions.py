@@ -15,6 +15,7 @@ from ..words import tr
 from .network import NetworkResult
 
 _FORMAT_VERSION = "1"
+_ROWS_A_LIST = 1_000_000  # the library numbers the rows of further lists on from here
 
 
 class PendingSwitches:
@@ -43,7 +44,16 @@ class PendingSwitches:
 
     def new_contents(self, old: bytes | None) -> bytes:
         """The file with these switches thrown. Whatever else it holds stays as it is."""
-        if self._on and hashlib.sha256(old or b"").hexdigest() != self._network.exclusions_hash:
+        if any(row > _ROWS_A_LIST for row in self._on):
+            self._on = {row for row in self._on if row < _ROWS_A_LIST}
+            others = ", ".join(self._network.options["more_exclusions"])
+            raise PluginError(
+                tr(
+                    f"That is switched off in {others}. The panel edits only {self.file}: join the lists there.",
+                    f"该项是在 {others} 中停用的。面板只修改 {self.file}，请将各份记录合并到该文件。",
+                )
+            )
+        if self._on and hashlib.sha256(old or b"").hexdigest() != self._network.recorded.exclusions_hash:
             self._on.clear()
             raise PluginError(
                 tr(

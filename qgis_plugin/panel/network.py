@@ -5,15 +5,16 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Sequence
-from pathlib import Path, PureWindowsPath
-from typing import Any, ClassVar
+from pathlib import Path
+from typing import ClassVar
 
 from qgis.core import QgsFeatureRequest, QgsGeometry, QgsRectangle, QgsVectorLayer
 
 from ..findings import badge, causes_first
-from ..results import Row, metadata, query
-from ..runtime.catalogue import EXCLUSIONS_FILE, JOBS, said
+from ..results import Row, query
+from ..runtime.catalogue import JOBS, said
 from ..words import language
+from .recorded import Recorded
 
 MOST_SETUPS = 2000
 
@@ -35,15 +36,8 @@ class NetworkResult:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        recorded = metadata(path)
-        self.stamp = path.stat().st_mtime_ns
-        options, hashes = (json.loads(recorded[key]) for key in ("gravgis_options", "gravgis_input_sha256"))
-        self.exclusions_hash: str | None = hashes.get(options.get("exclusions"))
-        self.exclusions_file = self._own_exclusions(options.get("exclusions"))
-        self.options = {
-            name: [self._here(item, hashes) for item in value] if isinstance(value, list) else self._here(value, hashes)
-            for name, value in options.items()
-        }
+        self.stamp, self.recorded = path.stat().st_mtime_ns, Recorded(path)
+        self.options, self.exclusions_file = self.recorded.options, self.recorded.exclusions_file
         self.loops = self._rows("SELECT * FROM loops ORDER BY passes, misclosure_ratio DESC")
         self.lines = self._rows(f"SELECT * FROM lines ORDER BY {self._LINE_ORDER}")  # nosec B608
         self.findings = causes_first(self._rows("SELECT * FROM findings ORDER BY fid"))
@@ -53,23 +47,6 @@ class NetworkResult:
                 verdict=badge(finding),
                 rank=place,
             )
-
-    def _own_exclusions(self, recorded: str | None) -> Path:
-        """A results folder that was moved or copied took its list with it."""
-        beside = self.path.parent / EXCLUSIONS_FILE
-        if recorded is None:
-            return beside
-        file = Path(recorded)
-        lay_with_results = file.name == beside.name and (not file.exists() or (file.parent / "network.gpkg").exists())
-        return beside if lay_with_results and beside.exists() else file
-
-    def _here(self, value: Any, inputs: dict[str, str]) -> Any:
-        """An input that lay in the results folder, after that has moved."""
-        if not isinstance(value, str) or value not in inputs or Path(value).exists():
-            return value
-        parts = PureWindowsPath(value).parts  # which splits at either slash
-        moved = (self.path.parent.joinpath(*parts[-depth:]) for depth in (2, 1))
-        return next((str(file) for file in moved if file.is_file()), value)
 
     def setups(self, stations: Sequence[str] = (), line: str = "") -> list[Row]:
         """Those on the stations or on the line, or else the worst of all. Those switched off come first."""

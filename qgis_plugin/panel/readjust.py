@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shutil
+import sqlite3
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -45,7 +46,7 @@ def readjustment(
 
     def finish(_: Any, error: PluginError | None) -> None:
         if error is None:
-            done(_swap_in(scratch / "network.gpkg", result), None)
+            done(_swap_in(scratch / "network.gpkg", network), None)
             return
         with suppress(OSError):
             if new != old and file.read_bytes() == new:
@@ -66,12 +67,13 @@ def _write(file: Path, contents: bytes | None) -> None:
         draft.replace(file)
 
 
-def _swap_in(new: Path, result: Path) -> Path:
+def _swap_in(new: Path, old: NetworkResult) -> Path:
     """The new result takes the old one's place, unless another program holds that open.
 
     The layers stay what they are, with their names, filters and joins. They let go of the old file by
     pointing at the new one, and the old one is kept in case the user had added to it.
     """
+    result = old.path
     layers.repoint(QgsProject.instance(), result, new)
     draft, before = result.with_name(".network.new"), result.with_suffix(".before.gpkg")
     try:
@@ -79,8 +81,9 @@ def _swap_in(new: Path, result: Path) -> Path:
             return new
         shutil.copyfile(result, before)
         shutil.copyfile(new, draft)
+        old.recorded.hand_down(new, draft)
         draft.replace(result)
-    except OSError:
+    except (OSError, sqlite3.Error):
         draft.unlink(missing_ok=True)
         return new
     with suppress(OSError):

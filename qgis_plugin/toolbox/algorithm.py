@@ -164,9 +164,10 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def _share_exclusions(self, options: dict[str, Any]) -> None:
         """However many folders its runs spread over, a survey keeps one list, in the folder that was asked for."""
         if self._out != self._asked and "exclusions" in options and not options["exclusions"]:
-            options["exclusions"] = file = self._asked / EXCLUSIONS_FILE
-            if not file.exists():
+            file = self._asked / EXCLUSIONS_FILE
+            if not file.exists() and self._name != "run":  # a survey's new list goes beside its file
                 file.write_text(",".join(EXCLUSIONS_HEADER) + "\n", encoding="utf-8")
+            options["exclusions"] = file if file.exists() else None
 
     def _log(self, summary: dict[str, Any], feedback: QgsProcessingFeedback) -> None:
         for key, value in summary["summary"].items():

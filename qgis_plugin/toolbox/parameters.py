@@ -60,7 +60,9 @@ def parameter_for(option: Option) -> QgsProcessingParameterDefinition:
         parameter = QgsProcessingParameterNumber(name, title, number, default, optional=optional and default is None)
         parameter.setMetadata({"widget_wrapper": {"decimals": 6 if name in _FINE_NUMBERS else 3}})
     elif kind == "folder":
-        parameter = QgsProcessingParameterFile(name, title, QgsProcessingParameterFile.Behavior.Folder)
+        parameter = QgsProcessingParameterFile(
+            name, title, QgsProcessingParameterFile.Behavior.Folder, optional=optional
+        )
     elif kind == "flag":
         parameter = QgsProcessingParameterBoolean(name, title, default)
     else:

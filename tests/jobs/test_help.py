@@ -48,7 +48,8 @@ def test_help_names_each_parameter_and_table_and_its_example_runs(job, in_the_de
 
 
 def test_every_job_is_public():
-    assert {job.function for job in JOBS.values()} == {name for name in gravgis.__all__ if name.islower()}
+    functions = {name for name in gravgis.__all__ if name.islower() and callable(getattr(gravgis, name))}
+    assert {job.function for job in JOBS.values()} <= functions
 
 
 @pytest.mark.parametrize(("function", "checks"), [("check_lcr", lcr.CHECKS), ("check_level", instruments.CHECKS)])

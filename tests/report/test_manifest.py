@@ -11,11 +11,11 @@ from tests.support.commands import command
 
 @pytest.mark.slow
 def test_the_same_inputs_give_the_same_bytes(sample_results, tmp_path):
-    assert command("run", SAMPLE / "survey.toml", "--out", tmp_path / "again").returncode == 0
-    first, second = (json.loads((f / "manifest.json").read_text("utf-8")) for f in (sample_results, tmp_path / "again"))
+    assert command("run", SAMPLE / "survey.toml", "--out", tmp_path).returncode == 0  # as deep, so with the same paths
+    first, second = (json.loads((f / "manifest.json").read_text("utf-8")) for f in (sample_results, tmp_path))
     assert first["outputs"] == second["outputs"] and len(first["outputs"]) > 20
-    digests = {entry["path"]: entry["sha256"] for entry in first["inputs"]}
-    assert digests[str(SAMPLE / "dem.tif")] == hashlib.sha256((SAMPLE / "dem.tif").read_bytes()).hexdigest()
+    digests = {(sample_results / entry["path"]).resolve(): entry["sha256"] for entry in first["inputs"]}
+    assert digests[SAMPLE / "dem.tif"] == hashlib.sha256((SAMPLE / "dem.tif").read_bytes()).hexdigest()
     assert first["options"]["network"]["timezone"] == "+08:00" and "not a signature" in first["note"]
 
 

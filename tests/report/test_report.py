@@ -6,6 +6,7 @@ import pytest
 
 from gravgis.report import canvas
 from gravgis.survey import papers
+from tests.support import MISREAD_STATION
 from tests.support.browser import chromium, errors, requests
 
 A4_POINTS = (595, 842)
@@ -34,7 +35,7 @@ def compliance(browser):
 def test_the_sample_opens_with_its_fault_and_prints_on_a4(browser, sample_results):
     text = open_report(browser, sample_results)
     assert text.index("Not ready to hand in") < text.index("misreading of +10.0") < text.index("Formulas")
-    assert browser.execute_script("return document.images.length") == 11
+    assert browser.execute_script("return document.images.length") == 12
     states = compliance(browser)
     assert states["Each segment's connection error is within the limit (shall)"] == "warning"  # our test fails, not it
     assert states["It does so within the closing time (shall)"] == "pass"
@@ -43,7 +44,7 @@ def test_the_sample_opens_with_its_fault_and_prints_on_a4(browser, sample_result
     pdf = browser.execute_cdp_cmd("Page.printToPDF", {"preferCSSPageSize": True})["data"]
     pages = pypdf.PdfReader(io.BytesIO(base64.b64decode(pdf))).pages
     assert {(round(page.mediabox.width), round(page.mediabox.height)) for page in pages} == {A4_POINTS}
-    assert "S167" in pages[0].extract_text()
+    assert MISREAD_STATION in pages[0].extract_text()
     browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
     widest = browser.execute_script("return Math.max(...[...document.body.children].map(part => part.scrollWidth))")
     assert widest <= PRINTED_WIDTH_PX + 1

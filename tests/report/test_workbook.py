@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from gravgis.report import field_sheets
+from tests.support import SAMPLE
 from tests.support.books import GRAVITY
 
 
@@ -41,10 +42,12 @@ def recompute(rows, known_mgal):
     return int((~moves).sum())
 
 
-def test_every_line_sheet_of_the_sample_follows_from_its_own_columns(sample_results):
+def test_every_line_sheet_of_the_sample_follows_from_its_own_columns(sample_survey, sample_results):
     book = openpyxl.load_workbook(sample_results / "results.xlsx")
-    rests = [recompute(list(sheet.values), 0) for sheet in book if sheet.title.startswith("Line ")]
-    assert len(rests) == 17 and all(rests)
+    known_mgal = pd.read_csv(SAMPLE / "control.csv", index_col="station")["gravity_mgal"]
+    lines = [list(sheet.values) for sheet in book if sheet.title.startswith("Line ")]
+    rests = [recompute(rows, known_mgal[rows[-2][0]] - known_mgal[rows[5][0]]) for rows in lines]
+    assert sorted(rests) == sorted(sample_survey.plan.routes["days"] - 1) and all(rests)
 
 
 def test_the_2018_layouts(small_survey, tmp_path):

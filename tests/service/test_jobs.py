@@ -16,7 +16,7 @@ def test_every_job_is_a_process_with_its_options(service):
     assert [process["id"] for process in service.get("/processes").json()["processes"]] == list(JOBS)
     for name, job in JOBS.items():
         inputs = service.get(f"/processes/{name}").json()["inputs"]
-        assert inputs.keys() - {"attachments"} == job.options.model_fields.keys() - {"scheduler"}
+        assert inputs.keys() - {"attachments"} == job.options.model_fields.keys() - {"scheduler", "per_file"}
 
 
 def test_a_job_gives_what_python_gives_and_can_be_dismissed(service, served):
@@ -103,3 +103,16 @@ def test_a_refusal_names_an_input_by_its_id_or_its_title(service, inputs):
     for wording, name in (("keys", "stations"), ("labels", "Gravity stations")):
         answer = service.post(f"/processes/grid/execution?wording={wording}", json={"inputs": inputs})
         assert (answer.status_code, answer.json()["detail"][1:].split(":")[0][:-1]) == (400, name)
+
+
+@pytest.mark.slow
+def test_a_surveys_files_are_inspected_and_its_progress_and_status_are_given(service):
+    inputs = service.sample_inputs()
+    assert service.run("inspect", files=inputs["attachments"]).json()["summary"]["dem_files"] == "dem.tif"
+    assert service.run("status", **inputs).json()["steps"]["network"]["state"] == "missing"
+    plan, network = ({"href": f"/results/sample/files/{name}.gpkg"} for name in ("plan", "network"))
+    dem = service.upload(SAMPLE / "dem.tif")
+    assert "Name the plan's DEM" in service.run("progress", plan=plan).json()["detail"]
+    answer = service.run("progress", plan=plan, stations=network, dem=dem).json()
+    assert (answer["summary"]["points_reobserve"], answer["summary"]["points_to_do"]) == (1, 0)
+    assert b"<rte>" in service.get(f"/results/{answer['result']}/files/progress.gpx").content

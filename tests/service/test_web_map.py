@@ -42,7 +42,7 @@ def test_upload_the_sample_and_find_the_failing_loop(tmp_path, sample_survey):
         page = Page(browser, tmp_path)
         browser.get(f"{service.address}/?lang=en")
         page.one("[name=survey]").send_keys(str(SAMPLE / "survey.toml"))
-        others = [str(file) for file in SAMPLE.iterdir() if file.suffix in (".csv", ".tif")]
+        others = [str(file) for file in SAMPLE.iterdir() if file.suffix != ".toml"]
         page.one("[name=attachments]").send_keys("\n".join(others))
         page.one("#submit").click()
         page.one("#jobs progress")

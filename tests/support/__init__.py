@@ -1,5 +1,6 @@
 """Helpers shared by the tests."""
 
+import csv
 import os
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from gravgis.standards.register import RULES
 ROOT = Path(__file__).parents[2]
 SAMPLE = ROOT / "sample_data" / "survey"
 TRUTH = ROOT / "sample_data" / "truth"
+MISREAD_STATION = next(csv.DictReader((TRUTH / "fault.csv").read_text("utf-8").splitlines()))["station"]
 
 
 def skip_or_fail(reason):

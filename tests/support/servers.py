@@ -23,7 +23,7 @@ class Service(httpx.Client):
         return answer.json()
 
     def sample_inputs(self):
-        others = [self.upload(file) for file in sorted(SAMPLE.iterdir()) if file.suffix in (".csv", ".tif")]
+        others = [self.upload(file) for file in sorted(SAMPLE.iterdir()) if file.suffix != ".toml"]
         return {"survey": self.upload(SAMPLE / "survey.toml"), "attachments": others}
 
     def submit(self, process, **inputs):

@@ -5,7 +5,7 @@ import pyogrio
 import pytest
 
 from gravgis.core.findings import work_items
-from tests.support import TRUTH, found
+from tests.support import MISREAD_STATION, TRUTH, found
 from tests.support.surveys import Survey, triangle
 
 
@@ -23,8 +23,8 @@ def two_districts(errors=None, other_errors=None, order="dense"):
 
 def test_the_samples_misreading_is_one_item_with_its_loops_and_statistics(sample_survey):
     ((cause, effects),) = failures(sample_survey.network)
-    assert (cause.code, cause.subject, cause.clause) == ("suspect_setup", "S167", "")
-    assert sorted(f.code for f in effects) == ["global_test", "loop_misclosure", "loop_misclosure", "repeat_error"]
+    assert (cause.code, cause.subject, cause.clause) == ("suspect_setup", MISREAD_STATION, "")
+    assert sorted(f.code for f in effects) == ["global_test", *["loop_misclosure"] * 2, "mean_error", "repeat_error"]
     assert sample_survey.findings[0] == cause
 
 
@@ -34,7 +34,7 @@ def test_the_sample_marks_the_stations_that_are_wrong_and_no_others(sample_surve
     # A third of the 0.6 mGal of GB/T 17944-2018 4.2.1, give or take the stations' own 0.025.
     assert stations["is_doubtful"][misses > 0.225].all()
     assert not stations["is_doubtful"][misses < 0.175].any()
-    assert "S167" in stations["doubt"]["S167"]
+    assert MISREAD_STATION in stations["doubt"][MISREAD_STATION]
 
 
 @pytest.mark.parametrize("method", ["standard", "joint"])

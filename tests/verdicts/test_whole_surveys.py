@@ -43,22 +43,46 @@ def states(survey):
     return {answer.rule.key: (answer.state, answer.source.citation) for answer in checked}, checked
 
 
-@pytest.mark.parametrize(("listed_scale", "doubtful"), [(1.0, ["FAR"]), (1.005, [])])
-def test_a_scale_that_was_found_but_not_used_fails_and_marks_what_it_moves(run, listed_scale, doubtful):
-    """The readings are 0.5 % short: 0.05 mGal at NEAR, and 0.5 at FAR, of 0.6 that are permitted."""
+def with_short_readings(run, meters, calibrated_on_day=0):
+    """They are 0.5 % short: 0.05 mGal at NEAR, and 0.5 at FAR, of 0.6 that are permitted."""
     gravity = {"K": 979_500, "NEAR": 979_510, "FAR": 979_600, "K2": 979_700}
     truth = {name: (108.9, 34.2, 979_500 + (value - 979_500) / 1.005) for name, value in gravity.items()}
-    calibration = Survey("dense", truth=truth).line("K K2 K").line("K K2 K").tables()["files"]
+    calibration = Survey("dense", truth=truth, day=calibrated_on_day).line("K K2 K").line("K K2 K").tables()["files"]
     survey = run(
         Survey("dense", truth=truth, day=5).line("K NEAR FAR K"),
         f'[meter_scale]\nfiles = ["calibration.csv"]\n{SHARED}[anomalies]\n',
         calibration=calibration,
         control=pd.DataFrame({"station": ["K", "K2"], "gravity_mgal": [979_500, 979_700], "order": "basic"}),
-        meters=lambda meters: meters.assign(scale=listed_scale),
+        meters=meters,
     )
-    assert faults(survey) == [("calibration_unused", ["source_failed"])] * len(doubtful)
+    return survey, survey.anomalies.stations.set_index("station")["gravity_mgal"]["FAR"] - gravity["FAR"]
+
+
+@pytest.mark.parametrize(("listed_scale", "notes"), [(1.0, 1), (1.005, 0)])
+def test_the_scale_that_a_survey_finds_is_the_one_that_it_uses(run, listed_scale, notes):
+    survey, miss_mgal = with_short_readings(run, lambda meters: meters.assign(scale=listed_scale))
+    assert faults(survey) == [] and abs(miss_mgal) < 0.003
+    assert len(found(survey.network, "calibration_found")) == notes
+
+
+def test_the_tables_own_row_of_that_day_wins_and_fails_and_marks_what_it_moves(run):
+    survey, miss_mgal = with_short_readings(run, lambda meters: meters.assign(date="2024-03-02"))
+    assert faults(survey) == [("calibration_unused", ["source_failed"])]
+    assert miss_mgal == pytest.approx(-0.5, abs=0.01) and survey.network.lines["is_doubtful"].all()
     for step in (survey.network, survey.anomalies):
-        assert step.stations.query("is_doubtful")["station"].tolist() == doubtful
+        assert step.stations.query("is_doubtful")["station"].tolist() == ["FAR"]
+    assert not survey.network.stations["to_reobserve"].any()  # it is mended at the desk
+
+
+def test_a_calibration_that_a_later_one_has_replaced_says_nothing_of_the_work(run):
+    survey, _ = with_short_readings(run, lambda meters: meters.assign(date="2024-03-04"))
+    assert faults(survey) == [] and survey.network.meters["calibrated_on"].tolist() == ["2024-03-04"]
+
+
+def test_a_calibration_after_the_work_does_not_replace_the_factor_that_held(run):
+    survey, miss_mgal = with_short_readings(run, lambda meters: meters, calibrated_on_day=20)
+    assert miss_mgal == pytest.approx(-0.5, abs=0.01)
+    assert "after the work" in found(survey.network, "calibration_unused")[0].message
 
 
 def with_static_test(run, order, hours, more="", day=5, edition=2018):
