@@ -1,153 +1,107 @@
-"""Write the synthetic sample survey, and the truth behind it."""
+"""Write the synthetic sample survey, and the truth behind it: the ground, its roads, a plan, and then the books."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import json
+import tomllib
+from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import rasterio
+import shapely
 from affine import Affine
+from scipy.spatial import KDTree
 
-from gravgis.core.arrays import Floats
-from gravgis.geodesy.cells import Bounds, CellGrid
-from gravgis.geodesy.ellipsoid import CGCS2000, distance_km
-from gravgis.geodesy.normal_gravity import free_air_correction_mgal, normal_gravity_mgal
-from gravgis.reduction.corrections import normal_pressure_hpa
-from gravgis.reduction.tide import tide_correction_mgal
-from gravgis.standards.editions import EDITIONS
-from sample_data.landscape import eroded_terrain_m, free_air_field_mgal
+import gravgis
+from gravgis.core.arrays import Floats, Integers
+from gravgis.geodesy.cells import CellGrid
+from gravgis.geodesy.ellipsoid import CGCS2000
+from gravgis.planning.routes.travel import ByRoad
+from sample_data.books import Meter, field_book
+from sample_data.crew import follow_plan, standing_pixels
+from sample_data.ground import BOUNDS, CELL_PIXELS, PIXELS_PER_DEGREE, Ground, pixels_at
+from sample_data.roads import build_roads, find_villages
 
 SEED = 17944
-BOUNDS = Bounds(103.0, 30.5, 104.5, 31.5)
-PIXELS_PER_DEGREE, PIXEL_M = 600, 172.0
-ROAD_ROWS, ROAD_COLUMNS = 13, 17  # every other row and column of this lattice is a road
-CONTROL = ((12, 16), (2, 14), (8, 2))
-MISREAD_AT, MISREAD_MGAL = (12, 10), 10.0
-FIRST_DAY = pd.Timestamp("2025-05-06 08:00", tz="+08:00")
-
-
-@dataclass(frozen=True)
-class Meter:
-    name: str
-    scale: float
-    zero_mgal: float
-    drift_mgal_h: float  # on the move; it drifts half as fast at rest
-
-
+SURVEY_FILE = Path(__file__).parent / "survey" / "survey.toml"  # the one file that is typed, not made
 METERS = (Meter("A101", 1.00042, 974_600.0, 0.018), Meter("B202", 0.99961, 975_300.0, -0.011))
+CONTROL_NEAR_DEG = ((104.28, 30.72), (104.21, 31.26), (103.76, 30.78), (103.70, 31.22), (103.23, 30.72), (103.30, 31.2))
+MISREAD_NEAR_DEG, MISREAD_MGAL = (104.45, 30.7), 10.0
 
 
 def make_survey(folder: Path) -> None:
-    random = np.random.default_rng(SEED)
-    shape = (
-        round((BOUNDS.north - BOUNDS.south) * PIXELS_PER_DEGREE),
-        round((BOUNDS.east - BOUNDS.west) * PIXELS_PER_DEGREE),
-    )
-    height_m = eroded_terrain_m(random, shape, PIXEL_M)
-    free_air_mgal = free_air_field_mgal(random, height_m, PIXEL_M)
-    stations = _stations(random, height_m, free_air_mgal)
     survey, truth = folder / "survey", folder / "truth"
     for place in (survey, truth):
         place.mkdir(exist_ok=True)
-
-    _write_dem(survey / "dem.tif", height_m)
-    _write(survey / "stations.csv", stations[["station", "lon", "lat", "height_m"]])
+    random = np.random.default_rng(SEED)
+    ground = Ground.simulated(random)
+    villages = find_villages(random, ground.height_m)
+    roads = build_roads(random, ground.height_m, villages)
+    control = _control(ground, villages)
+    _write_dem(survey / "dem.tif", ground.height_m)
+    _write_roads(survey / "roads.geojson", roads)
     _write(
         survey / "control.csv",
-        stations.loc[list(CONTROL), ["station", "gravity_mgal", "lon", "lat"]].round(
-            {"gravity_mgal": 3, "lon": 6, "lat": 6}
-        ),
+        control[["gravity_mgal", "lon", "lat"]].round({"gravity_mgal": 3}).assign(order="second"),
     )
-    _write(survey / "meters.csv", pd.DataFrame({"meter": m.name, "scale": m.scale} for m in METERS))
-    east_west = [[(row, column) for column in reversed(range(ROAD_COLUMNS))] for row in range(0, ROAD_ROWS, 2)]
-    north_south = [[(row, column) for row in range(ROAD_ROWS)] for column in range(0, ROAD_COLUMNS, 2)]
-    books = [
-        _book(random, METERS[0], east_west, stations),
-        _book(random, METERS[1], [*north_south, east_west[3]], stations),
-    ]
-    visits = books[0].index[books[0]["station"] == stations["station"][MISREAD_AT]]
-    books[0].loc[visits[:3], "reading"] += MISREAD_MGAL
-    for meter, book in zip(METERS, books, strict=True):
-        _write(survey / f"book_{meter.name}.csv", book.round(3))
+    _write(survey / "meters.csv", pd.DataFrame({"meter": m.name, "scale": m.scale} for m in METERS).set_index("meter"))
 
-    _write(truth / "stations.csv", stations[["station", "gravity_mgal", "free_air_mgal"]].round(4))
+    options = tomllib.loads(SURVEY_FILE.read_text("utf-8"))["plan"]
+    with chdir(survey):
+        plan = gravgis.plan_stations(**options)
+    points = ground.stations(plan.points["station"].tolist(), standing_pixels(ground, plan.points))
+    stations = pd.concat([control, points])
+    travel = ByRoad(shapely.multilinestrings(roads), options["speed"])
+    setups = follow_plan(plan.field_sheet, travel, [meter.name for meter in METERS])
+    books = pd.concat(field_book(random, meter, setups[setups["meter"] == meter.name], stations) for meter in METERS)
+    misread = books.index == _setup_to_misread(setups, stations)
+    books.loc[misread, "reading"] += MISREAD_MGAL
+    _write(survey / "stations.csv", stations[["lon", "lat", "height_m"]])
+    for name, book in books.groupby("meter"):
+        _write(survey / f"book_{name}.csv", book.set_index("meter").round(3))
+
+    _write(truth / "stations.csv", stations[["gravity_mgal", "free_air_mgal"]].round(4))
     _write(
-        truth / "fault.csv",
-        books[0].loc[visits[:3], ["meter", "station", "time"]].assign(misread_mgal=MISREAD_MGAL),
+        truth / "fault.csv", books[misread].set_index("meter")[["station", "time"]].assign(misread_mgal=MISREAD_MGAL)
     )
+    _write(truth / "cells.csv", _cell_means(ground).round(2))
+
+
+def _control(ground: Ground, villages: Integers) -> pd.DataFrame:
+    """In villages, and so on roads."""
+    pixels = villages[KDTree(villages).query(pixels_at(np.array(CONTROL_NEAR_DEG)))[1]]
+    return ground.stations([f"K{number + 1}" for number in range(len(pixels))], pixels)
+
+
+def _setup_to_misread(setups: pd.DataFrame, stations: pd.DataFrame) -> int:
+    """One from which a tie sets out, and at which another ends. Of only two visits, either could be the wrong one."""
+    is_junction = setups["station"].isin(setups["station"][setups["is_tie"]])
+    starts = setups[setups["is_tie"].shift(-1, fill_value=False) & is_junction]
+    places = stations.loc[starts["station"], ["lon", "lat"]]
+    return int(starts.index[KDTree(places).query(MISREAD_NEAR_DEG)[1]])
+
+
+def _cell_means(ground: Ground) -> pd.DataFrame:
     grid = CellGrid.covering(BOUNDS, 5)
-    means_mgal = grid.gather(free_air_mgal, PIXELS_PER_DEGREE // 12).mean(axis=1)
-    _write(truth / "cells.csv", pd.DataFrame({"cell_id": grid.ids(), "free_air_mgal": means_mgal.round(2)}))
-
-
-def _stations(random: np.random.Generator, height_m: Floats, free_air_mgal: Floats) -> pd.DataFrame:
-    """Along a crooked lattice of roads, each on the lowest ground within a kilometre or so."""
-    places = {}
-    for row, column in np.ndindex(ROAD_ROWS, ROAD_COLUMNS):
-        if row % 2 == 0 or column % 2 == 0:
-            share = np.array([row / (ROAD_ROWS - 1), column / (ROAD_COLUMNS - 1)])
-            top, left = (16 + share * (np.array(height_m.shape) - 46) + random.uniform(-14, 14, 2)).astype(int)
-            window = height_m[top : top + 13, left : left + 13]
-            places[row, column] = np.add((top, left), np.unravel_index(window.argmin(), window.shape))
-    rows, columns = np.array(list(places.values())).T
-    lat = np.round(BOUNDS.north - (rows + 0.5) / PIXELS_PER_DEGREE, 6)
-    heights_m, anomalies_mgal = height_m[rows, columns], free_air_mgal[rows, columns]
-    return pd.DataFrame(
-        {
-            "station": [f"K{CONTROL.index(p) + 1}" if p in CONTROL else f"S{n:03d}" for n, p in enumerate(places, 1)],
-            "lon": np.round(BOUNDS.west + (columns + 0.5) / PIXELS_PER_DEGREE, 6),
-            "lat": lat,
-            "height_m": heights_m,
-            "free_air_mgal": anomalies_mgal,
-            "gravity_mgal": anomalies_mgal
-            + normal_gravity_mgal(lat, EDITIONS[2018])
-            - free_air_correction_mgal(lat, heights_m),
-        },
-        index=pd.MultiIndex.from_tuples(list(places)),
-    )
-
-
-def _book(
-    random: np.random.Generator, meter: Meter, roads: list[list[tuple[int, int]]], stations: pd.DataFrame
-) -> pd.DataFrame:
-    """Three readings for each set-up, with every effect that the reduction takes out, and noise."""
-    book = pd.DataFrame(_setups(random, meter, roads, stations))
-    weather_hpa = 6 * np.sin((book["time"] - FIRST_DAY) / pd.Timedelta(days=1))
-    book["pressure_hpa"] = (normal_pressure_hpa(book["height_m"].to_numpy()) + weather_hpa).round(1)
-    book["instrument_height_m"] = random.uniform(0.19, 0.27, len(book)).round(3)
-    felt_mgal = book["gravity_mgal"] + book["drift_mgal"] - 0.3086 * book["instrument_height_m"] - 0.0003 * weather_hpa
-    book = book.assign(felt_mgal=felt_mgal + random.normal(0, 0.004, len(book))).loc[book.index.repeat(3)]
-    book = book.reset_index(drop=True)
-    book["time"] += pd.to_timedelta(book.index % 3, unit="min")
-    book["felt_mgal"] -= tide_correction_mgal(book["lon"].to_numpy(), book["lat"].to_numpy(), book["time"])
-    book["reading"] = (book["felt_mgal"] - meter.zero_mgal) / meter.scale + random.uniform(-0.0015, 0.0015, len(book))
-    book = book.assign(meter=meter.name, time=book["time"].dt.strftime("%Y-%m-%d %H:%M"))
-    return book[["meter", "station", "time", "reading", "instrument_height_m", "pressure_hpa"]]
-
-
-def _setups(
-    random: np.random.Generator, meter: Meter, roads: list[list[tuple[int, int]]], stations: pd.DataFrame
-) -> Iterator[dict[str, Any]]:
-    """Out along each road on one day, a night's rest at its far end, and back on the next."""
-    drift_mgal, time = 0.0, FIRST_DAY
-    for day, route in enumerate(way for road in roads for way in (road, road[::-1])):
-        morning = FIRST_DAY + pd.Timedelta(days=day)
-        drift_mgal += meter.drift_mgal_h / 2 * (morning - time) / pd.Timedelta(hours=1) + random.normal(0, 0.03)
-        time, path = morning, stations.loc[route]
-        lon, lat = path["lon"].to_numpy(), path["lat"].to_numpy()
-        minutes = [0, *np.round(12 + 2.2 * distance_km(lon[:-1], lat[:-1], lon[1:], lat[1:]))]
-        for station, travel_min in zip(path.to_dict("records"), minutes, strict=True):
-            time += pd.Timedelta(minutes=travel_min)
-            drift_mgal += meter.drift_mgal_h * travel_min / 60 + random.normal(0, 0.008) * (travel_min > 0)
-            yield station | {"time": time, "drift_mgal": drift_mgal}
+    means_mgal = grid.gather(ground.free_air_mgal, CELL_PIXELS).mean(axis=1)
+    return pd.DataFrame({"free_air_mgal": means_mgal}, pd.Index(grid.ids(), name="cell_id"))
 
 
 def _write(path: Path, table: pd.DataFrame) -> None:
-    table.to_csv(path, index=False, lineterminator="\n")
+    table.to_csv(path, lineterminator="\n")
+
+
+def _write_roads(path: Path, roads: Any) -> None:
+    """A line of text for each road."""
+    features = ",\n".join(
+        json.dumps({"type": "Feature", "properties": {}, "geometry": road.__geo_interface__}, separators=(",", ":"))
+        for road in roads
+    )
+    head = '"type":"FeatureCollection","name":"roads","description":"Synthetic roads: not a real place"'
+    path.write_text(f'{{{head},"features":[\n{features}\n]}}\n', "utf-8", newline="\n")
 
 
 def _write_dem(path: Path, height_m: Floats) -> None:

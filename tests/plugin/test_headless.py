@@ -26,6 +26,9 @@ def test_every_algorithm_runs_in_qgis_process(qgis, tmp_path, sample_survey):
         "anomalies": ({"STATIONS": out / "network.gpkg", "DEM": dem, "TERRAIN_RADIUS": 5}, "anomalies.gpkg"),
         "grid": ({"STATIONS": f"{out / 'network.gpkg'}|layername=stations", "DEM": dem}, "free_air_5min.tif"),
         "run": ({"SURVEY": SAMPLE / "survey.toml", "OUTPUT": out / "all"}, "all/report.html"),
+        "status": ({"SURVEY": SAMPLE / "survey.toml", "OUT": out / "all"}, "all/manifest.json"),
+        "inspect": ({"FILES": BOOKS}, "readings.csv"),
+        "progress": ({"PLAN": out / "plan.gpkg", "STATIONS": out / "network.gpkg"}, "progress.gpx"),
         "verify": ({"FOLDER": out / "all"}, "all/manifest.json"),
         "compare": ({"EARLIER": out / "network.gpkg", "LATER": out / "all" / "network.gpkg"}, "compare.gpkg"),
     }

@@ -26,6 +26,7 @@ def test_the_zip_is_one_small_folder_without_binaries(plugin_zip):
         ".py",
         ".txt",
         ".json",
+        ".geojson",
         ".svg",
         ".csv",
         ".toml",

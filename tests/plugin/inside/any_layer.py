@@ -93,7 +93,8 @@ def main():
 def run_a_model(books):
     known = next(csv.DictReader((SAMPLE / "control.csv").read_text().splitlines()))
     control = memory_layer(
-        "None?field=station:string&field=gravity_mgal:double", [(QgsGeometry(), list(known.values()))]
+        "None?field=station:string&field=gravity_mgal:double",
+        [(QgsGeometry(), [known["station"], known["gravity_mgal"]])],
     )
     steps = {
         "network": {
@@ -116,5 +117,6 @@ def run_a_model(books):
     feedback, seen = QgsProcessingFeedback(), []
     feedback.progressChanged.connect(seen.append)
     results = processing.run(model, {}, feedback=feedback)["CHILD_RESULTS"]
-    assert QgsVectorLayer(results["anomalies"]["ANOMALIES_STATIONS"]).featureCount() == 173
+    listed = (SAMPLE / "stations.csv").read_text().splitlines()[1:]
+    assert QgsVectorLayer(results["anomalies"]["ANOMALIES_STATIONS"]).featureCount() == len(listed)
     assert len(set(seen)) > 4

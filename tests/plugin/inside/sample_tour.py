@@ -3,10 +3,12 @@
 import csv
 import hashlib
 import re
+import shutil
 
 import qgis.utils
 from harness import (
     GIVEN,
+    SAMPLE,
     answer_next_question,
     click,
     click_cell,
@@ -38,6 +40,16 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QDockWidget
 
 
+def rows_of(file):
+    return list(csv.DictReader(file.read_text("utf-8-sig").splitlines()))
+
+
+MISREAD_STATION = rows_of(SAMPLE.parent / "truth" / "fault.csv")[0]["station"]
+PLANNED_POINTS = len(rows_of(SAMPLE / "stations.csv")) - len(rows_of(SAMPLE / "control.csv"))
+WORST_LOOP, OTHER_FAILING_LOOP = "L31", "L25"
+MISREAD_LINE, SOUND_LINE = "B202-07", "A101-01"
+
+
 def main():
     for dock in iface.mainWindow().findChildren(QDockWidget):
         if dock.objectName() in ("Browser", "Browser2", "ProcessingToolbox"):
@@ -60,7 +72,8 @@ def main():
 
 
 def digests(folder):
-    return {file.name: hashlib.sha256(file.read_bytes()).hexdigest() for file in folder.glob("*.csv")}
+    inputs = (file for file in folder.glob("*.csv") if file.name != "exclusions.csv")
+    return {file.name: hashlib.sha256(file.read_bytes()).hexdigest() for file in inputs}
 
 
 def symbol_labels(layer):
@@ -79,7 +92,7 @@ def symbol_labels(layer):
 
 def check_layers(folder):
     groups = project.layerTreeRoot().findGroups()
-    assert [len(group.findLayers()) for group in groups] == [9, 2, 6, 7]
+    assert [len(group.findLayers()) for group in groups] == [9, 2, 6, 6, 8]
     chinese = QgsApplication.locale().startswith("zh")
     for node in (node for group in groups for node in group.findLayers()):
         layer = node.layer()
@@ -93,8 +106,8 @@ def check_layers(folder):
     assert sum(label.startswith("> 1") for label in symbol_labels(loops)) == 2
     assert loops.labelsEnabled()
     context = QgsExpressionContext()
-    context.setFeature(next(loops.getFeatures("loop = 'L43'")))
-    assert "-5.008" in QgsExpression.replaceExpressionText(loops.mapTipTemplate(), context)
+    context.setFeature(next(loops.getFeatures(f"loop = '{WORST_LOOP}'")))
+    assert "-10.007" in QgsExpression.replaceExpressionText(loops.mapTipTemplate(), context)
     free_air = next(layer for layer in project.mapLayers().values() if "free_air_5min" in layer.source()).renderer()
     assert free_air.classificationMin() == -free_air.classificationMax() < 0
     for group, name in zip(groups, ("grid", "anomalies", "network", "plan")):
@@ -127,25 +140,25 @@ def pick_loops(panel):
     picture("closure")
 
     click_heading(table, 0)
-    assert table.rows[0]["loop"] == "L1" and table.current_row()["loop"] == "L43"
+    assert table.rows[0]["loop"] == "L1" and table.current_row()["loop"] == WORST_LOOP
     click(panel.form.pick_button)
     click_map(next(loops.getFeatures("loop = 'L7'")).geometry().poleOfInaccessibility(0.001)[0].asPoint())
     assert table.current_row()["loop"] == "L7"
     click(panel.form.pick_button)
-    loops.selectByExpression("loop = 'L44'")
-    assert table.current_row()["loop"] == "L44"
+    loops.selectByExpression(f"loop = '{OTHER_FAILING_LOOP}'")
+    assert table.current_row()["loop"] == OTHER_FAILING_LOOP
     loops.removeSelection()
 
     panel.form.tabs.setCurrentIndex(3)
     click_cell(panel.form.tables["findings"], 0)
-    assert "S167" in panel.form.text.toPlainText() and "L43" not in panel.form.text.toPlainText()
+    assert MISREAD_STATION in panel.form.text.toPlainText() and WORST_LOOP not in panel.form.text.toPlainText()
     assert [row["is_effect"] for row in panel.form.tables["findings"].rows[:3]] == [False, True, True]
     click_cell(panel.form.tables["findings"], 1)
-    assert "L43" in panel.form.text.toPlainText() and len(panel.highlight.bands) == 1
+    assert WORST_LOOP in panel.form.text.toPlainText() and len(panel.highlight.bands) == 1
     picture("findings")
     panel.form.tabs.setCurrentIndex(1)
     click_cell(panel.form.tables["lines"], 0)
-    assert panel.form.plot.line == "A101-07" and panel.form.plot.isVisible()
+    assert panel.form.plot.line == MISREAD_LINE and panel.form.plot.isVisible()
 
 
 def failed_loops(panel):
@@ -159,9 +172,9 @@ def readjust(panel):
 
 
 def switch_off_and_on(panel, folder):
-    file, setups = folder / "exclusions.csv", panel.form.tables["setups"]
+    file, setups = folder / "sample_survey" / "exclusions.csv", panel.form.tables["setups"]
     panel.form.tabs.setCurrentIndex(2)
-    assert setups.rows[0]["station"] == "S167"
+    assert setups.rows[0]["station"] == MISREAD_STATION
     answer_next_question("读数错误, 10 mGal")
     click_cell(setups, 0, tick_box=True)
     assert len(panel.switches) == 1
@@ -183,21 +196,21 @@ def switch_off_and_on(panel, folder):
     assert (folder / "network.before.gpkg").read_bytes() == before and not (folder / "readjusted").exists()
     assert failed_loops(panel) == 0 and panel.network.path == folder / "network.gpkg"
     assert not any(not loop["passes"] for loop in layer_of(folder / "network.gpkg", "loops").getFeatures())
-    (row,) = csv.DictReader(file.read_text("utf-8-sig").splitlines())
-    assert (row["kind"], row["station"], row["reason"]) == ("setup", "S167", "读数错误, 10 mGal")
+    (row,) = rows_of(file)
+    assert (row["kind"], row["station"], row["reason"]) == ("setup", MISREAD_STATION, "读数错误, 10 mGal")
     assert messages(), "the user must hear that the grid is out of date"
-    assert len(project.layerTreeRoot().findGroups()) == 4
+    assert len(project.layerTreeRoot().findGroups()) == 5
     picture("readjusted")
 
     click_cell(setups, 0, tick_box=True)
     panel.form.tabs.setCurrentIndex(1)
     lines = panel.form.tables["lines"]
     answer_next_question("tare")
-    click_cell(lines, next(n for n, line in enumerate(lines.rows) if line["line"] == "B202-10"), tick_box=True)
+    click_cell(lines, next(n for n, line in enumerate(lines.rows) if line["line"] == SOUND_LINE), tick_box=True)
     readjust(panel)
     assert failed_loops(panel) == 2
-    assert [line["line"] for line in lines.rows if line["exclusion_row"]] == ["B202-10"]
-    assert [row["kind"] for row in csv.DictReader(file.read_text("utf-8-sig").splitlines())] == ["line"]
+    assert [line["line"] for line in lines.rows if line["exclusion_row"]] == [SOUND_LINE]
+    assert [row["kind"] for row in rows_of(file)] == ["line"]
     messages()
 
 
@@ -248,7 +261,7 @@ def recheck_a_plan(folder):
         first["cell_id"],
         second["cell_id"],
     }
-    assert points.isModified() and layer_of(folder / "recheck" / "plan.gpkg", "points").featureCount() == 341
+    assert points.isModified() and layer_of(folder / "recheck" / "plan.gpkg", "points").featureCount() == PLANNED_POINTS
     points.rollBack()
     iface.mapCanvas().zoomToFullExtent()
     picture("recheck")
@@ -276,10 +289,12 @@ def reload_the_plugin():
 
 
 def work_in_a_moved_folder(folder):
-    moved = folder.rename(folder.with_name("moved"))
+    """It is a copy, and the original's books would no longer do."""
+    moved = shutil.copytree(folder, folder.with_name("moved"))
+    (folder / "sample_survey" / "book_A101.csv").write_text("spoilt")
     iface.addVectorLayer(f"{moved / 'network.gpkg'}|layername=loops", "", "ogr")
     panel = plugin().panel
     wait_until(lambda: panel.network)
     readjust(panel)
-    assert [line["line"] for line in panel.network.lines if line["exclusion_row"]] == ["B202-10"], messages()
-    assert panel.switches.file == moved / "exclusions.csv"
+    assert [line["line"] for line in panel.network.lines if line["exclusion_row"]] == [SOUND_LINE], messages()
+    assert panel.switches.file == moved / "sample_survey" / "exclusions.csv"
