@@ -14,11 +14,12 @@ from qgis.core import QgsProject
 from .. import layers
 from ..results import unused_folder
 from ..runtime.child import PluginError
-from ..runtime.jobs import run_job
+from ..runtime.jobs import Report, run_job
 from ..runtime.tasks import BackgroundTask
 from ..words import tr
 from .exclusions import PendingSwitches
 from .network import NetworkResult
+from .recorded import Recorded
 
 
 def readjustment(
@@ -54,8 +55,24 @@ def readjustment(
         done(result, error)
 
     return BackgroundTask(
-        tr("Re-adjust", "重新平差"), lambda *hooks: run_job("network", options, scratch, *hooks), finish
+        tr("Re-adjust", "重新平差"), lambda *hooks: _adjust(network.recorded, options, scratch, *hooks), finish
     )
+
+
+def _adjust(
+    recorded: Recorded, options: dict[str, Any], scratch: Path, report: Report, is_cancelled: Callable[[], bool]
+) -> None:
+    """Only its survey can judge a network against the meter steps. By itself it would pass with an unfit meter."""
+    survey = recorded.survey_file
+    if survey is None or not recorded.has_meter_steps:
+        run_job("network", options, scratch, report, is_cancelled)
+        return
+    lists = map(Path, filter(None, [options["exclusions"], *(options.get("more_exclusions") or ())]))
+    elsewhere = next((file for file in lists if file.parent != survey.parent), None)  # a run finds the survey's own
+    run_job("run", {"survey": survey, "exclusions": elsewhere}, scratch, report, is_cancelled)
+    if not (scratch / "network.gpkg").is_file():
+        shutil.rmtree(scratch, ignore_errors=True)
+        raise PluginError(tr(f"{survey} no longer gives a network.", f"{survey} 已不再包含可平差的重力网。"))
 
 
 def _write(file: Path, contents: bytes | None) -> None:

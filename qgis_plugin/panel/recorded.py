@@ -17,8 +17,8 @@ from ..runtime.catalogue import EXCLUSIONS_FILE, JOBS
 
 _FILE_KINDS = ("files", "file", "points", "table", "tables")
 # The file that holds what an earlier step of a survey handed on.
-_OF_STEPS = {f"<meter_{name}>": f"meter_{name}_meters.csv" for name in ("static", "dynamic", "scale", "lcr")}
-_OF_STEPS.update({"<absolute>": "absolute_control.csv", "<level>": "levelling.gpkg"})
+_OF_METER_STEPS = {f"<meter_{name}>": f"meter_{name}_meters.csv" for name in ("static", "dynamic", "scale", "lcr")}
+_OF_STEPS = {**_OF_METER_STEPS, "<absolute>": "absolute_control.csv", "<level>": "levelling.gpkg"}
 
 
 class Recorded:
@@ -37,12 +37,22 @@ class Recorded:
         return {**options, "per_file": options.get("per_file") and json.dumps(options["per_file"])}
 
     @property
+    def survey_file(self) -> Path | None:
+        name = self._metadata.get("gravgis_survey")
+        return Path(self._here(name)) if name else None
+
+    @property
+    def has_meter_steps(self) -> bool:
+        """A test that failed hands nothing on, so the options need not name it."""
+        return any((self._folder / file).is_file() for file in _OF_METER_STEPS.values())
+
+    @property
     def exclusions_file(self) -> Path:
         """The list in use, or where a new one belongs. A results folder that was moved or copied took its own along."""
         beside, name = self._folder / EXCLUSIONS_FILE, self._options.get("exclusions")
         if name is None:
-            survey = self._metadata.get("gravgis_survey")
-            return Path(self._here(survey)).with_name(EXCLUSIONS_FILE) if survey and not beside.exists() else beside
+            survey = self.survey_file
+            return survey.with_name(EXCLUSIONS_FILE) if survey and not beside.exists() else beside
         if not Path(name).is_absolute():
             return Path(self._here(name))
         file = Path(name)
