@@ -8,6 +8,8 @@ from functools import cached_property
 from itertools import accumulate, groupby, pairwise, product
 from typing import Literal
 
+from gravgis.standards.orders import LONGEST_CLOSING_TIME_H
+
 LineKind = Literal["closed", "connected", "open"]
 Stretch = tuple[LineKind, int, int]  # with its first and last rows
 
@@ -109,7 +111,13 @@ class Run:
         """A return to a station on another day, or after whole loops from the base, may be no line of the crew's."""
         _, first, last = line
         nights, base_visits = (so_far[last] - so_far[first] for so_far in self._nights_and_base_visits)
-        return bool(nights or base_visits >= _VISITS_AROUND_TWO_LOOPS)
+        return bool((nights and not self._is_route(first, last)) or base_visits >= _VISITS_AROUND_TWO_LOOPS)
+
+    def _is_route(self, first: int, last: int) -> bool:
+        """From control to control in time, with every night observed. Later work must not take it apart."""
+        is_on_control = self.stations[first] in self.control and self.stations[last] in self.control
+        is_in_time = self.hours[last] - self.hours[first] <= LONGEST_CLOSING_TIME_H
+        return is_on_control and is_in_time and not any(self.after_night[first + 1 : last + 1])
 
     @cached_property
     def _nights_and_base_visits(self) -> tuple[list[int], list[int]]:

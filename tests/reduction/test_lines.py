@@ -115,3 +115,10 @@ def test_named_lines_that_close_by_themselves_are_not_joined():
 def test_rounds_whose_legs_take_a_night_are_all_kept():
     network = adjust(book("ABABABABA", hours=8.05 * np.arange(9), drift=0.01))
     assert shapes(network) == [("closed", "ABA")] * 4
+
+
+@pytest.mark.parametrize("start", "AP")
+def test_a_route_that_has_closed_stays_whole_when_the_next_ties_to_it(start):
+    route = book("ABCCDEP", hours=[0, 1, 2, 24, 25, 26, 27])
+    network = adjust(route, book(f"{start}FGHBH", start=48), known="AP")
+    assert shapes(network)[0] == ("connected", "ABCCDEP")
