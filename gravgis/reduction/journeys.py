@@ -33,6 +33,24 @@ def journey_hours(observed: Observed, control: Collection[str]) -> pd.Series:
     return pd.Series(hours, dtype=float)
 
 
+def closable_lines(observed: Observed, control: Collection[str]) -> list[str]:
+    """The open lines that further readings could still close: each meter's last, and the earlier parts of its route.
+
+    A tie out and back closes by itself, and so cuts a route in parts until that has reached its end.
+    """
+    setups, in_use = observed.setups, [line for line in observed.stretches if not line.exclusion_row]
+    stations, latest = setups["station"].tolist(), {line.meter: line for line in in_use}
+    spells = (_spells(observed) + (setups["book_line"] != setups["book_line"].shift()).cumsum()).tolist()
+
+    def can_close(line: Line) -> bool:
+        end, start = latest[line.meter], stations[line.first]
+        if line is end or spells[line.first] != spells[end.last]:
+            return line is end
+        return {start, *(control if start in control else ())}.isdisjoint(stations[line.first + 1 : end.last + 1])
+
+    return [line.name for line in in_use if line.kind == "open" and can_close(line)]
+
+
 def enclosed_lines(observed: Observed, closing_h: float) -> list[str]:
     """The lines whose every step lies between two visits to one station, in time and with no interruption.
 
@@ -41,12 +59,7 @@ def enclosed_lines(observed: Observed, closing_h: float) -> list[str]:
     """
     setups = observed.setups
     is_moved = setups["station"] != setups["station"].shift()
-    is_cut = (setups["meter"] != setups["meter"].shift()) | (
-        is_moved & (setups["after_break"] | (setups["hours"].diff() >= NIGHT_H))
-    )
-    for line in (line for line in observed.stretches if line.exclusion_row):
-        is_cut.iloc[line.first + 1 : line.last + 1] = True
-    visits = setups[["hours"]].assign(row=np.arange(len(setups))).groupby([is_cut.cumsum(), setups["station"]])
+    visits = setups[["hours"]].assign(row=np.arange(len(setups))).groupby([_spells(observed), setups["station"]])
     back = visits.shift(-1)
     reach = back["row"].where(back["hours"] - setups["hours"] <= closing_h + 1e-9, -1).cummax().to_numpy()
     is_enclosed = reach > np.arange(len(setups))  # the step out of each row
@@ -60,3 +73,15 @@ def enclosed_lines(observed: Observed, closing_h: float) -> list[str]:
 
     lines = (line for line in observed.stretches if is_enclosed[line.first : line.last].all())
     return [line.name for line in lines if not is_all_of_its_days(line)]
+
+
+def _spells(observed: Observed) -> pd.Series:
+    """A number for each set-up, which rises wherever the meter's work was interrupted."""
+    setups = observed.setups
+    is_moved = setups["station"] != setups["station"].shift()
+    is_cut = (setups["meter"] != setups["meter"].shift()) | (
+        is_moved & (setups["after_break"] | (setups["hours"].diff() >= NIGHT_H))
+    )
+    for line in (line for line in observed.stretches if line.exclusion_row):
+        is_cut.iloc[line.first + 1 : line.last + 1] = True
+    return is_cut.cumsum()

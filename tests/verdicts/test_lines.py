@@ -37,6 +37,33 @@ def test_only_each_meters_latest_line_can_be_unfinished():
 
 
 @pytest.mark.parametrize(
+    ("route", "hours_ago", "changes", "expected"),
+    [
+        ("ABCBDE", 10, {}, {"warning": "M1-01, M1-03"}),
+        ("ABCB", 10, {}, {"warning": "M1-01"}),
+        ("ABCBDE", 60.5, {}, {"fail": "M1-01", "warning": "M1-03"}),
+        ("ABCBDE", 30, {"hours": [0, 1, 2, 3, 24, 25]}, {"fail": "M1-01", "warning": "M1-03"}),
+        ("ABCBDE", 10, {"line": list("111122")}, {"fail": "M1/1-1", "warning": "M1/2"}),
+    ],
+)
+def test_a_tie_does_not_fail_the_part_before_it_of_a_route_that_can_still_close(route, hours_ago, changes, expected):
+    network = adjust(begun(hours_ago, route, **changes))
+    assert {finding.severity: finding.subject for finding in found(network, "line_open")} == expected
+
+
+def test_the_verdict_on_such_a_route_holds_until_its_first_part_is_late():
+    left_h = (adjust(begun(10, "ABCBDE")).holds_until - pd.Timestamp.now("UTC")) / pd.Timedelta(hours=1)
+    assert left_h == pytest.approx(50, abs=0.1)
+
+
+@pytest.mark.parametrize(("hours_ahead", "warnings"), [(21.5, 0), (22.5, 1)])
+def test_a_reading_over_a_day_ahead_of_the_clock_is_named_until_that_comes(hours_ahead, warnings):
+    network = adjust(begun(200, "ABA"), begun(-hours_ahead, "ACA", "M2"))
+    assert [finding.subject[:3] for finding in found(network, "date_ahead", "warning")] == ["M2 "] * warnings
+    assert (network.holds_until is not None) == bool(warnings)
+
+
+@pytest.mark.parametrize(
     ("route", "changes", "severity"),
     [
         ("ABCBACDEDC", {}, "warning"),

@@ -90,4 +90,5 @@ def measure_gradient(
         _plot=partial(instrument_charts.residuals, found.lines, "rise_m", "residual_ugal"),
         findings=work.findings_with(*gradient.check_gradient(found, setups.table), *work.check_choices(setups)),
         provenance=work.provenance,
+        holds_until=work.holds_until,
     )

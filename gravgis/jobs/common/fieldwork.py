@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from datetime import tzinfo
+from datetime import datetime, tzinfo
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -40,6 +40,7 @@ from gravgis.reduction.profiles import Profiles, check_profiles, identify_points
 from gravgis.reduction.reading_checks import check_choices
 from gravgis.reduction.setups import Setups, gather_setups
 from gravgis.reduction.timing.clock import without_mended
+from gravgis.reduction.timing.future_dates import check_dates, dates_hold_until
 from gravgis.reduction.timing.true_times import Timing, check_timing, time_readings
 from gravgis.reduction.timing.zones import local_days, local_times
 from gravgis.standards.editions import EDITIONS
@@ -63,6 +64,7 @@ class Fieldwork:
     limits: Limits
     input_findings: tuple[Finding, ...]
     provenance: Provenance
+    now_utc: pd.Timestamp
 
     @classmethod
     def read(cls, options: Options, progress: Progress) -> Fieldwork:
@@ -96,6 +98,7 @@ class Fieldwork:
             limits=limits,
             input_findings=(*inputs.findings, *check_offers(offered)),
             provenance=Provenance.of(options, *tables),
+            now_utc=pd.Timestamp.now("UTC"),
         )
 
     @property
@@ -105,6 +108,10 @@ class Fieldwork:
     @property
     def zone(self) -> tzinfo:
         return self.timing.zone
+
+    @property
+    def holds_until(self) -> datetime | None:
+        return dates_hold_until(self.timing.readings, self.now_utc)
 
     @cached_property
     def setups(self) -> Setups:
@@ -124,6 +131,7 @@ class Fieldwork:
             *self.input_findings,
             *check_positions(self.located),
             *check_timing(self.timing),
+            *check_dates(self.timing.readings, self.zone, self.now_utc),
             *check_corrections(self.reduced, self.meters, self.limits),
         ]
         merged = list(check_profiles(self.points, without_mended(findings, self.readings)))

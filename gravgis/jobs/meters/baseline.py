@@ -96,4 +96,5 @@ def check_baseline(
         ),
         findings=findings,
         provenance=work.provenance,
+        holds_until=work.holds_until,
     )

@@ -104,4 +104,5 @@ def run_dynamic_test(
         ),
         findings=findings,
         provenance=work.provenance,
+        holds_until=work.holds_until,
     )

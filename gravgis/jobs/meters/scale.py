@@ -112,4 +112,5 @@ def calibrate_scale(
             without=["meter_uncalibrated"],
         ),
         provenance=work.provenance,
+        holds_until=work.holds_until,
     )

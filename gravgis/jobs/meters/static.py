@@ -79,4 +79,5 @@ def run_static_test(
         _plot=partial(instrument_charts.static_drift, curve),
         findings=findings,
         provenance=work.provenance,
+        holds_until=work.holds_until,
     )

@@ -113,9 +113,9 @@ def adjust_network(
         options.calibrate,
     )
     solution = solve_network(campaign, how, work.limits, share(progress, 0.4, 1))
-    uses, now_utc = meter_uses(work.readings, work.days, work.meters, work.limits), pd.Timestamp.now("UTC")
+    uses = meter_uses(work.readings, work.days, work.meters, work.limits)
     findings = work.findings_with(
-        *check_solution(solution, campaign, work.setups.readings, work.limits, now_utc),
+        *check_solution(solution, campaign, work.setups.readings, work.limits, work.now_utc),
         *work.check_choices(work.setups.only(solution.observed.setups["setup"])),
         *check_uses(uses, work.limits),
     )
@@ -127,6 +127,7 @@ def adjust_network(
         "setups": _with_remarks(work.with_local_times(layers.setups), work.remarks),
         "lines": with_named_failures(work.with_local_times(layers.lines), layers.line_sheets, untraced(findings)),
     }
+    closing_utc = next_change(solution.observed, work.control.index, work.limits, work.now_utc)
     return Network(
         **vars(layers) | shown,
         limits=work.limits,
@@ -135,7 +136,7 @@ def adjust_network(
         readings=work.with_local_times(work.setups.readings[_OF_READINGS]),
         findings=findings,
         provenance=work.provenance,
-        holds_until=next_change(solution.observed, work.limits, now_utc),
+        holds_until=min(filter(None, (closing_utc, work.holds_until)), default=None),
     )
 
 

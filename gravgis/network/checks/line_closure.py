@@ -10,13 +10,13 @@ import pandas as pd
 
 from gravgis.core.findings import Finding
 from gravgis.core.text import Text, joined, name_all, name_some
-from gravgis.reduction.journeys import enclosed_lines, journey_hours
+from gravgis.reduction.journeys import closable_lines, enclosed_lines, journey_hours
 from gravgis.reduction.observations import Observed
+from gravgis.reduction.timing.future_dates import CLOCK_DOUBT
 from gravgis.standards.orders import Limits
 from gravgis.standards.verdicts import Check, judged
 
 _HOUR = pd.Timedelta(hours=1)
-_CLOCK_DOUBT_H = 24  # a line that starts later than this from now has a wrong date
 _CLOSES = Text("A line returns to its start or joins two control stations.", "测线应闭合或附合。")
 
 
@@ -44,10 +44,9 @@ def check_closure(
     if is_enclosed.any():
         is_enclosed &= lines.index.isin(enclosed_lines(observed, hours))
     age_h = (max(now_utc, observed.sheets["time_utc"].max()) - lines["start_utc"]) / _HOUR
-    is_dated = (lines["start_utc"] - now_utc) / _HOUR < _CLOCK_DOUBT_H
-    is_unfinished = (
-        is_open & ~is_enclosed & ~is_late & ~lines["meter"].duplicated(keep="last") & (age_h <= hours) & is_dated
-    )
+    is_dated = lines["start_utc"] - now_utc < CLOCK_DOUBT
+    can_close = lines.index.isin(closable_lines(observed, control))
+    is_unfinished = is_open & ~is_enclosed & ~is_late & can_close & (age_h <= hours) & is_dated
     others = lines[~is_unfinished & ~is_enclosed & ~(is_late & is_open)]
     yield from (replace(finding, cause=cause) for finding in _open(lines[is_late & is_open], limits))
     if (others["kind"] == "open").any() or not is_open.any():
@@ -55,13 +54,13 @@ def check_closure(
     if is_enclosed.any():
         yield _enclosed(lines.index[is_enclosed], limits)
     if is_unfinished.any():
-        yield _unfinished(lines.index[is_unfinished], limits)
+        yield _unfinished(lines[is_unfinished], limits)
 
 
-def next_change(observed: Observed, limits: Limits, now_utc: pd.Timestamp) -> datetime | None:
-    """When the clock will next alter a verdict: a meter's last line may still be closed until then."""
-    last = observed.lines.drop_duplicates("meter", keep="last").query("kind == 'open'")["start_utc"]
-    moments = [start + hours * _HOUR for start in last for hours in (-_CLOCK_DOUBT_H, limits.closing_time_h)]
+def next_change(observed: Observed, control: Collection[str], limits: Limits, now_utc: pd.Timestamp) -> datetime | None:
+    """When the clock will next alter a verdict: an unfinished line may still be closed until then."""
+    starts = observed.lines["start_utc"][observed.lines["line"].isin(closable_lines(observed, control))]
+    moments = [start + wait for start in starts for wait in (-CLOCK_DOUBT, limits.closing_time_h * _HOUR)]
     return min((moment.floor("s").to_pydatetime() for moment in moments if moment > now_utc), default=None)
 
 
@@ -80,13 +79,19 @@ def _open(lines: pd.DataFrame, limits: Limits) -> Iterator[Finding]:
     return Check("line_open", _CLOSES, joined(kept, remedy), under=limits).never(is_open)
 
 
-def _unfinished(names: pd.Index, limits: Limits) -> Finding:
-    listed, hours = name_some(names), limits.closing_time_h
+def _unfinished(lines: pd.DataFrame, limits: Limits) -> Finding:
+    listed, hours = name_some(lines.index), limits.closing_time_h
     message = Text(
         f"Not finished yet: {listed}. Close each within {hours:g} h of its start, or it fails.",
         f"测线 {listed} 尚未测完。请在起测后 {hours:g} h 内闭合，否则不合格。",
     )
-    return judged("line_open", "unchecked", name_all(names), message, under=limits)
+    if lines["meter"].duplicated().any():
+        parts = Text(
+            "Those of one meter are parts of one route, and close with it.",
+            "同一仪器的各条属于同一路线，随该路线一并闭合。",
+        )
+        message = joined(message, parts)
+    return judged("line_open", "unchecked", name_all(lines.index), message, under=limits)
 
 
 def _enclosed(names: pd.Index, limits: Limits) -> Finding:

@@ -54,6 +54,7 @@ _CLOCKS = (
     ),
     ours("meter_tide", "A meter's own tide that no change of zone explains, or only one that puts the work at night"),
     ours("tide_applied_twice", "The readings hold no tide correction already", _WRONG_TIDE, concerns=_TIDE),
+    note("date_ahead", "Readings that are dated over a day ahead of the computer's clock"),
     note("clock_offset_unused", "A clock row of the meters table that shifts no reading"),
     note("clock_offset_dated", "An offset beside a calibration on a day of the survey, which shifts all days"),
 )
