@@ -155,6 +155,20 @@ def test_replanning_a_smooth_field_drops_points_but_leaves_each_cell_its_own(pla
     assert off_m.abs().max() <= 200
 
 
+@pytest.mark.parametrize(
+    ("column", "slip", "words"), [("height_m", 1000, "heights are"), ("gravity_mgal", 200, "raise")]
+)
+def test_a_station_that_disagrees_is_named_and_a_wrong_height_adds_no_points(plan, field, column, slip, words):
+    stations = observed(plan.points[::3], field, 3)
+    assert not found(gravgis.track_progress(plan, stations=stations), "station_odd")
+    stations.loc[20, column] += slip
+    progress = gravgis.track_progress(plan, stations=stations, replan=True)
+    (odd,) = found(progress, "station_odd")
+    assert odd.subject == stations["station"][20] and words in odd.message
+    assert progress.cells["points_observed"].sum() == len(stations) - (column == "height_m")
+    assert ("added" in set(progress.points["purpose"])) == (column != "height_m")
+
+
 def test_replanning_a_rough_field_adds_points_within_reach_under_new_ids(plan, field, tmp_path):
     plan.write(tmp_path)  # the reach is read back from the file
     stations = observed(plan.points[::2], field, 60)

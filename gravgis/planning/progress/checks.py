@@ -114,3 +114,21 @@ def check_stations(
             f"按测点表，以下测点位于方案范围之外，或远离方案中同名控制点的位置：{name_some(astray)}。请核对其坐标系。",
         )
         yield judged("point_displaced.all", "noted", name_all(astray), message, len(astray), unit="stations")
+
+
+def check_suspects(suspects: pd.DataFrame) -> Iterator[Finding]:
+    advice = {
+        "height": Text(
+            "The DEM shows that their heights are probably wrong. They count for no cell until that is mended.",
+            "与 DEM 比较，其高程很可能有误，更正之前不计入格网。",
+        ),
+        "value": Text(
+            "They raise the forecast errors. Check their gravity, heights and coordinates before adding points.",
+            "推估的误差因此增大。加测之前，请先核对其重力值、高程和坐标。",
+        ),
+    }
+    for kind, odd in suspects.groupby("suspect_kind"):
+        listed = name_some(f"{station.station} ({station.residual_mgal:+.1f} mGal)" for station in odd.itertuples())
+        lead = Text(f"These disagree with the stations around them: {listed}.", f"以下测点与周围测点不符：{listed}。")
+        message = joined(lead, advice[kind])
+        yield judged("station_odd", "noted", name_all(odd["station"]), message, len(odd), unit="stations")

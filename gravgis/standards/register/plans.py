@@ -76,6 +76,7 @@ _PROGRESS = (
     note("point_displaced.all", "Stations that all lie outside the plan, or control that is listed elsewhere"),
     note("point_matched", "Stations that were matched to a point by their place"),
     note("station_incomplete", "Observed stations without a position or a height, which count for no cell"),
+    note("station_odd", "Observed stations that disagree with their neighbours, and so bear on the forecast"),
     note("replanned", "How many points re-planning dropped and added"),
 )
 
