@@ -1,11 +1,11 @@
-"""What the user has changed in a plan or a sheet among the results outlives the run that replaces it."""
+"""What the user has changed in a plan or a sheet, or added to a GeoPackage, outlives the run that replaces it."""
 
 from __future__ import annotations
 
 import shutil
 import sqlite3
 from collections.abc import Collection
-from contextlib import closing
+from contextlib import closing, suppress
 from itertools import count
 from pathlib import Path
 
@@ -13,6 +13,8 @@ from gravgis.io.outputs.manifest import file_sha256
 from gravgis.survey.states import last_manifest
 
 _PLAN, _SHEETS = "plan.gpkg", (".csv", ".xlsx")
+_POINTS = "SELECT * FROM points"
+_COLUMNS = "SELECT table_name, name FROM gpkg_contents, pragma_table_info(table_name)"
 EDITED = "_edited_"
 
 
@@ -23,8 +25,9 @@ def keep_edited(out: Path, arriving: Path, staying: Collection[str]) -> None:
     for name in (name for name in digests if name.endswith(_SHEETS) and name not in staying):
         if (out / name).is_file() and file_sha256(out / name) != digests[name]:
             _copy(out / name, arriving)
-    if _PLAN not in staying and (out / _PLAN).is_file():
-        _keep_plan(out / _PLAN, digests.get(_PLAN), arriving)
+    for name in sorted({_PLAN, *(name for name in digests if name.endswith(".gpkg"))}.difference(staying)):
+        if (out / name).is_file():
+            _keep_layers(out / name, digests.get(name), arriving)
 
 
 def _copy(file: Path, arriving: Path) -> Path:
@@ -32,8 +35,8 @@ def _copy(file: Path, arriving: Path) -> Path:
     return Path(shutil.copyfile(file, arriving / next(name for name in names if not file.with_name(name).exists())))
 
 
-def _keep_plan(old: Path, digest: str | None, arriving: Path) -> None:
-    """Merely opening it in QGIS can change its bytes, so its points are compared too."""
+def _keep_layers(old: Path, digest: str | None, arriving: Path) -> None:
+    """Merely opening it in QGIS can change its bytes, so what it holds is compared too."""
     journal = Path(f"{old}-wal")
     has_journal = journal.is_file() and journal.stat().st_size > 0  # it holds the last edits while the file is open
     if not has_journal and digest == file_sha256(old):
@@ -41,15 +44,16 @@ def _keep_plan(old: Path, digest: str | None, arriving: Path) -> None:
     copy = _copy(old, arriving)
     if has_journal:
         shutil.copyfile(journal, f"{copy}-wal")  # closing the copy folds it in
-    points = _points(copy)
-    is_same = points is None or ((arriving / _PLAN).is_file() and points == _points(arriving / _PLAN))
-    for ending in ("-wal", "-shm", *[""] * is_same):
+    new, columns = arriving / old.name, _rows(copy, _COLUMNS)
+    has_more = not columns <= _rows(new, _COLUMNS)
+    has_other_points = old.name == _PLAN and bool(columns) and _rows(copy, _POINTS) != _rows(new, _POINTS)
+    for ending in ("-wal", "-shm", *[""] * (not has_more and not has_other_points)):
         Path(f"{copy}{ending}").unlink(missing_ok=True)
 
 
-def _points(file: Path) -> list[tuple[object, ...]] | None:
-    try:
-        with closing(sqlite3.connect(file)) as database:
-            return database.execute("SELECT * FROM points ORDER BY fid").fetchall()
-    except sqlite3.Error:
-        return None
+def _rows(file: Path, sql: str) -> set[tuple[object, ...]]:
+    """None of a file that is absent or damaged."""
+    if file.is_file():
+        with suppress(sqlite3.Error), closing(sqlite3.connect(file)) as database:
+            return set(database.execute(sql))
+    return set()

@@ -21,6 +21,7 @@ from gravgis.jobs.common.wording import worded
 from gravgis.survey.graph import offered
 
 FORMAT_VERSION = 1
+RESULTS = "results"
 SHARED_KEYS = ("crs", "edition", "difficult")
 _SAME_IN_ALL = ("edition", "normal_gravity")
 

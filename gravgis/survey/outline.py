@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -12,14 +12,14 @@ from gravgis.core.findings import Finding
 from gravgis.core.paths import Home, companions, settled
 from gravgis.core.text import Text, joined, name_all, name_some
 from gravgis.jobs.catalogue import STEPS
-from gravgis.jobs.common.job import EXCLUSIONS_FILE
 from gravgis.jobs.common.short_paths import short_findings
 from gravgis.standards.verdicts import judged
-from gravgis.survey.file import files_of, folder_of, names_in_file, parse, read_survey, visible_files
+from gravgis.survey.exclusion_lists import check_exclusions, with_exclusions
+from gravgis.survey.file import RESULTS, files_of, folder_of, names_in_file, parse, read_survey, visible_files
 from gravgis.survey.graph import feeds_of, overruled
 from gravgis.survey.options import RunOptions
 
-SURVEY_FILE, RESULTS = "survey.toml", "results"
+SURVEY_FILE = "survey.toml"
 BOOK_FOLDERS = ("books", "手簿")
 
 _NO_BOOKS = Text("no field data have come yet", "尚无外业数据")
@@ -47,9 +47,8 @@ class Outline:
         home = Home((folder / RESULTS if out is None else Path(out)).resolve(), (folder, *_neighbours(names, folder)))
         notes = [*_check_paths(names, folder), *_check_overruled(steps), *_check_unread(steps, home)]
         if "network" in steps:
-            lists = _exclusion_lists(folder, home.out)
-            steps["network"] = _with_exclusions(steps["network"], options.exclusions, lists, folder)
-            notes += _check_exclusions(steps["network"], options.exclusions, lists, folder)
+            steps["network"] = with_exclusions(steps["network"], options.exclusions, folder, home.out)
+            notes += check_exclusions(steps, options.exclusions, folder, home.out)
         title = str(document.get("title", ""))
         return cls(options, title, steps, home.roots, home.out, short_findings(notes, home))
 
@@ -79,44 +78,6 @@ def _neighbours(names: list[str], folder: Path) -> Iterator[Path]:
     return (path.parent for path in outside if not path.is_relative_to(folder))
 
 
-def _exclusion_lists(folder: Path, out: Path) -> list[Path]:
-    """The usual results' list counts wherever a run writes, or a blunder would come back in another folder."""
-    places = dict.fromkeys(place / EXCLUSIONS_FILE for place in (folder, out, (folder / RESULTS).resolve()))
-    return [file for file in places if is_within_reach(file) and file.is_file()]
-
-
-def _with_exclusions(network: Mapping[str, Any], given: Any, lists: list[Path], folder: Path) -> dict[str, Any]:
-    """A list that the survey file names is the only one. One `given` for this run replaces those in results."""
-    if "exclusions" in network:
-        return dict(network)
-    used: list[Any] = lists
-    if given is not None:
-        given = settled(given) if isinstance(given, Path) else given
-        used = [given, *(file for file in lists if file.parent == folder and str(file) != str(given))]
-    more = [*used[1:], *network.get("more_exclusions", ())]
-    return {**network, "exclusions": used[0], "more_exclusions": more} if used else dict(network)
-
-
-def _check_exclusions(network: Mapping[str, Any], given: Any, lists: list[Path], folder: Path) -> Iterator[Finding]:
-    named = (network.get("exclusions"), *network.get("more_exclusions", ()))
-    used = [file for file in named if isinstance(file, Path)]
-    for file in dict.fromkeys([*lists, *([settled(given)] if isinstance(given, Path) else ())]):
-        shown = str(file) if file.is_relative_to(folder) else f"{file.parent.name}/{file.name}"
-        if file not in used:
-            message = Text(
-                f"{shown} is not used, since other exclusions are named. Join the two lists.",
-                f"已另行指定停用记录，故未采用 {shown}。请将二者合并。",
-            )
-            yield judged("exclusions_elsewhere", "noted", shown, message)
-        elif file in lists and file.parent != folder:
-            message = Text(
-                f"{shown} is used, but would be lost with the results. Move its rows into {EXCLUSIONS_FILE} beside the "
-                "survey file.",
-                f"已采用 {shown}，但删除成果时会一并丢失。请将其内容移入测量项目文件旁的 {EXCLUSIONS_FILE}。",
-            )
-            yield judged("exclusions_elsewhere", "noted", shown, message)
-
-
 def _check_paths(names: list[str], folder: Path) -> Iterator[Finding]:
     """A copy of the survey would read the original's file."""
     for name in (name for name in names if Path(name).is_absolute()):
@@ -139,13 +100,21 @@ def _check_unread(steps: Mapping[str, Mapping[str, Any]], home: Home) -> Iterato
     read = {*named, *(part for file in named if file.is_file() for part in companions(file))}
     places = {folder / name for name in BOOK_FOLDERS} | {b.parent for b in steps.get("network", {}).get("files", ())}
     own = sorted(place for place in places if place.is_relative_to(folder) and place not in (folder, home.out))
-    if unread := [file for place in own for file in visible_files(place / "*") if file.is_file() and file not in read]:
+    if unread := list(dict.fromkeys(file for place in own for file in _files_under(place, {*read, home.out}))):
         names = [file.relative_to(folder).as_posix() for file in unread]
         message = Text(
             f"No step names {name_some(names)}. Add field data to 'files' in [network], and move the rest elsewhere.",
             f"没有哪个步骤用到 {name_some(names)}。若是外业数据，请加入 [network] 的“files”；其余请移至别处。",
         )
         yield judged("file_unread", "noted", name_all(names), message, len(names), unit="files")
+
+
+def _files_under(folder: Path, passed_over: Collection[Path]) -> Iterator[Path]:
+    for entry in (entry for entry in visible_files(folder / "*") if entry not in passed_over):
+        if entry.is_file():
+            yield entry
+        elif not entry.is_symlink():
+            yield from _files_under(entry, passed_over)
 
 
 def _check_overruled(steps: Mapping[str, Mapping[str, Any]]) -> Iterator[Finding]:

@@ -188,4 +188,9 @@ def _copy_kept(name: str) -> Finding:
         "To follow that plan, move it out of the results and name it as 'plan' in [progress].",
         "如需按该方案作业，请将其移出成果文件夹，并写入 [progress] 的“plan”。",
     )
-    return judged("result_edited", "noted", name, joined(lead, plan if name.endswith(".gpkg") else ""))
+    return judged(
+        "result_edited",
+        "noted",
+        name,
+        joined(lead, plan if name.startswith(f"plan{EDITED}") and name.endswith(".gpkg") else ""),
+    )

@@ -18,10 +18,11 @@ from gravgis.io.outputs.staging import recover
 from gravgis.jobs.common.results import require_language
 from gravgis.standards.verdicts import judged
 from gravgis.survey.day import LineVerdict
+from gravgis.survey.file import RESULTS
 from gravgis.survey.fingerprints import PAPERS
 from gravgis.survey.kept import Kept, cache_name
 from gravgis.survey.options import RunOptions
-from gravgis.survey.outline import RESULTS, Outline
+from gravgis.survey.outline import Outline
 from gravgis.survey.result import Update
 from gravgis.survey.run import computed_survey
 from gravgis.survey.states import last_manifest, step_states

@@ -19,8 +19,8 @@ from gravgis.jobs.common.docstrings import documented
 from gravgis.jobs.common.provenance import Provenance
 from gravgis.jobs.common.results import Figure, Unwritten
 from gravgis.standards.verdicts import judged
+from gravgis.survey.file import RESULTS
 from gravgis.survey.options import VERIFY, VerifyOptions
-from gravgis.survey.outline import RESULTS
 
 _STATES: dict[tuple[str, str], tuple[Outcome, Text]] = {
     ("output", "changed"): ("broken", Text("Results that have changed:", "以下成果已被改动：")),

@@ -40,6 +40,15 @@ def test_two_lists_both_count_and_a_row_in_both_counts_once(two_days):
     assert own.read_text().count("\n") == 2
 
 
+@pytest.mark.parametrize(("name", "is_used"), [("Exclusions.CSV", True), ("exclusions.csv.txt", False)])
+def test_exclusions_count_in_any_letter_case_and_a_misnamed_list_is_named(two_days, name, is_used):
+    two_days.switch_off(two_days.faulty_book, two_days.misread)
+    (two_days.folder / "exclusions.csv").rename(two_days.folder / name)
+    status = gravgis.survey_status(two_days.folder)
+    assert (status.states["network"].state == "stale") == is_used
+    assert [finding.subject for finding in found(status, "exclusions_elsewhere")] == [name] * (not is_used)
+
+
 def test_a_list_for_one_run_joins_the_surveys_own_and_one_in_the_file_replaces_it(two_days):
     two_days.switch_off(two_days.faulty_book, two_days.misread)
     (other := two_days.folder / "other.csv").write_text("kind,meter,station,time_utc,reason\n")
@@ -144,3 +153,16 @@ def test_nor_are_they_lost_in_any_of_these_ways(two_days, mishap):
         gravgis.update_survey(two_days.survey)
     assert [file.name for file in results.glob("plan_edited*")] == ["plan_edited_1.gpkg"]
     assert len(pyogrio.read_dataframe(results / "plan_edited_1.gpkg", layer="points")) == 12
+
+
+@pytest.mark.slow
+def test_a_layer_or_a_column_that_was_added_to_a_result_is_not_lost(two_days):
+    results = two_days.folder / "results"
+    pyogrio.write_dataframe(two_days.layer("plan", "points")[:2], results / "plan.gpkg", layer="notes")
+    for name, edit in (("network", "ALTER TABLE stations ADD note TEXT"), ("progress", "PRAGMA user_version=10300")):
+        with closing(sqlite3.connect(results / f"{name}.gpkg")) as database, database:
+            database.execute(edit)
+    kept = found(gravgis.update_survey(two_days.survey), "result_edited")
+    assert sorted(finding.subject for finding in kept) == ["network_edited_1.gpkg", "plan_edited_1.gpkg"]
+    assert len(pyogrio.read_dataframe(results / "plan_edited_1.gpkg", layer="notes")) == 2
+    assert "note" in pyogrio.read_dataframe(results / "network_edited_1.gpkg", layer="stations")

@@ -73,6 +73,12 @@ def test_a_book_is_found_in_any_letter_case_and_one_that_no_pattern_takes_is_nam
     assert [(finding.code, finding.subject) for finding in status.findings] == [("file_unread", "books/day04.xlsx")]
 
 
+def test_so_is_one_in_a_folder_among_the_books(two_days):
+    (two_days.folder / "books" / "0512").mkdir()
+    (two_days.folder / "books" / "0512" / "day03.csv").touch()
+    assert [finding.subject for finding in gravgis.survey_status(two_days.folder).findings] == ["books/0512/day03.csv"]
+
+
 @pytest.mark.slow
 def test_a_plan_that_changes_under_the_crew_is_said_and_their_notes_are_kept(two_days):
     (two_days.folder / "results" / "plan_field_sheet.csv").write_text("ticked off")

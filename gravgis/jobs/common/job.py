@@ -61,7 +61,7 @@ class Job:
 
         if self.writes != "nothing":
             recover(out.parent if self.writes == "file" else out)
-        kept = out / EXCLUSIONS_FILE
+        kept = next((f for f in sorted(out.glob("*")) if f.name.lower() == EXCLUSIONS_FILE), out / EXCLUSIONS_FILE)
         if "exclusions" in self.options.model_fields and values.get("exclusions") is None and kept.is_file():
             values = {**values, "exclusions": kept}
         checked = self.options.check(**values)

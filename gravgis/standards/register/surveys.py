@@ -11,7 +11,10 @@ _RULES = (
     note("gradient_found", "A measured gradient that serves the absolute station, or the given one that wins over it"),
     note("step_overruled", "A step's result that a later step does not take, because the survey file gives another"),
     note("exclusions_elsewhere", "Exclusions that are not beside the survey file, or that are not used"),
-    note("result_edited", "A plan or a sheet in the results that had been edited, and was kept under another name"),
+    note(
+        "result_edited",
+        "A plan, a sheet or a GeoPackage in the results that had been edited, and was kept under another name",
+    ),
     note("plan_replaced", "A plan whose points have changed after the fieldwork began"),
     note("file_unread", "Files among the books that no step names"),
     note("path_absolute", "An input that is named by its full path, though the survey's folder holds it or its like"),

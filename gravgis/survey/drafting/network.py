@@ -201,7 +201,9 @@ def _timezone(draft: Draft, books: list[Inspected], given: str | None, points: p
 
 def _exclusions(draft: Draft) -> None:
     files = draft.of_role("exclusions")
-    if beside := [found for found in files if found.path == draft.folder / EXCLUSIONS_FILE]:
+    if beside := [
+        found for found in files if found.path.parent == draft.folder and found.path.name.lower() == EXCLUSIONS_FILE
+    ]:
         draft.note_use("network", "", beside)  # a run finds it without a key
         draft.leave_out(files, Text(f"{EXCLUSIONS_FILE} serves instead.", f"已改用 {EXCLUSIONS_FILE}。"))
     elif found := draft.choose("network", "exclusions", files, lambda found: (found.rows or 0,)):
