@@ -49,7 +49,7 @@ def test_help_names_each_parameter_and_table_and_its_example_runs(job, in_the_de
 
 def test_every_job_is_public():
     functions = {name for name in gravgis.__all__ if name.islower() and callable(getattr(gravgis, name))}
-    assert {job.function for job in JOBS.values()} <= functions
+    assert {job.function for job in JOBS.values()} | {"edit_survey", "start_survey", "update_survey"} == functions
 
 
 @pytest.mark.parametrize(("function", "checks"), [("check_lcr", lcr.CHECKS), ("check_level", instruments.CHECKS)])
