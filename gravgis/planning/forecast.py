@@ -63,22 +63,37 @@ class ForecastFit:
     stations_usable: int  # with gravity and a height, each place once
 
 
+@dataclass(frozen=True, eq=False)
+class Seen:
+    """The `stations` with gravity and a height, each place once, and their Bouguer field if they are enough."""
+
+    stations: pd.DataFrame
+    field: Field | None
+    stations_given: int
+
+
 def places_of(lon_deg: Floats, lat_deg: Floats, height_m: Floats) -> Observations:
     """Observations that have yet to be made."""
     nothing = np.zeros(len(lon_deg))
     return Observations(sphere_points_km(lon_deg, lat_deg), nothing, height_m, nothing, nothing + 1)
 
 
-def fit_forecast(stations: pd.DataFrame, dem: Dem, grid: CellGrid, edition: Edition) -> ForecastFit:
-    observed = stations.dropna(subset=["height_m", "gravity_mgal"]) if "gravity_mgal" in stations else stations[:0]
-    observed = observed.drop_duplicates(["lon", "lat"])  # a copy would pass for a perfect repeat
-    if len(observed) < LEAST_STATIONS_FOR_VERDICT:
-        return ForecastFit(None, np.full(len(grid), np.nan), len(stations), len(observed))
+def fit_seen(stations: pd.DataFrame, edition: Edition) -> Seen:
+    usable = stations.dropna(subset=["height_m", "gravity_mgal"]) if "gravity_mgal" in stations else stations[:0]
+    usable = usable.drop_duplicates(["lon", "lat"])  # a copy would pass for a perfect repeat
+    if len(usable) < LEAST_STATIONS_FOR_VERDICT:
+        return Seen(usable, None, len(stations))
     # A constant changes no covariance, so relative gravity serves too, and its size is not judged.
-    field = fit_field(add_anomalies(observed, edition, "series"), "bouguer_mgal")
+    return Seen(usable, fit_field(add_anomalies(usable, edition, "series"), "bouguer_mgal"), len(stations))
+
+
+def fit_forecast(seen: Seen, dem: Dem, grid: CellGrid, edition: Edition) -> ForecastFit:
+    observed, field = seen.stations, seen.field
+    if field is None:
+        return ForecastFit(None, np.full(len(grid), np.nan), seen.stations_given, len(observed))
     dem_error = measure_dem_error(dem, *observed[["lon", "lat", "height_m"]].to_numpy(dtype=float).T)
     forecast = Forecast(field.model, field.height_trend_mgal_m, (edition.plate_mgal_m * dem_error.mean_m) ** 2)
-    return ForecastFit(forecast, _roughness(field, grid), len(stations), len(observed))
+    return ForecastFit(forecast, _roughness(field, grid), seen.stations_given, len(observed))
 
 
 def _roughness(field: Field, grid: CellGrid) -> Floats:

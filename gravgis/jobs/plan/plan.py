@@ -26,7 +26,7 @@ from gravgis.jobs.plan.options import PLAN, PlanOptions
 from gravgis.jobs.plan.result import Draft, Plan
 from gravgis.jobs.plan.stored import PlanSettings
 from gravgis.planning.checks import cell_verdicts, check_layout
-from gravgis.planning.forecast import fit_forecast
+from gravgis.planning.forecast import fit_forecast, fit_seen
 from gravgis.planning.layout import Layout, cell_layer, lay_out
 from gravgis.planning.levelling_route import points_along
 from gravgis.planning.reach import Reach
@@ -108,7 +108,7 @@ def _draft(options: PlanOptions, progress: Progress) -> tuple[Draft, list[Findin
         Bounds(*(outline.bounds if outline is not None else options.bounds or dem.bounds)), options.cell
     )
 
-    fit = fit_forecast(stations, dem, grid, brief.edition)
+    fit = fit_forecast(fit_seen(stations, brief.edition), dem, grid, brief.edition)
     layout = lay_out(dem, grid, brief, stations, fit, progress)
 
     passes = cell_verdicts(layout.cells, grid.cell_arcmin)

@@ -32,7 +32,7 @@ from gravgis.planning.progress.checks import check_progress, check_replanning, c
 from gravgis.planning.progress.matching import TO_DO, tally_points, with_free_ids
 from gravgis.planning.progress.next_work import find_next_work
 from gravgis.planning.progress.replanning import replan as revise
-from gravgis.planning.progress.screening import find_suspects, without_wrong_heights
+from gravgis.planning.progress.screening import screen_observed
 from gravgis.planning.progress.today import cells_today, find_standing
 from gravgis.planning.recheck import cell_ids_of, relocate, settle_edits
 from gravgis.planning.routes.checks import check_routes
@@ -91,9 +91,8 @@ def track_progress(
     points.insert(1, "cell_id", cell_ids_of(points, stored.cells["cell_id"], grid))
     used_ids = {*older_ids, *edits.points["station"], *observed["station"]}
     points = with_free_ids(points, used_ids)
-    suspects = find_suspects(observed, surface, EDITIONS[settings.edition])
-    trusted = without_wrong_heights(observed, suspects)
-    fit = fit_forecast(trusted[trusted["is_sound"]], surface, grid, EDITIONS[settings.edition])
+    suspects, trusted, seen = screen_observed(observed, surface, EDITIONS[settings.edition])
+    fit = fit_forecast(seen, surface, grid, EDITIONS[settings.edition])
     standing = find_standing(stored.cells, stored.known, points, trusted, fit, grid, surface, settings.target_mgal)
 
     findings, dropped = [*intake.findings, *check_edits(edits)], points[:0]

@@ -2,28 +2,38 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import pandas as pd
 
-from gravgis.anomalies.field import fit_field
-from gravgis.anomalies.gridding import LEAST_STATIONS_FOR_VERDICT
 from gravgis.anomalies.screening import screen
-from gravgis.anomalies.stations import add_anomalies
+from gravgis.planning.forecast import Seen, fit_seen
 from gravgis.standards.editions import Edition
 from gravgis.terrain.dem import Dem
 
-
-def find_suspects(observed: pd.DataFrame, dem: Dem, edition: Edition) -> pd.DataFrame:
-    """Their `station`, `suspect_kind` and `residual_mgal`, as `grid` would find them, the worst first."""
-    sound, columns = observed[observed["is_sound"]].drop_duplicates(["lon", "lat"]), ["station", "residual_mgal"]
-    if "gravity_mgal" not in sound or len(sound) < LEAST_STATIONS_FOR_VERDICT:
-        return pd.DataFrame(columns=[*columns, "suspect_kind"])
-    sound = add_anomalies(sound, edition, "series")
-    screened = screen(sound, fit_field(sound, "bouguer_mgal"), dem, edition.plate_mgal_m)
-    suspects = screened[screened["suspect_kind"] != ""].sort_values("standardised_residual", key=abs, ascending=False)
-    return suspects[[*columns, "suspect_kind"]]
+_COLUMNS = ["station", "residual_mgal", "suspect_kind"]
 
 
-def without_wrong_heights(observed: pd.DataFrame, suspects: pd.DataFrame) -> pd.DataFrame:
-    """Only those that the DEM shows to be wrong. Another suspect may be a real body, which needs its points."""
+class Screened(NamedTuple):
+    suspects: pd.DataFrame  # as `grid` would find them, the worst first
+    trusted: pd.DataFrame  # all the stations, less the heights that are wrong
+    seen: Seen  # from those that are still sound
+
+
+def screen_observed(observed: pd.DataFrame, dem: Dem, edition: Edition) -> Screened:
+    """Only a height that the DEM shows to be wrong goes. Another suspect may be a real body, which needs its points."""
+    seen = fit_seen(observed[observed["is_sound"]], edition)
+    suspects = _suspects(seen, dem, edition)
     is_wrong = observed["station"].isin(suspects["station"][suspects["suspect_kind"] == "height"])
-    return observed.assign(height_m=observed["height_m"].mask(is_wrong), is_sound=observed["is_sound"] & ~is_wrong)
+    if not is_wrong.any():
+        return Screened(suspects, observed, seen)
+    trusted = observed.assign(height_m=observed["height_m"].mask(is_wrong), is_sound=observed["is_sound"] & ~is_wrong)
+    return Screened(suspects, trusted, fit_seen(trusted[trusted["is_sound"]], edition))
+
+
+def _suspects(seen: Seen, dem: Dem, edition: Edition) -> pd.DataFrame:
+    if seen.field is None:
+        return pd.DataFrame(columns=_COLUMNS)
+    screened = screen(seen.stations, seen.field, dem, edition.plate_mgal_m)
+    suspects = screened[screened["suspect_kind"] != ""]
+    return suspects.sort_values("standardised_residual", key=abs, ascending=False)[_COLUMNS]
