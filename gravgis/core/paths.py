@@ -1,4 +1,4 @@
-"""How results name files, so that a folder can be moved with all that is in it."""
+"""How files are named and found, so that a folder can be moved with all that is in it."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from html import unescape
 from pathlib import Path
+
+SYSTEM_FILES = ("thumbs.db", "desktop.ini")  # Windows leaves them in folders
 
 _SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg", ".shx")
 _RASTER_SIDECARS = (".prj", ".hdr", ".tfw", ".tifw", ".wld", ".blw")
@@ -55,6 +57,13 @@ def is_named(file: Path, pattern: str) -> bool:
     return any(
         place.parent == folder and fnmatchcase(place.name.lower(), name.lower()) for place in (file, *file.parents)
     )
+
+
+def visible_files(pattern: Path) -> list[Path]:
+    """Letter case counts on no system, as on Windows. Excel and WPS keep a ~$book.xlsx beside an open workbook."""
+    names = {file: file.name.lower() for file in pattern.parent.glob("*") if not file.name.startswith(("~$", "."))}
+    matches = (file for file, name in names.items() if fnmatchcase(name, pattern.name.lower()))
+    return sorted(file for file in matches if names[file] not in SYSTEM_FILES)
 
 
 def shapefile_parts(path: Path) -> dict[str, Path]:

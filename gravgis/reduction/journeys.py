@@ -26,7 +26,7 @@ def journey_hours(observed: Observed, control: Collection[str]) -> pd.Series:
             journey = [line]
             continue
         journey.append(line)
-        ends = {start, *(control if start in control else ())}
+        ends = _ends_from(start, control)
         if closing := next((row for row in range(line.first, line.last + 1) if stations[row] in ends), None):
             hours |= {part.name: at_h[closing] - at_h[journey[0].first] for part in journey}
             journey = []
@@ -44,9 +44,11 @@ def closable_lines(observed: Observed, control: Collection[str]) -> list[str]:
 
     def can_close(line: Line) -> bool:
         end, start = latest[line.meter], stations[line.first]
-        if line is end or spells[line.first] != spells[end.last]:
-            return line is end
-        return {start, *(control if start in control else ())}.isdisjoint(stations[line.first + 1 : end.last + 1])
+        if line is end:
+            return True
+        if spells[line.first] != spells[end.last]:
+            return False
+        return _ends_from(start, control).isdisjoint(stations[line.first + 1 : end.last + 1])
 
     return [line.name for line in in_use if line.kind == "open" and can_close(line)]
 
@@ -73,6 +75,11 @@ def enclosed_lines(observed: Observed, closing_h: float) -> list[str]:
 
     lines = (line for line in observed.stretches if is_enclosed[line.first : line.last].all())
     return [line.name for line in lines if not is_all_of_its_days(line)]
+
+
+def _ends_from(start: str, control: Collection[str]) -> set[str]:
+    """The stations that close a line from there."""
+    return {start, *(control if start in control else ())}
 
 
 def _spells(observed: Observed) -> pd.Series:

@@ -47,8 +47,10 @@ def _keep_layers(old: Path, digest: str | None, arriving: Path) -> None:
     new, columns = arriving / old.name, _rows(copy, _COLUMNS)
     has_more = not columns <= _rows(new, _COLUMNS)
     has_other_points = old.name == _PLAN and bool(columns) and _rows(copy, _POINTS) != _rows(new, _POINTS)
-    for ending in ("-wal", "-shm", *[""] * (not has_more and not has_other_points)):
+    for ending in ("-wal", "-shm"):
         Path(f"{copy}{ending}").unlink(missing_ok=True)
+    if not (has_more or has_other_points):
+        copy.unlink()
 
 
 def _rows(file: Path, sql: str) -> set[tuple[object, ...]]:

@@ -8,11 +8,11 @@ from typing import Any
 
 from gravgis.core.confinement import is_within_reach
 from gravgis.core.findings import Finding
-from gravgis.core.paths import settled
+from gravgis.core.paths import settled, visible_files
 from gravgis.core.text import Text
 from gravgis.jobs.common.job import EXCLUSIONS_FILE
 from gravgis.standards.verdicts import judged
-from gravgis.survey.file import RESULTS, files_of, visible_files
+from gravgis.survey.file import RESULTS, files_of
 
 _ALIKE = "exclusion*"  # Excel offers to save exclusions.xlsx, and Windows hides the ending of exclusions.csv.txt
 

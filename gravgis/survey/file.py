@@ -5,13 +5,12 @@ from __future__ import annotations
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from gravgis.core.confinement import admit
 from gravgis.core.errors import InputError
-from gravgis.core.paths import is_named, settled
+from gravgis.core.paths import is_named, settled, visible_files
 from gravgis.core.text import Text, joined
 from gravgis.io.tables.text_files import read_text
 from gravgis.jobs.catalogue import STEPS
@@ -27,11 +26,15 @@ _SAME_IN_ALL = ("edition", "normal_gravity")
 
 
 def read_survey(path: Path) -> dict[str, dict[str, Any]]:
+    return steps_of(parse(path), path)
+
+
+def steps_of(document: Mapping[str, Any], path: Path) -> dict[str, dict[str, Any]]:
     """The options of each step, in running order, checked before anything runs.
 
     A step may lack what an earlier one gives it. A network's `files` are empty before the first day of its plan.
     """
-    document, folder = parse(path), folder_of(path)
+    folder = folder_of(path)
     _check_keys(document, path)
     with in_section(path, "inputs"):
         per_file = _per_file(document.get("inputs", {}), folder)
@@ -197,13 +200,6 @@ def _matches(pattern: Path) -> list[Path]:
     if not (found := visible_files(pattern)):
         raise InputError(Text("no file matches.", "没有匹配的文件。"), file=pattern)
     return found
-
-
-def visible_files(pattern: Path) -> list[Path]:
-    """Letter case counts on no system, as on Windows. Excel and WPS keep a ~$book.xlsx beside an open workbook."""
-    names = {file: file.name.lower() for file in pattern.parent.glob("*") if not file.name.startswith(("~$", "."))}
-    matches = (file for file, name in names.items() if fnmatchcase(name, pattern.name.lower()))
-    return sorted(file for file in matches if names[file] not in ("thumbs.db", "desktop.ini"))
 
 
 def _awaits_books(files: Any, folder: Path) -> bool:

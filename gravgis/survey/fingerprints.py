@@ -11,7 +11,7 @@ from typing import Any
 
 import gravgis
 from gravgis.core.confinement import is_within_reach
-from gravgis.core.paths import companions
+from gravgis.core.paths import SYSTEM_FILES, companions
 from gravgis.io.outputs.manifest import Basis, sha256
 from gravgis.io.tables.text_files import unreadable
 from gravgis.jobs.catalogue import STEPS
@@ -24,7 +24,7 @@ NOTES = "notes"  # among its options
 
 # Endings added to a file's name: its coordinate system, mask, overviews and header, and a GeoPackage's last edits.
 _READ_BY_GDAL = (".aux.xml", ".msk", ".ovr", ".hdr", "-wal")
-_LEFT_BY_OTHERS = ("-shm", "-wal", "thumbs.db", "desktop.ini")
+_LEFT_BY_OTHERS = ("-shm", "-wal", *SYSTEM_FILES)
 
 
 @cache

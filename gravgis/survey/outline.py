@@ -9,13 +9,13 @@ from typing import Any
 
 from gravgis.core.confinement import is_within_reach
 from gravgis.core.findings import Finding
-from gravgis.core.paths import Home, companions, settled
+from gravgis.core.paths import Home, companions, settled, visible_files
 from gravgis.core.text import Text, joined, name_all, name_some
 from gravgis.jobs.catalogue import STEPS
 from gravgis.jobs.common.short_paths import short_findings
 from gravgis.standards.verdicts import judged
 from gravgis.survey.exclusion_lists import check_exclusions, with_exclusions
-from gravgis.survey.file import RESULTS, files_of, folder_of, names_in_file, parse, read_survey, visible_files
+from gravgis.survey.file import RESULTS, files_of, folder_of, names_in_file, parse, steps_of
 from gravgis.survey.graph import feeds_of, overruled
 from gravgis.survey.options import RunOptions
 
@@ -40,7 +40,8 @@ class Outline:
     def read(cls, options: RunOptions, out: Path | str | None = None) -> Outline:
         if is_within_reach(options.survey) and options.survey.is_dir():
             options = options.model_copy(update={"survey": options.survey / SURVEY_FILE})
-        document, folder, steps = parse(options.survey), folder_of(options.survey), read_survey(options.survey)
+        document, folder = parse(options.survey), folder_of(options.survey)
+        steps = steps_of(document, options.survey)
         if {"plan", "network"} <= steps.keys() and "progress" not in document:
             steps = {name: steps.get(name, {}) for name in STEPS if name in (*steps, "progress")}
         names = list(dict.fromkeys(names_in_file(document)))

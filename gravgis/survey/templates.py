@@ -16,6 +16,7 @@ from gravgis.core.text import Language, Text, say
 from gravgis.io.outputs.staging import publish
 from gravgis.jobs.catalogue import STEPS
 from gravgis.jobs.common.option_types import Option
+from gravgis.jobs.common.results import require_language
 from gravgis.jobs.inspect.options import InspectOptions
 from gravgis.survey.file import FORMAT_VERSION, SHARED_KEYS
 
@@ -118,8 +119,7 @@ def start_survey(
 
     options = InspectOptions.check(files=folder, timezone=timezone, crs=crs, columns=columns)
     folder = admit(Path(folder))
-    if lang not in ("en", "zh"):
-        raise InputError(Text(f"'{lang}' is not one of en, zh.", f"“{lang}”无效，可选：en、zh。"), file="lang")
+    require_language(lang)
     if os.path.lexists(folder / "survey.toml"):
         cause = Text("it exists already and was left as it is.", "文件已存在，未作改动。")
         raise InputError(cause, file=folder / "survey.toml")

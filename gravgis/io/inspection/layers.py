@@ -8,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import geopandas as gpd
-import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
@@ -18,9 +17,10 @@ from gravgis.geodesy.cells import Bounds
 from gravgis.geodesy.ellipsoid import CGCS2000
 from gravgis.io.inspection.description import Inspected
 from gravgis.io.inspection.tables import inspect_sheets
+from gravgis.io.outputs.geopackage import layer_names
 from gravgis.io.places.shapes import read_area, read_lines
 from gravgis.io.tables.intake import Intake
-from gravgis.io.tables.sheets.layers import from_frame, leaving_no_trace, read_layer
+from gravgis.io.tables.sheets.layers import from_frame, read_layer
 
 _FORMATS = {".gpkg": "GeoPackage", ".shp": "Shapefile", ".json": "GeoJSON", ".geojson": "GeoJSON", ".fgb": "FlatGeobuf"}
 
@@ -45,8 +45,8 @@ def inspect_layers(path: Path, timezone: str | None, intake: Intake) -> Iterator
 def _layer_names(path: Path) -> list[str]:
     admit_layers(path)
     try:
-        with warnings.catch_warnings(action="ignore"), leaving_no_trace():
-            return [str(name) for name, _ in pyogrio.list_layers(path) if name != "layer_styles"]
+        with warnings.catch_warnings(action="ignore"):
+            return [name for name in layer_names(path) if name != "layer_styles"]
     except (DataSourceError, DataLayerError, ValueError):
         return []
 

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from gravgis.core.confinement import admit
 from gravgis.core.errors import InputError
+from gravgis.core.paths import SYSTEM_FILES
 from gravgis.core.text import Text
 
 MOST_FILES = 10_000
 
-_CLUTTER = ("thumbs.db", "desktop.ini", "__macosx")
+_CLUTTER = (*SYSTEM_FILES, "__macosx")
 _APPENDED = (".aux.xml", ".ovr", ".msk", ".shp.xml", ".tif.xml", ".vat.dbf", ".vat.cpg", "-wal", "-shm", "-journal")
 _BESIDE = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qpj", ".qml", ".qmd", ".tfw", ".hdr", ".rrd")
 

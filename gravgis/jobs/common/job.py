@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from gravgis.core.errors import InputError
+from gravgis.core.paths import visible_files
 from gravgis.core.progress import Progress, share
 from gravgis.core.text import Language, Text
 from gravgis.jobs.common.option_types import Options
@@ -61,9 +62,9 @@ class Job:
 
         if self.writes != "nothing":
             recover(out.parent if self.writes == "file" else out)
-        kept = next((f for f in sorted(out.glob("*")) if f.name.lower() == EXCLUSIONS_FILE), out / EXCLUSIONS_FILE)
-        if "exclusions" in self.options.model_fields and values.get("exclusions") is None and kept.is_file():
-            values = {**values, "exclusions": kept}
+        if "exclusions" in self.options.model_fields and values.get("exclusions") is None:
+            kept = next(filter(Path.is_file, visible_files(out / EXCLUSIONS_FILE)), None)
+            values = {**values, "exclusions": kept} if kept else values
         checked = self.options.check(**values)
         given = {name: getattr(checked, name) for name in checked.model_fields_set}
         with enough_memory():

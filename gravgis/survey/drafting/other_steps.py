@@ -6,6 +6,7 @@ import re
 
 import shapely
 
+from gravgis.core.paths import visible_files
 from gravgis.core.text import Text, joined
 from gravgis.io.field.g_sets import project_beside
 from gravgis.io.inspection.description import ROLES, Inspected
@@ -13,7 +14,6 @@ from gravgis.io.inspection.table_roles import is_called
 from gravgis.jobs.catalogue import STEPS
 from gravgis.survey.drafting.draft import Draft
 from gravgis.survey.drafting.network import NONE_OBSERVED
-from gravgis.survey.file import visible_files
 from gravgis.survey.outline import BOOK_FOLDERS
 
 # A plan's option, the role that serves it, and what such files are called. The last of a role takes the nameless.
