@@ -1,4 +1,4 @@
-"""Set-ups and lines that the user has switched off. The readings themselves are never changed."""
+"""Set-ups, lines and sections that the user has switched off. The readings themselves are never changed."""
 
 from __future__ import annotations
 
@@ -32,6 +32,16 @@ class Exclusion:
     meter: str
     station: str
     time_utc: pd.Timestamp
+    reason: str
+    row: int
+    file: str = ""  # of a further list
+
+
+@dataclass(frozen=True)
+class SectionExclusion:
+    """Of levelling. `section` is its name as the user wrote it."""
+
+    section: str
     reason: str
     row: int
     file: str = ""  # of a further list

@@ -69,8 +69,11 @@ TABLE_ROLES = {
     "exclusions": TableRole(
         exclusions.COLUMNS,
         ("exclusions",),
-        ("kind", "meter", "time_utc", "reason"),
-        exclusions.read_exclusions,
+        ("kind", "reason"),
+        lambda path, intake: (
+            exclusions.read_exclusions(path, intake),
+            exclusions.read_section_exclusions(path, intake),
+        ),
     ),
     "drops": TableRole(drops.COLUMNS, ("drops",), (_TIME, "gravity_mgal")),
     "lcr_checks": TableRole(lcr_book.COLUMNS, ("checks",), ("meter", "check"), lcr_book.read_lcr_checks),
@@ -156,6 +159,8 @@ def missing_columns(role: str, table: Table, present: Collection[str]) -> list[s
         required += ["minute", "date year"]
     if "year" in present and "date" not in present:
         required += ["month", "day"]
+    if role == "exclusions":  # sections have neither a meter nor a time
+        required += ["station"] if exclusions.has_only_sections(table) else ["meter", "time_utc"]
     if role == "levelling":
         faces = [face.name for face in levelling.FACES]
         required += faces if set(faces) & set(present) else ["length_km slope_m sight_m"]
