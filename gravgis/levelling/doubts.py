@@ -29,14 +29,20 @@ _MOVED = Text("a benchmark may have moved", "水准点可能已变动")
 _OPEN = Text("a levelling loop does not close", "水准闭合差超限")
 
 
-def doubts_of(solution: Solution, findings: Sequence[Finding], is_faulty: Flags) -> Iterator[tuple[str, Flags]]:
-    """Each reason, with a flag for each mark. `is_faulty` are the sections that use a run which breaks a limit."""
+def doubts_of(
+    solution: Solution, findings: Sequence[Finding], is_faulty: Flags, unproven: Sequence[str] = ()
+) -> Iterator[tuple[str, Flags]]:
+    """Each reason, with a flag for each mark. `is_faulty` are the sections that use a run which breaks a limit.
+
+    `unproven` names what is left of loops that failed before a section of theirs was switched off.
+    """
     failed = [finding for finding in findings if finding.severity == "fail"]
     least_m = MATERIAL_SHARE * solution.heights.permitted_height_sd_m
     for reason, size_m in _moves_m(solution, failed):
         yield reason, size_m > least_m
     yield _OF_KNOWN, _resting_on(solution, _named(failed, "control_doubtful"))
     net, spoilt = solution.net, _failed_sections(solution, failed) | {_FAULTY: is_faulty}
+    spoilt[_OPEN] = net.names.isin(unproven)
     is_failed = np.any(list(spoilt.values()), axis=0)
     is_explained = net.sections.index.isin([edge for _, own in _blunders(solution, failed) for edge in own.located])
     is_cut_off, doubt_m = ~net.is_reached(~is_failed), np.where(is_explained, 0, net.sections["doubt_mm"] / 1000)

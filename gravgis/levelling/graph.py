@@ -10,7 +10,6 @@ import pandas as pd
 from scipy import sparse
 
 from gravgis.adjustment.graph import Graph
-from gravgis.adjustment.names import segment_names
 from gravgis.core.arrays import Flags, Floats, Integers
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text, name_some
@@ -38,7 +37,7 @@ class Joined:
     @cached_property
     def names(self) -> pd.Index:
         """Of the sections, in findings."""
-        return distinct(segment_names(self.sections))
+        return pd.Index(self.sections["section"].tolist())
 
     def graph_of(self, is_member: Flags) -> Graph:
         """All the marks, with only these sections."""
@@ -57,13 +56,19 @@ def distinct(names: pd.Series) -> pd.Index:
     return pd.Index([f"{name} ({count + 1})" if count else name for name, count in zip(names, counts, strict=True)])
 
 
-def join_sections(sections: pd.DataFrame, marks: pd.DataFrame) -> Joined:
-    """`marks` are by station, with `lon`, `lat`, and a known one's `height_m` and `height_sd_m`."""
+def graph_of_sections(sections: pd.DataFrame) -> tuple[pd.Index, Graph]:
+    """With the names of its nodes."""
     names = pd.Index(pd.unique(sections[["from_station", "to_station"]].to_numpy().ravel()), name="station")
     starts, ends = names.get_indexer(sections["from_station"]), names.get_indexer(sections["to_station"])
-    graph = Graph(len(names), starts, ends, sections["length_km"].to_numpy())
+    return names, Graph(len(names), starts, ends, sections["length_km"].to_numpy())
+
+
+def join_sections(sections: pd.DataFrame, marks: pd.DataFrame) -> Joined:
+    """`marks` are by station, with `lon`, `lat`, and a known one's `height_m` and `height_sd_m`."""
+    names, graph = graph_of_sections(sections)
     each_mark = sparse.eye_array(graph.size, format="csr")
-    net = Joined(sections, marks.reindex(names), graph, each_mark[ends] - each_mark[starts], graph.components())
+    incidence = each_mark[graph.ends] - each_mark[graph.starts]
+    net = Joined(sections, marks.reindex(names), graph, incidence, graph.components())
     if (adrift := ~np.isin(net.parts, net.parts[net.is_known])).any():
         listed = name_some(names[adrift])
         cause = Text(

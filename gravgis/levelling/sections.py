@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress
 from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from gravgis.adjustment.names import segment_names
 from gravgis.core.arrays import Flags
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
@@ -19,27 +21,47 @@ from gravgis.standards import levelling as standard
 
 
 class Sections(NamedTuple):
-    """`used` are the places, among the runs given, of those that make the differences. The flags are by section."""
+    """Each member has an entry for each section."""
 
     table: pd.DataFrame
-    used: frozenset[int]
+    places: list[list[int]]  # among the runs given, of those that make its difference
     is_faulty: Flags  # a run that it uses is
     drops_repeat: Flags  # its last run is sound, and yet left out
+
+    @property
+    def used(self) -> frozenset[int]:
+        return frozenset(place for own in self.places for place in own)
+
+    def only(self, is_kept: Flags) -> Sections:
+        table, places = self.table[is_kept].reset_index(drop=True), list(compress(self.places, is_kept))
+        return Sections(table, places, self.is_faulty[is_kept], self.drops_repeat[is_kept])
 
 
 def sections_of(runs: Iterable[Run], staff_error_mm_m: float) -> Sections:
     """A section keeps the direction of its first run. Later runs are its re-observations, in the order given."""
     given = list(runs)
-    rows, used, is_faulty, drops_repeat = [], set[int](), [], []
+    rows, used, is_faulty, drops_repeat = [], [], [], []
     for places in _gather(given):
         observed = [place for place in places if not given[place].is_mean] or places
         means = [given[place] for place in places if place not in observed]
         row, choice = _section([given[place] for place in observed], means, staff_error_mm_m)
         rows.append(row)
-        used.update(observed[own.number] for own in choice.used)
+        used.append([observed[own.number] for own in choice.used])
         is_faulty.append(any(own.is_faulty for own in choice.used))
-        drops_repeat.append(observed[-1] not in used and not given[observed[-1]].is_faulty)
-    return Sections(pd.DataFrame(rows), frozenset(used), np.array(is_faulty), np.array(drops_repeat))
+        drops_repeat.append(observed[-1] not in used[-1] and not given[observed[-1]].is_faulty)
+    table = pd.DataFrame(rows)
+    table.insert(0, "section", segment_names(table) + [f" #{n}" if n > 1 else "" for n in repeat_numbers(table)])
+    return Sections(table, used, np.array(is_faulty), np.array(drops_repeat))
+
+
+def pairs_of(sections: pd.DataFrame) -> pd.Series:
+    """Each one's two marks, in no direction."""
+    return pd.Series(map(frozenset, zip(sections["from_station"], sections["to_station"], strict=True)), dtype=object)
+
+
+def repeat_numbers(sections: pd.DataFrame) -> pd.Series:
+    """From 1, among the sections that join the same two marks."""
+    return sections.groupby(pd.factorize(pairs_of(sections))[0]).cumcount() + 1
 
 
 def _gather(runs: Sequence[Run]) -> list[list[int]]:

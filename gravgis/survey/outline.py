@@ -47,9 +47,8 @@ class Outline:
         names = list(dict.fromkeys(names_in_file(document)))
         home = Home((folder / RESULTS if out is None else Path(out)).resolve(), (folder, *_neighbours(names, folder)))
         notes = [*_check_paths(names, folder), *_check_overruled(steps), *_check_unread(steps, home)]
-        if "network" in steps:
-            steps["network"] = with_exclusions(steps["network"], options.exclusions, folder, home.out)
-            notes += check_exclusions(steps, options.exclusions, folder, home.out)
+        steps |= with_exclusions(steps, options.exclusions, folder, home.out)
+        notes += check_exclusions(steps, options.exclusions, folder, home.out)
         title = str(document.get("title", ""))
         return cls(options, title, steps, home.roots, home.out, short_findings(notes, home))
 

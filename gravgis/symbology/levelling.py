@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from gravgis.core.text import Text
 from gravgis.symbology import network
-from gravgis.symbology.legend import BLUE, LayerStyle, Swatch
+from gravgis.symbology.legend import BLUE, GREY, LayerStyle, Swatch
 
 LOOPS = replace(
     network.LOOPS, swatches=network.LOOPS.swatches[:3], tip_fields=("loop", "length_km", "misclosure_mm", "limit_mm")
@@ -30,6 +30,12 @@ SECTIONS = LayerStyle(
     ),
     field="state",
     tip_fields=("from_station", "to_station", "difference_m", "discrepancy_mm", "residual_mm"),
+)
+SWITCHED_OFF = LayerStyle(
+    Text("Sections switched off", "已停用的测段"),
+    "line",
+    (Swatch(Text("Switched off", "已停用"), GREY, size_mm=0.8),),
+    tip_fields=("section", "difference_m", "reason"),
 )
 LINES = LayerStyle(
     Text("Lines", "水准路线"),

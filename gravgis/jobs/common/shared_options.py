@@ -135,10 +135,19 @@ Exclusions = Annotated[
         "file",
         Text("Exclusions", "停用记录"),
         Text(
-            "Set-ups and lines to switch off. By default, exclusions.csv beside the survey file or in the output "
-            "folder.",
-            "要停用的测站观测和测线。默认采用测量项目文件旁或输出文件夹中的 exclusions.csv。",
+            "Set-ups, lines and levelling sections to switch off. By default, exclusions.csv beside the survey file "
+            "or in the output folder.",
+            "要停用的测站观测、测线和水准测段。默认采用测量项目文件旁或输出文件夹中的 exclusions.csv。",
         ),
+        advanced=True,
+    ),
+]
+MoreExclusions = Annotated[
+    SeveralSources,
+    About(
+        "tables",
+        Text("Further exclusions", "其他停用记录"),
+        Text("Further lists of what to switch off.", "另外的停用记录，一并生效。"),
         advanced=True,
     ),
 ]

@@ -13,6 +13,7 @@ from gravgis.core.doubt import with_doubt, with_failures_attached
 from gravgis.core.findings import worst_first
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text
+from gravgis.io.field.exclusions import read_section_exclusions
 from gravgis.io.field.levelling import read_levelling
 from gravgis.io.places.marks import read_marks
 from gravgis.io.tables.intake import Intake
@@ -26,11 +27,14 @@ from gravgis.levelling.books import USUAL_CONSTANTS_MM
 from gravgis.levelling.checks.fieldwork import check_fieldwork, with_faults
 from gravgis.levelling.checks.net import check_known_heights, check_net
 from gravgis.levelling.checks.setups import Equipment
+from gravgis.levelling.checks.switching import check_openings, check_switches, with_switches_named
 from gravgis.levelling.digital.points import Naming
 from gravgis.levelling.doubts import doubts_of
 from gravgis.levelling.fieldwork import reduce_fieldwork
 from gravgis.levelling.net import solve_net
+from gravgis.levelling.openings import openings_of
 from gravgis.levelling.sections import sections_of
+from gravgis.levelling.switching import switch_off
 from gravgis.levelling.traverses import Air
 from gravgis.standards.editions import EDITIONS
 
@@ -52,6 +56,8 @@ def adjust_levelling(
     refraction: float = 0.14,
     wavelength: float | None = None,
     reference_refractivity: float | None = None,
+    exclusions: Source | None = None,
+    more_exclusions: Source | Sequence[Source] | None = None,
     difficult: bool = False,
     edition: Literal[2018, 2000] = 2018,
     crs: str | None = None,
@@ -62,6 +68,8 @@ def adjust_levelling(
 ) -> Levelling:
     """Judge third and fourth order levelling, close its loops and adjust it (GB 12898-91).
 
+    Unlike the command, it knows of no output folder, so `exclusions` has no default here.
+
     Returns
     -------
     Levelling
@@ -70,6 +78,8 @@ def adjust_levelling(
             `grid_anomalies` accepts it as `heights`.
         sections, lines, loops : GeoDataFrame
             Differences with their discrepancies; unbranched lines; misclosures with their limits.
+        switched_off : GeoDataFrame
+            The sections that the exclusions take out, with their reasons.
         setups, sights : DataFrame
             The set-ups of field books and digital levels, and the traverses' sights; empty where none were given.
 
@@ -94,23 +104,31 @@ def adjust_levelling(
         Air(options.wavelength, options.reference_refractivity, options.refraction),
         Naming.of(listed.index, options.marks, options.turning_points),
     )
+    unwanted = read_section_exclusions(options.exclusions, intake, options.more_exclusions)
     intake.refuse_unused()
     progress(0.4, Text("Adjusting", "平差"))
     equipment = Equipment(options.level != "ds3", options.micrometer, options.staff_error)
-    chosen = sections_of(with_faults(fieldwork, equipment), options.staff_error)
+    known = listed.index[listed["height_m"].notna()]
+    switched = switch_off(sections_of(with_faults(fieldwork, equipment), options.staff_error), unwanted, known)
+    chosen = switched.kept
     solution = solve_net(chosen.table, listed)
-    net, known = solution.layers, listed.index[listed["height_m"].notna()]
+    net, openings = solution.layers, openings_of(switched, solution, listed)
     height_errors = check_height_errors(net.benchmarks, EDITIONS[options.edition], options.difficult)
+    of_net = check_net(solution, known, chosen.drops_repeat, options.micrometer, height_errors)
     findings = [
-        *check_net(solution, known, chosen.drops_repeat, options.micrometer, height_errors),
+        *check_openings(openings),
+        *check_switches(switched, known),
+        *with_switches_named(of_net, switched, openings),
         *check_known_heights(net.benchmarks, doubtful),
         *intake.findings,
         *check_fieldwork(fieldwork, chosen.used, equipment),
         *marks_intake.findings,
     ]
-    marked = with_doubt(net.benchmarks, doubts_of(solution, findings, chosen.is_faulty))
+    unproven = [name for opening in openings for name in opening.unproven]
+    marked = with_doubt(net.benchmarks, doubts_of(solution, findings, chosen.is_faulty, unproven))
     return Levelling(
         **vars(replace(net, benchmarks=with_failures_attached(marked, findings))),
+        switched_off=switched.layer(listed),
         setups=fieldwork.setup_table(chosen.used),
         sights=fieldwork.sight_table(),
         findings=worst_first(findings),

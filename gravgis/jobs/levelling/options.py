@@ -10,7 +10,15 @@ from gravgis.core.text import Text
 from gravgis.jobs.common.job import Job, Stage, table_files
 from gravgis.jobs.common.option_types import About, OneSource, Options, Periods, SeveralSources
 from gravgis.jobs.common.per_file import PerFile
-from gravgis.jobs.common.shared_options import Columns, Crs, Difficult, EditionYear, PackedDms
+from gravgis.jobs.common.shared_options import (
+    Columns,
+    Crs,
+    Difficult,
+    EditionYear,
+    Exclusions,
+    MoreExclusions,
+    PackedDms,
+)
 
 
 def _as_text(names: Any) -> Any:
@@ -174,6 +182,8 @@ class LevelOptions(Options):
             advanced=True,
         ),
     ] = None
+    exclusions: Exclusions = None
+    more_exclusions: MoreExclusions = ()
     difficult: Difficult = False
     edition: EditionYear = 2018
     crs: Crs = None
@@ -194,7 +204,7 @@ LEVEL = Job(
         "检核三、四等水准测量的观测和闭合差，并平差求得高程。",
     ),
     files=("levelling.gpkg", "levelling.png", "levelling.xlsx"),
-    layers=("benchmarks", "sections", "lines", "loops"),
+    layers=("benchmarks", "sections", "switched_off", "lines", "loops"),
     hidden_layers=("lines",),
 )
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import geopandas as gpd
 import pandas as pd
 
 from gravgis.core.text import Language, Text
@@ -30,6 +31,7 @@ _TABLES = {"setups": Text("Levelling set-ups", "水准测站"), "sights": Text("
 class Levelling(Result, Net):
     definition = LEVEL
 
+    switched_off: gpd.GeoDataFrame
     setups: pd.DataFrame
     sights: pd.DataFrame
 
@@ -67,9 +69,11 @@ class Levelling(Result, Net):
         from gravgis.report.maps import draw_network
         from gravgis.report.workbook import findings_sheet, write_workbook
 
+        off = Layer("switched_off", self.switched_off, "LineString", styles.SWITCHED_OFF)
         layers = [
             Layer("benchmarks", self.benchmarks, "Point", styles.BENCHMARKS),
             Layer("sections", self.sections, "LineString", styles.SECTIONS),
+            *([off] if len(self.switched_off) else []),
             Layer("lines", self.lines, "LineString", styles.LINES),
             Layer("loops", self.loops, "MultiPolygon", styles.LOOPS),
             *(Layer(name, table, title=title) for name, title in _TABLES.items() if len(table := getattr(self, name))),
@@ -93,6 +97,9 @@ class Levelling(Result, Net):
         worst = self.sections.sort_values(["passes", "suspect_rank"], kind="stable")
         columns = "from_station to_station length_km difference_m discrepancy_mm limit_mm residual_mm suspect_rank"
         yield Table.of(Text("Sections, the doubtful ones first.", "测段高差，有疑问者在前。"), worst, columns)
+        if len(self.switched_off):
+            caption = Text("Sections that are switched off.", "已停用的测段。")
+            yield Table.of(caption, self.switched_off, "section length_km difference_m reason")
         columns = "station height_m height_sd_m is_control" + " doubt" * bool(self.benchmarks["is_doubtful"].any())
         yield Table.of(Text("Heights.", "高程成果。"), self.benchmarks, columns)
 
@@ -103,4 +110,6 @@ class Levelling(Result, Net):
         yield height_table(self.benchmarks, self.sections, self.chains)
         yield Sheet.of(Text("Benchmarks", "水准点成果"), self.benchmarks)
         yield Sheet.of(Text("Levelling loops", "水准闭合差"), self.loops)
+        if len(self.switched_off):
+            yield Sheet.of(styles.SWITCHED_OFF.title, self.switched_off)
         yield from (Sheet.of(title, table) for name, title in _TABLES.items() if len(table := getattr(self, name)))

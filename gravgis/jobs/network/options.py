@@ -23,6 +23,7 @@ from gravgis.jobs.common.shared_options import (
     Geoid,
     Heights,
     Meters,
+    MoreExclusions,
     OceanLoading,
     PackedDms,
     Profiles,
@@ -133,15 +134,7 @@ class NetworkOptions(Options):
         ),
     ] = False
     exclusions: Exclusions = None
-    more_exclusions: Annotated[
-        SeveralSources,
-        About(
-            "tables",
-            Text("Further exclusions", "其他停用记录"),
-            Text("Further lists of set-ups and lines to switch off.", "另外的停用记录，一并生效。"),
-            advanced=True,
-        ),
-    ] = ()
+    more_exclusions: MoreExclusions = ()
     calibrations: Calibrations = ()
     absolute: Annotated[
         SeveralSources,

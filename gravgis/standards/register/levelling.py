@@ -282,6 +282,7 @@ _CLOSING = (
     ours("suspect_section", "No section or known height stands out as a blunder", "the cause of a broken limit"),
     ours("section_mean", "A mean that is given agrees with its section's runs"),
     note("section_reobserved.left_out", "Runs that a repeat has replaced"),
+    note("excluded.section", "Each section that is switched off, with its reason", concerns=("section_reobserved",)),
     note("section_unchecked", "Sections given as means, whose discrepancy and MΔ are not checked"),
     note("section_split", "Opposite runs under two section names", concerns=("section_discrepancy",)),
     note(

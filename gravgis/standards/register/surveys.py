@@ -11,6 +11,7 @@ _RULES = (
     note("gradient_found", "A measured gradient that serves the absolute station, or the given one that wins over it"),
     note("step_overruled", "A step's result that a later step does not take, because the survey file gives another"),
     note("exclusions_elsewhere", "Exclusions that are not beside the survey file, or that are not used"),
+    note("exclusions_unread", "Rows of exclusions that no step of the survey takes"),
     note(
         "result_edited",
         "A plan, a sheet or a GeoPackage in the results that had been edited, and was kept under another name",
