@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
 
 from gravgis.core.text import Text
 
@@ -12,6 +12,13 @@ Severity = Literal["pass", "warning", "fail"]
 SEVERITIES: tuple[Severity, ...] = ("fail", "warning", "pass")
 # What a check saw. "unsure": the data only suggest a breach. "noted": nothing is judged, but the user must know.
 Outcome = Literal["met", "broken", "unsure", "unchecked", "noted"]
+
+
+class Remedy(NamedTuple):
+    """What the message asks for, as rows by column: of the exclusions, or clock shifts for the meters table."""
+
+    kind: Literal["switch_off", "shift_clock"]
+    rows: tuple[dict[str, str], ...]
 
 
 @dataclass(frozen=True)
@@ -34,10 +41,19 @@ class Finding:
     rule: str = field(default="", compare=False)
     outcome: Outcome = field(default="noted", compare=False)
     cause: str = field(default="", compare=False)
+    _remedy: Remedy | None = field(default=None, compare=False, repr=False)
 
     @property
     def label(self) -> str:
         return label_of(self.code, self.subject)
+
+
+def with_remedy(finding: Finding, remedy: Remedy | None) -> Finding:
+    return replace(finding, _remedy=remedy)
+
+
+def remedy_of(finding: Finding) -> Remedy | None:
+    return finding._remedy
 
 
 def label_of(code: str, subject: str) -> str:

@@ -15,7 +15,7 @@ from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from gravgis.core.findings import Finding
+from gravgis.core.findings import Finding, Remedy
 from gravgis.core.text import Names, Text, name_all
 
 _MOMENTS: dict[str, Any] = {"datetime": datetime, "date": date, "time": time}
@@ -38,7 +38,7 @@ def packed(parts: Mapping[str, Any]) -> bytes:
 def unpacked(data: bytes, part: str, records: Iterable[type] = ()) -> Any:
     """Only a part that holds a table loads pandas."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        unpacker = _Unpacker(archive, {kind.__name__: kind for kind in (Finding, *records)})
+        unpacker = _Unpacker(archive, {kind.__name__: kind for kind in (Finding, Remedy, *records)})
         return json.loads(archive.read(f"{part}.json"), object_hook=unpacker.value)
 
 

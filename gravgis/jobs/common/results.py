@@ -108,7 +108,8 @@ class Result(ABC):
             "summary": {figure.key: _plain(figure.value) for figure in figures},
             "labels": {figure.key: say(figure.label, language) for figure in figures},
             "findings": [
-                {key: _plain(value) for key, value in vars(f).items()} | {"message": say(f.message, language)}
+                {key: _plain(value) for key, value in vars(f).items() if not key.startswith("_")}
+                | {"message": say(f.message, language)}
                 for f in self.findings
             ],
         }

@@ -7,7 +7,7 @@ from datetime import tzinfo
 
 import pandas as pd
 
-from gravgis.core.findings import Finding, Outcome, label_of
+from gravgis.core.findings import Finding, Outcome, Remedy, label_of, with_remedy
 from gravgis.core.text import Text, joined, name_all
 from gravgis.network.solution import Solution
 from gravgis.network.suspects import Fault, Suspect
@@ -48,7 +48,18 @@ def check_suspects(solution: Solution, failing: Collection[str], limits: Limits,
                 f"The residuals would fit {what}, but noise can explain that much, and no limit is broken.",
                 f"残差与此情形相符：{what.zh}；但尚可由观测噪声解释，且未超限。",
             )
-        yield judged(code, outcome, subject, message, abs(fault.size), None, unit)
+        finding = judged(code, outcome, subject, message, abs(fault.size), None, unit)
+        yield with_remedy(finding, _switching_off(suspect, times))
+
+
+def _switching_off(suspect: Suspect, times: pd.Series) -> Remedy | None:
+    """Only of a misreading that nothing else explains: a guess among rivals could close the loops on the wrong one."""
+    if (fault := suspect.fault).kind != "misread" or suspect.rivals:
+        return None
+    time_utc = f"{times[fault.setup]:%Y-%m-%dT%H:%M:%S}Z"
+    return Remedy(
+        "switch_off", ({"kind": "setup", "meter": fault.meter, "station": fault.station, "time_utc": time_utc},)
+    )
 
 
 def suspect_label(suspect: Suspect) -> str:

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gravgis.core.findings import Finding
+from gravgis.core.findings import Finding, with_remedy
 from gravgis.core.text import Text, joined
 from gravgis.network.clocks.clock_fit import ClockFault
 from gravgis.network.clocks.search import Clocks, needed_shifts_h
 from gravgis.network.clocks.tide_fit import TideFit
 from gravgis.reduction.timing.clock import or_the_twin
-from gravgis.reduction.timing.clock_offsets import how_to_mend, which_readings
+from gravgis.reduction.timing.clock_offsets import clock_remedy, how_to_mend, which_readings
 from gravgis.standards.verdicts import judged
 
 
@@ -61,8 +61,10 @@ def _clock_error(
             f"{meter} {which.zh}的观测时间与其余各日相差甚远，加约 {shift_h:+g} h 后更为相符，请核对时钟。",
         )
     twin = or_the_twin(fit.twin_h if fit else faults[0].twin_h)
-    message = joined(cause, twin, how_to_mend(own, is_wrong, shift_h))
-    return judged("clock_error", "broken" if is_sure else "unsure", meter, message, shift_h, unit="h")
+    remedy = clock_remedy(own, is_wrong, shift_h)
+    message = joined(cause, twin, how_to_mend(remedy))
+    finding = judged("clock_error", "broken" if is_sure else "unsure", meter, message, shift_h, unit="h")
+    return with_remedy(finding, remedy)
 
 
 def _gain(fit: TideFit) -> str:

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from gravgis.core.arrays import Floats
-from gravgis.core.findings import Finding
+from gravgis.core.findings import Finding, with_remedy
 from gravgis.core.text import Text, joined, name_some
 from gravgis.reduction.stays import stay_numbers
 from gravgis.reduction.tide import shifted_tides_mgal
-from gravgis.reduction.timing.clock_offsets import how_to_mend, which_readings
+from gravgis.reduction.timing.clock_offsets import clock_remedy, how_to_mend, which_readings, whole_clock_remedy
 from gravgis.reduction.timing.zones import TELLING_SHARE, night_share
 from gravgis.standards.verdicts import judged
 
@@ -80,7 +80,8 @@ def check_zone_sign(meter: str, file: str, west_h: float, lon_deg: float) -> Ite
             f"{file}：经度 {lon_deg:.0f}° 处的 GMT DIFF 为 {west_h:+g}，但该值以西为正，应为 {-west_h:+g}。"
             f"{meter} 的时间需加 {shift_h:+g} h，请在仪器表的 clock_offset_h 中给出。",
         )
-        yield judged("gmt_diff_sign", "broken", meter, message, shift_h, unit="h")
+        finding = judged("gmt_diff_sign", "broken", meter, message, shift_h, unit="h")
+        yield with_remedy(finding, whole_clock_remedy(meter, shift_h))
 
 
 def compare_meter_tides(readings: pd.DataFrame) -> list[TideMismatch]:
@@ -189,5 +190,6 @@ def check_meter_tides(mismatches: Sequence[TideMismatch], readings: pd.DataFrame
             f"{meter} {which.zh}自行计算的固体潮，只有将时间加 {shift_h:+g} h 才与本程序相符：时钟或时区有误。",
         )
         twin = or_the_twin(twins_h.pop() if len(twins_h) == 1 else None)
-        message = joined(fault, twin, how_to_mend(own, is_wrong, shift_h))
-        yield judged("clock_error", "broken", meter, message, shift_h, unit="h")
+        remedy = clock_remedy(own, is_wrong, shift_h)
+        message = joined(fault, twin, how_to_mend(remedy))
+        yield with_remedy(judged("clock_error", "broken", meter, message, shift_h, unit="h"), remedy)

@@ -8,7 +8,7 @@ from pathlib import PureWindowsPath
 import numpy as np
 import pandas as pd
 
-from gravgis.core.findings import Finding
+from gravgis.core.findings import Finding, Remedy
 from gravgis.core.text import Text, joined, name_some
 from gravgis.reduction.meters import ClockShift, Meter
 from gravgis.reduction.timing.zones import in_order
@@ -68,23 +68,34 @@ def check_shifts(doubtful: Sequence[ClockShift]) -> Iterator[Finding]:
         yield judged("clock_offset_unused", "noted", rows, message)
 
 
-def how_to_mend(own: pd.DataFrame, is_wrong: pd.Series, shift_h: float) -> Text:
-    """What to enter so that just the wrong ones among a meter's readings are shifted."""
+def clock_remedy(own: pd.DataFrame, is_wrong: pd.Series, shift_h: float) -> Remedy:
+    """The rows of the meters table that shift just the wrong ones among a meter's readings."""
     meter = own["meter"].iloc[0]
     if is_wrong.all() and own["clock_offset_h"].nunique() == 1:
         # An offset takes the place of a zone that overrode the meter's setting.
         overridden_h = own["zone_shift_h"].where(own["zone_source"] == "meter").fillna(0.0).iloc[0]
-        total_h = own["clock_offset_h"].iloc[0] + overridden_h + shift_h
-        return Text(
-            f"Correct `timezone` or the meter's setting, or set clock_offset_h of {meter} to {total_h:+g} in the "
-            "meters table.",
-            f"请改正 `timezone` 或仪器的时区设置，或在仪器表中将 {meter} 的 clock_offset_h 设为 {total_h:+g}。",
-        )
-    rows = [
-        f"meter={meter}, {cells}, clock_offset_h={offset_h + shift_h:+g}"
+        return whole_clock_remedy(meter, own["clock_offset_h"].iloc[0] + overridden_h + shift_h)
+    rows = (
+        {"meter": meter, **cells, "clock_offset_h": f"{offset_h + shift_h:+g}"}
         for offset_h in own["clock_offset_h"][is_wrong].unique()
         for cells in _selections(own, is_wrong & (own["clock_offset_h"] == offset_h))
-    ]
+    )
+    return Remedy("shift_clock", tuple(rows))
+
+
+def whole_clock_remedy(meter: str, total_h: float) -> Remedy:
+    return Remedy("shift_clock", ({"meter": meter, "clock_offset_h": f"{total_h:+g}"},))
+
+
+def how_to_mend(remedy: Remedy) -> Text:
+    if (first := remedy.rows[0]).keys() == {"meter", "clock_offset_h"}:
+        meter, total_h = first["meter"], first["clock_offset_h"]
+        return Text(
+            f"Correct `timezone` or the meter's setting, or set clock_offset_h of {meter} to {total_h} in the "
+            "meters table.",
+            f"请改正 `timezone` 或仪器的时区设置，或在仪器表中将 {meter} 的 clock_offset_h 设为 {total_h}。",
+        )
+    rows = [", ".join(map("=".join, row.items())) for row in remedy.rows]
     listed = "; ".join(rows[:_MOST_ROWS_SPELT_OUT])
     more = len(rows) - _MOST_ROWS_SPELT_OUT
     return joined(
@@ -102,19 +113,20 @@ def which_readings(own: pd.DataFrame, is_wrong: pd.Series) -> Text:
     return Text(f" on {days} ({files})", f"于 {days}（{files}）")
 
 
-def _selections(own: pd.DataFrame, is_wrong: pd.Series) -> Iterator[str]:
+def _selections(own: pd.DataFrame, is_wrong: pd.Series) -> Iterator[dict[str, str]]:
     """The cells of each row that is needed: whole files, then whole days, and only then times."""
     names = own["file"].map({file: _file_name(file) for file in own["file"].unique()})
     in_wrong_file = is_wrong.groupby(names).transform("all")
-    yield from (f"file={name}" for name in names[in_wrong_file].unique())
+    yield from ({"file": name} for name in names[in_wrong_file].unique())
     is_left, written = is_wrong & ~in_wrong_file, own["written"]
     on_wrong_day = is_wrong.groupby(written.dt.normalize()).transform("all")
     for _, stretch in written[is_left].groupby(np.cumsum(~is_left)[is_left]):
         first, last = stretch.min(), stretch.max()
         if on_wrong_day[stretch.index].all():
-            yield f"date={first:%Y-%m-%d}" + (f", until={last:%Y-%m-%d}" if last.date() > first.date() else "")
+            yield {"date": f"{first:%Y-%m-%d}"} | ({"until": f"{last:%Y-%m-%d}"} if last.date() > first.date() else {})
         else:
-            yield f"date={first:%Y-%m-%d %H:%M}, until={last.ceil('min') + _past_midnight(last):%Y-%m-%d %H:%M}"
+            until = last.ceil("min") + _past_midnight(last)
+            yield {"date": f"{first:%Y-%m-%d %H:%M}", "until": f"{until:%Y-%m-%d %H:%M}"}
 
 
 def _past_midnight(last: pd.Timestamp) -> pd.Timedelta:
