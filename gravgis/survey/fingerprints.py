@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
@@ -25,6 +26,8 @@ NOTES = "notes"  # among its options
 # Endings added to a file's name: its coordinate system, mask, overviews and header, and a GeoPackage's last edits.
 _READ_BY_GDAL = (".aux.xml", ".msk", ".ovr", ".hdr", "-wal")
 _LEFT_BY_OTHERS = ("-shm", "-wal", *SYSTEM_FILES)
+_STATISTICS = re.compile(r'<Histograms>.*?</Histograms>|<MDI key="STATISTICS_\w+">[^<]*</MDI>', re.DOTALL)
+_EMPTY_ELEMENT = re.compile(r"<(Metadata|PAMRasterBand|PAMDataset)\b[^>]*(>\s*</\1>|/>)")
 
 
 @cache
@@ -89,13 +92,24 @@ def _digest(path: Path) -> str:
             return ""
         if path.is_dir():
             files = (file for file in path.rglob("[!.]*") if not file.name.lower().endswith(_LEFT_BY_OTHERS))
-            return _text_digest(sorted((f.relative_to(path).as_posix(), _digest(f)) for f in files if f.is_file()))
+            own = (file for file in files if file.is_file() and not file.name.endswith(".aux.xml"))
+            return _text_digest(sorted((file.relative_to(path).as_posix(), _digest(file)) for file in own))
         beside = (Path(f"{path}{ending}") for ending in _READ_BY_GDAL)
         parts = [*companions(path), *(file for file in beside if file.is_file() and file.stat().st_size)]
-        parts = [part for part in parts if is_within_reach(part)]
-        return _text_digest([sha256(path), *((part.name, sha256(part)) for part in parts)]) if parts else sha256(path)
+        digests = [(part.name, digest) for part in parts if is_within_reach(part) and (digest := _part_digest(part))]
+        return _text_digest([sha256(path), *digests]) if digests else sha256(path)
     except OSError as error:
         raise unreadable(error.filename, error) from error
+
+
+def _part_digest(part: Path) -> str:
+    """Merely showing a raster in QGIS writes its statistics into the .aux.xml, and lays that file out anew."""
+    if not part.name.endswith(".aux.xml"):
+        return sha256(part)
+    text, removed = _STATISTICS.sub("", part.read_text("utf-8", "replace")), 1
+    while removed:
+        text, removed = _EMPTY_ELEMENT.subn("", text)
+    return _text_digest(text.split()) if text.strip() else ""
 
 
 def _table_digest(table: Any) -> str:
