@@ -128,19 +128,19 @@ class JsonReporter:
     def progress(self, fraction: float, stage: Text) -> None:
         if (now := (round(float(fraction), 2), say(stage, self.language))) != self.last:
             self.last = now
-            self._emit(event="progress", fraction=now[0], stage=now[1])
+            self.emit(event="progress", fraction=now[0], stage=now[1])
 
     def close(self) -> None:
         sys.stdout.flush()
 
     def error(self, message: Text) -> None:
-        self._emit(event="error", message=say(message, self.language))
+        self.emit(event="error", message=say(message, self.language))
 
     def done(self, job: str, result: Result | None, files: list[Path]) -> None:
         outcome = result.as_json(self.language) if result else {"summary": {}, "labels": {}, "findings": []}
-        self._emit(event="summary", job=job, **outcome, files=[str(file.absolute()) for file in files])
+        self.emit(event="summary", job=job, **outcome, files=[str(file.absolute()) for file in files])
 
-    def _emit(self, **event: Any) -> None:
+    def emit(self, **event: Any) -> None:
         print(json.dumps(event), flush=True)
 
 

@@ -31,6 +31,10 @@ class TooFewStations(InputError):
     """More fieldwork would mend it."""
 
 
+class NeedsConsent(InputError):
+    """It would overwrite something of the user's, who may ask for it again and allow that."""
+
+
 class Cancelled(GravgisError):
     """Raised by a progress callback to stop a job. Earlier results stay as they were."""
 

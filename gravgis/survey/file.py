@@ -25,6 +25,14 @@ SHARED_KEYS = ("crs", "edition", "difficult")
 _SAME_IN_ALL = ("edition", "normal_gravity")
 
 
+class SectionError(InputError):
+    """It is put right in that section of the file. Its `cause` still refers to options, for a dialog to word."""
+
+    def __init__(self, cause: Text, step: str, place: object) -> None:
+        super().__init__(worded(cause, "keys", STEPS.get(step, STEPS["network"]).options), file=place)
+        self.cause, self.step = cause, step
+
+
 def read_survey(path: Path) -> dict[str, dict[str, Any]]:
     return steps_of(parse(path), path)
 
@@ -90,12 +98,10 @@ def names_in_file(document: Mapping[str, Any]) -> Iterator[str]:
 
 @contextmanager
 def in_section(path: Path, section: str) -> Iterator[None]:
-    """An error within it is put right in that section of the file, whichever front end runs the survey."""
     try:
         yield
     except InputError as error:
-        message = worded(error.message, "keys", STEPS.get(section, STEPS["network"]).options)
-        raise InputError(message, file=f"{path} [{section}]") from None
+        raise SectionError(error.message, section, f"{path} [{section}]") from None
 
 
 def parse(path: Path) -> dict[str, Any]:

@@ -75,10 +75,15 @@ class Papers:
         )
         given = self.options.get("network") or {"order": order, "difficult": bool(self._option("difficult"))}
         self.limits = Limits(given["order"], edition, given["difficult"])
+        levelling = self.options.get("level") or self.options.get("levelcheck") or {}
+        self.checked = compliance.answers(self.findings, self.limits, levelling.get("order"))
+
+    @property
+    def headline(self) -> Text:
+        return verdict.headline(self._all_findings(), self.checked)
 
     def write_report(self, path: Path) -> None:
-        levelling = self.options.get("level") or self.options.get("levelcheck") or {}
-        network, checked = self.network, compliance.answers(self.findings, self.limits, levelling.get("order"))
+        network, checked = self.network, self.checked
         notices = [_NO_FONT] if self.language == "zh" and not chinese_font() else []
         control = network.stations["station"][network.stations["is_control"]].tolist() if network else []
         options = [(STEPS[job].title, _option_pairs(job, given)) for job, given in self.options.items()]

@@ -23,7 +23,7 @@ _EXPIRED = Text("a verdict in it depends on the date, which has moved on", "其�
 
 
 class StepState(NamedTuple):
-    """`reason` says why a step is missing or stale, or what it failed on first."""
+    """`reason` says why a step is missing or stale, or what it failed on first. It may refer to options."""
 
     state: State
     reason: str
@@ -120,7 +120,8 @@ def _changes(record: StepRecord, now: Basis, due_sources: list[str], outline: Ou
     yield from _listed(files(added), Text("new:", "新增："))
     yield from _listed(files(changed), Text("changed:", "已改动："))
     yield from _listed(files(gone), Text("gone:", "已去除："))
-    yield from _listed([key for key in keys if key != NOTES], Text("settings changed:", "设置已改动："))
+    settings = [f"`{key}`" if key.isidentifier() else key for key in keys if key != NOTES]
+    yield from _listed(settings, Text("settings changed:", "设置已改动："))
     if NOTES in keys:
         yield Text("the warnings on the folder have changed", "有关文件夹的注意事项有变动")
     yield from _listed([f"[{name}]" for name in sources], Text("it follows", "其依据的步骤有变动："))

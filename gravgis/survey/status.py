@@ -8,6 +8,7 @@ from typing import Any
 
 from gravgis.core.findings import Finding
 from gravgis.core.progress import Progress, silent
+from gravgis.core.references import reworded
 from gravgis.core.text import Language, Text, joined, say
 from gravgis.io.outputs.manifest import hashing_once
 from gravgis.jobs.catalogue import STEPS
@@ -90,11 +91,15 @@ def survey_status(survey: Path | str, *, out: Path | str | None = None, progress
     headway = read_kept(outline, "progress", manifest) if manifest and "progress" in states else None
     return Status(
         title=outline.title or outline.roots[0].name,
-        states=states,
+        states={name: s._replace(reason=s.reason and _with_keys(s.reason)) for name, s in states.items()},
         _progress=headway.summary() if headway else [],
         findings=outline.notes,
         provenance=Provenance.of(options),
     )
+
+
+def _with_keys(reason: str) -> Text:
+    return reworded(joined(reason), lambda reference: reference.name if reference.value is None else None)
 
 
 def _said(state: StepState) -> Text:

@@ -57,7 +57,8 @@ def write_survey(
         papers.write_workbook(folder / _WORKBOOK)
         files[PAPERS] = _new_in(folder, files)
         outputs.extend(Output(name=file.name, sha256=file_sha256(file)) for file in folder.iterdir())
-        _manifest(outline, computed, steps, files, outputs, language).write(folder)
+        manifest, headline = _manifest(outline, computed, steps, files, outputs, language), papers.headline
+        manifest.model_copy(update={"verdict": (headline.en, headline.zh)}).write(folder)
         keep_edited(outline.out, folder, staying)
         progress(1.0, WRITING)  # the last chance to cancel
 

@@ -199,7 +199,7 @@ def test_inspect_knows_the_list(tmp_path, text):
     (file := tmp_path / "off.csv").write_text(text, encoding="utf-8")
     (found,) = inspect_paths([file], None, Intake(), silent)
     assert found.role == "exclusions"
-    assert not found.needs("column")
+    assert not found.lacks
 
 
 def survey(folder, steps, rows, name="exclusions.csv"):

@@ -28,8 +28,10 @@ _TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _ALSO_OF_TEXT = (".asc", ".dem", ".grd")  # meters and offices use these suffixes too
 
 
-def inspect_paths(paths: Sequence[Path], timezone: str | None, intake: Intake, progress: Progress) -> list[Inspected]:
-    """Only a path that does not exist, or a wrong option, is an error."""
+def inspect_paths(
+    paths: Sequence[Path], timezone: str | None, intake: Intake, progress: Progress, role: str = ""
+) -> list[Inspected]:
+    """Only a path that does not exist, or a wrong option, is an error. A `role` is taken for each table's."""
     if timezone:
         parse_zone(timezone)
     if intake.crs:
@@ -38,7 +40,8 @@ def inspect_paths(paths: Sequence[Path], timezone: str | None, intake: Intake, p
     for number, path in enumerate(files):
         progress(number / len(files), Text("Inspecting files", "识别文件"))
         try:
-            entries += _inspect(path, timezone, intake) or [Inspected(path, reason=Text("It is empty.", "文件为空。"))]
+            found = _inspect(path, timezone, intake.of_file(path), role)
+            entries += found or [Inspected(path, reason=Text("It is empty.", "文件为空。"))]
         except InputError as error:
             entries.append(Inspected(path, reason=without_file(error, path)))
         except Exception as error:  # whatever a library makes of a stray file, the others are still to be seen
@@ -47,7 +50,7 @@ def inspect_paths(paths: Sequence[Path], timezone: str | None, intake: Intake, p
     return entries
 
 
-def _inspect(path: Path, timezone: str | None, intake: Intake) -> list[Inspected]:
+def _inspect(path: Path, timezone: str | None, intake: Intake, role: str) -> list[Inspected]:
     if is_grid_folder(admit(path)):
         return [rasters.inspect_raster(path, intake)]
     if path.is_dir():
@@ -63,7 +66,7 @@ def _inspect(path: Path, timezone: str | None, intake: Intake) -> list[Inspected
     if own := inspect_result(path) or (path.suffix.lower() == ".toml" and inspect_survey(path)):
         return [own]
     if is_vector_file(path):
-        return list(inspect_layers(path, timezone, intake))
+        return list(inspect_layers(path, timezone, intake, role))
     if start in _TIFF_STARTS or path.name.lower().endswith(rasters.SUFFIXES):
         try:
             return [rasters.inspect_raster(path, intake)]
@@ -73,9 +76,9 @@ def _inspect(path: Path, timezone: str | None, intake: Intake) -> list[Inspected
     if is_dzj(path):
         return [_inspect_dzj(path, intake)]
     if is_workbook(path):
-        return list(inspect_sheets(path, Text("workbook", "工作簿"), sheets_of(path, intake), timezone, intake))
+        return list(inspect_sheets(path, Text("workbook", "工作簿"), sheets_of(path, intake), timezone, intake, role))
     lines = read_text(path).split("\n")
-    return [inspect_text(path, lines, timezone, intake) or inspect_text_table(path, timezone, intake)]
+    return [inspect_text(path, lines, timezone, intake) or inspect_text_table(path, timezone, intake, role)]
 
 
 def _inspect_dzj(path: Path, intake: Intake) -> Inspected:

@@ -25,7 +25,7 @@ from gravgis.io.tables.sheets.layers import from_frame, read_layer
 _FORMATS = {".gpkg": "GeoPackage", ".shp": "Shapefile", ".json": "GeoJSON", ".geojson": "GeoJSON", ".fgb": "FlatGeobuf"}
 
 
-def inspect_layers(path: Path, timezone: str | None, intake: Intake) -> Iterator[Inspected]:
+def inspect_layers(path: Path, timezone: str | None, intake: Intake, role: str) -> Iterator[Inspected]:
     form, names = _FORMATS.get(path.suffix.lower(), path.suffix[1:].upper()), _layer_names(path)
     are_parts = len(names) > 1
     for name in names or ["stations"]:  # without any, the reader says what is wrong
@@ -39,7 +39,7 @@ def inspect_layers(path: Path, timezone: str | None, intake: Intake) -> Iterator
             yield found
         else:
             sheet = replace(from_frame(layer, str(path)), title=name)
-            yield from inspect_sheets(path, form, [sheet], timezone, intake, are_parts)
+            yield from inspect_sheets(path, form, [sheet], timezone, intake, role, are_parts)
 
 
 def _layer_names(path: Path) -> list[str]:

@@ -67,7 +67,7 @@ def sheets_of(path: Path, intake: Intake) -> list[Sheet]:
     return [sheet if rate(sheet.headers) else other for sheet, other in zip(sheets, plain, strict=True)]
 
 
-def inspect_text_table(path: Path, timezone: str | None, intake: Intake) -> Inspected:
+def inspect_text_table(path: Path, timezone: str | None, intake: Intake, role: str) -> Inspected:
     """The table reader makes columns of any text, so prose is told by its uneven rows and want of numbers."""
     try:
         (sheet,) = sheets_of(path, intake)
@@ -78,7 +78,7 @@ def inspect_text_table(path: Path, timezone: str | None, intake: Intake) -> Insp
     is_uneven = len(sheet.headers) < 2 or len(sheet.ragged) > len(sheet.cells) / 3
     if is_uneven and not _has_numbers(" ".join(map(str, sheet.cells.head(200).to_numpy().ravel())).split()):
         return Inspected(path, reason=_NOT_A_TABLE)
-    return next(inspect_sheets(path, Text("text table", "文本表格"), [sheet], timezone, intake))
+    return next(inspect_sheets(path, Text("text table", "文本表格"), [sheet], timezone, intake, role))
 
 
 def _has_numbers(words: list[str]) -> bool:
@@ -86,12 +86,18 @@ def _has_numbers(words: list[str]) -> bool:
 
 
 def inspect_sheets(
-    path: Path, form: str, sheets: Sequence[Sheet], timezone: str | None, intake: Intake, are_parts: bool = False
+    path: Path,
+    form: str,
+    sheets: Sequence[Sheet],
+    timezone: str | None,
+    intake: Intake,
+    given_role: str = "",
+    are_parts: bool = False,
 ) -> Iterator[Inspected]:
     """The sheets of a book that has one for each day are one entry."""
     entries: list[tuple[Inspected, list[Sheet]]] = []
     for sheet in sheets:
-        role, could_be = _roles(path, sheet, intake)
+        role, could_be = (given_role, ()) if given_role in TABLE_ROLES else _roles(path, sheet, intake)
         joined_to = next((own for found, own in entries if found.role == role and role in _OF_MANY_SHEETS), None)
         if joined_to:
             joined_to.append(sheet)
@@ -214,7 +220,9 @@ def _try_times(found: Inspected, table: Table, present: dict[str, c.Column], tim
             if any(lack.column in ("minute", "date", "month", "day") for lack in found.lacks):
                 return
             column = None if present.keys() & {"time", "time_utc", "hour"} else REPEATS[0][1]
-            times = read_times(table, parse_zone(timezone) if timezone else UTC, column)
+            times = read_times(
+                table, parse_zone(timezone) if timezone else UTC, column, required=found.role != "exclusions"
+            )
             found.note_times(times.utc, times.offset_h)
             if not timezone and not times.is_stated.all():
                 found.lack("timezone", NO_TIMEZONE)

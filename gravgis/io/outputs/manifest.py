@@ -73,9 +73,10 @@ class Manifest(BaseModel):
     format_version: int = FORMAT_VERSION
     note: str = f"{NO_SIGNATURE} {NO_SIGNATURE.zh}"
     gravgis_version: str
-    program: str = ""  # a digest of its code; this and `steps` are not in the manifests of gravgis 0.1.0
+    program: str = ""  # a digest of its code; this, `steps` and `verdict` are not in the manifests of gravgis 0.1.0
     options: dict[str, dict[str, Any]]
     steps: dict[str, StepRecord] = {}
+    verdict: tuple[str, str] = ("", "")  # the report's first line, in English and in Chinese
     inputs: list[Input]
     outputs: list[Output]
 

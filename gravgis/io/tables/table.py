@@ -99,6 +99,15 @@ class Table:
         """Each record's row number in the file."""
         return [int(row) for row in self._cells.index]
 
+    @property
+    def headings(self) -> list[str]:
+        return list(self._headers)
+
+    def records(self) -> list[list[object]]:
+        """Every cell as it stands. A row with too many values is an error, since some would be missing."""
+        self.require()
+        return list(map(list, self._cells.itertuples(index=False)))
+
     def error(self, cause: Text, record: int | None = None, column: Column | None = None) -> InputError:
         row = None if record is None else int(self._cells.index[record])
         header = None if column is None else self.header(column) if column in self else column.name

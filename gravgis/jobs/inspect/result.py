@@ -53,7 +53,7 @@ class Inspection(Unwritten):
         return [Listing(label_of(found, self._home), list(_rows(found))) for found in self._entries]
 
     def as_json(self, language: Language) -> dict[str, Any]:
-        return super().as_json(language) | {"inspected": [_as_json(found, language) for found in self._entries]}
+        return super().as_json(language) | {"inspected": [entry_as_json(found, language) for found in self._entries]}
 
     def worded(self, wording: Wording) -> Self:
         def reworded(found: Inspected) -> Inspected:
@@ -71,13 +71,13 @@ def label_of(found: Inspected, home: Path | None) -> str:
 
 def files_table(entries: list[Inspected]) -> pd.DataFrame:
     rows = [
-        _as_json(found, "en") | {"stations": list(found.stations), "lacks": [lack.message for lack in found.lacks]}
+        entry_as_json(found, "en") | {"stations": list(found.stations), "lacks": [lack.message for lack in found.lacks]}
         for found in entries
     ]
     return pd.DataFrame(rows, columns=_TABLE_COLUMNS).astype({"rows": "Int64"})
 
 
-def _as_json(found: Inspected, language: Language) -> dict[str, Any]:
+def entry_as_json(found: Inspected, language: Language) -> dict[str, Any]:
     first, last = _days(found)
     return {
         "file": str(found.path.absolute()),

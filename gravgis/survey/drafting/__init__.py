@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from gravgis.core.progress import Progress
 from gravgis.io.inspection import inspect_paths
+from gravgis.io.inspection.description import Inspected
+from gravgis.io.tables.intake import Intake
 from gravgis.jobs.catalogue import STEPS
 from gravgis.jobs.common.inputs import intake_for
 from gravgis.jobs.inspect.options import InspectOptions
@@ -16,8 +20,13 @@ from gravgis.survey.drafting.products import draft_products
 def draft_survey(options: InspectOptions, progress: Progress) -> Draft:
     """`options.files` is the folder, which need not exist."""
     (folder,), timezone, intake = options.files, options.timezone, intake_for(options)
-    draft = Draft(folder, inspect_paths([folder] * folder.is_dir(), timezone, intake, progress), intake)
+    entries = inspect_paths([folder] * folder.is_dir(), timezone, intake, progress)
     intake.refuse_unused()
+    return draft_from(folder, entries, intake, timezone)
+
+
+def draft_from(folder: Path, entries: list[Inspected], intake: Intake, timezone: str | None) -> Draft:
+    draft = Draft(folder, entries, intake)
     if draft.has_data:
         draft_instruments(draft)
         draft_levelling(draft)

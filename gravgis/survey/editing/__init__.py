@@ -7,7 +7,7 @@ import os
 import shutil
 import tomllib
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -21,9 +21,8 @@ from gravgis.io.tables.zones import parse_zone
 from gravgis.jobs.catalogue import STEPS
 from gravgis.jobs.common.option_types import FILE_KINDS, LIST_KINDS, Option, Options, unknown_name
 from gravgis.jobs.common.per_file import FILE_SETTINGS
-from gravgis.jobs.common.wording import worded
 from gravgis.survey.editing.text import with_line_ends_of, with_value
-from gravgis.survey.file import SHARED_KEYS, parse
+from gravgis.survey.file import SHARED_KEYS, SectionError, parse
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -52,18 +51,23 @@ def edit_survey(survey: Path | str, key: str | Sequence[str], value: object) -> 
     InputError
         If the key is not known, the value cannot be used or the file cannot be written. It is then unchanged.
     """
-    path = Path(survey)
+    edit_keys(Path(survey), [(key, value)])
+
+
+def edit_keys(path: Path, edits: Iterable[tuple[str | Sequence[str], object]]) -> None:
+    """In their order, and all of them or none."""
     parse(path)  # it refuses a file that is no TOML, in the words of a run
     data = read_bytes(path)
     mark = next((mark for mark in _MARKS if data.startswith(mark)), b"")
     encoding = _MARKS.get(mark) or encoding_of(data)
     text = data[len(mark) :].decode(encoding)
-    parts = _parts(key, path)
-    plain = text.replace("\r\n", "\n")
+    edited = text
     try:
-        if value is not None or not _has(tomllib.loads(plain), parts):  # a misspelt key can be removed
-            value = _checked(parts, value, path)
-        edited = with_line_ends_of(text, with_value(plain, parts, value))
+        for key, value in edits:
+            parts, plain = _parts(key, path), edited.replace("\r\n", "\n")
+            if value is not None or not _has(tomllib.loads(plain), parts):  # a misspelt key can be removed
+                value = _checked(parts, value, path)
+            edited = with_line_ends_of(edited, with_value(plain, parts, value))
         data = mark + edited.encode(encoding)
         is_readable = bool(mark) or data.decode(encoding_of(data)) == edited
     except UnicodeError:
@@ -75,7 +79,7 @@ def edit_survey(survey: Path | str, key: str | Sequence[str], value: object) -> 
         cause = Text("its encoding cannot hold this value. Save it as UTF-8.", "其编码无法保存该值，请另存为 UTF-8。")
         raise InputError(cause, file=path)
     if edited != text:
-        _replace(path, data)
+        replace_file(path, data)
 
 
 def _parts(key: str | Sequence[str], path: Path) -> tuple[str, ...]:
@@ -126,7 +130,7 @@ def _checked(parts: tuple[str, ...], value: object, path: Path) -> object:
         return None if value is None else _valid(model, name, value, path.parent)
     except InputError as error:
         place = f"{path} [{'.'.join(parts[:-1])}]" if parts[:-1] else path
-        raise InputError(worded(error.message, "keys", model), file=place) from None
+        raise SectionError(error.message, step, place) from None
 
 
 def _valid(model: type[Options], name: str, value: object, folder: Path) -> object:
@@ -170,17 +174,19 @@ def _path_text(given: str | os.PathLike[str], folder: Path) -> str:
     return path.absolute().as_posix()
 
 
-def _replace(path: Path, data: bytes) -> None:
+def replace_file(path: Path, data: bytes) -> None:
     """Whole or not at all. A link stays a link."""
     target = path.resolve()
     scratch = target.with_name(f".gravgis-{uuid.uuid4().hex[:8]}.toml")
     try:
-        target.open("r+b").close()  # a rename would pass over its being read-only
+        if is_there := target.exists():
+            target.open("r+b").close()  # a rename would pass over its being read-only
         with scratch.open("wb") as stream:
             stream.write(data)
             stream.flush()
             os.fsync(stream.fileno())
-        shutil.copymode(target, scratch)
+        if is_there:
+            shutil.copymode(target, scratch)
         scratch.replace(target)
     except OSError as error:
         cause = Text(f"it cannot be written ({error.strerror}).", f"无法写入（{error.strerror}）。")
