@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
 from qgis.core import (
-    QgsDataProvider,
     QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
     QgsMapLayer,
     QgsProject,
     QgsProviderRegistry,
     QgsRasterLayer,
-    QgsRenderContext,
     QgsVectorLayer,
 )
 
 from .results import query
-from .runtime.catalogue import JOBS, said
+from .runtime.catalogue import JOBS, RESULTS_FOLDER, said
+from .styles import note_own_style
 from .words import tr
 
 # Each GeoPackage's layers, from the top of its group down. Those with False are loaded but not shown.
@@ -26,6 +26,7 @@ TABLES: dict[str, dict[str, bool]] = {job["packages"][0]: job["layers"] for job 
 RASTERS = {"free_air": True, "bouguer": False, "error": False, "surface_free_air": False, "surface_bouguer": False}
 
 _ON_TOP = ("plan", "network", "progress", "anomalies", "grid", "compare")
+MAPPED = ("levelling", *_ON_TOP)
 _LOADED_UNLESS_EMPTY = {"existing": "SELECT fid FROM existing LIMIT 1", "routes": "SELECT fid FROM routes LIMIT 1"}
 _RANK, _RESULT = "gravgis/rank", "gravgis/result"
 
@@ -90,19 +91,21 @@ def describe(files: Iterable[str]) -> list[ResultLayer]:
 
 
 def load(files: Iterable[str]) -> list[QgsMapLayer]:
-    project, loaded = QgsProject.instance(), []
-    for entry in describe(files):
-        layer = QgsRasterLayer(entry.source) if entry.is_raster else QgsVectorLayer(entry.source, entry.title, "ogr")
-        project.addMapLayer(layer, False)
-        arrange(project, layer, entry)
-        loaded.append(layer)
-    return loaded
+    return [add(QgsProject.instance(), entry) for entry in describe(files)]
+
+
+def add(project: QgsProject, entry: ResultLayer) -> QgsMapLayer:
+    layer = QgsRasterLayer(entry.source) if entry.is_raster else QgsVectorLayer(entry.source, entry.title, "ogr")
+    project.addMapLayer(layer, False)
+    arrange(project, layer, entry)
+    return layer
 
 
 def arrange(project: QgsProject, layer: QgsMapLayer, entry: ResultLayer) -> None:
     """Name a layer of the project and move it to its place in its result's group."""
     layer.setName(entry.title)
     layer.setCustomProperty(_RANK, entry.rank)
+    note_own_style(layer)
     root = project.layerTreeRoot()
     group = group_of(project, entry.result)
     if group is None:
@@ -115,19 +118,17 @@ def arrange(project: QgsProject, layer: QgsMapLayer, entry: ResultLayer) -> None
             "grid": tr("Grid", "格网"),
             "compare": tr("Change", "重力变化"),
         }
-        for other in (
-            root.findGroups() if entry.group_shown and entry.result.stem in titles else ()
-        ):  # results hide each other
-            if other.customProperty(_RESULT):
-                other.setItemVisibilityChecked(False)
-                other.setExpanded(False)
         title = titles.get(entry.result.stem) or said(JOBS[entry.result.stem]["title"])
-        group = root.insertGroup(0, f"{title} ({entry.result.parent.name})")
+        is_of_survey = entry.result.parent.name == RESULTS_FOLDER
+        group = root.insertGroup(0, title if is_of_survey else f"{title} ({entry.result.parent.name})")
         group.setCustomProperty(_RESULT, str(entry.result))
         group.setItemVisibilityChecked(entry.group_shown)
         group.setExpanded(entry.group_shown)
+        if entry.group_shown and entry.result.stem in titles:
+            show_only(project, entry.result)
     earlier = root.findLayer(layer)
-    ranks = [int(node.layer().customProperty(_RANK, 0)) if node.layer() else 0 for node in group.findLayers()]
+    members = [node.layer() if isinstance(node, QgsLayerTreeLayer) else None for node in group.children()]
+    ranks = [int(member.customProperty(_RANK, 0)) if member else 0 for member in members]
     node = group.insertLayer(next((place for place, rank in enumerate(ranks) if rank > entry.rank), -1), layer)
     node.setItemVisibilityChecked(entry.shown)
     node.setExpanded(entry.shown)
@@ -136,11 +137,32 @@ def arrange(project: QgsProject, layer: QgsMapLayer, entry: ResultLayer) -> None
 
 
 def result_groups(project: QgsProject) -> list[QgsLayerTreeGroup]:
-    return [group for group in project.layerTreeRoot().findGroups() if group.customProperty(_RESULT)]
+    """Wherever the user has put them."""
+    groups = project.layerTreeRoot().findGroups()
+    for group in groups:
+        groups += group.findGroups()
+    return [group for group in groups if group.customProperty(_RESULT)]
+
+
+def result_of(group: QgsLayerTreeGroup) -> Path:
+    """It lies where the group's layers now do, which may have moved since the group was made."""
+    made_for = PureWindowsPath(group.customProperty(_RESULT))  # which splits at either slash
+    own = (node.layer() for node in group.findLayers() if node.layer())
+    files = (source_of(layer)[0] for layer in own if layer.customProperty(_RANK) is not None)
+    return next((file.with_name(made_for.name) for file in files if file.name), Path(group.customProperty(_RESULT)))
 
 
 def group_of(project: QgsProject, result: Path) -> QgsLayerTreeGroup | None:
-    return next((g for g in project.layerTreeRoot().findGroups() if g.customProperty(_RESULT) == str(result)), None)
+    return next((group for group in result_groups(project) if result_of(group) == result), None)
+
+
+def show_only(project: QgsProject, result: Path) -> None:
+    """Results hide each other."""
+    if (shown := group_of(project, result)) is not None:
+        for group in result_groups(project):
+            if group.itemVisibilityChecked() != (group is shown):
+                group.setItemVisibilityChecked(group is shown)
+                group.setExpanded(group is shown)
 
 
 def source_of(layer: QgsMapLayer) -> tuple[Path, str]:
@@ -153,12 +175,5 @@ def layers_of(project: QgsProject, file: Path) -> Iterator[QgsMapLayer]:
     return (layer for layer in list(project.mapLayers().values()) if source_of(layer)[0] == file)
 
 
-def repoint(project: QgsProject, old: Path, new: Path) -> None:
-    """Let the layers of one result show another. The classes of residuals are each result's own."""
-    for layer in layers_of(project, old):
-        _, bar, rest = layer.source().partition("|")
-        layer.setDataSource(f"{new}{bar}{rest}", layer.name(), "ogr", QgsDataProvider.ProviderOptions())
-        if source_of(layer)[1] == "segments" and "residual_mgal" in layer.renderer().usedAttributes(QgsRenderContext()):
-            styled = QgsVectorLayer(layer.source(), "", "ogr")  # it must outlive the use of its renderer
-            layer.setRenderer(styled.renderer().clone())
-        layer.triggerRepaint()
+def layers_under(project: QgsProject, folder: Path) -> list[QgsMapLayer]:
+    return [layer for layer in project.mapLayers().values() if folder in source_of(layer)[0].parents]

@@ -8,12 +8,11 @@ from typing import Any
 
 from qgis.core import QgsApplication
 
-from .runtime.catalogue import JOBS, PLUGIN_FOLDER, said
+from .runtime.catalogue import PLUGIN_FOLDER
 from .toolbox.provider import GravgisProvider
 from .words import tr
 
 _MENU = "&gravgis"
-_JOBS_IN_MENU = ("plan", "network", "level", "anomalies", "grid", "run", "compare")
 
 
 class GravgisPlugin:
@@ -22,7 +21,7 @@ class GravgisPlugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.provider: GravgisProvider | None = None
-        self.panel: Any = None
+        self.dock: Any = None
         self.setup_dialog: Any = None
         self.actions: dict[str, Any] = {}
         self._invitation: Any = None
@@ -36,16 +35,16 @@ class GravgisPlugin:
         from qgis.PyQt.QtCore import Qt
 
         from . import actions
-        from .panel.dock import ClosurePanel
+        from .dock.dock import SurveyDock
         from .runtime.interpreters import candidates
 
         self.initProcessing()
-        self.panel = ClosurePanel(self.iface)
-        self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
-        self.panel.setVisible(self.panel.network is not None)
-        for job in _JOBS_IN_MENU:
-            self._add(job, said(JOBS[job]["title"]) + "…", self._once_set_up(partial(self._open_algorithm, job)))
-        self._add("panel", self.panel.windowTitle(), self.panel.reveal)
+        self.dock = SurveyDock(self.iface)
+        self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+        self.dock.hide()
+        self.dock.opener.setup_needed.connect(self.show_setup)
+        self._add("dock", self.dock.windowTitle(), self.dock.reveal)
+        self._add("sample", tr("Open the sample survey", "打开示例"), self.dock.opener.sample)
         self._add(
             "recheck",
             tr("Re-check the edited plan", "复核修改后的布点方案"),
@@ -53,31 +52,31 @@ class GravgisPlugin:
         )
         self._add("report", tr("Open the report", "打开报告"), partial(actions.open_report, self.iface))
         self._add("layout", tr("Make a print layout", "生成打印布局"), partial(actions.open_layout, self.iface))
-        sample = partial(actions.open_sample, self.iface, self.panel.reveal)
-        self._add("sample", tr("Open the sample survey", "打开示例"), self._once_set_up(sample))
         self._add("setup", tr("Set up…", "安装运行环境…"), self.show_setup)
-        self.iface.addToolBarIcon(self.actions["panel"])
-        if not candidates():
+        self.iface.addToolBarIcon(self.actions["dock"])
+        if candidates():
+            self.dock.opener.open_projects_own()
+        else:
             self._invite()
 
     def unload(self) -> None:
-        if self.panel is not None:
+        if self.dock is not None:
             from qgis.PyQt import sip
 
             from .runtime.tasks import cancel_all
 
             cancel_all()
-            self.iface.removeToolBarIcon(self.actions["panel"])
+            self.iface.removeToolBarIcon(self.actions["dock"])
             for action in self.actions.values():
                 self.iface.removePluginMenu(_MENU, action)
-            self.panel.release()
-            self.iface.removeDockWidget(self.panel)
+            self.dock.release()
+            self.iface.removeDockWidget(self.dock)
             if self._invitation is not None and not sip.isdeleted(self._invitation):
                 self.iface.messageBar().popWidget(self._invitation)
-            for widget in filter(None, (self.panel, self.setup_dialog, *self.actions.values())):
+            for widget in filter(None, (self.dock, self.setup_dialog, *self.actions.values())):
                 widget.setParent(None)
                 widget.deleteLater()
-            self.panel, self.setup_dialog, self.actions = None, None, {}
+            self.dock, self.setup_dialog, self.actions = None, None, {}
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider("gravgis")
             self.provider = None
@@ -94,7 +93,7 @@ class GravgisPlugin:
         from qgis.PyQt.QtWidgets import QAction
 
         self.actions[name] = QAction(title, self.iface.mainWindow())
-        if name == "panel":
+        if name == "dock":
             self.actions[name].setIcon(QIcon(str(PLUGIN_FOLDER / "icon.svg")))
         self.actions[name].triggered.connect(lambda _checked: act())
         self.iface.addPluginToMenu(_MENU, self.actions[name])
@@ -103,11 +102,6 @@ class GravgisPlugin:
         from .runtime.interpreters import candidates
 
         return lambda: act() if candidates() else self.show_setup()
-
-    def _open_algorithm(self, job: str) -> None:
-        from qgis import processing
-
-        processing.execAlgorithmDialog(f"gravgis:{job}")
 
     def _invite(self) -> None:
         from qgis.PyQt.QtWidgets import QPushButton

@@ -14,9 +14,12 @@ from hatchling.builders.wheel import WheelBuilder
 
 from gravgis import __version__
 from gravgis.core.text import Text
+from gravgis.jobs.catalogue import STEPS
 from gravgis.jobs.common.job import EXCLUSIONS_FILE
 from gravgis.jobs.common.option_types import Option
 from gravgis.survey.catalogue import JOBS
+from gravgis.survey.file import RESULTS
+from gravgis.survey.outline import SURVEY_FILE
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = "gravgis_qgis"
@@ -60,7 +63,8 @@ def _catalogue() -> dict[str, Any]:
         }
         for job in JOBS.values()
     }
-    return {"version": __version__, "exclusions_file": EXCLUSIONS_FILE, "jobs": jobs}
+    names = {"exclusions_file": EXCLUSIONS_FILE, "survey_file": SURVEY_FILE, "results_folder": RESULTS}
+    return {"version": __version__, **names, "steps": list(STEPS), "jobs": jobs}
 
 
 def _describe(option: Option) -> dict[str, Any]:

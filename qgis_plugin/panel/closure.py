@@ -1,22 +1,24 @@
-"""The dock: which network it shows, and what happens when something in it is picked or switched."""
+"""The closure panel: which network it shows, and what happens when something in it is picked or switched."""
 
 from __future__ import annotations
 
 import re
 import sqlite3
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from qgis.core import Qgis, QgsProcessingUtils, QgsProject
-from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtWidgets import QInputDialog
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QInputDialog, QVBoxLayout, QWidget
 
 from .. import layers
 from ..actions import tell, tell_error
 from ..canvas import Highlight
 from ..exports import COPIES_FOLDER
+from ..places import place_of
 from ..results import Row, metadata
+from ..runtime.catalogue import EXCLUSIONS_HEADER
 from ..runtime.child import PluginError
 from ..runtime.tasks import BackgroundTask
 from ..words import tr
@@ -27,17 +29,25 @@ from .network import RESULTS, LevellingResult, NetworkResult
 from .readjust import readjustment
 
 
-class ClosurePanel(QgsDockWidget):
-    def __init__(self, iface: Any) -> None:
-        super().__init__(tr("Closure panel", "闭合差面板"), iface.mainWindow())
-        self.setObjectName("gravgisClosurePanel")
-        self.iface = iface
+class ClosurePanel(QWidget):
+    """The networks in `survey_results` are adjusted again by their survey, and their findings are in its list."""
+
+    appeared = pyqtSignal()  # a network that is not the survey's
+    switched = pyqtSignal()
+    update_wanted = pyqtSignal()
+    readjusted = pyqtSignal()
+
+    def __init__(self, iface: Any, highlight: Highlight) -> None:
+        super().__init__()
+        self.iface, self.highlight = iface, highlight
         self.network: NetworkResult | None = None
         self.switches: PendingSwitches | None = None
         self.task: BackgroundTask | None = None
-        self.highlight = Highlight(iface.mapCanvas())
+        self.survey_results: Path | None = None
+        self._is_survey_busy = False
         self.form = form = PanelForm(lambda row: self.switches is None or self.switches.is_on(row))
-        self.setWidget(form)
+        QVBoxLayout(self).addWidget(form)
+        self.layout().setContentsMargins(0, 0, 0, 0)
         self.link = MapLink(iface.mapCanvas(), form.current_table, self._on_map_pick)
         self.link.tool.setButton(form.pick_button)
         for name, table in form.tables.items():
@@ -47,36 +57,33 @@ class ClosurePanel(QgsDockWidget):
         form.pick_button.clicked.connect(self._use_pick_tool)
         form.all_setups_button.clicked.connect(lambda: self._filter_setups(""))
         form.readjust_button.clicked.connect(self._readjust_or_cancel)
-        # Layers come and go one at a time; look once they have settled.
-        self._rescan = QTimer(self)
-        self._rescan.setSingleShot(True)
-        self._rescan.timeout.connect(self._find_networks)
-        for signal in (QgsProject.instance().layersAdded, QgsProject.instance().layersRemoved):
-            signal.connect(self._on_layers_changed)
-        self.closed.connect(self.highlight.clear)
         self._known: list[Path] = []
         self._pending: dict[tuple[Path, int], PendingSwitches] = {}
         self._open(None)
-        self._find_networks()
-
-    def reveal(self) -> None:
-        if not self.isUserVisible():
-            self.setUserVisible(True)
-            width = max(self.width(), self.form.sizeHint().width())
-            self.iface.mainWindow().resizeDocks([self], [width], Qt.Orientation.Horizontal)
 
     def release(self) -> None:
-        self._rescan.stop()
-        for signal in (QgsProject.instance().layersAdded, QgsProject.instance().layersRemoved):
-            signal.disconnect(self._on_layers_changed)
         self._open(None)
         self.iface.mapCanvas().unsetMapTool(self.link.tool)
 
-    def _on_layers_changed(self, *_: Any) -> None:
-        self._rescan.start(0)
+    def survey_switches(self) -> list[PendingSwitches]:
+        """Those that wait for the survey's next update."""
+        waiting = {version: switches for version, switches in self._pending.items() if len(switches)}
+        own = ((path, stamp, found) for (path, stamp), found in waiting.items() if path.parent == self.survey_results)
+        return [switches for path, stamp, switches in own if path.is_file() and path.stat().st_mtime_ns == stamp]
 
-    def _find_networks(self) -> None:
-        """However they came: from an algorithm, with a saved project, or dragged in."""
+    def switch_off(self, result: Path, rows: Sequence[Mapping[str, str]], suggestion: str) -> bool:
+        """Rows of the exclusions, but for the reason, which is asked for."""
+        if reason := self._ask_why(", ".join(row["station"] for row in rows), suggestion):
+            switches = self._switches_of(NetworkResult(result))
+            switches.off.update({tuple(row[key] for key in EXCLUSIONS_HEADER[:4]): reason for row in rows})
+        return bool(reason)
+
+    def show_survey_busy(self, is_busy: bool) -> None:
+        self._is_survey_busy = is_busy
+        self._show_state()
+
+    def find_networks(self) -> None:
+        """However they came: from a survey or an algorithm, with a saved project, or dragged in."""
         files = {layers.source_of(layer)[0] for layer in QgsProject.instance().mapLayers().values()}
         found = sorted(f for f in files if f.suffix == ".gpkg" and metadata(f).get("gravgis_job") in RESULTS)
         new = [file for file in found if file not in self._known]
@@ -84,10 +91,12 @@ class ClosurePanel(QgsDockWidget):
         shown = self.network.path if self.network else None
         if new or shown not in found:
             self._open(max(new or found, key=lambda file: file.stem != "levelling", default=None))
+        elif self.network and self.network.stamp != self.network.path.stat().st_mtime_ns:
+            self._open(shown)
         self.link.follow(self.network)
-        self.form.list_networks(found, self.network.path if self.network else None)
-        if new:
-            self.reveal()
+        self.form.list_networks(found, self.network.path if self.network else None, self.survey_results)
+        if any(file.parent != self.survey_results for file in new):
+            self.appeared.emit()
 
     def _open(self, path: Path | str | None) -> None:
         try:
@@ -97,14 +106,23 @@ class ClosurePanel(QgsDockWidget):
             tell_error(
                 self.iface, PluginError(tr(f"{path} is not a whole network result.", f"{path} 不是完整的重力网成果。"))
             )
-        self.switches = None
-        if self.network and self.network.job == "network":  # switches wait while another network is shown
-            version = self.network.path, self.network.stamp
-            self.switches = self._pending.setdefault(version, PendingSwitches(self.network))
+        self.switches = self._switches_of(self.network) if self.network else None
         self.highlight.clear()
         self.link.follow(self.network)
         self.form.show_network(self.network)
         self._show_state()
+        if self.network and self.isVisible():
+            layers.show_only(QgsProject.instance(), self.network.path)
+        if self.network and (first := next((row for row in self.network.setups() if row.get("suspect_rank")), None)):
+            self._show_details("setups", first)
+
+    def _switches_of(self, network: NetworkResult) -> PendingSwitches:
+        """They wait while another network is shown."""
+        return self._pending.setdefault((network.path, network.stamp), PendingSwitches(network))
+
+    @property
+    def _is_of_survey(self) -> bool:
+        return self.network is not None and self.network.path.parent == self.survey_results
 
     def _use_pick_tool(self, wanted: bool) -> None:
         canvas = self.iface.mapCanvas()
@@ -124,17 +142,24 @@ class ClosurePanel(QgsDockWidget):
             self._show(name, row, zoom=False)
 
     def _show(self, name: str, row: Row, zoom: bool) -> None:
-        network = self.network
-        if network is None:
+        if self.network is None:
             return
-        shapes = network.shapes_named(row["subject"]) if name == "findings" else network.shapes(name, [row["fid"]])
-        self.highlight.show(shapes, zoom)
+        if name == "findings":
+            self.highlight.show(place_of(self.network.path, row["code"], row["subject"] or "").shapes, zoom)
+        else:
+            self.highlight.show(self.network.shapes(name, row), zoom)
+        self._show_details(name, row)
+
+    def _show_details(self, name: str, row: Row) -> None:
+        if (network := self.network) is None:
+            return
         if name == "findings":
             self.form.show_text(row["message"] + (f" ({row['clause']})" if row["clause"] else ""))
             return
-        if name == "loops":
-            self._filter_setups(row["loop"], stations=row["stations"].split(" → "))
-            row = next((setup for setup in self.form.tables["setups"].rows if setup["line"]), {"line": ""})
+        if name in ("loops", "stations"):
+            scope = row["loop"] if name == "loops" else row["station"]
+            self._filter_setups(scope, stations=row["stations"].split(" → ") if name == "loops" else [scope])
+            row = next((setup for setup in self.form.tables["setups"].rows if setup.get("line")), {"line": ""})
         elif name == "lines":
             self._filter_setups(row["line"], line=row["line"])
         if isinstance(network, LevellingResult):
@@ -142,20 +167,19 @@ class ClosurePanel(QgsDockWidget):
             return
         line = row["line"] or ""
         self.form.show_plot(line, network.sheet(line), row.get("setup"))
+        self.form.show_readings(row.get("station", ""), network.readings(row["setup"]) if "setup" in row else [])
 
     def _filter_setups(self, scope: str, **which: Any) -> None:
         if self.network:
             self.form.show_setups(scope, self.network.setups(**which))
 
     def _switch(self, row: Row) -> None:
-        if self.switches is None or self.task:
+        if self.switches is None or self.task or self._is_survey_busy:
             return
         reason = ""
         if self.switches.needs_reason(row):
-            what = row["station"] if "setup" in row else row["line"]
-            question = tr(f"Why is {what} switched off?", f"停用 {what} 的原因：")
-            reason, agreed = QInputDialog.getText(self, tr("Switch off", "停用"), question)
-            if not agreed or not reason.strip():
+            reason = self._ask_why(row["station"] if "setup" in row else row.get("section") or row["line"], "")
+            if not reason:
                 return
         self.switches.throw(row, reason)
         if reason and Path(QgsProcessingUtils.tempFolder()) in self.switches.file.parents:
@@ -166,9 +190,21 @@ class ClosurePanel(QgsDockWidget):
             )
             tell(self.iface, warning, Qgis.MessageLevel.Warning)
         self._show_state()
+        self.switched.emit()
+
+    def _ask_why(self, what: str, suggestion: str) -> str:
+        dialog = QInputDialog(self)
+        dialog.setWindowTitle(tr("Switch off", "停用"))
+        dialog.setLabelText(tr(f"Why is {what} switched off?", f"停用 {what} 的原因："))
+        dialog.setTextValue(suggestion)
+        dialog.setOkButtonText(dialog.windowTitle())
+        dialog.setCancelButtonText(tr("Cancel", "取消"))
+        return str(dialog.textValue()).strip() if dialog.exec() else ""
 
     def _readjust_or_cancel(self) -> None:
-        if self.task:
+        if self._is_of_survey:
+            self.update_wanted.emit()
+        elif self.task:
             self.task.stop()
         elif self.network and self.switches is not None:
             try:
@@ -191,7 +227,8 @@ class ClosurePanel(QgsDockWidget):
             return
         moved = path not in self._known
         self._open(path)
-        self._find_networks()
+        self.find_networks()
+        self.readjusted.emit()
         notes = []
         if moved:
             notes.append(
@@ -216,4 +253,7 @@ class ClosurePanel(QgsDockWidget):
             tell(self.iface, " ".join([tr("Re-adjusted.", "已重新平差。"), *notes]), Qgis.MessageLevel.Warning)
 
     def _show_state(self) -> None:
-        self.form.show_state(self.network, len(self.switches or ()), self.task is not None)
+        self.form.show_state(self.network, len(self.switches or ()), self.task is not None, self._is_of_survey)
+        self.form.readjust_button.setEnabled(
+            self.network is not None and not (self._is_of_survey and self._is_survey_busy)
+        )

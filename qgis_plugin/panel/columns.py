@@ -16,11 +16,16 @@ def of_network(is_on: Callable[[Row], bool]) -> dict[str, tuple[Any, ...]]:
         "loops": (loop_columns(), lambda row: not row["passes"], None),
         "lines": (line_columns(), lambda row: row["kind"] == "open", is_on),
         "setups": (setup_columns(), lambda row: row["suspect_rank"] is not None, is_on),
+        "stations": (
+            _station_columns("gravity", "mgal", tr("Gravity", "重力值")),
+            lambda row: bool(row["doubt"]),
+            None,
+        ),
         "findings": (finding_columns(), lambda row: row["severity"] == "fail", None),
     }
 
 
-def of_levelling() -> dict[str, tuple[Any, ...]]:
+def of_levelling(is_on: Callable[[Row], bool]) -> dict[str, tuple[Any, ...]]:
     signed, plain = "{:+.1f}".format, "{:.1f}".format
     ends = [Column("from_station", tr("From", "起点")), Column("to_station", tr("To", "终点"))]
     length, limit = Column("length_km", "km", plain), Column("limit_mm", tr("Limit", "限差"), plain)
@@ -36,7 +41,12 @@ def of_levelling() -> dict[str, tuple[Any, ...]]:
     return {
         "loops": (loops, lambda row: not row["passes"], None),
         "lines": ([Column("line", tr("Line", "路线"), sort_key="fid"), *ends, length], lambda row: False, None),
-        "setups": (sections, lambda row: row["state"] != "good", None),
+        "setups": (sections, lambda row: row.get("state") != "good", is_on),
+        "stations": (
+            _station_columns("height", "m", tr("Height (m)", "高程（m）")),
+            lambda row: bool(row["doubt"]),
+            None,
+        ),
         "findings": (finding_columns(), lambda row: row["severity"] == "fail", None),
     }
 
@@ -64,7 +74,7 @@ def line_columns() -> list[Column]:
         Column("drift_mgal_h", tr("Drift/h", "零漂率"), _signed, by_size=True),
         Column("duration_h", tr("Hours", "历时（h）"), "{:.1f}".format),
         Column("kind", tr("Kind", "类型"), kinds.__getitem__),
-        Column("start_local", tr("Start", "开始时间"), sort_key="start_utc"),
+        Column("start_local", tr("Start", "开始时间"), _short_time, sort_key="start_utc"),
     ]
 
 
@@ -79,8 +89,38 @@ def setup_columns() -> list[Column]:
         Column("residual_mgal", tr("Residual", "改正数"), _signed, by_size=True),
         Column("suspect_kind", tr("Suspect", "疑似"), faults.__getitem__),
         Column("line", tr("Line", "测线")),
+        Column("time_local", tr("Time", "时间"), _short_time, sort_key="time_utc"),
+    ]
+
+
+def _short_time(local: str) -> str:
+    """Without its year and its zone, which are the books'. A tip has both."""
+    return local if local.endswith("UTC") else local[5:16]
+
+
+def _station_columns(quantity: str, unit: str, title: str) -> list[Column]:
+    return [
+        Column("station", tr("Station", "点号")),
+        Column(f"{quantity}_{unit}", title, "{:.3f}".format),
+        Column(f"{quantity}_sd_{unit}", tr("Error", "中误差"), "{:.3f}".format),
+        Column("doubt", tr("Doubtful", "存疑"), lambda doubt: tr("yes", "是") if doubt else ""),
+    ]
+
+
+def reading_columns() -> list[Column]:
+    uses = {
+        "": tr("used", "已采用"),
+        "settling": tr("still settling", "尚未稳定"),
+        "reobserved": tr("read again", "已重测"),
+        "disagrees": tr("disagrees", "与其余不符"),
+        "poor": tr("tilted or noisy", "倾斜或噪声大"),
+        "resting": tr("at rest", "静置期间"),
+    }
+    return [
+        Column("time_local", tr("Time", "时间"), _short_time, sort_key="time_utc"),
         Column("reading", tr("Reading", "读数"), "{:.3f}".format),
-        Column("time_local", tr("Time", "时间"), sort_key="time_utc"),
+        Column("reduced_mgal", tr("Reduced", "归算值"), "{:.3f}".format),
+        Column("left_out_as", tr("Use", "取舍"), lambda why: uses.get(why, why)),
     ]
 
 

@@ -24,10 +24,19 @@ class DriftPlot(QWidget):
         self.line = ""
         self._sheet: list[Row] = []
         self._marked: int | None = None
-        self.setMinimumHeight(150)
+        self.setMinimumHeight(170)
+
+    @property
+    def suspects(self) -> list[Row]:
+        return [row for row in self._sheet if row["suspect_rank"] is not None]
+
+    def copy(self) -> DriftPlot:
+        twin = DriftPlot()
+        twin.show_line(self.line, self._sheet, self._marked)
+        return twin
 
     def show_line(self, line: str, sheet: list[Row], marked_setup: int | None = None) -> None:
-        """The marked set-up is named; without one, the furthest from the drift line is."""
+        """Suspects are named, and so is the marked set-up; without one, the furthest from the drift line is."""
         self.line, self._sheet = line, [row for row in sheet if row["residual_mgal"] is not None]
         furthest = max(self._sheet, key=lambda row: abs(row["residual_mgal"]), default={"setup": None})
         self._marked = marked_setup or furthest["setup"]
@@ -87,14 +96,18 @@ class DriftPlot(QWidget):
         painter.setPen(QPen(QColor("#888888"), 1.5, Qt.PenStyle.DashLine))
         painter.drawPolyline(QPolygonF(list(map(at, hours, fitted))))
         for row, point in zip(self._sheet, map(at, hours, observed)):
-            marked = row["setup"] == self._marked
+            is_suspect, is_marked = row in self.suspects, row["setup"] == self._marked
             painter.setPen(QColor("white"))
-            painter.setBrush(QColor("#d55e00" if marked else "#0072b2"))
-            painter.drawEllipse(point, 5 if marked else 3.5, 5 if marked else 3.5)
-            if marked:
+            painter.setBrush(QColor("#d7191c" if is_suspect else "#0072b2"))
+            painter.drawEllipse(point, 4, 4)
+            if is_suspect or is_marked:
+                painter.setPen(QPen(QColor("#d7191c" if is_suspect else "#222222"), 2 if is_suspect else 1))
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawEllipse(point, 8, 8)
+                name = tr(f"Suspect: {row['station']}", f"可疑：{row['station']}") if is_suspect else row["station"]
                 on_left = point.x() > frame.center().x()
-                box = QRectF(point.x() + (-12.5 if on_left else 0.5) * em, point.y() - em, 12 * em, 2 * em)
-                write(box, _ALIGN.AlignRight if on_left else _ALIGN.AlignLeft, row["station"])
+                box = QRectF(point.x() + (-16.8 if on_left else 0.8) * em, point.y() - em, 16 * em, 2 * em)
+                write(box, _ALIGN.AlignRight if on_left else _ALIGN.AlignLeft, name)
 
 
 def _ticks(low: float, high: float) -> list[float]:

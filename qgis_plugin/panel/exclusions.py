@@ -6,7 +6,10 @@ import codecs
 import csv
 import hashlib
 import io
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta
+from pathlib import Path
 
 from ..results import Row
 from ..runtime.catalogue import EXCLUSIONS_HEADER
@@ -19,33 +22,33 @@ _ROWS_A_LIST = 1_000_000  # the library numbers the rows of further lists on fro
 
 
 class PendingSwitches:
-    """A row is a set-up or a line. Its `exclusion_row` is where the file switches it off, or 0."""
+    """A row is a set-up, a line or a section. Its `exclusion_row` is where the file switches it off, or 0."""
 
     def __init__(self, network: NetworkResult) -> None:
         self._network = network
         self.file = network.exclusions_file
-        self._off: dict[tuple[bool, int], list[str]] = {}
-        self._on: set[int] = set()
+        self.off: dict[tuple[str, ...], str] = {}  # the reasons, by kind, meter, station and time
+        self.on: set[int] = set()
 
     def __len__(self) -> int:
-        return len(self._off) + len(self._on)
+        return len(self.off) + len(self.on)
 
     def is_on(self, row: Row) -> bool:
-        return row["exclusion_row"] in self._on if row["exclusion_row"] else _key(row) not in self._off
+        return row["exclusion_row"] in self.on if row["exclusion_row"] else _identity(row) not in self.off
 
     def needs_reason(self, row: Row) -> bool:
         return not row["exclusion_row"] and self.is_on(row)
 
     def throw(self, row: Row, reason: str) -> None:
         if row["exclusion_row"]:
-            self._on ^= {row["exclusion_row"]}
-        elif self._off.pop(_key(row), None) is None:
-            self._off[_key(row)] = [*map(_as_text, [*_identify(row), " ".join(reason.split())]), _FORMAT_VERSION]
+            self.on ^= {row["exclusion_row"]}
+        elif self.off.pop(_identity(row), None) is None:
+            self.off[_identity(row)] = reason
 
-    def new_contents(self, old: bytes | None) -> bytes:
-        """The file with these switches thrown. Whatever else it holds stays as it is."""
-        if any(row > _ROWS_A_LIST for row in self._on):
-            self._on = {row for row in self._on if row < _ROWS_A_LIST}
+    def refuse_what_is_not_in(self, old: bytes | None) -> None:
+        """Rows are switched on by their numbers, which hold only in the file as it was."""
+        if any(row > _ROWS_A_LIST for row in self.on):
+            self.on = {row for row in self.on if row < _ROWS_A_LIST}
             others = ", ".join(self._network.options["more_exclusions"])
             raise PluginError(
                 tr(
@@ -53,33 +56,66 @@ class PendingSwitches:
                     f"该项是在 {others} 中停用的。面板只修改 {self.file}，请将各份记录合并到该文件。",
                 )
             )
-        if self._on and hashlib.sha256(old or b"").hexdigest() != self._network.recorded.exclusions_hash:
-            self._on.clear()
+        if self.on and hashlib.sha256(old or b"").hexdigest() != self._network.recorded.exclusions_hash:
+            self.on.clear()
             raise PluginError(
                 tr(
                     f"{self.file} has changed since this adjustment. Re-adjust, then switch on again.",
                     f"{self.file} 在本次平差后已被修改。请先重新平差，再恢复启用。",
                 )
             )
-        reader = csv.reader(io.StringIO(_decode(old) if old else ",".join(EXCLUSIONS_HEADER), newline=None))
-        records = [(reader.line_num, record) for record in reader]
-        headings = ([word.strip().lower() for word in record] for _, record in records)
-        heading = next((words for words in headings if set(EXCLUSIONS_HEADER[:5]) <= set(words)), None)
-        if heading is None:
-            needed = ",".join(EXCLUSIONS_HEADER)
-            raise PluginError(
-                tr(
-                    f"The panel can edit {self.file} only if its heading is {needed}.",
-                    f"{self.file} 的表头须为 {needed}，面板才能修改它。",
-                )
+
+
+def write_switches(pending: Sequence[PendingSwitches]) -> Callable[[], None]:
+    """Into their files. What it returns takes them out again, for a run that fails or is cancelled."""
+    changes: dict[Path, tuple[bytes | None, bytes]] = {}
+    for file in dict.fromkeys(switches.file for switches in pending if len(switches)):
+        old = file.read_bytes() if file.is_file() else None
+        changes[file] = old, _new_contents(file, old, [switches for switches in pending if switches.file == file])
+    for file, (_, new) in changes.items():
+        _write(file, new)
+
+    def undo() -> None:
+        for file, (old, new) in changes.items():
+            with suppress(OSError):
+                if file.read_bytes() == new:
+                    _write(file, old)
+
+    return undo
+
+
+def _new_contents(file: Path, old: bytes | None, pending: Sequence[PendingSwitches]) -> bytes:
+    """Whatever else the file holds stays as it is."""
+    for switches in pending:
+        switches.refuse_what_is_not_in(old)
+    reader = csv.reader(io.StringIO(_decode(old) if old else ",".join(EXCLUSIONS_HEADER), newline=None))
+    records = [(reader.line_num, record) for record in reader]
+    headings = ([word.strip().lower() for word in record] for _, record in records)
+    heading = next((words for words in headings if set(EXCLUSIONS_HEADER[:5]) <= set(words)), None)
+    if heading is None:
+        needed = ",".join(EXCLUSIONS_HEADER)
+        raise PluginError(
+            tr(
+                f"The panel can edit {file} only if its heading is {needed}.",
+                f"{file} 的表头须为 {needed}，面板才能修改它。",
             )
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerows(record for number, record in records if number not in self._on)
-        writer.writerows(
-            [dict(zip(EXCLUSIONS_HEADER, row)).get(word, "") for word in heading] for row in self._off.values()
         )
-        return text.getvalue().encode("utf-8-sig")  # the mark is for Excel
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows(record for number, record in records if not any(number in switches.on for switches in pending))
+    for identity, reason in (item for switches in pending for item in switches.off.items()):
+        cells = dict(zip(EXCLUSIONS_HEADER, map(_as_text, (*identity, " ".join(reason.split()), _FORMAT_VERSION))))
+        writer.writerow(cells.get(word, "") for word in heading)
+    return text.getvalue().encode("utf-8-sig")  # the mark is for Excel
+
+
+def _write(file: Path, contents: bytes | None) -> None:
+    if contents is None:
+        file.unlink(missing_ok=True)
+    else:
+        draft = file.with_name(f".{file.name}.new")
+        draft.write_bytes(contents)
+        draft.replace(file)
 
 
 def _as_text(value: str) -> str:
@@ -87,16 +123,14 @@ def _as_text(value: str) -> str:
     return f"'{value}" if value.startswith(tuple("=+-@")) else value
 
 
-def _key(row: Row) -> tuple[bool, int]:
-    return "setup" in row, row["fid"]
-
-
-def _identify(row: Row) -> list[str]:
+def _identity(row: Row) -> tuple[str, ...]:
     """Kind, meter, station and time. A line is known by its middle, which no neighbour shares."""
+    if "section" in row and "setup" not in row:
+        return "section", "", row["section"], ""
     if "setup" in row:
-        return ["setup", row["meter"], row["station"], f"{row['time_utc'][:19]}Z"]
+        return "setup", row["meter"], row["station"], f"{row['time_utc'][:19]}Z"
     middle = datetime.fromisoformat(row["start_utc"][:19]) + timedelta(hours=row["duration_h"] / 2)
-    return ["line", row["meter"], "", f"{middle:%Y-%m-%dT%H:%M:%S}Z"]
+    return "line", row["meter"], "", f"{middle:%Y-%m-%dT%H:%M:%S}Z"
 
 
 def _decode(data: bytes) -> str:

@@ -5,22 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable
 from pathlib import Path
 
-from qgis.PyQt.QtCore import QSize, Qt
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
-    QComboBox,
-    QHBoxLayout,
-    QLabel,
+    QDialog,
     QPlainTextEdit,
     QProgressBar,
     QPushButton,
     QSplitter,
     QStackedWidget,
     QTabWidget,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
 from ..results import Row
+from ..widgets import Choice, Text, row
 from ..words import tr
 from . import columns
 from .drift_plot import DriftPlot
@@ -31,7 +31,7 @@ from .tables import RowTable
 class PanelForm(QWidget):
     def __init__(self, is_on: Callable[[Row], bool]) -> None:
         super().__init__()
-        self.networks, self.verdict, self.scope, self.pending = QComboBox(), _label(), _label(), _label()
+        self.networks, self.verdict, self.scope, self.pending = Choice(), Text(), Text(), Text()
         self.pick_button = QPushButton(tr("Pick on map", "在图上选取"))
         self.pick_button.setCheckable(True)
         self.all_setups_button, self.readjust_button = QPushButton(tr("Show all", "显示全部")), QPushButton()
@@ -39,78 +39,97 @@ class PanelForm(QWidget):
         self.text.setReadOnly(True)
         self._is_on, self._is_levelling = is_on, False
         self.tables = {name: RowTable(*layout) for name, layout in columns.of_network(is_on).items()}
-        setups_page = QWidget()
-        page_layout = QVBoxLayout(setups_page)
-        page_layout.setContentsMargins(0, 2, 0, 0)
-        page_layout.addLayout(_row(self.scope, self.all_setups_button))
-        page_layout.addWidget(self.tables["setups"])
+        self.readings = RowTable(columns.reading_columns(), lambda reading: not reading["is_used"])
+        self._scope_row = QWidget()
+        self._scope_row.setLayout(row(self.scope, self.all_setups_button))
+        self._scope_row.layout().setContentsMargins(2, 2, 0, 0)
         self.tabs = QTabWidget()
-        self.tabs.addTab(self.tables["loops"], tr("Loops", "闭合环"))
-        self.tabs.addTab(self.tables["lines"], tr("Lines", "测线"))
-        self.tabs.addTab(setups_page, tr("Set-ups", "测站观测"))
-        self.tabs.addTab(self.tables["findings"], tr("Findings", "检查结果"))
+        for name, table in self.tables.items():
+            self.tabs.addTab(_stacked(self._scope_row, table) if name == "setups" else table, "")
+        self.enlarge_button = QToolButton()
+        self.enlarge_button.setText(tr("Enlarge", "放大"))
+        self.enlarge_button.clicked.connect(self._enlarge)
+        self.of_setup = QTabWidget()
+        self.of_setup.addTab(self.plot, tr("Drift", "零漂图"))
+        self.of_setup.addTab(self.readings, "")
+        self.of_setup.setCornerWidget(self.enlarge_button)
         self.detail = QStackedWidget()
-        self.detail.addWidget(self.plot)
+        self.detail.addWidget(self.of_setup)
         self.detail.addWidget(self.text)
         splitter = QSplitter(Qt.Orientation.Vertical)
         splitter.addWidget(self.tabs)
         splitter.addWidget(self.detail)
-        splitter.setSizes([600, 330])
+        splitter.setSizes([450, 550])
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(4, 4, 4, 4)
-        layout.addLayout(_row(self.networks, self.pick_button))
-        layout.addWidget(self.verdict)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(3)
+        layout.addWidget(self.networks)
+        layout.addLayout(row(self.verdict, self.pick_button))
         layout.addWidget(splitter, 1)
         layout.addWidget(self.bar)
-        layout.addLayout(_row(self.pending, self.readjust_button))
-
-    def sizeHint(self) -> QSize:
-        return QSize(25 * self.fontMetrics().height(), 600)
+        layout.addLayout(row(self.pending, self.readjust_button))
 
     def current_table(self) -> str:
         return list(self.tables)[int(self.tabs.currentIndex())]
 
-    def list_networks(self, files: list[Path], shown: Path | None) -> None:
+    def list_networks(self, files: list[Path], shown: Path | None, survey_results: Path | None) -> None:
+        own = {"network": tr("Gravity network", "重力网"), "levelling": tr("Levelling", "水准网")}
         self.networks.clear()
         for file in files:
-            self.networks.addItem(f"{file.parent.name}/{file.name}", str(file))
+            name = f"{file.parent.name}/{file.name}"
+            self.networks.addItem(own.get(file.stem, name) if file.parent == survey_results else name, str(file))
         self.networks.setCurrentIndex(files.index(shown) if shown in files else -1)
+        self.networks.setVisible(len(files) > 1 or any(file.parent != survey_results for file in files))
 
     def show_network(self, network: NetworkResult | None) -> None:
-        self._is_levelling = isinstance(network, LevellingResult)
-        for name, layout in (columns.of_levelling() if self._is_levelling else columns.of_network(self._is_on)).items():
-            self.tables[name].lay_out(*layout)
-        self.tabs.setTabText(2, tr("Sections", "测段") if self._is_levelling else tr("Set-ups", "测站观测"))
-        for name in ("loops", "lines", "findings"):
-            self.tables[name].show_rows(getattr(network, name) if network else [])
+        self._is_levelling = is_levelling = isinstance(network, LevellingResult)
+        titles = {
+            "loops": tr("Loops", "闭合环"),
+            "lines": tr("Lines", "测线"),
+            "setups": tr("Sections", "测段") if is_levelling else tr("Set-ups", "测站观测"),
+            "stations": tr("Heights", "高程") if is_levelling else tr("Gravity", "重力值"),
+            "findings": tr("Findings", "检查结果"),
+        }
+        layouts = (columns.of_levelling if is_levelling else columns.of_network)(self._is_on)
+        for place, (name, table) in enumerate(self.tables.items()):
+            self.tabs.setTabText(place, titles[name])
+            table.lay_out(*layouts[name])
+            table.show_rows(getattr(network, name) if network and name != "setups" else [])
         self.show_setups("", network.setups() if network else [])
         self.show_plot("", [], None)
+        self.show_readings("", [])
         if isinstance(network, LevellingResult):
             self.show_text(network.advice())
         if network is None:
-            self.verdict.setText(tr("Adjust a network, or load a network.gpkg.", "请先进行平差，或加载 network.gpkg。"))
+            self.verdict.say(tr("No network has been adjusted yet.", "尚无平差成果。"))
             return
         total, failed = len(network.loops), sum(not loop["passes"] for loop in network.loops)
         checks = sum(finding["severity"] == "fail" and not finding["is_effect"] for finding in network.findings)
-        self.verdict.setText(
+        self.verdict.say(
             tr(
-                f"Loops and routes over their limit: {failed} of {total}. Failed checks: {checks}. Values in "
-                f"{network.unit}.",
-                f"{total} 个闭合环及附合路线中 {failed} 个超限；超限项共 {checks} 项。单位：{network.unit}。",
+                f"Loops over their limit: {failed} of {total}. Failed checks: {checks}. In {network.unit}.",
+                f"{total} 个闭合环及附合路线中 {failed} 个超限；共 {checks} 项不合格。单位：{network.unit}。",
             )
         )
 
     def show_setups(self, scope: str, rows: list[Row]) -> None:
         self.tables["setups"].show_rows(rows)
-        everything = (
-            tr("All", "全部") if len(rows) < MOST_SETUPS else tr(f"The worst {len(rows)}", f"最差的 {len(rows)} 个")
-        )
-        self.scope.setText(tr(f"In {scope}", f"{scope} 的观测") if scope else everything)
+        worst = tr(f"The worst {len(rows)}", f"最差的 {len(rows)} 个")
+        self.scope.say(tr(f"In {scope}", f"{scope} 的观测") if scope else worst)
         self.all_setups_button.setEnabled(bool(scope))
+        self._scope_row.setVisible(bool(scope) or len(rows) >= MOST_SETUPS)
 
     def show_plot(self, line: str, sheet: list[Row], marked_setup: int | None) -> None:
         self.plot.show_line(line, sheet, marked_setup)
-        self.detail.setCurrentWidget(self.plot)
+        self.enlarge_button.setEnabled(bool(sheet))
+        self.detail.setCurrentWidget(self.of_setup)
+
+    def show_readings(self, station: str, readings: list[Row]) -> None:
+        self.readings.show_rows(readings)
+        count = f"{sum(reading['is_used'] for reading in readings)}/{len(readings)}"
+        title = tr(f"Readings: {count} used", f"单次读数：采用 {count}") if readings else tr("Readings", "单次读数")
+        self.of_setup.setTabText(1, title)
+        self.of_setup.setTabToolTip(1, station)
 
     def show_text(self, text: str) -> None:
         self.text.setPlainText(text)
@@ -119,37 +138,36 @@ class PanelForm(QWidget):
     def show_progress(self, percent: float) -> None:
         self.bar.setValue(int(percent))
 
-    def show_state(self, network: NetworkResult | None, pending: int, busy: bool) -> None:
+    def show_state(self, network: NetworkResult | None, pending: int, busy: bool, is_of_survey: bool) -> None:
         hint = tr("Untick a set-up or a line to switch it off.", "取消勾选即可停用某次观测或某条测线。")
         if self._is_levelling:
-            hint = tr(
-                "Add repeated runs to the table, and run Levelling again.",
-                "请将重测结果加入高差表，再次运行“水准测量”。",
-            )
-        has_network = network is not None
-        self.readjust_button.setVisible(not self._is_levelling)
-        self.pending.setText(
+            hint = tr("Untick a section to switch it off.", "取消勾选即可停用某个测段。")
+        self.pending.say(
             tr(f"Changes not yet adjusted: {pending}", f"有 {pending} 项更改尚未平差") if pending else hint
         )
         self.readjust_button.setText(tr("Cancel", "取消") if busy else tr("Re-adjust", "重新平差"))
-        self.readjust_button.setEnabled(has_network or busy)
-        self.pick_button.setEnabled(has_network)
+        self.pick_button.setEnabled(network is not None)
+        self.tabs.setTabVisible(list(self.tables).index("findings"), network is not None and not is_of_survey)
         self.networks.setEnabled(not busy)
         self.bar.setValue(0)
         self.bar.setVisible(busy)
         for table in self.tables.values():
             table.viewport().update()
 
+    def _enlarge(self) -> None:
+        window = QDialog(self)
+        window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        window.setWindowTitle(self.plot.line)
+        QVBoxLayout(window).addWidget(self.plot.copy())
+        window.resize(900, 560)
+        window.show()
 
-def _label() -> QLabel:
-    label = QLabel()
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setWordWrap(True)
-    return label
 
-
-def _row(stretched: QWidget, beside: QWidget) -> QHBoxLayout:
-    row = QHBoxLayout()
-    row.addWidget(stretched, 1)
-    row.addWidget(beside)
-    return row
+def _stacked(upper: QWidget, lower: QWidget) -> QWidget:
+    both = QWidget()
+    layout = QVBoxLayout(both)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(2)
+    layout.addWidget(upper)
+    layout.addWidget(lower)
+    return both

@@ -48,7 +48,9 @@ class MapLink:
     def _on_selection(self, layer: Any, table: str, selected: list[int], *_: Any) -> None:
         if not selected or self._network is None:
             return
-        if table == "stations":
+        if table in ("stations", "benchmarks") and self._preferred() == "stations":
+            self._picked("stations", min(selected))
+        elif table == "stations":
             setups = self._network.setups([layer.getFeature(min(selected))["station"]])
             self._picked("setups", setups[0]["fid"])
         elif table == self._network.finest:
@@ -69,7 +71,7 @@ class MapLink:
         for table in dict.fromkeys((self._preferred(), *reversed(_TABLES))):
             fid = (
                 self._network.nearest(table, QgsGeometry.fromPointXY(reach.center()), reach)
-                if table in _TABLES
+                if table != "findings"
                 else None
             )
             if fid is not None:

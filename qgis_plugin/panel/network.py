@@ -6,19 +6,17 @@ import json
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import ClassVar
 
-from qgis.core import QgsFeatureRequest, QgsGeometry, QgsRectangle, QgsVectorLayer
+from qgis.core import QgsFeatureRequest, QgsGeometry, QgsRectangle
 
 from ..findings import badge, causes_first
+from ..places import features_of, shapes_of
 from ..results import Row, query
 from ..runtime.catalogue import JOBS, said
 from ..words import language
 from .recorded import Recorded
 
 MOST_SETUPS = 2000
-
-_ENDS = "from_station || ' → ' || to_station"
 
 
 def _with_labels(stored: str, job: str) -> str:
@@ -32,7 +30,7 @@ class NetworkResult:
 
     job, unit, finest = "network", "mGal", "setups"  # the table of the panel's third tab
     _LINE_ORDER = "exclusion_row = 0, greatest_residual_mgal DESC"
-    _NAMING: ClassVar = {"loops": "loop", "lines": "line", "segments": _ENDS, "setups": "station"}
+    _STATIONS = "stations"
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -40,6 +38,9 @@ class NetworkResult:
         self.options, self.exclusions_file = self.recorded.options, self.recorded.exclusions_file
         self.loops = self._rows("SELECT * FROM loops ORDER BY passes, misclosure_ratio DESC")
         self.lines = self._rows(f"SELECT * FROM lines ORDER BY {self._LINE_ORDER}")  # nosec B608
+        stations = self._rows(f"SELECT * FROM {self._STATIONS}")  # nosec B608
+        self.stations = sorted(stations, key=lambda row: not row.setdefault("doubt", ""))
+        self._tables = {row["table_name"] for row in query(path, "SELECT table_name FROM gpkg_contents")}
         self.findings = causes_first(self._rows("SELECT * FROM findings ORDER BY fid"))
         for place, finding in enumerate(self.findings):
             finding.update(
@@ -60,30 +61,26 @@ class NetworkResult:
         )
 
     def sheet(self, line: str) -> list[Row]:
-        return self._rows("SELECT * FROM line_sheets WHERE line = ? ORDER BY fid", (line,))
+        return self._rows(
+            "SELECT line_sheets.*, suspect_rank FROM line_sheets LEFT JOIN setups USING (setup) "
+            "WHERE line_sheets.line = ? ORDER BY line_sheets.fid",
+            (line,),
+        )
 
-    def shapes(self, table: str, fids: Sequence[int]) -> list[QgsGeometry]:
-        features = self._features(table, QgsFeatureRequest().setFilterFids(list(fids))) if fids else []
-        return [shape for _, shape in features]
+    def readings(self, setup: int) -> list[Row]:
+        """gravgis 0.1.0 stored none."""
+        sql = "SELECT * FROM readings WHERE setup = ? ORDER BY fid"
+        return self._rows(sql, (setup,)) if "readings" in self._tables else []
 
-    def shapes_named(self, subject: str) -> list[QgsGeometry]:
-        """Whatever a finding's subject names: loops, lines, segments or stations."""
-        names = json.dumps(subject.partition(" … ")[0].split(", "))
-        for table, name in self._NAMING.items():
-            # Only this class's own words go into the statement.
-            named = f"{name} IN (SELECT value FROM json_each(?))"  # nosec B608
-            sql = f"SELECT min(fid) AS fid FROM {table} WHERE {named} GROUP BY {name}"  # nosec B608
-            found = self.shapes(table, [row["fid"] for row in self._rows(sql, (names,))])
-            if found:
-                return found
-        return []
+    def shapes(self, table: str, row: Row) -> list[QgsGeometry]:
+        return shapes_of(self.path, row.get("table") or self._table(table), [abs(row["fid"])])
 
     def nearest(self, table: str, place: QgsGeometry, reach: QgsRectangle) -> int | None:
         """The feature at a click: the nearest, and of areas that hold it the smallest."""
         request = QgsFeatureRequest().setFilterRect(reach)
         touched = [
             (shape.distance(place), shape.area(), fid)
-            for fid, shape in self._features(table, request)
+            for fid, shape in features_of(self.path, self._table(table), request)
             if shape.intersects(reach)
         ]
         return int(min(touched)[2]) if touched else None
@@ -91,11 +88,8 @@ class NetworkResult:
     def station_of(self, setup_fid: int) -> str:
         return str(self._rows("SELECT station FROM setups WHERE fid = ?", (setup_fid,))[0]["station"])
 
-    def _features(self, table: str, request: QgsFeatureRequest) -> list[tuple[int, QgsGeometry]]:
-        """From a layer of its own, because the user may have removed or filtered the project's."""
-        table = self.finest if table == "setups" else table
-        layer = QgsVectorLayer(f"{self.path}|layername={table}", table, "ogr", QgsVectorLayer.LayerOptions(False))
-        return [(feature.id(), feature.geometry()) for feature in layer.getFeatures(request) if feature.hasGeometry()]
+    def _table(self, tab: str) -> str:
+        return {"setups": self.finest, "stations": self._STATIONS}.get(tab, tab)
 
     def _rows(self, sql: str, parameters: Sequence[object] = ()) -> list[Row]:
         rows = query(self.path, sql, parameters)
@@ -108,19 +102,24 @@ class NetworkResult:
 
 
 class LevellingResult(NetworkResult):
-    """Its sections stand where a gravity network has set-ups. Nothing is switched off here."""
+    """Its sections stand where a gravity network has set-ups."""
 
     job, unit, finest = "level", "mm", "sections"
     _LINE_ORDER = "fid"
-    _NAMING: ClassVar = {"loops": "loop", "lines": "line", "sections": _ENDS, "benchmarks": "station"}
+    _STATIONS = "benchmarks"
 
     def setups(self, stations: Sequence[str] = (), line: str = "") -> list[Row]:
-        return self._rows(
-            "SELECT * FROM sections WHERE (?1 = '[]' OR (from_station IN (SELECT value FROM json_each(?1)) "
+        off = self._rows("SELECT * FROM switched_off") if "switched_off" in self._tables else []
+        in_use = self._rows(
+            "SELECT *, 0 AS exclusion_row FROM sections "
+            "WHERE (?1 = '[]' OR (from_station IN (SELECT value FROM json_each(?1)) "
             "AND to_station IN (SELECT value FROM json_each(?1)))) AND (?2 = '' OR line = ?2) "
             "ORDER BY passes, suspect_rank IS NULL, suspect_rank, abs(residual_mm) DESC LIMIT ?3",
             (json.dumps(list(stations)), line, MOST_SETUPS),
         )
+        for row in in_use:  # gravgis 0.1.0 did not name them
+            row.setdefault("section", f"{row['from_station']} → {row['to_station']}")
+        return [*({**row, "table": "switched_off", "fid": -row["fid"]} for row in off), *in_use]
 
     def advice(self) -> str:
         return "\n\n".join(finding["message"] for finding in self.findings if finding["code"] == "suspect_section")

@@ -1,4 +1,4 @@
-"""Adjusting a loaded network again, with the options that it records."""
+"""Adjusting a loaded network again by itself, with the options that it records."""
 
 from __future__ import annotations
 
@@ -12,14 +12,15 @@ from typing import Any
 from qgis.core import QgsProject
 
 from .. import layers
+from ..renewal import Parked, add_what_is_new, refuse_while_editing
 from ..results import unused_folder
+from ..runtime.catalogue import JOBS
 from ..runtime.child import PluginError
 from ..runtime.jobs import Report, run_job
 from ..runtime.tasks import BackgroundTask
 from ..words import tr
-from .exclusions import PendingSwitches
+from .exclusions import PendingSwitches, write_switches
 from .network import NetworkResult
-from .recorded import Recorded
 
 
 def readjustment(
@@ -35,37 +36,31 @@ def readjustment(
                 "该重力网由 Python 中的数据表算得，请在 Python 中重新平差。",
             )
         )
-    if any(layer.isEditable() for layer in layers.layers_of(QgsProject.instance(), result)):
-        raise PluginError(tr("Stop editing the network's layers first.", "请先结束对重力网图层的编辑。"))
-    old = file.read_bytes() if file.is_file() else None
-    new = switches.new_contents(old) if len(switches) else old
-    if new != old:
-        _write(file, new)
+    refuse_while_editing(layers.layers_of(QgsProject.instance(), result))
+    undo = write_switches([switches])
     # A list that the result was made with and that has gone is an error, not an empty list.
-    options["exclusions"] = file if file.is_file() or options["exclusions"] else None
+    options["exclusions"] = file if file.is_file() or options.get("exclusions") else None
     scratch = unused_folder(result.parent / "readjusted")
 
     def finish(_: Any, error: PluginError | None) -> None:
         if error is None:
-            done(_swap_in(scratch / "network.gpkg", network), None)
-            return
-        with suppress(OSError):
-            if new != old and file.read_bytes() == new:
-                _write(file, old)
-        done(result, error)
+            done(_swap_in(scratch / f"{JOBS[network.job]['packages'][0]}.gpkg", network), None)
+        else:
+            undo()
+            done(result, error)
 
     return BackgroundTask(
-        tr("Re-adjust", "重新平差"), lambda *hooks: _adjust(network.recorded, options, scratch, *hooks), finish
+        tr("Re-adjust", "重新平差"), lambda *hooks: _adjust(network, options, scratch, *hooks), finish
     )
 
 
 def _adjust(
-    recorded: Recorded, options: dict[str, Any], scratch: Path, report: Report, is_cancelled: Callable[[], bool]
+    network: NetworkResult, options: dict[str, Any], scratch: Path, report: Report, is_cancelled: Callable[[], bool]
 ) -> None:
     """Only its survey can judge a network against the meter steps. By itself it would pass with an unfit meter."""
-    survey = recorded.survey_file
-    if survey is None or not recorded.has_meter_steps:
-        run_job("network", options, scratch, report, is_cancelled)
+    survey = network.recorded.survey_file
+    if survey is None or network.job != "network" or not network.recorded.has_meter_steps:
+        run_job(network.job, options, scratch, report, is_cancelled)
         return
     lists = map(Path, filter(None, [options["exclusions"], *(options.get("more_exclusions") or ())]))
     elsewhere = next((file for file in lists if file.parent != survey.parent), None)  # a run finds the survey's own
@@ -75,39 +70,37 @@ def _adjust(
         raise PluginError(tr(f"{survey} no longer gives a network.", f"{survey} 已不再包含可平差的重力网。"))
 
 
-def _write(file: Path, contents: bytes | None) -> None:
-    if contents is None:
-        file.unlink(missing_ok=True)
-    else:
-        draft = file.with_name(f".{file.name}.new")
-        draft.write_bytes(contents)
-        draft.replace(file)
-
-
 def _swap_in(new: Path, old: NetworkResult) -> Path:
     """The new result takes the old one's place, unless another program holds that open.
 
-    The layers stay what they are, with their names, filters and joins. They let go of the old file by
-    pointing at the new one, and the old one is kept in case the user had added to it.
+    The old one is kept in case the user had added to it.
     """
-    result = old.path
-    layers.repoint(QgsProject.instance(), result, new)
-    draft, before = result.with_name(".network.new"), result.with_suffix(".before.gpkg")
+    project, result = QgsProject.instance(), old.path
+    parked = Parked(layers.layers_of(project, result))
+    if is_replaced := _replace(new, old):
+        with suppress(OSError):
+            new.with_suffix(".png").replace(result.with_suffix(".png"))
+        shutil.rmtree(new.parent, ignore_errors=True)
+    shown = result if is_replaced else new
+    parked.resume(result, shown)
+    if layers.group_of(project, shown) is not None:
+        add_what_is_new(project, [entry for entry in layers.describe([str(shown)]) if entry.key == "switched_off"])
+    return shown
+
+
+def _replace(new: Path, old: NetworkResult) -> bool:
+    draft = old.path.with_name(f".{old.path.stem}.new")
     try:
-        if _has_journal(result):
-            return new
-        shutil.copyfile(result, before)
+        if _has_journal(old.path):
+            return False
+        shutil.copyfile(old.path, old.path.with_suffix(".before.gpkg"))
         shutil.copyfile(new, draft)
         old.recorded.hand_down(new, draft)
-        draft.replace(result)
+        draft.replace(old.path)
     except (OSError, sqlite3.Error):
         draft.unlink(missing_ok=True)
-        return new
-    with suppress(OSError):
-        new.with_suffix(".png").replace(result.with_suffix(".png"))
-    layers.repoint(QgsProject.instance(), new, result)
-    shutil.rmtree(new.parent, ignore_errors=True)
-    return result
+        return False
+    return True
 
 
 def _has_journal(file: Path) -> bool:

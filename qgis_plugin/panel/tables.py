@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from html import escape
 from typing import Any, NamedTuple
 
 from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
@@ -10,9 +11,10 @@ from qgis.PyQt.QtGui import QColor, QFont
 from qgis.PyQt.QtWidgets import QAbstractItemView, QTableView
 
 from ..results import Row
+from ..widgets import TONES
 
 _ROLE = Qt.ItemDataRole
-_ALARM, _ALARM_TEXT, _OFF_TEXT = "#fbd9c4", "#7a1f00", "#888888"
+(_ALARM, _ALARM_TEXT), _OFF_TEXT = TONES["fail"], "#888888"
 
 
 class Column(NamedTuple):
@@ -62,7 +64,7 @@ class RowTable(QTableView):
         self._model.beginResetModel()
         self._model.rows = list(rows)
         self._model.endResetModel()
-        for column in range(self._model.columnCount() - 1):
+        for column in range(self._model.columnCount()):
             self.resizeColumnToContents(column)
 
     def current_row(self) -> Row | None:
@@ -121,9 +123,11 @@ class _Model(QAbstractTableModel):
 
     def data(self, index: QModelIndex, role: Any = _ROLE.DisplayRole) -> Any:
         row, column = self.rows[index.row()], self._columns[index.column()]
-        value, is_off = row[column.key], self._is_on is not None and not self._is_on(row)
+        value, is_off = row.get(column.key), self._is_on is not None and not self._is_on(row)
         if role == _ROLE.DisplayRole:
             return "" if value is None else column.text(value)
+        if role == _ROLE.ToolTipRole and isinstance(value, str) and value:
+            return f"<p>{escape(value)}</p>"  # which wraps
         if role == _ROLE.TextAlignmentRole and isinstance(value, (float, int)):
             alignment = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
             return int(getattr(alignment, "value", alignment))
@@ -150,12 +154,12 @@ class _Model(QAbstractTableModel):
             return
         column, chosen = self._columns[place], self._view.current_row()
         key = column.sort_key or column.key
-        filled = [row for row in self.rows if row[key] is not None]
+        filled = [row for row in self.rows if row.get(key) is not None]
         filled.sort(
             key=lambda row: abs(row[key]) if column.by_size else row[key], reverse=order == Qt.SortOrder.DescendingOrder
         )
         self.beginResetModel()
-        self.rows = filled + [row for row in self.rows if row[key] is None]
+        self.rows = filled + [row for row in self.rows if row.get(key) is None]
         self.endResetModel()
         if chosen:
             self._view.select("fid", chosen["fid"])

@@ -15,6 +15,9 @@ _CATALOGUE = json.loads((PLUGIN_FOLDER / "jobs.json").read_text(encoding="utf-8"
 VERSION: str = _CATALOGUE["version"]
 JOBS: dict[str, dict[str, Any]] = _CATALOGUE["jobs"]
 EXCLUSIONS_FILE: str = _CATALOGUE["exclusions_file"]
+SURVEY_FILE: str = _CATALOGUE["survey_file"]
+RESULTS_FOLDER: str = _CATALOGUE["results_folder"]
+STEPS: list[str] = _CATALOGUE["steps"]
 EXCLUSIONS_HEADER = ["kind", "meter", "station", "time_utc", "reason", "format_version"]
 
 

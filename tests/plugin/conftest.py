@@ -38,8 +38,10 @@ def plugin_zip(tmp_path_factory):
 
 
 class Qgis:
-    def __init__(self, folder, plugin_zip, locale="en_US", python=sys.executable):
-        self.folder = folder
+    def __init__(
+        self, folder, plugin_zip, locale="en_US", python=sys.executable, screen=(1440, 900), writes_statistics=False
+    ):
+        self.folder, self.screen = folder, screen
         self.profile = folder / "配置 1" / "profiles" / "default"
         (self.profile / "QGIS").mkdir(parents=True)
         for major in (3, 4):
@@ -52,7 +54,7 @@ class Qgis:
         }
         self.environment |= {
             "PATH": "/usr/bin:/bin",
-            "GDAL_PAM_ENABLED": "NO",
+            "GDAL_PAM_ENABLED": "YES" if writes_statistics else "NO",  # beside a raster that it shows
             "LC_ALL": "C.UTF-8",
             "PYTHONDONTWRITEBYTECODE": "1",
         }
@@ -89,7 +91,7 @@ class Qgis:
             "xvfb-run",
             "-a",
             "-s",
-            "-screen 0 1440x900x24 -nolisten tcp",
+            "-screen 0 {}x{}x24 -nolisten tcp".format(*self.screen),
             "timeout",
             str(seconds),
             "qgis",

@@ -59,4 +59,4 @@ def main():
     dialog.close()
     plugin().actions["sample"].trigger()
     wait_for_tasks()
-    assert plugin().panel.network, messages()
+    assert plugin().dock.panel.network, messages()

@@ -32,7 +32,7 @@ def _record(*error):
 def run():
     sys.excepthook = _record
     try:
-        iface.mainWindow().setGeometry(0, 0, 1440, 900)
+        iface.mainWindow().setGeometry(QApplication.primaryScreen().geometry())
         importlib.import_module(GIVEN["script"]).main()
     except BaseException:
         _errors.append(traceback.format_exc())

@@ -8,7 +8,7 @@ from qgis.core import QgsRenderContext
 def main():
     parameters = {name.upper(): GIVEN[name] for name in ("sections", "benchmarks", "stations")}
     processing.runAndLoadResults("gravgis:level", {**parameters, "OUTPUT": str(FOLDER / "out")})
-    panel = plugin().panel
+    panel = plugin().dock.panel
     wait_until(lambda: panel.network is not None)
     form, sections = panel.form, layer_of(FOLDER / "out" / "levelling.gpkg", "sections")
     assert not form.tables["loops"].rows[0]["passes"]

@@ -64,10 +64,12 @@ def main():
         dialog.showParameters()
         click(dialog.runButton())
         wait_for_tasks()
-        wait_until(lambda folder=folder: plugin().panel.network and plugin().panel.network.path.parent == folder)
+        wait_until(
+            lambda folder=folder: plugin().dock.panel.network and plugin().dock.panel.network.path.parent == folder
+        )
         assert layer_of(folder / "network.gpkg", "stations").featureCount() == 112
         assert layer_of(folder / "network.gpkg", "loops").renderer().type() == "graduatedSymbol"
-    assert plugin().panel.switches.file == out / "exclusions.csv"
+    assert plugin().dock.panel.switches.file == out / "exclusions.csv"
     picture("log", dialog)
     dialog.close()
     groups = project.layerTreeRoot().children()
@@ -75,9 +77,9 @@ def main():
     assert tables == [["stations", "setups", "segments", "lines", "loops", "findings"]] * 2, tables
 
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:4548"))
-    table = plugin().panel.form.tables["loops"]
+    table = plugin().dock.panel.form.tables["loops"]
     assert len(table.rows) == 14
     click_cell(table, 0)
-    assert iface.mapCanvas().extent().contains(plugin().panel.highlight.bands[0].asGeometry().boundingBox())
+    assert iface.mapCanvas().extent().contains(plugin().dock.panel.highlight.bands[0].asGeometry().boundingBox())
     assert 100_000 < iface.mapCanvas().extent().width() < 1_000_000
     picture("north-china")

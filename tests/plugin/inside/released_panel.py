@@ -10,8 +10,10 @@ from qgis.core import QgsVectorLayer
 def open_in_panel(file):
     """As if its loops were dragged into the project."""
     project.addMapLayer(QgsVectorLayer(f"{file}|layername=loops", "loops", "ogr"))
-    wait_until(lambda: plugin().panel and plugin().panel.network and plugin().panel.network.path == Path(file))
-    return plugin().panel
+    wait_until(
+        lambda: plugin().dock.panel and plugin().dock.panel.network and plugin().dock.panel.network.path == Path(file)
+    )
+    return plugin().dock.panel
 
 
 def readjust(panel):

@@ -56,7 +56,7 @@ def main():
             dock.hide()
     plugin().actions["sample"].trigger()
     wait_for_tasks()
-    panel = plugin().panel
+    panel = plugin().dock.panel
     assert panel.network, messages()
     messages()
     open_the_papers(panel.network.path.parent)
@@ -274,7 +274,7 @@ def reload_the_plugin():
         docks = iface.mainWindow().findChildren(QDockWidget, "gravgisClosurePanel")
         return len(menus), len(docks), QgsApplication.processingRegistry().providerById("gravgis") is not None
 
-    click(plugin().panel.form.readjust_button)
+    click(plugin().dock.panel.form.readjust_button)
     wait_until(library_processes)
     assert qgis.utils.unloadPlugin("gravgis_qgis")
     settle(0.5)
@@ -282,10 +282,10 @@ def reload_the_plugin():
     assert qgis.utils.loadPlugin("gravgis_qgis") and qgis.utils.startPlugin("gravgis_qgis")
     settle()
     assert traces() == (1, 1, True)
-    assert failed_loops(plugin().panel) == 2
+    assert failed_loops(plugin().dock.panel) == 2
     project.clear()
     settle()
-    assert plugin().panel.network is None
+    assert plugin().dock.panel.network is None
 
 
 def work_in_a_moved_folder(folder):
@@ -293,7 +293,7 @@ def work_in_a_moved_folder(folder):
     moved = shutil.copytree(folder, folder.with_name("moved"))
     (folder / "sample_survey" / "book_A101.csv").write_text("spoilt")
     iface.addVectorLayer(f"{moved / 'network.gpkg'}|layername=loops", "", "ogr")
-    panel = plugin().panel
+    panel = plugin().dock.panel
     wait_until(lambda: panel.network)
     readjust(panel)
     assert [line["line"] for line in panel.network.lines if line["exclusion_row"]] == [SOUND_LINE], messages()

@@ -1,0 +1,214 @@
+"""The dock itself: its pages, and what follows from each answer of the library."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtWidgets import QApplication
+
+from .. import layers
+from ..canvas import Highlight
+from ..failure_marks import FailureMarks
+from ..panel.closure import ClosurePanel
+from ..places import place_of
+from ..runtime.catalogue import STEPS
+from ..words import tr
+from .area_field import AreaField
+from .data_page import DataPage
+from .findings_page import Finding, FindingsPage
+from .frame import Frame
+from .hand_in_page import HandInPage
+from .navigation import CLOSURE, DATA, FINDINGS
+from .opening import Opener
+from .progress_page import ProgressPage
+from .session import PAPERS, Session
+from .states import verdict_of
+from .step_page import StepPage
+from .survey_map import SurveyMap
+from .updating import Updater
+
+
+class SurveyDock(QgsDockWidget):
+    def __init__(self, iface: Any) -> None:
+        super().__init__(tr("Gravity survey", "重力测量"), iface.mainWindow())
+        self.setObjectName("gravgisSurveyDock")
+        self.setAcceptDrops(True)
+        self.iface, self.session, self._canvas = iface, Session(), iface.mapCanvas()
+        session, project = self.session, QgsProject.instance()
+        self.highlight, self._outline, self._marks = Highlight(self._canvas), Highlight(self._canvas), FailureMarks()
+        self.map, self.panel = SurveyMap(self._canvas, session), ClosurePanel(iface, self.highlight)
+        self.opener, self._updater = Opener(session, self.map, self), Updater(iface, session, self.panel, self)
+        self.frame = Frame(session, self.opener)
+        self.setWidget(self.frame)
+        self.pages: dict[str, Any] = {}
+        self.current = DATA
+        self.frame.update_button.clicked.connect(
+            lambda: session.stop() if self.frame.is_working else self.update_survey()
+        )
+        self.frame.navigation.chosen.connect(self.go_to)
+        self.frame.step_wanted.connect(lambda step: session.ask("add_step", lambda _: self.go_to(step), step=step))
+        session.started.connect(self._show_frame)
+        session.answered.connect(self._on_answer)
+        session.refused.connect(self._on_refusal)
+        session.replacing.connect(self._let_go)
+        self.opener.opened.connect(self._on_opened)
+        self.opener.sample_ready.connect(lambda: self.update_survey(lambda: self.go_to(FINDINGS, False)))
+        self.panel.appeared.connect(lambda: self.go_to(CLOSURE))
+        self.panel.appeared.connect(self.reveal)
+        self.panel.switched.connect(self._show_frame)
+        self.panel.update_wanted.connect(self.update_survey)
+        self.panel.readjusted.connect(self._on_layers_changed)
+        self.closed.connect(self._clear_map)
+        # Layers come and go one at a time; look once they have settled.
+        self._rescan = QTimer(self)
+        self._rescan.setSingleShot(True)
+        self._rescan.timeout.connect(self._on_layers_settled)
+        self._connections = [
+            (project.layersAdded, self._on_layers_changed),
+            (project.layersRemoved, self._on_layers_changed),
+            (QApplication.instance().applicationStateChanged, self._on_return),
+        ]
+        for signal, slot in self._connections:
+            signal.connect(slot)
+        self._show()
+        self._on_layers_changed()
+
+    def reveal(self) -> None:
+        if not self.isUserVisible():
+            self.setUserVisible(True)
+            width = max(self.width(), self.frame.sizeHint().width())
+            self.iface.mainWindow().resizeDocks([self], [width], Qt.Orientation.Horizontal)
+
+    def release(self) -> None:
+        self._rescan.stop()
+        for signal, slot in self._connections:
+            signal.disconnect(slot)
+        self.opener.release()
+        self.map.resume()
+        self.panel.release()
+        self._clear_map()
+
+    def update_survey(self, then: Callable[[], None] | None = None) -> None:
+        self._commit()
+        self._updater.update(then)
+
+    def page(self, name: str) -> Any:
+        if name not in self.pages:
+            self.pages[name] = self._make_page(name)
+            self.frame.stack.addWidget(self.pages[name])
+        return self.pages[name]
+
+    def go_to(self, name: str, shows_its_map: bool = True) -> None:
+        self._commit()
+        self.current = name
+        self.highlight.clear()
+        if name == CLOSURE and self.panel.network:
+            layers.show_only(QgsProject.instance(), self.panel.network.path)
+        elif shows_its_map:
+            self.map.show(name)
+        self._show()
+
+    def dragEnterEvent(self, event: Any) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.setDropAction(Qt.DropAction.CopyAction)  # a move would have Explorer delete the originals
+            event.accept()
+
+    dragMoveEvent = dragEnterEvent
+
+    def dropEvent(self, event: Any) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        self.dragEnterEvent(event)
+        self.go_to(DATA)
+        QTimer.singleShot(0, lambda: self.opener.take(paths))  # a question now would hold the file manager up
+
+    def _make_page(self, name: str) -> Any:
+        session, update = self.session, self.update_survey
+        if name == FINDINGS:
+            page = FindingsPage(session)
+            page.picked.connect(self._show_finding)
+            page.remedy_wanted.connect(self._updater.mend)
+            return page
+        makers: dict[str, Callable[[], Any]] = {
+            DATA: lambda: DataPage(session),
+            CLOSURE: lambda: self.panel,
+            PAPERS: lambda: HandInPage(session, update),
+            "progress": lambda: ProgressPage(session, self._canvas, update, self.highlight),
+        }
+        return makers[name]() if name in makers else StepPage(session, name, self._canvas, update)
+
+    def _commit(self) -> None:
+        if isinstance(page := self.pages.get(self.current), (StepPage, HandInPage)):
+            page.commit()
+
+    def _show(self) -> None:
+        self._show_frame()
+        if self.current not in self.frame.navigation.names:  # its step has been removed
+            self.current = DATA
+        is_open = self.session.is_known or self.current == CLOSURE
+        page = self.page(self.current) if is_open else self.frame.welcome
+        self.frame.stack.setCurrentWidget(page)
+        if page is not self.panel:
+            page.refresh()
+        area = getattr(page, "fields", {}).get("bounds")
+        self._outline.show(area.outline if isinstance(area, AreaField) and self.isVisible() else [], zoom=False)
+
+    def _show_frame(self) -> None:
+        self.panel.show_survey_busy(self.session.action == "update")
+        verdict = verdict_of(self.session, len(self.panel.survey_switches()))
+        self.frame.refresh(self.current, verdict, self.session.is_known or self.panel.network is not None)
+
+    def _on_opened(self) -> None:
+        self.panel.survey_results, self.current = self.session.results, DATA
+        self.reveal()
+        self._show()
+
+    def _on_answer(self) -> None:
+        session = self.session
+        self.panel.survey_results = session.results if session.file else None
+        self.map.resume()
+        if session.is_known and session.folder.is_dir() and self.map.follow():
+            failing = (finding["step"] for finding in session.view["findings"] if finding["severity"] == "fail")
+            self.map.show(self.current if self.current in STEPS else next(failing, ""))
+        self._on_layers_settled()
+        self._show()
+
+    def _on_refusal(self, step: str) -> None:
+        self.reveal()
+        if step in self.frame.navigation.names:
+            self.go_to(step)
+
+    def _let_go(self, closed: Any) -> None:
+        if self.session.action == "update":
+            self.map.let_go()
+        closed.set()
+
+    def _on_layers_changed(self, *_: Any) -> None:
+        self._rescan.start(0)
+
+    def _on_layers_settled(self) -> None:
+        if not self.map.is_parked:
+            self._marks.refresh()
+            self.panel.find_networks()
+            self._show_frame()
+
+    def _on_return(self, state: Any) -> None:
+        """A book may have been corrected in another program."""
+        if state == Qt.ApplicationState.ApplicationActive and self.session.is_known and not self.session.is_busy:
+            self.session.ask()
+
+    def _show_finding(self, finding: Finding) -> None:
+        self.map.show(finding["step"])
+        result = self.map.result_of(finding["step"])
+        self.highlight.show(place_of(result, finding["code"], finding["subject"]).shapes if result else [], zoom=True)
+
+    def _clear_map(self) -> None:
+        self.highlight.clear()
+        self._outline.clear()
+        for field in (field for page in self.pages.values() for field in getattr(page, "fields", {}).values()):
+            if isinstance(field, AreaField):
+                self._canvas.unsetMapTool(field.tool)
