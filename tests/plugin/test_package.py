@@ -58,6 +58,17 @@ def test_the_metadata_is_complete(plugin_zip):
     assert "supportsQt6" not in general
 
 
+def test_the_plugin_and_the_library_name_the_holder_of_the_licence_as_their_author(plugin_zip):
+    with zipfile.ZipFile(plugin_zip) as archive:
+        licence, plugin, library = (
+            archive.read(f"gravgis_qgis/{name}").decode()
+            for name in ("LICENSE", "metadata.txt", f"library/gravgis-{gravgis.__version__}.dist-info/METADATA")
+        )
+    holder = re.search(r"Copyright \(c\) \d+ (.+)", licence)[1]
+    assert f"author={holder}" in plugin.splitlines()
+    assert f"Author: {holder}" in library.splitlines()
+
+
 @pytest.mark.slow
 def test_bandit_finds_nothing_in_the_plugin_or_the_library_that_it_carries(plugin_zip, tmp_path):
     with zipfile.ZipFile(plugin_zip) as archive:
