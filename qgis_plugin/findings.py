@@ -26,7 +26,7 @@ def badge(finding: dict[str, Any]) -> str:
         return EFFECT_MARK
     if finding.get("outcome") == "unchecked":
         return tr("Not checked", "未检查")
-    return {"fail": tr("Fail", "超限"), "warning": tr("Warning", "注意"), "pass": tr("Pass", "合格")}[
+    return {"fail": tr("Fail", "不合格"), "warning": tr("Warning", "注意"), "pass": tr("Pass", "合格")}[
         finding["severity"]
     ]
 

@@ -30,7 +30,7 @@ EXIT_BAD_INPUT, EXIT_FAILED_FINDING = 2, 3
 
 _MOST_OF_A_KIND, _MOST_EFFECTS = 3, 6
 _BADGES = {
-    "fail": (Text("FAIL", "超限"), "bold red"),
+    "fail": (Text("FAIL", "不合格"), "bold red"),
     "warning": (Text("WARN", "注意"), "yellow"),
     "unchecked": (Text("UNCHECKED", "未检查"), "yellow"),
 }

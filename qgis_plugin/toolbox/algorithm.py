@@ -85,7 +85,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
             self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report", "报告")))
         if self._name in _WITH_CHARTS:
             self.addOutput(QgsProcessingOutputHtml("CHART", tr("Chart", "图")))
-        self.addOutput(QgsProcessingOutputNumber("FAILED", tr("Number of failed checks", "超限项数")))
+        self.addOutput(QgsProcessingOutputNumber("FAILED", tr("Number of failed checks", "不合格项数")))
         if self._name == "read":
             self.addOutput(QgsProcessingOutputFile("READINGS", tr("Readings", "读数表")))
         for step in self._steps:

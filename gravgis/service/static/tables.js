@@ -43,7 +43,7 @@ export function selectLoop(layer, feature, zoom) {
 }
 
 export function findingCard({ severity, outcome, message, clause, effects = [] }) {
-  const badges = { fail: tr("Fails", "超限"), warning: tr("Warning", "注意"), pass: tr("Passes", "合格") };
+  const badges = { fail: tr("Fails", "不合格"), warning: tr("Warning", "注意"), pass: tr("Passes", "合格") };
   const badge = outcome === "unchecked" ? tr("Not checked", "未检查") : badges[severity];
   const said = (text, cited) => [`${text} `, element("small", {}, cited ?? "")];
   const explained = effects.map((effect) => element("li", {}, ...said(effect.message, effect.clause)));
