@@ -15,7 +15,7 @@ from hatchling.builders.wheel import WheelBuilder
 from gravgis import __version__
 from gravgis.core.text import Text
 from gravgis.jobs.catalogue import STEPS
-from gravgis.jobs.common.job import EXCLUSIONS_FILE
+from gravgis.jobs.common.job import EXCLUSIONS_FILE, Stage
 from gravgis.jobs.common.option_types import Option
 from gravgis.survey.catalogue import JOBS
 from gravgis.survey.file import RESULTS
@@ -56,6 +56,7 @@ def _catalogue() -> dict[str, Any]:
         job.name: {
             "title": _words(job.title),
             "purpose": _words(job.purpose),
+            "stage": _describe_stage(job.stage),
             "writes": job.writes,
             "packages": [name.removesuffix(".gpkg") for name in job.files if name.endswith(".gpkg")],
             "layers": {name: name not in job.hidden_layers for name in job.layers},
@@ -65,6 +66,10 @@ def _catalogue() -> dict[str, Any]:
     }
     names = {"exclusions_file": EXCLUSIONS_FILE, "survey_file": SURVEY_FILE, "results_folder": RESULTS}
     return {"version": __version__, **names, "steps": list(STEPS), "jobs": jobs}
+
+
+def _describe_stage(stage: Stage) -> dict[str, Any]:
+    return {"name": stage.name.lower(), "number": list(Stage).index(stage) + 1, "title": _words(stage.value)}
 
 
 def _describe(option: Option) -> dict[str, Any]:

@@ -59,6 +59,13 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def displayName(self) -> str:
         return said(self._job["title"])
 
+    def groupId(self) -> str:
+        return str(self._job["stage"]["name"])
+
+    def group(self) -> str:
+        """The toolbox sorts groups by name, so a number keeps them in the order of the work."""
+        return f"{self._job['stage']['number']}. {said(self._job['stage']['title'])}"
+
     def shortDescription(self) -> str:
         return said(self._job["purpose"])
 
