@@ -33,7 +33,7 @@ from ..runtime.catalogue import EXCLUSIONS_FILE, EXCLUSIONS_HEADER, JOBS, PLUGIN
 from ..runtime.child import PluginError
 from ..runtime.jobs import run_job
 from ..words import tr
-from .parameters import LAYER_KINDS, Deferred, names_a_file, parameter_for, resolve
+from .parameters import LAYER_KINDS, Deferred, help_for, names_a_file, parameter_for, resolve
 
 _MOST_FINDINGS_LOGGED = 25
 
@@ -70,7 +70,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         return said(self._job["purpose"])
 
     def shortHelpString(self) -> str:
-        entries = (f"<b>{escape(said(o['title']))}</b>: {escape(said(o['help']))}" for o in self._job["options"])
+        entries = (f"<b>{escape(said(o['title']))}</b>: {escape(help_for(o))}" for o in self._job["options"])
         return "\n".join([escape(self.shortDescription()), *entries])
 
     def icon(self) -> QIcon:

@@ -74,10 +74,21 @@ def parameter_for(option: Option) -> QgsProcessingParameterDefinition:
             "names": QgsProcessingParameterString,
         }
         parameter = simple[kind](name, title, optional=optional)
-    parameter.setHelp(said(option["help"]))
+    parameter.setHelp(help_for(option))
     if option["advanced"]:
         parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     return parameter
+
+
+def help_for(option: Option) -> str:
+    if option["kind"] != "bounds":
+        return said(option["help"])
+    return tr(  # QGIS has its own order, which is not the command line's
+        "xmin,xmax,ymin,ymax [CRS], that is west, east, south, north, such as 103,104,30,31 [EPSG:4490]; "
+        "or take them from a layer or the map. Widened to whole cells.",
+        "xmin,xmax,ymin,ymax [坐标系]，即西、东、南、北边界，如 103,104,30,31 [EPSG:4490]；"
+        "也可取自图层或地图。将外扩至整格网。",
+    )
 
 
 def names_a_file(value: Any, context: QgsProcessingContext) -> bool:
