@@ -103,6 +103,11 @@ class GravgisPlugin:
 
         return lambda: act() if candidates() else self.show_setup()
 
+    def _open_algorithm(self, job: str) -> None:
+        from .toolbox.dialogs import open_algorithm
+
+        open_algorithm(job)
+
     def _invite(self) -> None:
         from qgis.PyQt.QtWidgets import QPushButton
 
