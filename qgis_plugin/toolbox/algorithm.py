@@ -78,7 +78,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         for option in self._job["options"]:
-            self.addParameter(parameter_for(option))
+            self.addParameter(parameter_for(self._name, option))
         folder = QgsProcessingParameterFolderDestination("OUTPUT", tr("Output folder", "输出文件夹"))
         folder.setHelp(
             tr(

@@ -37,10 +37,11 @@ Option = dict[str, Any]
 Deferred = Callable[[Exports], Any]
 
 LAYER_KINDS = ("rasters", "points", "table", "tables", "polygons", "lines")
+_OF_NETWORK = (("anomalies", "STATIONS"), ("grid", "STATIONS"))
 _FINE_NUMBERS = ("LON", "LAT", "GRADIENT", "GRADIENT_SD", "POLE_X", "POLE_Y")
 
 
-def parameter_for(option: Option) -> QgsProcessingParameterDefinition:
+def parameter_for(job: str, option: Option) -> QgsProcessingParameterDefinition:
     name, title, kind, default = option["name"].upper(), said(option["title"]), option["kind"], option["default"]
     optional, types = not option["required"], QgsProcessing.SourceType
     if kind in ("rasters", "files"):
@@ -49,6 +50,9 @@ def parameter_for(option: Option) -> QgsProcessingParameterDefinition:
     elif kind in LAYER_KINDS:
         layer_type = {"polygons": types.TypeVectorPolygon, "lines": types.TypeVectorLine}.get(kind, types.TypeVector)
         parameter = QgsProcessingParameterFeatureSource(name, title, [layer_type], optional=optional)
+        if layer_type == types.TypeVector:  # Processing has no type for "points or a plain table"
+            wrapper = {"class": f"{__package__}.layer_choice.PointsOrTable", "of_network": (job, name) in _OF_NETWORK}
+            parameter.setMetadata({"widget_wrapper": wrapper})
     elif kind == "choice":
         # Values and not positions, so that CELL=30 means 30 and saved models outlive a longer list.
         choices = [str(choice) for choice in option["choices"]]
