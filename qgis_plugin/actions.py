@@ -13,20 +13,22 @@ from qgis.PyQt.QtGui import QDesktopServices
 from . import layers
 from .canvas import zoom_to
 from .exports import Exports
+from .message_bar import push_message
 from .print_layout import make_layout
 from .results import metadata, unused_folder
 from .runtime.child import Cancelled, PluginError
 from .runtime.interpreters import home_folder
 from .runtime.jobs import run_job
 from .runtime.tasks import BackgroundTask
+from .verdict import verdict_of
 from .words import tr
 
 _METRES_PER_DEGREE = 111_000
 
 
 def tell(iface: Any, text: str, level: Any = Qgis.MessageLevel.Info) -> None:
-    stays = level in (Qgis.MessageLevel.Critical, Qgis.MessageLevel.Warning)
-    iface.messageBar().pushMessage("gravgis", text.replace("<", "&lt;"), level, 0 if stays else 8)
+    """The bar shows what fits of the first line, and a button opens the whole text."""
+    push_message(iface.messageBar(), text, level)
 
 
 def tell_error(iface: Any, error: PluginError) -> None:
@@ -92,9 +94,9 @@ def recheck_plan(iface: Any) -> BackgroundTask | None:
             tell_error(iface, error)
             return
         iface.setActiveLayer(layers.load(summary["files"])[0])
-        notable = [finding["message"] for finding in summary["findings"] if finding["severity"] != "pass"]
-        if notable:
-            tell(iface, " ".join(notable), Qgis.MessageLevel.Warning)
+        verdict = verdict_of(summary)
+        if verdict.details:
+            tell(iface, verdict.in_full(tr("Edited plan", "修改后的布点方案")), verdict.level)
         else:
             tell(
                 iface,

@@ -127,8 +127,8 @@ def answer_next_question(text):
 
 
 def messages():
-    """What the message bar says, which is then cleared."""
-    texts = [item.text() for item in iface.messageBar().items()]
+    """What the message bar says, with what its buttons would show. It is then cleared."""
+    texts = [item.property("whole_text") or item.text() for item in iface.messageBar().items()]
     iface.messageBar().clearWidgets()
     return " ".join(texts)
 
