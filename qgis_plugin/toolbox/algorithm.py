@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingOutputHtml,
     QgsProcessingOutputNumber,
     QgsProcessingOutputRasterLayer,
+    QgsProcessingOutputString,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterFolderDestination,
     QgsProcessingUtils,
@@ -27,15 +28,14 @@ from qgis.PyQt.QtGui import QIcon
 
 from .. import layers
 from ..exports import Exports
-from ..findings import badge, causes_first
 from ..results import unused_folder
 from ..runtime.catalogue import EXCLUSIONS_FILE, EXCLUSIONS_HEADER, JOBS, PLUGIN_FOLDER, said
 from ..runtime.child import PluginError
 from ..runtime.jobs import run_job
+from ..verdict import Verdict, verdict_of
 from ..words import tr
+from .ending import end_with
 from .parameters import LAYER_KINDS, Deferred, help_for, names_a_file, parameter_for, resolve
-
-_MOST_FINDINGS_LOGGED = 25
 
 _WITH_CHARTS = [job for job in JOBS if job.startswith("meter_") or job in ("gradient", "absolute")]
 
@@ -49,6 +49,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         self._steps = self._job["packages"]
         self._asked = self._out = Path()
         self._deferred: dict[str, Deferred] = {}
+        self._verdict: Verdict | None = None
 
     def createInstance(self) -> JobAlgorithm:
         return JobAlgorithm(self._name)
@@ -93,6 +94,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         if self._name in _WITH_CHARTS:
             self.addOutput(QgsProcessingOutputHtml("CHART", tr("Chart", "图")))
         self.addOutput(QgsProcessingOutputNumber("FAILED", tr("Number of failed checks", "不合格项数")))
+        self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict", "结论")))
         if self._name == "read":
             self.addOutput(QgsProcessingOutputFile("READINGS", tr("Readings", "读数表")))
         for step in self._steps:
@@ -159,8 +161,15 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         except (PluginError, OSError) as error:
             exports.discard()
             raise QgsProcessingException(str(error)) from None
-        self._log(summary, feedback)
-        return self._outputs(summary, context)
+        for key, value in summary["summary"].items():
+            feedback.pushInfo(f"{summary['labels'][key].strip()}: {value}")
+        self._verdict = verdict_of(summary)
+        return {**self._outputs(summary, context), "VERDICT": self._verdict.headline}
+
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        if self._verdict:
+            end_with(self._verdict, self.displayName(), feedback)
+        return {}  # which keeps the outputs as they are
 
     def _holds_open_results(self, project: QgsProject) -> bool:
         """Windows cannot replace a file that is open, and elsewhere QGIS would go on showing the old one."""
@@ -175,15 +184,6 @@ class JobAlgorithm(QgsProcessingAlgorithm):
             if not file.exists() and self._name != "run":  # a survey's new list goes beside its file
                 file.write_text(",".join(EXCLUSIONS_HEADER) + "\n", encoding="utf-8")
             options["exclusions"] = file if file.exists() else None
-
-    def _log(self, summary: dict[str, Any], feedback: QgsProcessingFeedback) -> None:
-        for key, value in summary["summary"].items():
-            feedback.pushInfo(f"{summary['labels'][key].strip()}: {value}")
-        notable = [finding for finding in causes_first(summary["findings"]) if finding["severity"] != "pass"]
-        for finding in notable[:_MOST_FINDINGS_LOGGED]:
-            feedback.pushWarning(f"{badge(finding).upper()} {finding['message']}")
-        if len(notable) > _MOST_FINDINGS_LOGGED:
-            feedback.pushWarning(tr("The Findings table has the rest.", "其余见“检查结果”表。"))
 
     def _outputs(self, summary: dict[str, Any], context: QgsProcessingContext) -> dict[str, Any]:
         failed = sum(finding["severity"] == "fail" for finding in summary["findings"])
