@@ -1,29 +1,23 @@
-"""The menu's one-click jobs: the sample survey, the re-check of an edited plan, the report and the layout."""
+"""The menu's one-click jobs: the re-check of an edited plan, the report and the layout."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from typing import Any
 
-from qgis.core import Qgis, QgsHillshadeRenderer, QgsProject, QgsRasterLayer, QgsVectorLayer
-from qgis.PyQt.QtCore import QUrl
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.core import Qgis, QgsProject, QgsVectorLayer
 
 from . import layers
-from .canvas import zoom_to
 from .exports import Exports
 from .message_bar import push_message
 from .print_layout import make_layout
 from .results import metadata, unused_folder
 from .runtime.child import Cancelled, PluginError
-from .runtime.interpreters import home_folder
 from .runtime.jobs import run_job
 from .runtime.tasks import BackgroundTask
 from .verdict import verdict_of
+from .widgets import open_outside
 from .words import tr
-
-_METRES_PER_DEGREE = 111_000
 
 
 def tell(iface: Any, text: str, level: Any = Qgis.MessageLevel.Info) -> None:
@@ -33,34 +27,6 @@ def tell(iface: Any, text: str, level: Any = Qgis.MessageLevel.Info) -> None:
 
 def tell_error(iface: Any, error: PluginError) -> None:
     tell(iface, str(error), Qgis.MessageLevel.Info if isinstance(error, Cancelled) else Qgis.MessageLevel.Critical)
-
-
-def open_sample(iface: Any, then: Callable[[], None]) -> BackgroundTask:
-    """Always in a new folder, so that the planted fault is there to be found."""
-    out = unused_folder(home_folder() / "sample")
-
-    def done(summary: Any, error: PluginError | None) -> None:
-        if error:
-            tell_error(iface, error)
-            return
-        dem = QgsRasterLayer(
-            str(out / "sample_survey" / "dem.tif"), tr("Sample DEM (synthetic)", "示例 DEM（模拟数据）")
-        )
-        relief = QgsHillshadeRenderer(dem.dataProvider(), 1, 315, 45)
-        relief.setZFactor(2 / _METRES_PER_DEGREE)
-        relief.setOpacity(0.6)
-        dem.setRenderer(relief)
-        project = QgsProject.instance()
-        project.addMapLayer(dem, False)
-        project.layerTreeRoot().insertLayer(0, dem)
-        layers.load(summary["files"])
-        then()
-        zoom_to(iface.mapCanvas(), dem.extent(), dem.crs(), margin=1.05)
-        tell(iface, tr(f"The sample is synthetic. Its files are in {out}.", f"示例为模拟数据，文件位于 {out}。"))
-
-    task = BackgroundTask(tr("gravgis sample", "gravgis 示例"), lambda *hooks: run_job("demo", {}, out, *hooks), done)
-    task.start()
-    return task
 
 
 def recheck_plan(iface: Any) -> BackgroundTask | None:
@@ -134,7 +100,7 @@ def open_report(iface: Any) -> None:
             "报告写出后成果已有改动，请重新运行整个测量项目。",
         )
         tell(iface, text, Qgis.MessageLevel.Warning)
-    QDesktopServices.openUrl(QUrl.fromLocalFile(str(report)))
+    open_outside(report)
 
 
 def open_layout(iface: Any) -> None:

@@ -31,8 +31,9 @@ from .results import query
 from .words import language, tr
 
 _MARKS = "gravgis/marks"
+_FIELDS = "field=kind:string&field=message:string(0)"  # a feature whose text is longer than its field is lost
 _COLOURS = ("#d7191c", "#ff9f00", "#7b1fa2", "#3e2723", "#ff6fb5", "#00695c")
-_LONGEST_LABEL = {"en": 60, "zh": 30}
+_LONGEST_LABEL = {"en": 44, "zh": 20}
 
 
 class _Mark(NamedTuple):
@@ -103,7 +104,7 @@ def _draw(project: QgsProject, group: QgsLayerTreeGroup, geometry: str, marks: l
         return
     if layer is None:
         title = tr("Failures at points", "不合格的点") if geometry == "MultiPoint" else tr("Failures", "不合格之处")
-        layer = QgsVectorLayer(f"{geometry}?crs={RESULT_CRS}&field=kind:string&field=message:string", title, "memory")
+        layer = QgsVectorLayer(f"{geometry}?crs={RESULT_CRS}&{_FIELDS}", title, "memory")
         layer.setCustomProperty(_MARKS, geometry)
         layer.setCustomProperty("skipMemoryLayersCheck", 1)  # or QGIS warns at exit that it will be lost
         layer.setMapTipTemplate("""[% replace("message", '<', '&lt;') %]""")

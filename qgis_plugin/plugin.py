@@ -8,11 +8,12 @@ from typing import Any
 
 from qgis.core import QgsApplication
 
-from .runtime.catalogue import PLUGIN_FOLDER
+from .runtime.catalogue import JOBS, PLUGIN_FOLDER, said
 from .toolbox.provider import GravgisProvider
 from .words import tr
 
 _MENU = "&gravgis"
+_JOBS_IN_MENU = ("plan", "network", "level", "anomalies", "grid", "compare")
 
 
 class GravgisPlugin:
@@ -25,6 +26,7 @@ class GravgisPlugin:
         self.setup_dialog: Any = None
         self.actions: dict[str, Any] = {}
         self._invitation: Any = None
+        self._submenu: Any = None
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -50,8 +52,9 @@ class GravgisPlugin:
             tr("Re-check the edited plan", "复核修改后的布点方案"),
             self._once_set_up(partial(actions.recheck_plan, self.iface)),
         )
-        self._add("report", tr("Open the report", "打开报告"), partial(actions.open_report, self.iface))
+        self._add("report", tr("Open the report", "打开报告"), self._open_report)
         self._add("layout", tr("Make a print layout", "生成打印布局"), partial(actions.open_layout, self.iface))
+        self._add_single_jobs()
         self._add("setup", tr("Set up…", "安装运行环境…"), self.show_setup)
         self.iface.addToolBarIcon(self.actions["dock"])
         if candidates():
@@ -67,7 +70,7 @@ class GravgisPlugin:
 
             cancel_all()
             self.iface.removeToolBarIcon(self.actions["dock"])
-            for action in self.actions.values():
+            for action in (*self.actions.values(), self._submenu):
                 self.iface.removePluginMenu(_MENU, action)
             self.dock.release()
             self.iface.removeDockWidget(self.dock)
@@ -88,25 +91,43 @@ class GravgisPlugin:
         self.setup_dialog.show()
         self.setup_dialog.raise_()
 
-    def _add(self, name: str, title: str, act: Callable[[], Any]) -> None:
+    def _add(self, name: str, title: str, act: Callable[[], Any], menu: Any = None) -> None:
         from qgis.PyQt.QtGui import QIcon
         from qgis.PyQt.QtWidgets import QAction
 
-        self.actions[name] = QAction(title, self.iface.mainWindow())
+        self.actions[name] = action = QAction(title, self.iface.mainWindow())
         if name == "dock":
-            self.actions[name].setIcon(QIcon(str(PLUGIN_FOLDER / "icon.svg")))
-        self.actions[name].triggered.connect(lambda _checked: act())
-        self.iface.addPluginToMenu(_MENU, self.actions[name])
+            action.setIcon(QIcon(str(PLUGIN_FOLDER / "icon.svg")))
+        action.triggered.connect(lambda _checked: act())
+        if menu is None:
+            self.iface.addPluginToMenu(_MENU, action)
+        else:
+            menu.addAction(action)
+
+    def _add_single_jobs(self) -> None:
+        from qgis.PyQt.QtWidgets import QMenu
+
+        from .toolbox.dialogs import open_algorithm
+
+        menu = QMenu(tr("A single job", "单项计算"), self.dock)
+        for job in _JOBS_IN_MENU:
+            self._add(job, said(JOBS[job]["title"]) + "…", self._once_set_up(partial(open_algorithm, job)), menu)
+        self._submenu = menu.menuAction()
+        self.iface.addPluginToMenu(_MENU, self._submenu)
+
+    def _open_report(self) -> None:
+        from .actions import open_report
+
+        if self.dock.session.is_known:
+            self.dock.reveal()
+            self.dock.page("papers").act()
+        else:
+            open_report(self.iface)
 
     def _once_set_up(self, act: Callable[[], Any]) -> Callable[[], Any]:
         from .runtime.interpreters import candidates
 
         return lambda: act() if candidates() else self.show_setup()
-
-    def _open_algorithm(self, job: str) -> None:
-        from .toolbox.dialogs import open_algorithm
-
-        open_algorithm(job)
 
     def _invite(self) -> None:
         from qgis.PyQt.QtWidgets import QPushButton

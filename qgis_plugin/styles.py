@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterator
 
-from qgis.core import QgsMapLayer, QgsRasterLayer, QgsReadWriteContext, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsRasterLayer, QgsReadWriteContext, QgsSingleBandPseudoColorRenderer, QgsVectorLayer
 from qgis.PyQt.QtXml import QDomDocument, QDomElement
 
 _OWN = "gravgis/style"
@@ -25,7 +25,11 @@ def take_own_style(layer: QgsMapLayer) -> None:
     """Classes and ramps are fitted to each result's values."""
     stored = _as_stored(layer)  # it must outlive the use of its renderer
     if stored.renderer() is not None:
-        layer.setRenderer(stored.renderer().clone())
+        renderer = stored.renderer().clone()
+        if isinstance(renderer, QgsSingleBandPseudoColorRenderer):  # its copy forgets these
+            renderer.setClassificationMin(stored.renderer().classificationMin())
+            renderer.setClassificationMax(stored.renderer().classificationMax())
+        layer.setRenderer(renderer)
     note_own_style(layer)
 
 

@@ -13,7 +13,7 @@ from typing import Any
 import gravgis
 from gravgis.core.confinement import is_within_reach
 from gravgis.core.paths import SYSTEM_FILES, companions
-from gravgis.io.outputs.manifest import Basis, sha256
+from gravgis.io.outputs.manifest import Basis, pages_sha256, sha256
 from gravgis.io.tables.text_files import unreadable
 from gravgis.jobs.catalogue import STEPS
 from gravgis.jobs.common.provenance import plain_options, with_paths
@@ -92,12 +92,13 @@ def _digest(path: Path) -> str:
             return ""
         if path.is_dir():
             files = (file for file in path.rglob("[!.]*") if not file.name.lower().endswith(_LEFT_BY_OTHERS))
-            own = (file for file in files if file.is_file() and not file.name.endswith(".aux.xml"))
-            return _text_digest(sorted((file.relative_to(path).as_posix(), _digest(file)) for file in own))
+            members = (file for file in files if file.is_file() and not file.name.endswith(".aux.xml"))
+            return _text_digest(sorted((file.relative_to(path).as_posix(), _digest(file)) for file in members))
         beside = (Path(f"{path}{ending}") for ending in _READ_BY_GDAL)
         parts = [*companions(path), *(file for file in beside if file.is_file() and file.stat().st_size)]
         digests = [(part.name, digest) for part in parts if is_within_reach(part) and (digest := _part_digest(part))]
-        return _text_digest([sha256(path), *digests]) if digests else sha256(path)
+        own = pages_sha256(path) if path.suffix.lower() == ".gpkg" else sha256(path)
+        return _text_digest([own, *digests]) if digests else own
     except OSError as error:
         raise unreadable(error.filename, error) from error
 

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from gravgis.core.confinement import is_within_reach
 from gravgis.core.errors import InputError
 from gravgis.core.text import Language, Text, joined, name_some
-from gravgis.io.outputs.manifest import MANIFEST, Basis, LaterFormat, Manifest, StepRecord, sha256
+from gravgis.io.outputs.manifest import MANIFEST, Basis, LaterFormat, Manifest, Output, StepRecord
 from gravgis.jobs.catalogue import STEPS
 from gravgis.survey.fingerprints import NOTES, PAPERS, basis_of, input_digests, program_digest
 from gravgis.survey.outline import Outline
@@ -70,14 +70,14 @@ def step_states(outline: Outline, manifest: Manifest | None, language: Language 
 
 
 def _state(record: StepRecord, changes: list[Text], manifest: Manifest, out: Path) -> StepState:
-    digests = manifest.digests
+    outputs = {output.name: output for output in manifest.outputs}
     lost = [name for name in record.files if not (out / name).is_file()]
     if record.state == "missing" and changes:
         return StepState("missing", _NOT_RUN, True)
     if record.files and lost == record.files:
         return StepState("missing", Text("its results have been removed", "其成果已被删除"), True)
     if not changes:
-        altered = [name for name in record.files if name not in lost and _is_altered(out / name, digests.get(name))]
+        altered = [name for name in record.files if name not in lost and _is_altered(out / name, outputs.get(name))]
         changes = [
             *_listed(lost, Text("results are gone:", "成果缺失：")),
             *_listed(altered, Text("results were altered:", "成果已被改动：")),
@@ -87,9 +87,9 @@ def _state(record: StepRecord, changes: list[Text], manifest: Manifest, out: Pat
     return StepState(record.state, Text(*record.reason) if any(record.reason) else "", False)
 
 
-def _is_altered(file: Path, digest: str | None) -> bool:
+def _is_altered(file: Path, output: Output | None) -> bool:
     try:
-        return sha256(file) != digest
+        return not (output and output.matches(file))
     except OSError:
         return True
 

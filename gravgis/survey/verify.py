@@ -76,12 +76,13 @@ def verify_results(folder: Path | str, *, progress: Progress = silent) -> Verifi
                 entry.sha256,
             )
         )
-    seen = {(home / MANIFEST).resolve()}
+    seen, outputs = {(home / MANIFEST).resolve()}, {entry.name: entry for entry in manifest.outputs}
     for done, (role, places, digest) in enumerate(listed):
         progress(done / len(listed), Text("Comparing files", "核对文件"))
         try:
             file = next((place for place in places if is_within_reach(place) and place.is_file()), None)
-            state = "missing" if file is None else "unchanged" if sha256(file) == digest else "changed"
+            is_same = file and (outputs[file.name].matches(file) if role == "output" else sha256(file) == digest)
+            state = "missing" if file is None else "unchanged" if is_same else "changed"
         except OSError as error:
             raise unreadable(error.filename, error) from error
         seen.add(place := file.resolve() if file else settled(places[-1]))

@@ -10,7 +10,7 @@ from gravgis import __version__
 from gravgis.core.findings import worst_first
 from gravgis.core.progress import Progress
 from gravgis.core.text import Language, say
-from gravgis.io.outputs.manifest import Basis, Input, Manifest, Output, StepRecord, file_sha256
+from gravgis.io.outputs.manifest import Basis, Input, Manifest, Output, StepRecord
 from gravgis.io.outputs.staging import publish
 from gravgis.jobs.catalogue import STEPS
 from gravgis.jobs.common.provenance import Provenance
@@ -56,7 +56,7 @@ def write_survey(
         papers.write_report(folder / _REPORT)
         papers.write_workbook(folder / _WORKBOOK)
         files[PAPERS] = _new_in(folder, files)
-        outputs.extend(Output(name=file.name, sha256=file_sha256(file)) for file in folder.iterdir())
+        outputs.extend(map(Output.of, folder.iterdir()))
         manifest, headline = _manifest(outline, computed, steps, files, outputs, language), papers.headline
         manifest.model_copy(update={"verdict": (headline.en, headline.zh)}).write(folder)
         keep_edited(outline.out, folder, staying)

@@ -85,6 +85,7 @@ class SurveyDock(QgsDockWidget):
             self.iface.mainWindow().resizeDocks([self], [width], Qt.Orientation.Horizontal)
 
     def release(self) -> None:
+        self.session.open(None)
         self._rescan.stop()
         for signal, slot in self._connections:
             signal.disconnect(slot)
@@ -159,7 +160,7 @@ class SurveyDock(QgsDockWidget):
 
     def _show_frame(self) -> None:
         self.panel.show_survey_busy(self.session.action == "update")
-        verdict = verdict_of(self.session, len(self.panel.survey_switches()))
+        verdict = verdict_of(self.session, len(self.panel.survey_switches()), self.current == CLOSURE)
         self.frame.refresh(self.current, verdict, self.session.is_known or self.panel.network is not None)
 
     def _on_opened(self) -> None:

@@ -76,7 +76,7 @@ class Frame(QWidget):
         column.addLayout(body, 1)
 
     def sizeHint(self) -> QSize:
-        return QSize(max(540, 44 * self.fontMetrics().horizontalAdvance("00") * 3 // 4), 560)
+        return QSize(max(530, 62 * self.fontMetrics().horizontalAdvance("0")), 560)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(self.sizeHint().width() * 9 // 10, 300)

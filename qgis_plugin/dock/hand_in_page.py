@@ -15,10 +15,10 @@ from .step_page import FileLinks, Update
 class HandInPage(Page):
     def __init__(self, session: Session, update: Update) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._update = session, update
         self.state, self.steps, self.files = Text(), QGridLayout(), FileLinks(session)
         self.title = TypedField(session, "", {"name": "title", "kind": "text", "default": None})
-        self.button = bold(button(tr("Open the report", "打开报告"), lambda: update(self._open_report)))
+        self.button = bold(button(tr("Open the report", "打开报告"), self.act))
         self.steps.setColumnStretch(1, 1)
         self.steps.setColumnStretch(2, 1)
         self.column.addWidget(self.state)
@@ -52,5 +52,6 @@ class HandInPage(Page):
         papers = session.view["steps"].get(PAPERS, {"is_due": True})
         self.files.offer(() if papers["is_due"] else papers["files"])
 
-    def _open_report(self) -> None:
-        open_outside(self._session.results / "report.html")
+    def act(self) -> None:
+        """Never a report that is out of date."""
+        self._update(lambda: open_outside(self._session.results / "report.html"))

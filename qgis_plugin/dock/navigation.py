@@ -22,6 +22,8 @@ class Navigation(QListWidget):
         super().__init__()
         self._session = session
         self.names: list[str] = []
+        self.setTextElideMode(Qt.TextElideMode.ElideNone)
+        self.setSpacing(1)
         self.setIconSize(QSize(16, 16))
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.currentRowChanged.connect(lambda place: self.chosen.emit(self.names[place]))
@@ -42,7 +44,6 @@ class Navigation(QListWidget):
             item = self.item_of(name)
             item.setText(f"{title}\n{state.word}" if state.word else title)
             item.setIcon(sign(state.tone))
-            item.setSizeHint(QSize(1, 2 * self.fontMetrics().height() + 4))
         self.setCurrentRow(names.index(current) if current in names else 0)
         self.blockSignals(False)
         lines = (line for name in names for line in self.item_of(name).text().split("\n"))

@@ -15,7 +15,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..runtime.catalogue import RESULTS_FOLDER, SURVEY_FILE
 from ..runtime.child import Cancelled, PluginError
 from ..runtime.jobs import Refusal, Report, ask_desk
-from ..runtime.tasks import BackgroundTask
+from ..runtime.tasks import QuietTask
 
 Answer = dict[str, Any]
 PAPERS = "papers"  # the last step of every survey
@@ -51,7 +51,7 @@ class Session(QObject):
         self.error = ""
         self._waiting: deque[_Request] = deque()
         self._running: _Request | None = None
-        self._task: BackgroundTask | None = None
+        self._task: QuietTask | None = None
         self._listed: object = None
 
     @property
@@ -134,14 +134,11 @@ class Session(QObject):
                     if is_cancelled():
                         raise Cancelled
 
-            def relay(percent: float, stage: str) -> None:
-                report(percent, stage)
-                self.progressed.emit(percent, stage)
-
             stamp = _stamp_of(folder)
-            return ask_desk({**message, "list": stamp != listed}, relay, is_cancelled, let_go), stamp
+            return ask_desk({**message, "list": stamp != listed}, report, is_cancelled, let_go), stamp
 
-        self._task = BackgroundTask("gravgis", work, lambda result, error: self._finish(request, result, error))
+        self._task = QuietTask(work, lambda result, error: self._finish(request, result, error))
+        self._task.progressed.connect(self.progressed)
         self._task.start()
         self.started.emit()
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, NamedTuple
 
 from qgis.PyQt.QtCore import QPointF, Qt
@@ -88,8 +89,8 @@ def overlooked(session: Session) -> list[dict[str, Any]]:
     return [found for found in session.listing["files"] if found["is_overlooked"]]
 
 
-def verdict_of(session: Session, switches: int) -> State:
-    """A verdict is given only for results that are up to date."""
+def verdict_of(session: Session, switches: int, is_brief: bool = False) -> State:
+    """A verdict is given only for results that are up to date. A brief one is its first sentence."""
     view = session.view
     if session.error or view["problem"]:
         return State(session.error or view["problem"]["message"], "fail")
@@ -104,7 +105,10 @@ def verdict_of(session: Session, switches: int) -> State:
         return State(tr("The results are out of date. Press Update.", "成果已过期，请点击“更新”。"), "warning")
     if session.is_due:
         return State(tr("Not all is computed yet. Press Update.", "尚有步骤未计算，请点击“更新”。"), "plain")
-    papers, parts = state_of(session, PAPERS), [view["verdict"]]
+    papers, parts = (
+        state_of(session, PAPERS),
+        [re.split("(?<=[.。])", view["verdict"])[0] if is_brief else view["verdict"]],
+    )
     if names := ", ".join(found["name"] for found in overlooked(session)[:3]):
         parts.append(tr(f"Field data that are not used: {names}.", f"有观测数据未被采用：{names}。"))
     if is_waiting(session) or state_of(session, "progress").tone == "warning":

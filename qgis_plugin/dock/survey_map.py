@@ -7,18 +7,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsHillshadeRenderer, QgsProject, QgsRasterLayer, QgsRectangle
+from qgis.core import QgsProject, QgsRectangle
 
 from .. import layers
 from ..canvas import zoom_to
 from ..renewal import Parked, add_what_is_new
 from ..runtime.catalogue import JOBS, RESULTS_FOLDER
-from ..words import tr
+from . import relief
 from .session import Session
-
-_BACKDROP = "gravgis/backdrop"
-_MOST_BACKDROPS = 16
-_METRES_PER_DEGREE = 111_000
 
 
 class SurveyMap:
@@ -59,7 +55,7 @@ class SurveyMap:
         self.resume()
         files = [Path(file) for file in self._session.view["results"] if file.endswith((".gpkg", ".tif"))]
         had_results, had_layers = bool(self._result_layers()), bool(self._project.mapLayers())
-        self._add_backdrops()
+        relief.add(self._project, self._session.folder, map(Path, self._session.view["dems"]))
         with suppress(OSError, sqlite3.Error):  # they are being replaced just now, and the next look will find them
             stamps = {file: file.stat().st_mtime_ns for file in files}
             if stamps != self._stamps:
@@ -88,10 +84,7 @@ class SurveyMap:
         for group in layers.result_groups(self._project):
             if layers.result_of(group).parent == old / RESULTS_FOLDER:
                 group.parent().removeChildNode(group)
-        self._project.removeMapLayers(
-            [i for i, layer in self._project.mapLayers().items() if layer.customProperty(_BACKDROP)]
-        )
-        self._project.removeEntry("gravgis", "backdrops")
+        relief.remove(self._project)
 
     def _result_layers(self) -> list[Any]:
         results = self._session.results
@@ -101,30 +94,9 @@ class SurveyMap:
             if layers.source_of(layer)[0].parent == results
         ]
 
-    def _add_backdrops(self) -> None:
-        """The DEM's relief, to draw an area on. Each is offered once."""
-        offered = self._project.readListEntry("gravgis", "backdrops")[0]
-        new = [Path(dem) for dem in self._session.view["dems"][:_MOST_BACKDROPS] if Path(dem).name not in offered]
-        for file in (file for file in new if not any(layers.layers_of(self._project, file))):
-            if not (dem := QgsRasterLayer(str(file), tr(f"Relief ({file.name})", f"地形（{file.name}）"))).isValid():
-                continue
-            relief = QgsHillshadeRenderer(dem.dataProvider(), 1, 315, 45)
-            relief.setZFactor(2 / _METRES_PER_DEGREE if dem.crs().isGeographic() else 2)
-            relief.setOpacity(0.6)
-            dem.setRenderer(relief)
-            dem.setCustomProperty(_BACKDROP, True)
-            self._project.addMapLayer(dem, False)
-            root, groups = self._project.layerTreeRoot(), layers.result_groups(self._project)
-            under = max((place + 1 for place, node in enumerate(root.children()) if node in groups), default=0)
-            root.insertLayer(under, dem).setExpanded(False)
-        if new:
-            self._project.writeEntry("gravgis", "backdrops", [*offered, *(file.name for file in new)])
-
     def _zoom_to_all(self) -> None:
-        backdrops = [layer for layer in self._project.mapLayers().values() if layer.customProperty(_BACKDROP)]
-        some = [
-            layer for layer in self._result_layers() or backdrops if layer.isSpatial() and layer.extent().width() > 0
-        ]
+        some = [layer for layer in self._result_layers() or relief.layers_in(self._project) if layer.isSpatial()]
+        some = [layer for layer in some if layer.extent().width() > 0]
         if some:
             box = QgsRectangle(some[0].extent())
             for layer in (layer for layer in some if layer.crs() == some[0].crs()):

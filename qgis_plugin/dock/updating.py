@@ -66,6 +66,7 @@ class Updater:
             return
 
         def done(answer: Answer) -> None:
+            self._panel.forget(switches)
             self._tell_verdict(*answer["notes"])
             if then and not session.is_due:
                 then()
@@ -97,9 +98,11 @@ class Updater:
         return agrees(self._parent, question, tr("Make a new plan", "重新生成方案"))
 
     def _tell_verdict(self, *notes: str) -> None:
+        """Unless the dock shows it."""
         verdict = verdict_of(self._session, 0)
-        level = Qgis.MessageLevel.Warning if notes else _LEVELS.get(verdict.tone, Qgis.MessageLevel.Info)
-        tell(self._iface, " ".join([verdict.word, *notes]), level)
+        if notes or not self._parent.isVisible():
+            level = Qgis.MessageLevel.Warning if notes else _LEVELS.get(verdict.tone, Qgis.MessageLevel.Info)
+            tell(self._iface, "\n".join([*notes, verdict.word]), level)
 
 
 def _clock_question(rows: list[dict[str, str]]) -> str:

@@ -58,7 +58,7 @@ class ClosurePanel(QWidget):
         form.all_setups_button.clicked.connect(lambda: self._filter_setups(""))
         form.readjust_button.clicked.connect(self._readjust_or_cancel)
         self._known: list[Path] = []
-        self._pending: dict[tuple[Path, int], PendingSwitches] = {}
+        self._pending: dict[Path, PendingSwitches] = {}
         self._open(None)
 
     def release(self) -> None:
@@ -67,9 +67,13 @@ class ClosurePanel(QWidget):
 
     def survey_switches(self) -> list[PendingSwitches]:
         """Those that wait for the survey's next update."""
-        waiting = {version: switches for version, switches in self._pending.items() if len(switches)}
-        own = ((path, stamp, found) for (path, stamp), found in waiting.items() if path.parent == self.survey_results)
-        return [switches for path, stamp, switches in own if path.is_file() and path.stat().st_mtime_ns == stamp]
+        return [found for path, found in self._pending.items() if len(found) and path.parent == self.survey_results]
+
+    def forget(self, written: Sequence[PendingSwitches]) -> None:
+        for switches in written:
+            switches.clear()
+        self._show_state()
+        self.switched.emit()
 
     def switch_off(self, result: Path, rows: Sequence[Mapping[str, str]], suggestion: str) -> bool:
         """Rows of the exclusions, but for the reason, which is asked for."""
@@ -118,7 +122,9 @@ class ClosurePanel(QWidget):
 
     def _switches_of(self, network: NetworkResult) -> PendingSwitches:
         """They wait while another network is shown."""
-        return self._pending.setdefault((network.path, network.stamp), PendingSwitches(network))
+        switches = self._pending.setdefault(network.path, PendingSwitches(network))
+        switches.follow(network)
+        return switches
 
     @property
     def _is_of_survey(self) -> bool:
@@ -222,6 +228,7 @@ class ClosurePanel(QWidget):
             tell_error(self.iface, error)
             self._show_state()
             return
+        self.forget([self.switches] if self.switches is not None else [])
         if not any(layers.layers_of(QgsProject.instance(), path)):  # the user has closed it meanwhile
             self._show_state()
             return

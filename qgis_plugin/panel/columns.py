@@ -62,7 +62,6 @@ def loop_columns() -> list[Column]:
         Column("limit_mgal", tr("Limit", "限差"), "{:.3f}".format),
         Column("misclosure_ratio", tr("Ratio", "比值"), "{:.2f}".format),
         Column("segments", tr("Segments", "测段数")),
-        Column("stations", tr("Stations", "测点")),
     ]
 
 
@@ -70,11 +69,11 @@ def line_columns() -> list[Column]:
     kinds = {"closed": tr("closed", "闭合"), "connected": tr("connected", "附合"), "open": tr("open", "未闭合")}
     return [
         Column("line", tr("Line", "测线")),
-        Column("greatest_residual_mgal", tr("Residual", "最大改正数"), "{:.3f}".format),
+        Column("greatest_residual_mgal", tr("Residual", "改正数"), "{:.3f}".format),
         Column("drift_mgal_h", tr("Drift/h", "零漂率"), _signed, by_size=True),
-        Column("duration_h", tr("Hours", "历时（h）"), "{:.1f}".format),
+        Column("duration_h", tr("Hours", "小时"), "{:.1f}".format),
         Column("kind", tr("Kind", "类型"), kinds.__getitem__),
-        Column("start_local", tr("Start", "开始时间"), _short_time, sort_key="start_utc"),
+        Column("start_local", tr("Day", "日期"), lambda local: local[5:10], sort_key="start_utc"),
     ]
 
 

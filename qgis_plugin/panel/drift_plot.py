@@ -61,13 +61,15 @@ class DriftPlot(QWidget):
         observed = [drift - row["residual_mgal"] for drift, row in zip(fitted, self._sheet)]
         low, high = min(observed + fitted), max(observed + fitted)
         margin = max(0.12 * (high - low), _LEAST_SPAN_MGAL / 2)
-        low, high, end = low - margin, high + margin, max(hours[-1], 0.1) * 1.03
+        end = max(hours[-1], 0.1) * 1.03
+        low, high, start = low - margin, high + margin, -0.03 * end
         em = painter.fontMetrics().height()
-        frame = QRectF(3.6 * em, 1.5 * em, self.width() - 4.2 * em, self.height() - 4 * em)
+        frame = QRectF(3.6 * em, 1.5 * em, self.width() - 4.2 * em, self.height() - 2.8 * em)
 
         def at(hour: float, mgal: float) -> QPointF:
             return QPointF(
-                frame.left() + frame.width() * hour / end, frame.bottom() - frame.height() * (mgal - low) / (high - low)
+                frame.left() + frame.width() * (hour - start) / (end - start),
+                frame.bottom() - frame.height() * (mgal - low) / (high - low),
             )
 
         def write(box: QRectF, alignment: Any, text: str) -> None:
@@ -80,14 +82,14 @@ class DriftPlot(QWidget):
             tr(f"Drift of {self.line} (mGal)", f"{self.line} 零漂图（mGal）"),
         )
         write(
-            QRectF(frame.left(), frame.bottom() + 1.2 * em, frame.width(), 1.2 * em),
-            _ALIGN.AlignHCenter,
-            tr("Hours on the move", "扣除静置的时间（h）"),
+            QRectF(frame.left(), 0, frame.width(), 1.5 * em),
+            _ALIGN.AlignRight,
+            tr("by hours on the move", "横轴：运行时间（h）"),
         )
         for level in _ticks(low, high):
             painter.setPen(QColor("#e0e0e0"))
-            painter.drawLine(at(0, level), at(end, level))
-            write(QRectF(0, at(0, level).y() - em, frame.left() - 4, 2 * em), _ALIGN.AlignRight, f"{level:g}")
+            painter.drawLine(at(start, level), at(end, level))
+            write(QRectF(0, at(start, level).y() - em, frame.left() - 4, 2 * em), _ALIGN.AlignRight, f"{level:g}")
         for hour in _ticks(0, end):
             write(
                 QRectF(at(hour, low).x() - 2 * em, frame.bottom(), 4 * em, 1.2 * em), _ALIGN.AlignHCenter, f"{hour:g}"

@@ -33,6 +33,15 @@ class PendingSwitches:
     def __len__(self) -> int:
         return len(self.off) + len(self.on)
 
+    def clear(self) -> None:
+        self.off, self.on = {}, set()
+
+    def follow(self, network: NetworkResult) -> None:
+        """To the result that has replaced theirs. Row numbers hold only for the same file."""
+        if network.recorded.exclusions_hash != self._network.recorded.exclusions_hash:
+            self.on = set()
+        self._network, self.file = network, network.exclusions_file
+
     def is_on(self, row: Row) -> bool:
         return row["exclusion_row"] in self.on if row["exclusion_row"] else _identity(row) not in self.off
 

@@ -32,7 +32,9 @@ class PanelForm(QWidget):
     def __init__(self, is_on: Callable[[Row], bool]) -> None:
         super().__init__()
         self.networks, self.verdict, self.scope, self.pending = Choice(), Text(), Text(), Text()
-        self.pick_button = QPushButton(tr("Pick on map", "在图上选取"))
+        self.failures = Text()
+        self.pick_button = QToolButton()
+        self.pick_button.setText(tr("Pick on map", "在图上选取"))
         self.pick_button.setCheckable(True)
         self.all_setups_button, self.readjust_button = QPushButton(tr("Show all", "显示全部")), QPushButton()
         self.bar, self.plot, self.text = QProgressBar(), DriftPlot(), QPlainTextEdit()
@@ -59,11 +61,11 @@ class PanelForm(QWidget):
         splitter = QSplitter(Qt.Orientation.Vertical)
         splitter.addWidget(self.tabs)
         splitter.addWidget(self.detail)
-        splitter.setSizes([450, 550])
+        splitter.setSizes([470, 530])
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(3)
-        layout.addWidget(self.networks)
+        layout.addLayout(row(self.networks, self.failures))
         layout.addLayout(row(self.verdict, self.pick_button))
         layout.addWidget(splitter, 1)
         layout.addWidget(self.bar)
@@ -104,11 +106,11 @@ class PanelForm(QWidget):
             self.verdict.say(tr("No network has been adjusted yet.", "尚无平差成果。"))
             return
         total, failed = len(network.loops), sum(not loop["passes"] for loop in network.loops)
-        checks = sum(finding["severity"] == "fail" and not finding["is_effect"] for finding in network.findings)
+        unit = network.unit
         self.verdict.say(
             tr(
-                f"Loops over their limit: {failed} of {total}. Failed checks: {checks}. In {network.unit}.",
-                f"{total} 个闭合环及附合路线中 {failed} 个超限；共 {checks} 项不合格。单位：{network.unit}。",
+                f"Loops over their limit: {failed} of {total} ({unit})",
+                f"{total} 个闭合环及附合路线，{failed} 个超限（{unit}）",
             )
         )
 
@@ -147,7 +149,12 @@ class PanelForm(QWidget):
         )
         self.readjust_button.setText(tr("Cancel", "取消") if busy else tr("Re-adjust", "重新平差"))
         self.pick_button.setEnabled(network is not None)
-        self.tabs.setTabVisible(list(self.tables).index("findings"), network is not None and not is_of_survey)
+        findings, place = network.findings if network else [], list(self.tables).index("findings")
+        failed = sum(finding["severity"] == "fail" and not finding["is_effect"] for finding in findings)
+        self.tabs.setTabVisible(place, network is not None and not is_of_survey)
+        self.failures.say_or_hide(
+            tr(f"Failed checks: {failed}.", f"{failed} 项不合格。") * bool(failed and not is_of_survey), "fail"
+        )
         self.networks.setEnabled(not busy)
         self.bar.setValue(0)
         self.bar.setVisible(busy)

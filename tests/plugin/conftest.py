@@ -101,7 +101,8 @@ class Qgis:
         line += ["--profiles-path", self.profile.parents[1], "--code", INSIDE / "start.py"]
         finished = subprocess.run(line, env=environment, capture_output=True, text=True, check=False)
         outcome = report.read_text("utf-8") if report.exists() else finished.stdout + finished.stderr
-        assert outcome == "finished", outcome
+        if outcome != "finished":
+            pytest.fail(outcome, pytrace=False)
         assert finished.returncode == 0, finished.stderr
 
 

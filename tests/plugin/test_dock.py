@@ -47,5 +47,7 @@ def test_bushveld_from_its_raw_folder_to_a_grid(laptop, reference_data, tmp_path
 @LOCALES
 def test_an_srtm_tile_to_a_plan(laptop, reference_data, tmp_path, locale):
     (survey := tmp_path / "山区").mkdir()
-    laptop(locale).desktop("dock_products", to="plan", survey=survey, tile=reference_data / "srtm" / "N42E001.hgt.zip")
+    tile = reference_data / "srtm" / "N42E001.hgt.zip"
+    laptop(locale).desktop("dock_products", to="plan", survey=survey, tile=tile)
+    assert (survey / tile.name).read_bytes() == tile.read_bytes(), "GDAL writes statistics into a zip that QGIS shows"
     assert_the_library_gives_the_same(survey, locale, tmp_path)

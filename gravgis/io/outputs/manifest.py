@@ -18,6 +18,7 @@ from gravgis.io.tables.text_files import read_text
 
 MANIFEST = "manifest.json"
 FORMAT_VERSION = 1
+_SQLITE_HEADER_BYTES = 100
 _FileName = Annotated[str, Field(pattern=r"^[^/\\:\x00]+$")]
 _digests: ContextVar[dict[Path, str] | None] = ContextVar("digests", default=None)
 NO_SIGNATURE = Text(
@@ -67,6 +68,15 @@ class StepRecord(BaseModel):
 class Output(BaseModel):
     name: _FileName
     sha256: str
+    pages_sha256: str | None = None  # of a GeoPackage
+
+    @classmethod
+    def of(cls, file: Path) -> Output:
+        pages = pages_sha256(file) if file.suffix == ".gpkg" else None
+        return cls(name=file.name, sha256=file_sha256(file), pages_sha256=pages)
+
+    def matches(self, file: Path) -> bool:
+        return sha256(file) == self.sha256 or (bool(self.pages_sha256) and pages_sha256(file) == self.pages_sha256)
 
 
 class Manifest(BaseModel):
@@ -125,4 +135,11 @@ def sha256(file: Path) -> str:
 
 def file_sha256(file: Path) -> str:
     with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def pages_sha256(file: Path) -> str:
+    """Of an SQLite file without its header, which QGIS rewrites when it merely filters a layer."""
+    with file.open("rb") as stream:
+        stream.seek(_SQLITE_HEADER_BYTES)
         return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -18,6 +18,9 @@ def main():
     to_the_report(user, folder)
     first_order(user)
     style = restyle(folder)
+    user.dock.session.ask()
+    user.wait()
+    assert not user.dock.session.is_due, user.dock.session.view["steps"]
     switch_off(user, folder, 1)
     style()
     project.write(str(FOLDER / "工程.qgz"))
@@ -57,7 +60,7 @@ def to_the_report(user, folder):
     assert user.clicks <= 10
     (FOLDER / "clicks").write_text(str(user.clicks))
     report = user.browser.address.read_text("utf-8")
-    assert TITLE in report and user.verdict.words in report and user.verdict.words in messages()
+    assert TITLE in report and user.verdict.words in report and not messages()
     assert layer_of(folder / "results" / "network.gpkg", "stations").featureCount() == 112 and not marks()
 
 
@@ -97,7 +100,7 @@ def restyle(folder):
     stations.setName("mine")
     stations.setRenderer(QgsSingleSymbolRenderer(symbol := QgsSymbol.defaultSymbol(stations.geometryType())))
     symbol.setColor(QColor("#123456"))
-    loops.setSubsetString("segments > 10")
+    loops.setSubsetString("segments > 10")  # which rewrites the file's header
     project.removeMapLayer(layer_of(file, "setups"))
     project.layerTreeRoot().findLayer(layer_of(file, "lines")).setItemVisibilityChecked(True)
     canvas.setExtent(QgsRectangle(115, 39, 117, 41))

@@ -20,7 +20,7 @@ def to_a_grid(user, folder):
     user.press(page.button)
     assert user.clicks <= 10
     (FOLDER / "clicks").write_text(str(user.clicks))
-    assert page.state.tone == user.verdict.tone == "fail" and user.verdict.words in messages()
+    assert page.state.tone == user.verdict.tone == "fail" and not messages()
     cells = layer_of(folder / "results" / "grid.gpkg", "cells")
     assert project.layerTreeRoot().findLayer(cells).isVisible()
     look_at_every_page(user, "bushveld")

@@ -42,7 +42,7 @@ def look(user, name, data_words=()):
     picture(name)
     window, dock = iface.mainWindow(), user.dock
     assert QApplication.primaryScreen().geometry().contains(window.geometry()), f"{name}: the window has grown"
-    assert iface.mapCanvas().width() >= 500, f"{name}: the dock crowds out the map"
+    assert window.centralWidget().width() >= 500, f"{name}: the dock crowds out the map"
     shown = [widget for widget in dock.findChildren(QWidget) if widget.isVisible()]
     faults = [fault for widget in shown for fault in _cut_off(widget)]
     faults += [fault for widget in shown for text in _texts(widget) for fault in foreign_words(text, data_words)]
@@ -107,5 +107,9 @@ def _cut_off(widget):
             yield widget.currentText()
     elif isinstance(widget, QScrollArea) and widget.widget().width() > widget.viewport().width():
         yield f"{type(widget).__name__} is wider than the dock"
+    elif isinstance(widget, QTableView) and hasattr(widget, "rows") and widget.horizontalScrollBar().maximum():
+        yield f"the table of {widget.model().headerData(1, widget.horizontalHeader().orientation())} is too wide"
+    elif isinstance(widget, QListWidget) and widget.sizeHintForColumn(0) > widget.viewport().width():
+        yield "the list of pages"
     elif isinstance(widget, QTabBar) and widget.sizeHint().width() > widget.width():
         yield widget.tabText(widget.count() - 1)
