@@ -65,4 +65,5 @@ def check_chart(chart: pd.DataFrame) -> Iterator[Finding]:
     names = [f"{row.meter} {row.term} {row.date:%Y-%m-%d}" for row in judged.itertuples()]
     demand = Text("Scale and drift stay within their control limits.", "比例因子和零漂率宜处于控制限内。")
     remedy = Text("Find the cause, and shorten the time between checks.", "请查明原因，并缩短确认间隔。")
-    return Check("meter_unstable", demand, remedy).never(~judged["passes"].set_axis(names))
+    terms = tuple(map(Text, CHARTED, ("比例因子", "零漂率")))
+    return Check("meter_unstable", demand, remedy, own_words=terms).never(~judged["passes"].set_axis(names))

@@ -24,6 +24,7 @@ _SAME_LEVEL_M = 0.05
 _TALLEST_METER_M = 0.7  # on its own tripod
 _LIKELY_MGAL_M = (0.17, 0.5)
 _SITE = "pier"
+_OWN_WORDS = (Text(_SITE, "观测墩"),)
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,13 +140,17 @@ def _check_amount(meters: pd.DataFrame, error_ugal: float) -> Iterator[Finding]:
     more = Text("Observe more lines.", "请补测。")
     least = standard.GRADIENT_METERS
     demand = Text(f"{in_words(least).capitalize()} meters or more are used.", f"仪器不得少于 {least} 台。")
-    yield from Check("gradient_count.meters", demand, more, least).at_least(pd.Series({_SITE: len(meters)}))
+    yield from Check("gradient_count.meters", demand, more, least, own_words=_OWN_WORDS).at_least(
+        pd.Series({_SITE: len(meters)})
+    )
     least = standard.GRADIENT_RESULTS
     demand = Text(f"Each meter gives {in_words(least)} differences.", f"每台仪器的合格成果不得少于 {least} 个。")
     yield from Check("gradient_count", demand, more, least).at_least(meters.set_index("meter")["differences"])
     most = standard.GRADIENT_ERROR_UGAL
     demand = Text(f"The mean difference has an error within {most} µGal.", f"段差平均值中误差不应超过 {most} µGal。")
-    yield from Check("gradient_error", demand, more, most, "µGal").at_most(pd.Series({_SITE: error_ugal}))
+    yield from Check("gradient_error", demand, more, most, "µGal", own_words=_OWN_WORDS).at_most(
+        pd.Series({_SITE: error_ugal})
+    )
 
 
 def _check_heights(lines: pd.DataFrame, setups: pd.DataFrame, gradient_mgal_m: float) -> Iterator[Finding]:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING
 
@@ -63,7 +64,7 @@ class Check:
     """One finding for a rule, however many things break it, so that the rare ones stay in sight.
 
     `demand` says what must hold, and `remedy` what to do where it does not. Unless the check `is_sure`, the data only
-    suggest a breach. `lacking` says what a missing value stands for.
+    suggest a breach. `lacking` says what a missing value stands for. `own_words` are ours within the subjects' names.
     """
 
     key: str
@@ -75,6 +76,7 @@ class Check:
     under: Scope = None
     is_sure: bool = True
     lacking: str = ""
+    own_words: tuple[Text, ...] = ()
 
     def at_most(self, measured: pd.Series) -> Iterator[Finding]:
         """For a series whose index names what was measured."""
@@ -98,14 +100,14 @@ class Check:
         subject, parts = "all", [Text(f"Met by all {total}.", f"{total} 项全部满足。")]
         if len(broken):
             shown = (name if self.limit is None else f"{name} ({value:.3g})" for name, value in broken.items())
-            listed = name_some(shown, 5)
+            listed = self._listed(shown)
             among = Text(f" of {total}", f"{total} 项中") if len(broken) < total else Text("", "")
             tally = Text(
-                f"Not met by {len(broken)}{among}: {listed}.", f"{among.zh}有 {len(broken)} 项不满足：{listed}。"
+                f"Not met by {len(broken)}{among}: {listed}.", f"{among.zh}有 {len(broken)} 项不满足：{listed.zh}。"
             )
             if not self.is_sure:
                 tally = Text(
-                    f"In doubt for {len(broken)}{among}: {listed}.", f"{among.zh}有 {len(broken)} 项存疑：{listed}。"
+                    f"In doubt for {len(broken)}{among}: {listed}.", f"{among.zh}有 {len(broken)} 项存疑：{listed.zh}。"
                 )
             outcome, subject, parts = (
                 "broken" if self.is_sure else "unsure",
@@ -122,6 +124,10 @@ class Check:
         measured = None if self.limit is None else float(known.iloc[0])
         message = joined(self.demand, *parts)
         yield judged(self.key, outcome, subject, message, measured, self.limit, self.unit, under=self.under)
+
+    def _listed(self, names: Iterable[object]) -> Text:
+        listed, chinese = name_some(names, 5), {word.en: word.zh for word in self.own_words}
+        return Text(listed, re.sub(r"\w+", lambda word: chinese.get(word[0], word[0]), listed))
 
     @property
     def _limit(self) -> float:

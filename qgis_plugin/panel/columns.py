@@ -78,15 +78,9 @@ def line_columns() -> list[Column]:
 
 
 def setup_columns() -> list[Column]:
-    faults = {
-        "misread": tr("misread", "读数有误"),
-        "tare": tr("tare", "掉格"),
-        "wrong_station": tr("wrong id", "点号有误"),
-    }
     return [
         Column("station", tr("Station", "点号")),
         Column("residual_mgal", tr("Residual", "改正数"), _signed, by_size=True),
-        Column("suspect_kind", tr("Suspect", "疑似"), faults.__getitem__),
         Column("line", tr("Line", "测线")),
         Column("time_local", tr("Time", "时间"), _short_time, sort_key="time_utc"),
     ]

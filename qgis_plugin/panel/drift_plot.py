@@ -106,10 +106,19 @@ class DriftPlot(QWidget):
                 painter.setPen(QPen(QColor("#d7191c" if is_suspect else "#222222"), 2 if is_suspect else 1))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
                 painter.drawEllipse(point, 8, 8)
-                name = tr(f"Suspect: {row['station']}", f"可疑：{row['station']}") if is_suspect else row["station"]
+                name = _as_suspect(row) if is_suspect else row["station"]
                 on_left = point.x() > frame.center().x()
                 box = QRectF(point.x() + (-16.8 if on_left else 0.8) * em, point.y() - em, 16 * em, 2 * em)
                 write(box, _ALIGN.AlignRight if on_left else _ALIGN.AlignLeft, name)
+
+
+def _as_suspect(row: Row) -> str:
+    faults = {
+        "misread": tr("Misread? ", "疑似读数有误："),
+        "tare": tr("Tare? ", "疑似掉格："),
+        "wrong_station": tr("Wrong id? ", "疑似点号有误："),
+    }
+    return f"{faults[row['suspect_kind']]}{row['station']}"
 
 
 def _ticks(low: float, high: float) -> list[float]:

@@ -62,7 +62,7 @@ class NetworkResult:
 
     def sheet(self, line: str) -> list[Row]:
         return self._rows(
-            "SELECT line_sheets.*, suspect_rank FROM line_sheets LEFT JOIN setups USING (setup) "
+            "SELECT line_sheets.*, suspect_rank, suspect_kind FROM line_sheets LEFT JOIN setups USING (setup) "
             "WHERE line_sheets.line = ? ORDER BY line_sheets.fid",
             (line,),
         )

@@ -9,7 +9,7 @@ from tests.support.servers import serving
 
 @pytest.mark.parametrize("locale", ["en_US", "zh-Hans"])
 def test_the_sample_from_the_menu_to_a_network_that_closes(qgis, locale):
-    qgis(locale=locale).desktop("sample_tour")
+    qgis(locale=locale, screen=(1366, 768)).desktop("sample_tour", seconds=600)
 
 
 @pytest.mark.parametrize("locale", ["en_US", "zh-Hans"])

@@ -12,6 +12,8 @@ from gravgis.core.findings import Finding
 from gravgis.core.text import Text, joined, name_all, name_some
 from gravgis.standards.verdicts import Check, judged
 
+_SIDES = (Text("left", "左路线"), Text("right", "右路线"))
+
 
 class FullCheck(Check):
     """Says so where no subject has a value: silence would pass for "does not arise", or hide behind another order."""
@@ -40,7 +42,9 @@ class Measure(NamedTuple):
     def check(self, remedy: Text, order: int) -> Iterator[Finding]:
         most = f"{self.most:g} {self.unit}"
         demand = Text(f"{self.title} {most} at most.", f"{self.title.zh}不应超过 {most}。")
-        return FullCheck(self.key, demand, remedy, self.most, self.unit, under=order).at_most(self.sizes)
+        return FullCheck(self.key, demand, remedy, self.most, self.unit, under=order, own_words=_SIDES).at_most(
+            self.sizes
+        )
 
 
 def with_lack(findings: Iterable[Finding], lack: Finding | None) -> Iterator[Finding]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from gravgis.core.errors import InputError
-from gravgis.core.findings import SEVERITIES, Finding, remedy_of, work_items
+from gravgis.core.findings import Finding, remedy_of, work_items, worst_first
 from gravgis.core.text import Text, say
 from gravgis.io.outputs.manifest import Manifest, hashing_once
 from gravgis.survey.day import Day
@@ -66,10 +66,9 @@ def _of_outline(outline: Outline, manifest: Manifest | None, words: Words) -> di
         for step, state in states.items()
     }
     by_step = {step: result.findings for step, result in kept.items()} | {"": outline.notes}
-    items = [item for step, findings in by_step.items() for item in _items(step, findings, words)]
     return {
         "steps": steps,
-        "findings": sorted(items, key=lambda item: SEVERITIES.index(item["severity"])),
+        "findings": list(_items(by_step, words)),
         "verdict": say(Text(*manifest.verdict), words.language) if manifest else "",
         "day": list(_day(kept["network"], words)) if "network" in kept else [],
         "replaces_plan": bool(manifest and _replaces_plan(outline, manifest, kept)),
@@ -94,12 +93,19 @@ def _day(network: Kept, words: Words) -> Iterator[list[str]]:
         yield [line.line, line.start, words(line._replace(reason="").said)]
 
 
-def _items(step: str, findings: Sequence[Finding], words: Words) -> Iterator[dict[str, Any]]:
+def _items(by_step: Mapping[str, Sequence[Finding]], words: Words) -> Iterator[dict[str, Any]]:
+    """As the report counts them: a cause may lie in an earlier step, and what several say is said once."""
+    steps = {finding: step for step, findings in reversed(by_step.items()) for finding in findings}
+
     def shown(finding: Finding) -> dict[str, Any]:
         plain = {key: getattr(finding, key) for key in ("code", "severity", "outcome", "subject", "clause")}
-        return plain | {"step": step, "message": words(finding.message, step), "remedy": _remedy(finding)}
+        return plain | {
+            "step": steps[finding],
+            "message": words(finding.message, steps[finding]),
+            "remedy": _remedy(finding),
+        }
 
-    for finding, effects in work_items(findings):
+    for finding, effects in work_items(worst_first(found for some in by_step.values() for found in some)):
         yield shown(finding) | {"effects": list(map(shown, effects))}
 
 

@@ -20,9 +20,10 @@ _COLUMN_LISTS = Text("the lists above its columns on the Data page", "“数据�
 _OF_FILES = Text("how files are read", "文件的读取方式")
 _PHRASES = {
     "[inputs]": _OF_FILES,
+    "用 active 列": Text("用 active 列", "用“是否启用”列"),
     "heights of the next step": Text("heights of the next step", "下一步骤的高程"),
 }
-_SECTION = re.compile(rf"( ?)\[({'|'.join(STEPS)})\]( ?)")
+_SECTION = re.compile(rf"( ?)[\[<]({'|'.join(STEPS)})[\]>]( ?)")
 _SETTING = re.compile(r"\b([a-z_]+) = (true|false)\b")
 # In quotation marks or before =, or else with an underscore, which no word of a language has.
 _TOKEN = re.compile(r"(?<=“)[a-z_0-9]+(?=”)|(?<![\w./\\-])(?:[a-z_]+(?==)|[a-z]+(?:_[a-z]+)+(?![\w./\\-]))")

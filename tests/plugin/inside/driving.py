@@ -116,7 +116,9 @@ class User:
                 walk(action.menu(), *deeper)
 
         QTimer.singleShot(200, lambda: walk(button.menu(), *entries))
-        self.press(button, waits=False)
+        scroll_to(button)
+        self.clicks += 1
+        QTest.mouseClick(button, LEFT, NO_KEY, QPoint(button.width() - 5, button.height() // 2))  # on its arrow
         settle(0.4)
         self.wait()
 

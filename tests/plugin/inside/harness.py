@@ -141,7 +141,7 @@ def layer_of(file, table):
 def library_processes():
     """This QGIS's children that run the library."""
     children = [pid for task in Path("/proc/self/task").iterdir() for pid in _read(task / "children").split()]
-    return [pid for pid in children if "--watch-stdin" in _read(Path("/proc", pid, "cmdline"))]
+    return [pid for pid in children if "\0-m\0gravgis" in _read(Path("/proc", pid, "cmdline"))]
 
 
 def _read(path):

@@ -1,8 +1,22 @@
 """A levelling net with one bad section, from the algorithm to the map."""
 
 import processing
-from harness import FOLDER, GIVEN, click_cell, iface, layer_of, picture, plugin, settle, wait_until
+from harness import (
+    FOLDER,
+    GIVEN,
+    answer_next_question,
+    click_cell,
+    iface,
+    layer_of,
+    messages,
+    picture,
+    plugin,
+    project,
+    settle,
+    wait_until,
+)
 from qgis.core import QgsRenderContext
+from released_panel import readjust
 
 
 def main():
@@ -31,3 +45,15 @@ def main():
     sections.selectByIds([1])
     settle()
     assert form.tables["setups"].current_row()["fid"] == 1
+
+    form.all_setups_button.click()
+    answer_next_question("mark disturbed")
+    click_cell(form.tables["setups"], 0, tick_box=True)
+    readjust(panel)
+    assert all(loop["passes"] for loop in form.tables["loops"].rows), messages()
+    assert [f["section"] for f in layer_of(FOLDER / "out" / "levelling.gpkg", "switched_off").getFeatures()] == [
+        "B21 → B22"
+    ]
+    click_cell(form.tables["setups"], 0, tick_box=True)
+    readjust(panel)
+    assert not form.tables["loops"].rows[0]["passes"] and all(layer.isValid() for layer in project.mapLayers().values())

@@ -19,7 +19,24 @@ from qgis.PyQt.QtWidgets import (
 )
 
 # Units, formats and makers, which Chinese surveyors write so too.
-ALSO_CHINESE = {"gravgis", "mgal", "gal", "km", "mm", "cm", "kg", "min", "hpa", "ppm", "dem", "gb", "utc", "gpx", "dzj"}
+ALSO_CHINESE = {
+    "gravgis",
+    "mgal",
+    "gal",
+    "km",
+    "mm",
+    "cm",
+    "kg",
+    "min",
+    "hpa",
+    "ppm",
+    "dem",
+    "gb",
+    "utc",
+    "gpx",
+    "gsi",
+    "dzj",
+}
 ALSO_CHINESE |= {
     "lcr",
     "line",
@@ -71,7 +88,7 @@ def foreign_words(text, data_words=()):
     text = re.sub(r"<[^>]+>", " ", text.replace("\u200b", ""))
     yield from re.findall(r"(?<![\w-])--[a-z][a-z-]+|`\w+|\[[a-z_]+\]|\b[a-z_]+ ?= ?(?:true|false|True|False)", text)
     if QgsApplication.locale().startswith("zh"):
-        plain = re.sub(f"{_FILE}|{_IDS}", " ", re.sub("[^ -~]", " ", text))
+        plain = re.sub(_IDS, " ", re.sub(f"{_FILE}|[^ -~]", " ", text))
         words = set(re.findall(r"[A-Za-z_]{2,}", plain)) - set(data_words)
         yield from (f"{word} in {text}" for word in words if word.lower() not in ALSO_CHINESE)
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import processing
+from driving import marks
 from harness import (
     FOLDER,
     GIVEN,
@@ -73,8 +74,9 @@ def main():
     picture("log", dialog)
     dialog.close()
     groups = project.layerTreeRoot().children()
-    tables = [[node.layer().source().split("=")[1] for node in group.children()] for group in groups]
-    assert tables == [["stations", "setups", "segments", "lines", "loops", "findings"]] * 2, tables
+    tables = [[node.layer().source().partition("layername=")[2] for node in group.children()] for group in groups]
+    assert tables == [["stations", "", "setups", "segments", "lines", "loops", "findings"]] * 2, tables
+    assert [len(layer.renderer().categories()) for layer in marks()] == [5, 5]
 
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:4548"))
     table = plugin().dock.panel.form.tables["loops"]

@@ -6,6 +6,7 @@ import re
 import shutil
 
 import qgis.utils
+from driving import User, layer_ids, marks
 from harness import (
     GIVEN,
     SAMPLE,
@@ -25,6 +26,7 @@ from harness import (
     wait_for_tasks,
     wait_until,
 )
+from looks import look, look_at_every_page
 from qgis.core import (
     QgsApplication,
     QgsExpression,
@@ -35,9 +37,7 @@ from qgis.core import (
     QgsRenderContext,
     QgsVectorLayerUtils,
 )
-from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
-from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QDockWidget
+from qgis.PyQt.QtWidgets import QDialog, QDockWidget, QLabel
 
 
 def rows_of(file):
@@ -51,24 +51,38 @@ MISREAD_LINE, SOUND_LINE = "B202-07", "A101-01"
 
 
 def main():
-    for dock in iface.mainWindow().findChildren(QDockWidget):
-        if dock.objectName() in ("Browser", "Browser2", "ProcessingToolbox"):
-            dock.hide()
-    plugin().actions["sample"].trigger()
-    wait_for_tasks()
-    panel = plugin().dock.panel
-    assert panel.network, messages()
-    messages()
-    open_the_papers(panel.network.path.parent)
-    folder = panel.network.path.parent
-    books = digests(folder / "sample_survey")
-    check_layers(folder)
-    pick_loops(panel)
-    switch_off_and_on(panel, folder)
+    user = User()
+    user.open_dock()
+    user.press(user.dock.frame.sample_button)
+    panel, folder = user.dock.panel, user.dock.session.results
+    assert panel.network and user.dock.current == "findings", user.verdict.words
+    books = digests(folder.parent)
+    read_the_findings(user)
+    look_at_every_page(user, "sample", ["sample"])
+    open_the_papers(user, folder)
+    check_layers(user, folder)
+    pick_loops(user, panel)
+    switch_off_and_on(user, panel, folder)
+    press_the_remedy(user, panel, folder)
     recheck_a_plan(folder)
-    reload_the_plugin()
+    reload_the_plugin(user)
     work_in_a_moved_folder(folder)
-    assert digests(folder.with_name("moved") / "sample_survey") == books
+    assert digests(folder.parent.with_name("moved")) == books
+
+
+def read_the_findings(user):
+    card, canvas = user.dock.page("findings").cards[0], iface.mapCanvas()
+    assert MISREAD_STATION in card.finding["message"] and WORST_LOOP not in card.finding["message"]
+    shown = [layer for layer in marks() if project.layerTreeRoot().findLayer(layer).isVisible()]
+    (ring,) = [feature for layer in shown for feature in layer.getFeatures() if MISREAD_STATION in feature["message"]]
+    look(user, "qgis-findings")
+    whole = canvas.extent()
+    user.press(card.findChild(QLabel))
+    assert canvas.center().distance(ring.geometry().asMultiPoint()[0]) < 1e-6
+    user.press(next(text for text, effect in card.effects.items() if WORST_LOOP in effect["message"]))
+    assert len(user.dock.highlight.bands) == len(card.effects[next(iter(card.effects))]["subject"].split(", "))
+    assert canvas.extent().width() < whole.width()
+    canvas.setExtent(whole)
 
 
 def digests(folder):
@@ -90,16 +104,16 @@ def symbol_labels(layer):
     return drawn
 
 
-def check_layers(folder):
+def check_layers(user, folder):
     groups = project.layerTreeRoot().findGroups()
-    assert [len(group.findLayers()) for group in groups] == [9, 2, 6, 6, 8]
+    assert [len(set(group.findLayerIds()) & layer_ids()) for group in groups] == [8, 1, 5, 5, 7]
     chinese = QgsApplication.locale().startswith("zh")
     for node in (node for group in groups for node in group.findLayers()):
         layer = node.layer()
         assert layer.isValid() and bool(re.search("[一-鿿]", layer.name())) == chinese, layer.name()
         if layer.source().endswith(".tif"):
             assert layer.renderer().type() == "singlebandpseudocolor"
-        elif layer.isSpatial():
+        elif layer.isSpatial() and layer not in marks():
             assert len(symbol_labels(layer)) == layer.featureCount(), f"{layer.name()} leaves features undrawn"
             assert all(field.alias() for field in layer.fields() if field.name() != "fid")
     loops = layer_of(folder / "network.gpkg", "loops")
@@ -110,25 +124,14 @@ def check_layers(folder):
     assert "-10.007" in QgsExpression.replaceExpressionText(loops.mapTipTemplate(), context)
     free_air = next(layer for layer in project.mapLayers().values() if "free_air_5min" in layer.source()).renderer()
     assert free_air.classificationMin() == -free_air.classificationMax() < 0
-    for group, name in zip(groups, ("grid", "anomalies", "network", "plan")):
-        for other in groups:
-            other.setItemVisibilityChecked(other is group)
-            other.setExpanded(other is group)
-        picture(name)
-    for node in groups[0].findLayers():
-        node.setItemVisibilityChecked(bool(re.search("contours|surface_bouguer", node.layer().source())))
-    groups[0].setItemVisibilityChecked(True)
-    picture("surface")
-    groups[0].setItemVisibilityChecked(False)
-    groups[3].setItemVisibilityChecked(False)
-    groups[3].setExpanded(False)
-    groups[2].setItemVisibilityChecked(True)
-    groups[2].setExpanded(True)
+    for group, name in zip(groups, ("grid", "anomalies", "progress", "network", "plan")):
+        user.go(name)
+        assert [other for other in groups if other.isVisible()] == [group]
 
 
-def pick_loops(panel):
+def pick_loops(user, panel):
+    user.go("closure")
     table, canvas = panel.form.tables["loops"], iface.mapCanvas()
-    assert panel.isVisible()
     assert [row["passes"] for row in table.rows[:3]] == [0, 0, 1]
     loops, whole = layer_of(panel.network.path, "loops"), canvas.extent()
     click_cell(table, 0)
@@ -137,7 +140,18 @@ def pick_loops(panel):
     assert panel.highlight.bands[0].asGeometry().boundingBox() == worst.boundingBox()
     canvas.setExtent(whole)
     canvas.refresh()
-    picture("closure")
+    assert [row["station"] for row in panel.form.plot.suspects] == [MISREAD_STATION]
+    look(user, "qgis-closure")
+    panel.form.of_setup.setCurrentIndex(1)
+    book = [row for row in rows_of(SAMPLE / "book_B202.csv") if row["station"] == MISREAD_STATION]
+    readings = [(row["reading"], row["is_used"]) for row in panel.form.readings.rows]
+    assert len(readings) == 3 and set(readings) <= {(float(row["reading"]), 1) for row in book}
+    look(user, "readings")
+    panel.form.of_setup.setCurrentIndex(0)
+    user.press(panel.form.enlarge_button)
+    (window,) = [window for window in panel.form.findChildren(QDialog) if window.isVisible()]
+    picture("plot", window)
+    window.close()
 
     click_heading(table, 0)
     assert table.rows[0]["loop"] == "L1" and table.current_row()["loop"] == WORST_LOOP
@@ -150,12 +164,14 @@ def pick_loops(panel):
     loops.removeSelection()
 
     panel.form.tabs.setCurrentIndex(3)
-    click_cell(panel.form.tables["findings"], 0)
-    assert MISREAD_STATION in panel.form.text.toPlainText() and WORST_LOOP not in panel.form.text.toPlainText()
-    assert [row["is_effect"] for row in panel.form.tables["findings"].rows[:3]] == [False, True, True]
-    click_cell(panel.form.tables["findings"], 1)
-    assert WORST_LOOP in panel.form.text.toPlainText() and len(panel.highlight.bands) == 1
-    picture("findings")
+    control = {row["station"]: float(row["gravity_mgal"]) for row in rows_of(SAMPLE / "control.csv")}
+    assert {
+        row["station"]: row["gravity_mgal"] for row in panel.form.tables["stations"].rows if row["is_control"]
+    }.items() <= control.items()
+    click_cell(panel.form.tables["stations"], 0)
+    assert {row["station"] for row in panel.form.tables["setups"].rows} == {
+        panel.form.tables["stations"].rows[0]["station"]
+    }
     panel.form.tabs.setCurrentIndex(1)
     click_cell(panel.form.tables["lines"], 0)
     assert panel.form.plot.line == MISREAD_LINE and panel.form.plot.isVisible()
@@ -167,40 +183,42 @@ def failed_loops(panel):
 
 def readjust(panel):
     click(panel.form.readjust_button)
-    assert panel.task, messages()
+    assert panel.task or plugin().dock.session.is_busy, messages()
     wait_for_tasks()
 
 
-def switch_off_and_on(panel, folder):
-    file, setups = folder / "sample_survey" / "exclusions.csv", panel.form.tables["setups"]
+def switch_off_and_on(user, panel, folder):
+    file, setups = folder.parent / "exclusions.csv", panel.form.tables["setups"]
     panel.form.tabs.setCurrentIndex(2)
     assert setups.rows[0]["station"] == MISREAD_STATION
     answer_next_question("读数错误, 10 mGal")
     click_cell(setups, 0, tick_box=True)
     assert len(panel.switches) == 1
-    picture("switch")
+    look(user, "switch")
 
     before = (folder / "network.gpkg").read_bytes()
     click(panel.form.readjust_button)
-    wait_until(library_processes)
-    click(panel.form.readjust_button)  # it now says Cancel
-    wait_for_tasks()
-    assert not library_processes() and not file.exists() and not (folder / "readjusted").exists()
+    wait_until(lambda: user.dock.session.action == "update" and library_processes())
+    assert file.exists()
+    user.update()  # it now says Cancel
+    assert not library_processes() and not file.exists()
     assert (folder / "network.gpkg").read_bytes() == before and len(panel.switches) == 1
-    messages()
 
-    loops = layer_of(folder / "network.gpkg", "loops")
+    loops, ids = layer_of(folder / "network.gpkg", "loops"), layer_ids()
+    loops.startEditing()
+    readjust(panel)
+    assert loops.name() in user.verdict.words and not file.exists()
+    loops.rollBack()
     loops.setName("mine")
     readjust(panel)
     assert layer_of(folder / "network.gpkg", "loops") is loops and loops.name() == "mine"
-    assert (folder / "network.before.gpkg").read_bytes() == before and not (folder / "readjusted").exists()
+    assert len(layer_ids() - ids) == 0 and not user.dock.session.is_due
     assert failed_loops(panel) == 0 and panel.network.path == folder / "network.gpkg"
     assert not any(not loop["passes"] for loop in layer_of(folder / "network.gpkg", "loops").getFeatures())
     (row,) = rows_of(file)
     assert (row["kind"], row["station"], row["reason"]) == ("setup", MISREAD_STATION, "读数错误, 10 mGal")
-    assert messages(), "the user must hear that the grid is out of date"
     assert len(project.layerTreeRoot().findGroups()) == 5
-    picture("readjusted")
+    look(user, "readjusted")
 
     click_cell(setups, 0, tick_box=True)
     panel.form.tabs.setCurrentIndex(1)
@@ -214,21 +232,22 @@ def switch_off_and_on(panel, folder):
     messages()
 
 
-class Browser(QObject):
-    address = None
+def press_the_remedy(user, panel, folder):
+    answer_next_question("misread")
+    user.press(user.go("findings").cards[0].remedy_button)
+    assert failed_loops(panel) == 0 and not any(
+        MISREAD_STATION in f["message"] for layer in marks() for f in layer.getFeatures()
+    )
+    rows = rows_of(folder.parent / "exclusions.csv")
+    assert [(row["kind"], row["station"]) for row in rows] == [("line", ""), ("setup", MISREAD_STATION)]
 
-    @pyqtSlot(QUrl)
-    def show(self, address):
-        self.address = address.toLocalFile()
 
-
-def open_the_papers(folder):
-    browser = Browser()
-    QDesktopServices.setUrlHandler("file", browser, "show")
+def open_the_papers(user, folder):
     plugin().actions["report"].trigger()
-    QDesktopServices.unsetUrlHandler("file")
-    assert browser.address == str(folder / "report.html") and not messages()
+    user.wait()
+    assert user.browser.address == folder / "report.html" and not messages()
 
+    user.go("network")
     plugin().actions["layout"].trigger()
     settle(0.5)
     (designer,) = iface.openLayoutDesigners()
@@ -268,21 +287,22 @@ def recheck_a_plan(folder):
     assert first["cell_id"] in messages()
 
 
-def reload_the_plugin():
+def reload_the_plugin(user):
     def traces():
         menus = [action.text() for action in iface.pluginMenu().actions() if "gravgis" in action.text()]
-        docks = iface.mainWindow().findChildren(QDockWidget, "gravgisClosurePanel")
+        docks = iface.mainWindow().findChildren(QDockWidget, "gravgisSurveyDock")
         return len(menus), len(docks), QgsApplication.processingRegistry().providerById("gravgis") is not None
 
-    click(plugin().dock.panel.form.readjust_button)
-    wait_until(library_processes)
+    user.dock.session.set("network", difficult=True)
+    user.press(user.dock.frame.update_button, waits=False)
+    wait_until(lambda: user.dock.session.action == "update" and library_processes())
     assert qgis.utils.unloadPlugin("gravgis_qgis")
     settle(0.5)
     assert traces() == (0, 0, False) and not library_processes()
     assert qgis.utils.loadPlugin("gravgis_qgis") and qgis.utils.startPlugin("gravgis_qgis")
-    settle()
-    assert traces() == (1, 1, True)
-    assert failed_loops(plugin().dock.panel) == 2
+    user.wait()
+    assert traces() == (1, 1, True) and all(layer.isValid() for layer in project.mapLayers().values())
+    assert user.dock.session.is_due and user.dock.panel.network.loops
     project.clear()
     settle()
     assert plugin().dock.panel.network is None
@@ -290,11 +310,15 @@ def reload_the_plugin():
 
 def work_in_a_moved_folder(folder):
     """It is a copy, and the original's books would no longer do."""
-    moved = shutil.copytree(folder, folder.with_name("moved"))
-    (folder / "sample_survey" / "book_A101.csv").write_text("spoilt")
-    iface.addVectorLayer(f"{moved / 'network.gpkg'}|layername=loops", "", "ogr")
+    moved = shutil.copytree(folder.parent, folder.parent.with_name("moved"))
+    (folder.parent / "book_A101.csv").write_text("spoilt")
+    before = (result := moved / "results" / "network.gpkg").read_bytes()
+    iface.addVectorLayer(f"{result}|layername=loops", "", "ogr")
     panel = plugin().dock.panel
     wait_until(lambda: panel.network)
+    assert panel.form.tabs.isTabVisible(4), "a result by itself has its own findings"
     readjust(panel)
-    assert [line["line"] for line in panel.network.lines if line["exclusion_row"]] == [SOUND_LINE], messages()
-    assert panel.switches.file == moved / "sample_survey" / "exclusions.csv"
+    assert [line["line"] for line in panel.network.lines if line["exclusion_row"]] == [SOUND_LINE]
+    assert panel.switches.file == moved / "exclusions.csv"
+    assert result.with_suffix(".before.gpkg").read_bytes() == before and not result.with_name("readjusted").exists()
+    assert messages(), "the user must hear that the grid is out of date"

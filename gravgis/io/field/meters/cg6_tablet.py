@@ -8,6 +8,7 @@ from math import nan
 from pathlib import Path
 
 from gravgis.core.findings import Finding
+from gravgis.core.text import Text
 from gravgis.io.field.meters.fields import (
     Fields,
     at_row,
@@ -32,7 +33,7 @@ _USUAL_COLUMNS = (
     "gpsfixquality gpssatellites gpshdop gpsorthhgt instheight gradient meterstatus"
 )
 _ROW = re.compile(r"\s*20\d\d(\s+\d\d?){5}\s+\d{1,3}(\s+-?\d+\.\d{6,}){8}\s")
-_MODEL = "CG-6 tablet"
+_MODEL = Text("CG-6 tablet", "CG-6（平板导出）")
 
 
 def recognises(lines: list[str]) -> bool:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding
-from gravgis.core.text import Text, joined
+from gravgis.core.text import Text, joined, say
 from gravgis.io.field.meters.fields import Fields, number_from
 from gravgis.io.field.meters.readings import Reading
 from gravgis.io.tables.times import in_zone
@@ -45,7 +45,7 @@ def by_gmt_difference(written: datetime, setting: str, zone: tzinfo | None, mode
             Text(
                 f"these are {model} rows, but no header gives their zone. Give `timezone`, or put a line such as "
                 f"'{example}' (Beijing time) above them.",
-                f"这是 {model} 的数据行，但没有文件头注明时区。请用 `timezone` 指定，"
+                f"这是 {say(model, 'zh')} 的数据行，但没有文件头注明时区。请用 `timezone` 指定，"
                 f"或在数据前加一行“{example}”（北京时间）。",
             )
         )
@@ -96,6 +96,6 @@ def note_assumed(path: Path, model: str, assumptions: Sequence[Text], findings: 
         listed = joined(*assumptions, en="; ", zh="；")
         message = Text(
             f"{path.name} was read as {model} rows whose header does not say everything: {listed.rstrip('.')}.",
-            f"{path.name} 按 {model} 数据行读取，其文件头信息不全：{listed.zh}。",
+            f"{path.name} 按 {say(model, 'zh')} 数据行读取，其文件头信息不全：{listed.zh}。",
         )
         findings.append(judged("header_missing", "noted", path.name, message))

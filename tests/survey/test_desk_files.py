@@ -1,0 +1,168 @@
+"""Files as the dock's Data page handles them."""
+
+import shutil
+
+import pandas as pd
+import pyogrio
+import pytest
+
+import gravgis
+from gravgis.core.errors import NeedsConsent
+from gravgis.io.inspection.table_roles import ALL_COLUMNS, TABLE_ROLES
+from gravgis.survey.desk.column_titles import IN_OTHER_UNITS, column_title
+from tests.support import SAMPLE
+from tests.support.desk import Desk, latin_words, write_tables
+from tests.support.surveys import Survey
+
+
+@pytest.fixture
+def work():
+    return Survey("dense").line("K A B A K").line("K C D C K")
+
+
+@pytest.fixture
+def desk(work, tmp_path):
+    """With the first day's book."""
+    tables = work.tables()
+    desk = Desk(
+        write_tables(tmp_path / "测区", book1=work.books[0], **{k: t for k, t in tables.items() if k != "files"})
+    )
+    desk("new")
+    return desk
+
+
+def misses_mgal(desk, work):
+    desk("update")
+    stations = pyogrio.read_dataframe(desk.folder / "results" / "network.gpkg", layer="stations").set_index("station")
+    return (stations["gravity_mgal"] - [work.truth[name][2] for name in stations.index]).abs()
+
+
+def test_a_new_survey_has_the_drafts_settings_but_only_proposes_its_zone(tmp_path):
+    for name in ("dock", "init"):
+        shutil.copytree(SAMPLE, tmp_path / name, ignore=shutil.ignore_patterns("*.toml", "results"))
+    drafted, desk = gravgis.start_survey(tmp_path / "init").sections, Desk(tmp_path / "dock")
+    view = desk("new")
+    assert view["zone"]["proposed"] == drafted["network"].pop("timezone") == "+08:00"
+    assert view["settings"] == {"format_version": 1, "title": "dock", **drafted}
+    desk.set("network", timezone="+08:00")
+    assert desk()["zone"] is None
+    assert desk("add_step", step="meter_static")["settings"]["meter_static"]["timezone"] == "+08:00"
+
+
+def test_an_empty_folder_gets_only_its_survey_file(tmp_path):
+    view = Desk(tmp_path)("new")
+    assert (view["steps"], view["problem"], [file.name for file in tmp_path.iterdir()]) == ({}, None, ["survey.toml"])
+
+
+def test_a_dropped_book_is_copied_in_and_used_and_what_was_set_stays(desk, work, tmp_path):
+    desk.set("network", method="joint")
+    desk.act_on("meters.csv", "disuse")
+    write_tables(tmp_path, book2=work.books[1])
+    for _ in range(2):
+        network = desk("add", paths=[tmp_path / "book2.csv"])["settings"]["network"]
+        assert (network["files"], network["method"], "meters" in network) == (
+            ["book1.csv", "book2.csv"],
+            "joint",
+            False,
+        )
+    assert len(misses := misses_mgal(desk, work)) == 5 and misses.max() < 0.002
+
+
+def test_a_book_of_the_same_name_is_replaced_only_with_consent_and_is_kept(desk, work, tmp_path):
+    old, paths = (desk.folder / "book1.csv").read_bytes(), [write_tables(tmp_path, book1=work.books[1]) / "book1.csv"]
+    with pytest.raises(NeedsConsent, match=r"book1\.csv"):
+        desk("add", paths=paths)
+    assert (desk.folder / "book1.csv").read_bytes() == old
+    desk("add", paths=paths, replace=True)
+    assert (desk.folder / "book1.csv").read_bytes() == paths[0].read_bytes()
+    assert [file.read_bytes() for file in (desk.folder / ".replaced").iterdir()] == [old]
+
+
+def test_a_book_joins_the_others_in_their_folder_and_can_be_taken_out_of_their_pattern(two_days, tmp_path):
+    desk, book = Desk(two_days.folder), two_days.folder / "books" / "day02.csv"
+    pattern = desk.settings["network"]["files"]
+    assert desk("add", paths=[book.rename(tmp_path / book.name)])["settings"]["network"]["files"] == pattern
+    assert book.is_file()
+    assert desk.act_on("books/day02.csv", "disuse")["settings"]["network"]["files"] == ["books/day01.csv"]
+
+
+def test_a_book_that_was_put_in_the_folder_is_not_passed_over(desk, work):
+    write_tables(desk.folder, book2=work.books[1])
+    assert [found["name"] for found in desk()["files"] if found["is_overlooked"]] == ["book2.csv"]
+    desk.act_on("book2.csv", "use")
+    assert len(misses_mgal(desk, work)) == 5 and not desk.file("book2.csv")["is_overlooked"]
+
+
+def test_a_table_of_unknown_headings_gets_its_role_and_its_columns(work, tmp_path):
+    tables = work.tables()
+    known = pd.DataFrame({"甲": ["K"], "乙": 1000 * tables["control"]["gravity_mgal"]})
+    desk = Desk(write_tables(tmp_path, book=tables["files"], stations=tables["stations"], 表一=known), "zh")
+    desk("new")
+    assert (found := desk.file("表一.csv"))["role"] == "unknown" and found["preview"][0][0] == "K"
+    with pytest.raises(gravgis.InputError, match="Say what it is"):
+        desk.act_on("表一.csv", "use")
+    desk.act_on("表一.csv", "use", "control")
+    assert (found := desk.file("表一.csv"))["has_fault"] and not latin_words(found["remark"])
+    with pytest.raises(gravgis.InputError) as refusal:
+        desk("update")
+    assert refusal.value.step == "network"
+    desk.act_on("表一.csv", "map_columns", reading={"columns": {"station": "甲", "gravity_ugal": "乙"}})
+    assert not desk.file("表一.csv")["has_fault"] and misses_mgal(desk, work).max() < 0.002
+    view = desk.act_on("表一.csv", "disuse")
+    assert view["problem"] is None and not view["settings"].get("inputs")
+
+
+def test_the_sheets_of_a_workbook_are_used_each_by_itself(work, tmp_path):
+    tables = work.tables()
+    with pd.ExcelWriter(write_tables(tmp_path, book=tables.pop("files")) / "all.xlsx") as workbook:
+        for name, table in tables.items():
+            table.to_excel(workbook, sheet_name=name, index=False)
+    desk = Desk(tmp_path)
+    desk("new")
+    network = desk.act_on("all.xlsx [meters]", "disuse")["settings"]["network"]
+    assert [network.get(key) for key in ("stations", "control", "meters")] == ["all.xlsx", "all.xlsx", None]
+
+
+def test_typed_control_gives_the_datum_and_a_faulty_row_changes_nothing(desk, work):
+    stored, before = desk("read_table", role="control")["table"], (desk.folder / "control.csv").read_bytes()
+    row = dict(zip(stored["titles"], stored["rows"][0], strict=True))
+    for gravity, stamp, cause in (("97万", stored["stamp"], r"Row 2"), ("979000", "", "changed meanwhile")):
+        with pytest.raises(gravgis.InputError, match=cause):
+            desk("save_table", role="control", rows=[list((row | {"Gravity (mGal)": gravity}).values())], stamp=stamp)
+    assert (desk.folder / "control.csv").read_bytes() == before
+    higher = row | {"Gravity (mGal)": str(work.truth["K"][2] + 5)}
+    desk("save_table", role="control", rows=[list(higher.values()), [""] * len(row)], stamp=stored["stamp"])
+    assert misses_mgal(desk, work).to_numpy() == pytest.approx(5, abs=0.002)
+    assert desk.settings["network"]["control"] == "control.csv"
+
+
+@pytest.mark.parametrize("name", ["meters.xlsx", "titled.csv"])
+def test_a_table_that_cannot_be_saved_as_it_was_is_left_alone(desk, name):
+    (desk.folder / "meters.csv").unlink()
+    if name.endswith("xlsx"):
+        pd.DataFrame({"仪器号": ["G101"], "比例因子": [1.0], "备注": "借用"}).to_excel(desk.folder / name, index=False)
+    else:
+        (desk.folder / name).write_text("仪器一览表\n仪器号,比例因子,备注\nG101,1,借用\n", "gbk")
+    desk.set("network", meters=name)
+    stored, before = desk("read_table", role="meters")["table"], (desk.folder / name).read_bytes()
+    stored["rows"][0][1] = "1.0001"
+    assert desk("save_table", role="meters", rows=stored["rows"], stamp=stored["stamp"])["problem"] is None
+    assert (desk.folder / name).read_bytes() == before and desk.settings["network"]["meters"] == "meters.csv"
+    assert (desk.folder / "meters.csv").read_text("utf-8-sig") == "仪器号,比例因子,备注\nG101,1.0001,借用\n"
+
+
+def test_typing_control_keeps_the_plan_and_any_other_change_to_it_is_announced(two_days):
+    desk = Desk(two_days.folder)
+    stored = desk("read_table", role="control")["table"]
+    stored["rows"][0][stored["titles"].index("Gravity (mGal)")] += "1"
+    view = desk("save_table", role="control", rows=stored["rows"], stamp=stored["stamp"])
+    assert [view["steps"][step]["is_due"] for step in ("plan", "network")] == [False, True]
+    assert not view["replaces_plan"] and desk.set("plan", target_error=4)["replaces_plan"]
+
+
+def test_every_column_has_a_title_and_each_other_unit_is_one_that_the_readers_take():
+    names = {column.name for role in TABLE_ROLES.values() for column in role.columns}
+    assert [name for name in names if column_title(name) is None] == []
+    for name, others in IN_OTHER_UNITS.items():
+        column = next(column for column in ALL_COLUMNS if column.name == name)
+        assert [column.match(other).unit for other in others] == [other.rpartition("_")[2] for other in others]
