@@ -28,9 +28,9 @@ from .canvas import RESULT_CRS
 from .findings import causes_first
 from .places import Place, place_of
 from .results import query
+from .runtime.catalogue import JOBS, said
 from .words import language, tr
 
-_MARKS = "gravgis/marks"
 _FIELDS = "field=kind:string&field=message:string(0)"  # a feature whose text is longer than its field is lost
 _COLOURS = ("#d7191c", "#ff9f00", "#7b1fa2", "#3e2723", "#ff6fb5", "#00695c")
 _LONGEST_LABEL = {"en": 44, "zh": 20}
@@ -66,7 +66,7 @@ def _marks(result: Path) -> Iterator[_Mark]:
     for finding in causes_first(query(result, "SELECT * FROM findings WHERE severity = 'fail' ORDER BY fid")):
         place = place_of(result, finding["code"], finding["subject"] or "")
         if not finding["is_effect"] and not _is_shown_already(result, place):
-            message = finding[f"message_{language()}"]
+            message = re.sub(r"\[(\w+)\]", _step_title, finding[f"message_{language()}"])
             kind = kinds.setdefault(finding.get("rule") or finding["code"], _opening(message))
             yield from (_Mark(kind, message, _as_mark(shape)) for shape in place.shapes)
 
@@ -77,6 +77,10 @@ def _is_shown_already(result: Path, place: Place) -> bool:
         return False
     sql = f"SELECT fid FROM {place.table} WHERE passes AND fid IN (SELECT value FROM json_each(?))"  # nosec B608
     return not query(result, sql, (json.dumps(place.fids),))
+
+
+def _step_title(section: re.Match[str]) -> str:
+    return f"“{said(JOBS[section[1]]['title'])}”" if section[1] in JOBS else section[0]
 
 
 def _opening(message: str) -> str:
@@ -97,7 +101,7 @@ def _geometry(mark: _Mark) -> str:
 
 def _draw(project: QgsProject, group: QgsLayerTreeGroup, geometry: str, marks: list[_Mark]) -> None:
     members = (node.layer() for node in group.findLayers() if node.layer())
-    layer = next((layer for layer in members if layer.customProperty(_MARKS) == geometry), None)
+    layer = next((layer for layer in members if layer.customProperty(layers.MARKS) == geometry), None)
     if not marks:
         if layer is not None:
             project.removeMapLayer(layer)
@@ -105,7 +109,7 @@ def _draw(project: QgsProject, group: QgsLayerTreeGroup, geometry: str, marks: l
     if layer is None:
         title = tr("Failures at points", "不合格的点") if geometry == "MultiPoint" else tr("Failures", "不合格之处")
         layer = QgsVectorLayer(f"{geometry}?crs={RESULT_CRS}&{_FIELDS}", title, "memory")
-        layer.setCustomProperty(_MARKS, geometry)
+        layer.setCustomProperty(layers.MARKS, geometry)
         layer.setCustomProperty("skipMemoryLayersCheck", 1)  # or QGIS warns at exit that it will be lost
         layer.setMapTipTemplate("""[% replace("message", '<', '&lt;') %]""")
         layer.setReadOnly(True)

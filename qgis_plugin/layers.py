@@ -18,7 +18,7 @@ from qgis.core import (
 
 from .results import query
 from .runtime.catalogue import JOBS, RESULTS_FOLDER, said
-from .styles import note_own_style
+from .styles import has_own_style, note_own_style
 from .words import tr
 
 # Each GeoPackage's layers, from the top of its group down. Those with False are loaded but not shown.
@@ -28,7 +28,7 @@ RASTERS = {"free_air": True, "bouguer": False, "error": False, "surface_free_air
 _ON_TOP = ("plan", "network", "progress", "anomalies", "grid", "compare")
 MAPPED = ("levelling", *_ON_TOP)
 _LOADED_UNLESS_EMPTY = {"existing": "SELECT fid FROM existing LIMIT 1", "routes": "SELECT fid FROM routes LIMIT 1"}
-_RANK, _RESULT = "gravgis/rank", "gravgis/result"
+_RANK, _RESULT, _TITLE, MARKS = "gravgis/rank", "gravgis/result", "gravgis/title", "gravgis/marks"
 
 
 class ResultLayer(NamedTuple):
@@ -105,6 +105,7 @@ def arrange(project: QgsProject, layer: QgsMapLayer, entry: ResultLayer) -> None
     """Name a layer of the project and move it to its place in its result's group."""
     layer.setName(entry.title)
     layer.setCustomProperty(_RANK, entry.rank)
+    layer.setCustomProperty(_TITLE, entry.title)
     note_own_style(layer)
     root = project.layerTreeRoot()
     group = group_of(project, entry.result)
@@ -144,11 +145,20 @@ def result_groups(project: QgsProject) -> list[QgsLayerTreeGroup]:
     return [group for group in groups if group.customProperty(_RESULT)]
 
 
+def members_of(group: QgsLayerTreeGroup) -> list[QgsMapLayer]:
+    """But for the marks of its failures, which are nothing without the rest."""
+    return [node.layer() for node in group.findLayers() if node.layer() and not node.layer().customProperty(MARKS)]
+
+
+def is_as_loaded(layer: QgsMapLayer) -> bool:
+    is_filtered = isinstance(layer, QgsVectorLayer) and layer.subsetString()
+    return layer.name() == layer.customProperty(_TITLE) and not is_filtered and has_own_style(layer)
+
+
 def result_of(group: QgsLayerTreeGroup) -> Path:
     """It lies where the group's layers now do, which may have moved since the group was made."""
     made_for = PureWindowsPath(group.customProperty(_RESULT))  # which splits at either slash
-    own = (node.layer() for node in group.findLayers() if node.layer())
-    files = (source_of(layer)[0] for layer in own if layer.customProperty(_RANK) is not None)
+    files = (source_of(layer)[0] for layer in members_of(group) if layer.customProperty(_RANK) is not None)
     return next((file.with_name(made_for.name) for file in files if file.name), Path(group.customProperty(_RESULT)))
 
 

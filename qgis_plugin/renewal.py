@@ -40,7 +40,7 @@ class Parked:
                 project.removeMapLayer(layer)
             elif is_own_style:
                 take_own_style(layer)
-        for group in (group for group in layers.result_groups(project) if not group.children()):
+        for group in (group for group in layers.result_groups(project) if not layers.members_of(group)):
             group.parent().removeChildNode(group)
 
 

@@ -1,7 +1,8 @@
-"""The loops and routes that switched-off sections leave open. What remains of them, no closure checks."""
+"""The loops and routes that switched-off sections leave open. What remains of them, no closure may check."""
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import pandas as pd
@@ -18,7 +19,8 @@ from gravgis.levelling.switching import Switched, is_tied
 class Opening(NamedTuple):
     """Without the switched-off `section`, `spurs` are on no loop or route. `order` is their lowest.
 
-    Of those, `unproven` were on one that did not close; the worst such has `misclosure_mm` and `limit_mm`.
+    `unproven` were on one that did not close, and are now on none whose limit is below that misclosure. The worst such
+    has `misclosure_mm` and `limit_mm`.
     `loosened` are of the third order, and now only the fourth ties or closes them.
     """
 
@@ -48,6 +50,14 @@ def openings_of(switched: Switched, solution: Solution, marks: pd.DataFrame) -> 
     members = [list(whole.names[list(walk.edges)]) for walk in closures.walks]
     orders = whole.sections["order"].set_axis(whole.names)
 
+    finest_limit_mm = dict.fromkeys(kept.names, math.inf)
+    for walk, limit_mm in zip(solution.closures.walks, solution.closures.loops["limit_mm"], strict=True):
+        finest_limit_mm |= {name: min(finest_limit_mm[name], limit_mm) for name in kept.names[list(walk.edges)]}
+
+    def unproven_of(place: int) -> list[str]:
+        size_mm = abs(closures.loops["misclosure_mm"][place])
+        return [name for name in members[place] if finest_limit_mm.get(name, 0) >= size_mm]
+
     def among(names: set[str], loops: pd.DataFrame) -> list[str]:
         return list(dict.fromkeys(name for place in loops.index for name in members[place] if name in names))
 
@@ -55,10 +65,11 @@ def openings_of(switched: Switched, solution: Solution, marks: pd.DataFrame) -> 
     for section in switched.off["section"]:
         loops = closures.loops.loc[[place for place, own in enumerate(members) if section in own]]
         failed = loops[~loops["passes"]].sort_values("misclosure_ratio", ascending=False)
-        failed = failed.loc[[place for place in failed.index if spurs.intersection(members[place])]]
+        failed = failed.loc[[place for place in failed.index if unproven_of(place)]]
+        unproven = list(dict.fromkeys(name for place in failed.index for name in unproven_of(place)))
         opened, loose = among(spurs, loops), among(loosened, loops)
-        if opened or loose:
+        if opened or loose or unproven:
             worst = (failed if len(failed) else loops).iloc[0]
-            order, figures = int(orders[opened or loose].max()), worst[["misclosure_mm", "limit_mm"]]
-            openings.append(Opening(section, order, opened, among(spurs, failed), loose, *figures))
+            order, figures = int(orders[opened or loose or unproven].max()), worst[["misclosure_mm", "limit_mm"]]
+            openings.append(Opening(section, order, opened, unproven, loose, *figures))
     return openings

@@ -11,7 +11,7 @@ from gravgis.core.text import Text, joined
 from gravgis.report.document import Block, Chapter, Paragraph, Table
 from gravgis.standards.orders import Limits
 from gravgis.standards.register import RULES, TOPICS
-from gravgis.standards.register.rule import Rule, Source, Topic
+from gravgis.standards.register.rule import Rule, Source, Topic, cited
 from gravgis.standards.verdicts import order_and_edition
 
 STATES = {
@@ -24,7 +24,6 @@ STATES = {
 CLAUSE, STATE, NOTE = Text("Clause", "条款"), Text("Verdict", "结论"), Text("Finding", "说明")
 
 _STRENGTHS = {"shall": Text("shall", "应"), "should": Text("should", "宜")}
-_IN_CITATIONS = {"table": "表", "Appendices": "附录", "Appendix": "附录", "eq.": "式", " to ": "～"}
 _MOST_QUOTED = 2
 
 
@@ -38,13 +37,6 @@ class Answer(NamedTuple):
 
 def state_of(finding: Finding) -> str:
     return "unchecked" if finding.outcome == "unchecked" else finding.severity
-
-
-def cited(citation: str) -> Text:
-    chinese = citation
-    for word, its_chinese in _IN_CITATIONS.items():
-        chinese = chinese.replace(word, its_chinese)
-    return Text(citation, chinese)
 
 
 def answers(findings: Mapping[str, Sequence[Finding]], limits: Limits, levelling_order: int | None) -> list[Answer]:

@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 
 from gravgis.core.findings import Finding, work_items
 from gravgis.core.text import Text, counted, joined
-from gravgis.report.compliance import CLAUSE, NOTE, STATE, STATES, Answer, cited, state_of
+from gravgis.report.compliance import CLAUSE, NOTE, STATE, STATES, Answer, state_of
 from gravgis.report.document import Block, Chapter, Paragraph, Table
+from gravgis.standards.register.rule import cited
 
 _NEEDS_FIELDWORK = {
     *("suspect_setup", "loop_misclosure", "connection_error", "repeat_error", "station_error", "mean_error"),

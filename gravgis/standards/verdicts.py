@@ -99,7 +99,10 @@ class Check:
         outcome: Outcome = "met"
         subject, parts = "all", [Text(f"Met by all {total}.", f"{total} 项全部满足。")]
         if len(broken):
-            shown = (name if self.limit is None else f"{name} ({value:.3g})" for name, value in broken.items())
+            shown = (
+                name if self.limit is None else f"{name} ({value:{'.0f' if 999 < abs(value) < 1e6 else '.3g'}})"
+                for name, value in broken.items()
+            )
             listed = self._listed(shown)
             among = Text(f" of {total}", f"{total} 项中") if len(broken) < total else Text("", "")
             tally = Text(
@@ -115,10 +118,10 @@ class Check:
                 [tally, self.remedy],
             )
         elif len(unjudged) and source_of(self.key, self.under):
-            listed = name_some(unjudged, 5)
+            listed = self._listed(unjudged)
             tally = Text(
                 f"Met by {total}, but not checked for {len(unjudged)}: {listed}.",
-                f"{total} 项满足，另有 {len(unjudged)} 项未检查：{listed}。",
+                f"{total} 项满足，另有 {len(unjudged)} 项未检查：{listed.zh}。",
             )
             outcome, subject, parts = "unchecked", name_all(unjudged), [tally, joined(self.lacking)]
         measured = None if self.limit is None else float(known.iloc[0])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -21,6 +22,7 @@ from gravgis.survey.graph import offered
 
 FORMAT_VERSION = 1
 RESULTS = "results"
+SET_ASIDE = "set_aside"  # by file, the keys that named it until it was taken out of use
 SHARED_KEYS = ("crs", "edition", "difficult")
 _SAME_IN_ALL = ("edition", "normal_gravity")
 
@@ -59,7 +61,8 @@ def steps_of(document: Mapping[str, Any], path: Path) -> dict[str, dict[str, Any
             own |= _per_file(values.get("per_file", {}), folder)
             steps[name] |= {"per_file": own} if own and "per_file" in options else {}
             checked_options(name, steps, path)
-    _refuse_unused(per_file, steps, path)
+    set_aside = {str(_path(name, folder, SET_ASIDE)) for name in document.get(SET_ASIDE, {})}
+    _refuse_unused({name: said for name, said in per_file.items() if name not in set_aside}, steps, path)
     _refuse_differences(steps, path)
     if not steps:
         cause = Text(
@@ -114,7 +117,9 @@ def parse(path: Path) -> dict[str, Any]:
             "Text needs plain quotation marks, and a Windows path needs / or single quotation marks.",
             "文本须用半角引号；Windows 路径请用 / 分隔，或用单引号。",
         )
-        raise InputError(joined(Text(f"{error}.", f"格式有误（{error}）。"), hint), file=path) from None
+        line = re.search(r"line (\d+)", str(error))
+        fault = Text(f"{error}.", f"第 {line[1]} 行格式有误。" if line else "格式有误。")
+        raise InputError(joined(fault, hint), file=path) from None
     return document
 
 
@@ -126,7 +131,11 @@ def _check_keys(document: Mapping[str, Any], path: Path) -> None:
         )
         raise InputError(cause, file=path)
     for key, value in document.items():
-        known = (*STEPS, "inputs") if isinstance(value, dict) else (*SHARED_KEYS, *["progress"] * (value is False))
+        known = (
+            (*STEPS, "inputs", SET_ASIDE)
+            if isinstance(value, dict)
+            else (*SHARED_KEYS, *["progress"] * (value is False))
+        )
         if key not in (*known, "format_version", "title"):
             names = [*(f"[{section}]" for section in (*STEPS, "inputs")), *SHARED_KEYS, "title"]
             raise InputError(unknown_name(key, names), file=path)

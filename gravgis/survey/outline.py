@@ -37,10 +37,12 @@ class Outline:
     notes: tuple[Finding, ...]
 
     @classmethod
-    def read(cls, options: RunOptions, out: Path | str | None = None) -> Outline:
+    def read(cls, options: RunOptions, out: Path | str | None = None, without: Collection[str] = ()) -> Outline:
+        """As if the file lacked the sections `without`."""
         if is_within_reach(options.survey) and options.survey.is_dir():
             options = options.model_copy(update={"survey": options.survey / SURVEY_FILE})
-        document, folder = parse(options.survey), folder_of(options.survey)
+        document = {key: value for key, value in parse(options.survey).items() if key not in without}
+        folder = folder_of(options.survey)
         steps = steps_of(document, options.survey)
         if {"plan", "network"} <= steps.keys() and "progress" not in document:
             steps = {name: steps.get(name, {}) for name in STEPS if name in (*steps, "progress")}

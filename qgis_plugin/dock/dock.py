@@ -56,6 +56,8 @@ class SurveyDock(QgsDockWidget):
         session.answered.connect(self._on_answer)
         session.refused.connect(self._on_refusal)
         session.replacing.connect(self._let_go)
+        self.opener.leaving.connect(self._commit)
+        self.opener.leaving.connect(self._updater.keep_switches)
         self.opener.opened.connect(self._on_opened)
         self.opener.sample_ready.connect(lambda: self.update_survey(lambda: self.go_to(FINDINGS, False)))
         self.panel.appeared.connect(lambda: self.go_to(CLOSURE))
@@ -85,6 +87,7 @@ class SurveyDock(QgsDockWidget):
             self.iface.mainWindow().resizeDocks([self], [width], Qt.Orientation.Horizontal)
 
     def release(self) -> None:
+        self._updater.keep_switches()
         self.session.open(None)
         self._rescan.stop()
         for signal, slot in self._connections:
@@ -160,7 +163,8 @@ class SurveyDock(QgsDockWidget):
 
     def _show_frame(self) -> None:
         self.panel.show_survey_busy(self.session.action == "update")
-        verdict = verdict_of(self.session, len(self.panel.survey_switches()), self.current == CLOSURE)
+        self.session.has_switches = bool(self.panel.survey_switches())
+        verdict = verdict_of(self.session, self.current == CLOSURE)
         self.frame.refresh(self.current, verdict, self.session.is_known or self.panel.network is not None)
 
     def _on_opened(self) -> None:
@@ -199,7 +203,7 @@ class SurveyDock(QgsDockWidget):
 
     def _on_return(self, state: Any) -> None:
         """A book may have been corrected in another program."""
-        if state == Qt.ApplicationState.ApplicationActive and self.session.is_known and not self.session.is_busy:
+        if state == Qt.ApplicationState.ApplicationActive and not self.session.is_busy:
             self.session.ask()
 
     def _show_finding(self, finding: Finding) -> None:

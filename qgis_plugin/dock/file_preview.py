@@ -10,6 +10,7 @@ from ..widgets import Choice, Text, button, row
 from ..words import tr
 from .fields import ask_crs, crs_name
 from .session import Session
+from .states import short_title
 
 _POSITIONS = ("lon", "easting", "x")
 
@@ -88,7 +89,7 @@ class FilePreview(QWidget):
         """A quantity has one column, whatever its unit."""
         if self._found["columns"].get(name) == heading:
             return
-        quantity = self._found["quantities"].get
+        quantity = self._session.listing["quantities"].get
         others = {
             known: own
             for known, own in self._found["own_columns"].items()
@@ -108,5 +109,6 @@ def _facts(found: dict[str, Any]) -> str:
     days = " … ".join(dict.fromkeys(filter(None, (found["first_date"], found["last_date"]))))
     rows = "" if found["rows"] is None else tr(f"{found['rows']} rows", f"{found['rows']} 行")
     crs = crs_name(found["reading"]["crs"]) if found["reading"].get("crs") else ""
-    parts = filter(None, (found["format"], rows, ", ".join(found["meters"][:6]), days, crs))
+    steps = tr("used for ", "用于") + tr(", ", "、").join(map(short_title, found["steps"])) if found["steps"] else ""
+    parts = filter(None, (found["format"], rows, ", ".join(found["meters"][:6]), days, crs, steps))
     return found["name"] + tr(": ", "：") + tr("; ", "；").join(parts) if found["format"] else str(found["name"])

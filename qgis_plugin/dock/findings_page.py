@@ -37,7 +37,7 @@ class FindingsPage(Page):
         view = self._session.view
         due = {step for step, record in view["steps"].items() if record["is_due"]}
         findings = sorted(
-            [*map(_of_unused_book, overlooked(self._session)), *view["findings"]], key=lambda f: f["severity"]
+            [*map(_of_unused_file, overlooked(self._session)), *view["findings"]], key=lambda f: f["severity"]
         )
         self.lead.say_or_hide(self._lead(findings, due))
         if (findings, due) == self._shown:  # or the list would jump back to its top
@@ -123,7 +123,9 @@ def _cited(finding: Finding) -> str:
     return str(finding["message"]) + (f" ({finding['clause']})" if finding["clause"] else "")
 
 
-def _of_unused_book(found: dict[str, Any]) -> Finding:
-    message = tr(f"{found['name']} holds field data, and is not used.", f"{found['name']} 是观测数据，但未被采用。")
+def _of_unused_file(found: dict[str, Any]) -> Finding:
+    lead = tr(f"{found['name']} is not used. ", f"{found['name']} 未被采用。")
+    advice = tr(" If it is not of this survey, take it out of the folder.", "若不属于本项目，请将其移出项目文件夹。")
     plain = {"code": "", "step": "", "severity": "warning", "subject": "", "clause": "", "effects": []}
-    return {**plain, "message": message, "remedy": {"kind": "use", "file": found["file"], "role": found["role"]}}
+    remedy = {"kind": "use", "file": found["file"], "role": found["role"]} if found["can_be_used"] else None
+    return {**plain, "message": lead + ("" if remedy else found["remark"]) + advice, "remedy": remedy}

@@ -49,8 +49,7 @@ class HandInPage(Page):
             mark.setPixmap(sign(own.tone).pixmap(16))
             for column, widget in enumerate((mark, Text(short_title(step)), Text(own.word))):
                 self.steps.addWidget(widget, place, column)
-        papers = session.view["steps"].get(PAPERS, {"is_due": True})
-        self.files.offer(() if papers["is_due"] else papers["files"])
+        self.files.offer(() if session.is_due_for(PAPERS) else session.view["steps"].get(PAPERS, {}).get("files", ()))
 
     def act(self) -> None:
         """Never a report that is out of date."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 from qgis.PyQt.QtCore import QSize, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QListWidget, QListWidgetItem
 
@@ -59,14 +61,11 @@ class Navigation(QListWidget):
         if name == CLOSURE:
             return State("", "")
         if name == FINDINGS:
-            severities = [finding["severity"] for finding in session.view["findings"]]
-            if failed := severities.count("fail"):
+            counts = Counter(f["severity"] for f in session.view["findings"] if f["outcome"] != "unchecked")
+            failed, warned = counts["fail"], counts["warning"]
+            if failed:
                 return State(tr(f"{failed} to mend", f"{failed} 项不合格"), "fail")
-            return (
-                State(tr(f"{len(severities)} to read", f"{len(severities)} 条注意"), "warning")
-                if severities
-                else State("", "")
-            )
+            return State(tr(f"{warned} to read", f"{warned} 条注意"), "warning") if warned else State("", "")
         if name != DATA:
             return state_of(session, name)
         files = session.listing["files"]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from .survey_map import SurveyMap
 
 
 class Opener(QObject):
+    leaving = pyqtSignal()
     opened = pyqtSignal()
     sample_ready = pyqtSignal()
     setup_needed = pyqtSignal()
@@ -62,17 +63,15 @@ class Opener(QObject):
 
     def start_in(self, folder: Path, files: Sequence[Path] = ()) -> None:
         """A survey that is there already is opened."""
-        if self._switch_to(folder):
-            add_files(self._session, self._parent, files, "new")
+        self._switch_to(folder, lambda: add_files(self._session, self._parent, files, "new"))
 
     def open(self, survey: Path) -> None:
-        if self._switch_to(survey):
-            self._session.ask()
+        self._switch_to(survey, self._session.ask)
 
     def sample(self) -> None:
         """Always in a new folder, so that the planted fault is there to be found."""
-        if self._switch_to(unused_folder(home_folder() / "sample")):
-            self._session.ask("sample", lambda _: self.sample_ready.emit())
+        folder = unused_folder(home_folder() / "sample")
+        self._switch_to(folder, lambda: self._session.ask("sample", lambda _: self.sample_ready.emit()))
 
     def take(self, paths: Sequence[Path]) -> None:
         """What has been dropped."""
@@ -100,18 +99,23 @@ class Opener(QObject):
         )
         self._session.refuse(PluginError(cause))
 
-    def _switch_to(self, survey: Path) -> bool:
+    def _switch_to(self, survey: Path, then: Callable[[], None]) -> None:
+        def switch() -> None:
+            session = self._session
+            old, self._lost = session.folder if session.file else self._lost, None
+            session.open(survey)
+            self._map.leave(old, session.folder)
+            self.opened.emit()
+            then()
+
         if not candidates():
             self.setup_needed.emit()
-            return False
-        session = self._session
-        old, self._lost = session.folder if session.file else self._lost, None
-        session.open(survey)
-        self._map.leave(old, session.folder)
-        self.opened.emit()
-        return True
+            return
+        self.leaving.emit()
+        self._session.once_saved(switch)
 
     def _close(self) -> None:
+        self.leaving.emit()
         self._lost = None
         self._session.open(None)
         self._map.leave(None, None)

@@ -20,6 +20,7 @@ from ..runtime.tasks import QuietTask
 Answer = dict[str, Any]
 PAPERS = "papers"  # the last step of every survey
 
+_AFTER_SWITCHES = ("level", "network", "progress", "anomalies", "grid", "compare", PAPERS)
 _NO_VIEW: Answer = {"settings": {}, "steps": {}, "findings": [], "results": [], "dems": [], "problem": None}
 _NO_LISTING: Answer = {"files": [], "roles": {}, "zone": None}
 _MOST_FILES_WATCHED = 20_000
@@ -49,6 +50,7 @@ class Session(QObject):
         self.view, self.listing = _NO_VIEW, _NO_LISTING
         self.notes: list[str] = []
         self.error = ""
+        self.has_switches = False  # that wait in the closure panel
         self._waiting: deque[_Request] = deque()
         self._running: _Request | None = None
         self._task: QuietTask | None = None
@@ -77,6 +79,19 @@ class Session(QObject):
     @property
     def is_due(self) -> bool:
         return any(step["is_due"] for step in self.view["steps"].values())
+
+    def is_due_for(self, step: str) -> bool:
+        record = self.view["steps"].get(step)
+        return record is not None and (record["is_due"] or (self.has_switches and step in _AFTER_SWITCHES))
+
+    def once_saved(self, act: Callable[[], None]) -> None:
+        """After the settings that are on their way to the file. It does not wait for a computation."""
+        if self.action != "update" and any(
+            request and request.action == "set" for request in (self._running, *self._waiting)
+        ):
+            self.ask(then=lambda _: act())
+        else:
+            act()
 
     def value(self, step: str, key: str) -> Any:
         """As the survey file has it, in that section or for all."""
@@ -152,13 +167,19 @@ class Session(QObject):
             self._waiting.clear()
             if (request.otherwise and request.otherwise(error)) or isinstance(error, Cancelled):
                 self.answered.emit()
-            else:
-                self.refuse(error)
+                return
+            if request.action is None and self.is_known:  # what it last said no longer holds
+                steps = {step: {"state": "stale", "is_due": True, "reason": ""} for step in self.view["steps"]}
+                self.view = {**self.view, "steps": steps, "problem": {"step": "", "message": str(error)}}
+                self._listed = None
+            self.refuse(error)
             return
         self.view, stamp = result
+        if stamp != self._listed:  # its cause may have been mended
+            self.error = ""
         if "files" in self.view:
             self.listing, self._listed = self.view, stamp
-        if request.action in ("new", "add") or self.view.get("notes"):
+        if request.action in ("new", "add", "use", "disuse"):
             self.notes = self.view["notes"]
         self._start_next()
         self.answered.emit()

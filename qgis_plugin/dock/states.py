@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from qgis.PyQt.QtCore import QPointF, Qt
@@ -62,8 +63,8 @@ def state_of(session: Session, step: str) -> State:
             if record["is_due"]
             else State(tr("waiting", "等待中"), "plain", record["reason"])
         )
-    if record["state"] == "stale":
-        return State(tr("out of date", "已过期"), "warning", record["reason"])
+    if record["state"] == "stale" or session.is_due_for(step):
+        return State(tr("out of date", "已过期"), "warning", record["reason"] * record["is_due"])
     if record["state"] == "failed":
         return State(
             tr("not ready", "尚不能上交") if step == PAPERS else tr("failed", "不合格"), "fail", record["reason"]
@@ -73,23 +74,21 @@ def state_of(session: Session, step: str) -> State:
     }
     if step == "progress" and (left := figures.get("points_to_do", 0) + figures.get("points_reobserve", 0)):
         return State(tr(f"{left} to do", f"尚余 {left} 点"), "warning")
-    if step == PAPERS and (
-        is_waiting(session) or overlooked(session) or state_of(session, "progress").tone == "warning"
-    ):
+    if step == PAPERS and any(_reservations(session)):
         return State(tr("unfinished", "尚未完成"), "warning")
     return State(tr("written", "已写出") if step == PAPERS else tr("passed", "合格"), "pass")
 
 
-def is_waiting(session: Session) -> bool:
+def _is_waiting(session: Session) -> bool:
     return any(step["state"] == "missing" and not step["is_due"] for step in session.view["steps"].values())
 
 
 def overlooked(session: Session) -> list[dict[str, Any]]:
-    """Field data in the folder that no step reads, and that nothing speaks against."""
+    """What may be observations of this survey, and lies in its folder unread."""
     return [found for found in session.listing["files"] if found["is_overlooked"]]
 
 
-def verdict_of(session: Session, switches: int, is_brief: bool = False) -> State:
+def verdict_of(session: Session, is_brief: bool = False) -> State:
     """A verdict is given only for results that are up to date. A brief one is its first sentence."""
     view = session.view
     if session.error or view["problem"]:
@@ -101,19 +100,25 @@ def verdict_of(session: Session, switches: int, is_brief: bool = False) -> State
             tr("Drop the survey's files here, or add them on the Data page.", "请把文件拖到这里，或在“数据”页添加。"),
             "plain",
         )
-    if switches or any(step["state"] == "stale" for step in view["steps"].values()):
+    if session.has_switches or any(step["state"] == "stale" for step in view["steps"].values()):
         return State(tr("The results are out of date. Press Update.", "成果已过期，请点击“更新”。"), "warning")
     if session.is_due:
         return State(tr("Not all is computed yet. Press Update.", "尚有步骤未计算，请点击“更新”。"), "plain")
-    papers, parts = (
-        state_of(session, PAPERS),
-        [re.split("(?<=[.。])", view["verdict"])[0] if is_brief else view["verdict"]],
-    )
-    if names := ", ".join(found["name"] for found in overlooked(session)[:3]):
-        parts.append(tr(f"Field data that are not used: {names}.", f"有观测数据未被采用：{names}。"))
-    if is_waiting(session) or state_of(session, "progress").tone == "warning":
-        parts.append(tr("The fieldwork is not finished.", "外业尚未完成。"))
-    return State(tr(" ", "").join(parts), papers.tone)
+    parts = [re.split("(?<=[.。])", view["verdict"])[0] if is_brief else view["verdict"], *_reservations(session)]
+    return State(tr(" ", "").join(parts), state_of(session, PAPERS).tone)
+
+
+def _reservations(session: Session) -> Iterator[str]:
+    """What the report cannot know, or does not count."""
+    faulty = [found for found in session.listing["files"] if found["has_fault"]]
+    for lead, files in (
+        (tr("Not used: ", "未采用："), overlooked(session)),
+        (tr("Not read whole: ", "未能完整读取："), faulty),
+    ):
+        if files:
+            yield lead + ", ".join(found["name"] for found in files[:3]) + " …" * (len(files) > 3) + tr(".", "。")
+    if _is_waiting(session) or state_of(session, "progress").tone == "warning":
+        yield tr("The fieldwork is not finished.", "外业尚未完成。")
 
 
 def sign(tone: str) -> QIcon:

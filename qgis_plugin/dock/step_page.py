@@ -73,15 +73,13 @@ class StepPage(Page):
             field.commit()
 
     def refresh(self) -> None:
-        state = state_of(self.session, self.step)
+        state, is_due = state_of(self.session, self.step), self.session.is_due_for(self.step)
         detail = state.reason if self.record else said(JOBS[self.step]["purpose"])
-        if self.record.get("state") == "failed" or (self.session.view["problem"] and state.tone == "fail"):
+        if state.tone == "fail":  # the reason is in the list of findings, or above the page
             faults = sum(f["step"] == self.step and f["severity"] == "fail" for f in self.session.view["findings"])
             detail = tr(f"Faults under Findings: {faults}.", f"共 {faults} 项，见“检查结果”。") if faults else ""
-        lead = tr(f"{short_title(self.step)}: {state.word}. ", f"{short_title(self.step)}：{state.word}。")
-        self.state.say(
-            lead + detail[:1].upper() * (detail[1:2].islower()) + detail[detail[1:2].islower() :], state.tone
-        )
+        lead = tr(f"{short_title(self.step)}: {state.word}", f"{short_title(self.step)}：{state.word}")
+        self.state.say("\n".join(filter(None, (lead, detail))), state.tone)
         for field in self.fields.values() if not self.session.is_busy else ():
             field.show()
         changed = sum(self.session.value(self.step, option["name"]) is not None for option in self._folded_options)
@@ -93,8 +91,8 @@ class StepPage(Page):
         for place, (label, value) in enumerate(self._figures()):
             for column, words in enumerate((label, value)):
                 self.figures.addWidget(shown := Text(words), place, column)
-                shown.setEnabled(not self.record["is_due"])
-        self.files.offer(self.record.get("files", ()) if not self.record.get("is_due") else ())
+                shown.setEnabled(not is_due)
+        self.files.offer(self.record.get("files", ()) if not is_due else ())
 
     def _figures(self) -> list[tuple[str, str]]:
         figures = [(figure["label"], figure["value"]) for figure in self.record.get("figures", ())]

@@ -81,9 +81,13 @@ class SurveyMap:
         if not old.exists():
             Parked(own).resume(old, new)
             return
-        for group in layers.result_groups(self._project):
-            if layers.result_of(group).parent == old / RESULTS_FOLDER:
+        groups = [g for g in layers.result_groups(self._project) if layers.result_of(g).parent == old / RESULTS_FOLDER]
+        for group in groups:
+            if all(map(layers.is_as_loaded, layers.members_of(group))):
                 group.parent().removeChildNode(group)
+            else:  # it holds the user's work
+                group.setName(f"{group.name().removesuffix(f' ({old.name})')} ({old.name})")
+                group.setItemVisibilityChecked(False)
         relief.remove(self._project)
 
     def _result_layers(self) -> list[Any]:

@@ -50,6 +50,16 @@ class Updater:
             return
         self.update()
 
+    def keep_switches(self) -> None:
+        """Of a survey that is being closed. It is then out of date, rather than they lost."""
+        switches = self._panel.survey_switches()
+        try:
+            if self._session.action != "update":  # which has written them, and takes them out if it is cancelled
+                write_switches(switches)
+        except (PluginError, OSError) as error:
+            tell(self._iface, str(error), Qgis.MessageLevel.Critical)
+        self._panel.forget(switches)
+
     def _run(self, then: Callable[[], None] | None) -> None:
         session, switches = self._session, self._panel.survey_switches()
         try:
@@ -99,7 +109,7 @@ class Updater:
 
     def _tell_verdict(self, *notes: str) -> None:
         """Unless the dock shows it."""
-        verdict = verdict_of(self._session, 0)
+        verdict = verdict_of(self._session)
         if notes or not self._parent.isVisible():
             level = Qgis.MessageLevel.Warning if notes else _LEVELS.get(verdict.tone, Qgis.MessageLevel.Info)
             tell(self._iface, "\n".join([*notes, verdict.word]), level)

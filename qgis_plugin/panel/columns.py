@@ -32,10 +32,9 @@ def of_levelling(is_on: Callable[[Row], bool]) -> dict[str, tuple[Any, ...]]:
     name, _, _, *rest = loop_columns()
     loops = [name, Column("misclosure_mm", tr("Misclosure", "闭合差"), signed, by_size=True), limit, *rest]
     sections = [
-        *ends,
+        Column("section", tr("Section", "测段")),
         Column("residual_mm", tr("Residual", "改正数"), signed, by_size=True),
-        Column("suspect_rank", tr("Suspect", "可疑")),
-        Column("discrepancy_mm", tr("Discrepancy", "不符值"), signed, by_size=True),
+        Column("discrepancy_mm", tr("Runs differ", "不符值"), signed, by_size=True),
         limit,
     ]
     return {

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from qgis.core import QgsApplication, QgsTask
-from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal, pyqtSlot
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from .child import Cancelled, PluginError
 from .jobs import Report
@@ -78,7 +78,6 @@ class QuietTask(QObject):
     def waitForFinished(self, milliseconds: int) -> None:
         self._thread.join(milliseconds / 1000)
 
-    @pyqtSlot()
     def deliver(self) -> None:
         if self in _running:
             _running.discard(self)

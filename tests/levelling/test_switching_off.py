@@ -234,3 +234,17 @@ def test_sections_without_levelling_are_not_passed_over_in_silence(tmp_path):
     printed = subprocess.run([sys.executable, "-c", code, file], capture_output=True, text=True, check=True).stdout
     assert "no [level] step" in printed
     assert "[network]" not in printed
+
+
+@pytest.mark.parametrize(
+    ("blunder_m", "wrong", "passes"), [(0.06, "A → P", False), (0.06, "Q → A", False), (0.2, "Q → A", True)]
+)
+def test_a_failed_loop_is_not_mended_by_leaving_a_longer_one_that_could_not_show_its_error(blunder_m, wrong, passes):
+    """The limits are 20 √3 = 35 mm round A, P, Q and 20 √12 = 69 mm round A, P, Q, R."""
+    rows = [("A", "P", 3, 1), ("P", "Q", 4, 1), ("Q", "A", -7, 1), ("Q", "R", 1, 5), ("R", "A", -8, 5)]
+    sections = pd.DataFrame(rows, columns=["from", "to", "difference_m", "length_km"])
+    sections["difference_m"] += blunder_m * (sections["from"] + " → " + sections["to"] == wrong)
+    sections["back_m"] = -sections["difference_m"]
+    result = gravgis.adjust_levelling(sections, benchmarks=known(A=100), exclusions=off("Q → A"))
+    assert result.loops["passes"].all() and any_fails(result.findings) != passes
+    assert result.benchmarks.set_index("station")["is_doubtful"]["P"] != passes

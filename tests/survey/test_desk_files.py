@@ -109,7 +109,10 @@ def test_a_table_of_unknown_headings_gets_its_role_and_its_columns(work, tmp_pat
     desk.act_on("表一.csv", "map_columns", reading={"columns": {"station": "甲", "gravity_ugal": "乙"}})
     assert not desk.file("表一.csv")["has_fault"] and misses_mgal(desk, work).max() < 0.002
     view = desk.act_on("表一.csv", "disuse")
-    assert view["problem"] is None and not view["settings"].get("inputs")
+    assert view["problem"] is None and "control" not in view["settings"]["network"]
+    assert desk.file("表一.csv")["role"] == "control"
+    desk.act_on("表一.csv", "use")
+    assert misses_mgal(desk, work).max() < 0.002, "it comes back with its columns"
 
 
 def test_the_sheets_of_a_workbook_are_used_each_by_itself(work, tmp_path):
@@ -166,3 +169,69 @@ def test_every_column_has_a_title_and_each_other_unit_is_one_that_the_readers_ta
     for name, others in IN_OTHER_UNITS.items():
         column = next(column for column in ALL_COLUMNS if column.name == name)
         assert [column.match(other).unit for other in others] == [other.rpartition("_")[2] for other in others]
+
+
+def test_a_file_that_is_ticked_again_returns_to_all_its_steps(two_days):
+    desk = Desk(two_days.folder)
+    assert desk.act_on("control.csv", "disuse")["steps"]["plan"]["is_due"]
+    steps = desk.act_on("control.csv", "use")["steps"]
+    assert not (steps["plan"]["is_due"] or steps["network"]["is_due"]) and not desk.settings["set_aside"]
+
+
+@pytest.mark.parametrize("in_a_folder", [False, True])
+def test_a_corrected_book_replaces_that_of_its_own_meter(work, tmp_path, in_a_folder):
+    survey, book = tmp_path / "survey", work.books[0]
+    survey.mkdir()
+    for meter in ("A1", "B2"):
+        write_tables(survey / meter, day=book.assign(meter=meter))
+    (desk := Desk(survey))("new")
+    other, corrected = (survey / "B2" / "day.csv").read_bytes(), book.assign(meter="A1", instrument_height_m=0.3)
+    source = write_tables(tmp_path / "改正", day=corrected)
+    with pytest.raises(NeedsConsent, match="A1/day"):
+        desk("add", paths=[source if in_a_folder else source / "day.csv"])
+    write_tables(source, day=book.assign(meter="C3"))
+    desk("add", paths=[source if in_a_folder else source / "day.csv"])
+    assert (survey / "B2" / "day.csv").read_bytes() == other and len(desk.settings["network"]["files"]) == 3
+
+
+@pytest.mark.parametrize("first", [{}, {"instrument_height_m": 0.2, "pressure_hpa": 950}])
+@pytest.mark.parametrize("correction", [{"instrument_height_m": 1.5}, {"pressure_hpa": 900}])
+def test_a_corrected_book_beside_its_original_is_refused(work, first, correction):
+    books = [work.books[0].assign(**first), work.books[0].assign(**first | correction)]
+    with pytest.raises(gravgis.InputError, match="Keep one version"):
+        gravgis.read_readings(books)
+
+
+def test_a_zone_that_is_corrected_reaches_the_steps_that_borrowed_it(desk):
+    desk.set("network", timezone="UTC")
+    for step in ("meter_static", "gradient"):
+        desk("add_step", step=step)
+    desk.set("gradient", timezone="+07:00")
+    settings = desk.set("network", timezone="+08:00")["settings"]
+    assert [settings[step]["timezone"] for step in ("meter_static", "gradient")] == ["+08:00", "+07:00"]
+
+
+def test_a_step_that_waits_for_its_file_gets_the_one_that_is_dropped(desk, tmp_path):
+    write_tables(tmp_path, static=Survey("dense").line("K " * 17, hours=range(17)).books[0])
+    desk("add_step", step="meter_static")
+    settings = desk("add", paths=[tmp_path / "static.csv"])["settings"]
+    assert (settings["meter_static"]["files"], settings["network"]["files"]) == (["static.csv"], ["book1.csv"])
+
+
+def test_unused_levelling_and_strange_tables_are_named_but_another_campaign_is_not(desk, work):
+    (desk.folder / "level.csv").write_text("from,to,difference_m,length_km\nA,B,1.5,2\n")
+    (desk.folder / "strange.csv").write_text("甲,乙\nA,3500.1\nB,3512.2\n", "gbk")
+    write_tables(
+        desk.folder, last_year=work.books[0].head(9).assign(time=lambda book: book["time"] - pd.Timedelta(days=365))
+    )
+    assert [found["name"] for found in desk()["files"] if found["is_overlooked"]] == ["level.csv", "strange.csv"]
+
+
+def test_the_user_hears_of_a_file_that_gives_way_or_that_the_network_does_not_read(two_days, tmp_path):
+    desk = Desk(two_days.folder)
+    shutil.copyfile(desk.folder / "stations.csv", desk.folder / "more.csv")
+    assert desk.act_on("more.csv", "use", "stations")["notes"][0].startswith("stations.csv: It is no longer used")
+    stored = desk("read_table", role="control")["table"]
+    desk("save_table", role="control", rows=stored["rows"], stamp=stored["stamp"])
+    (corrected := tmp_path / "control.csv").write_text((desk.folder / "control.csv").read_text() + "\n")
+    assert "control_2.csv" in desk("add", paths=[corrected], replace=True)["notes"][0]

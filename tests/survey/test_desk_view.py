@@ -26,10 +26,11 @@ def test_the_verdict_is_the_reports_and_the_findings_are_those_of_all_steps(two_
     assert {"network", "progress"} <= {f["step"] for found in view["findings"] for f in (found, *found["effects"])}
 
 
-def test_a_survey_that_cannot_run_has_its_problem_and_no_state_that_passed(two_days):
+def test_a_survey_that_cannot_run_has_its_problem_and_no_verdict_but_keeps_its_other_states(two_days):
     view = Desk(two_days.folder, "zh")("add_step", step="level")
     assert view["problem"]["step"] == "level" and not latin_words(view["problem"]["message"].replace("GSI", ""))
-    assert {step["state"] for step in view["steps"].values()} == {"missing"} and not view["verdict"]
+    states = [view["steps"][step]["state"] for step in ("plan", "level", "network", "papers")]
+    assert states == ["passed", "missing", "failed", "missing"] and view["findings"] and not view["verdict"]
     assert Desk(two_days.folder)("remove_step", step="level")["steps"]["plan"]["state"] == "passed"
 
 
@@ -71,7 +72,8 @@ def test_shifting_the_clock_gives_the_values_of_a_right_one(tmp_path, fast_h, me
         desk.set("network", timezone="+08:00")
         view = desk("update")
         assert not latin_words(" ".join(found["message"] for found in view["findings"]))
-        assert len(shifts := remedies(view, "shift_clock")) == (name == "wrong")
+        shifts = remedies(view, "shift_clock")
+        assert len(shifts) == (name == "wrong")
         for shift in shifts * 2:  # a second press changes nothing
             desk("shift_clock", rows=shift["rows"], step="network")
         assert not remedies(desk("update"), "shift_clock")

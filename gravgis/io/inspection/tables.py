@@ -56,8 +56,9 @@ def sheets_of(path: Path, intake: Intake) -> list[Sheet]:
         return not intake.renames and any(column.match(heading) for column in (c.GRAVITY, c.READING, c.LON))
 
     def rate(row: Sequence[str]) -> int:  # a station called B is not the heading of a latitude
-        rating = rate_header(row, ALL_COLUMNS, intake)
-        return rating if rating > sum(bool(_NUMBER.fullmatch(cell)) for cell in row) or rating > 2 else 0
+        rating, numbers = rate_header(row, ALL_COLUMNS, intake), sum(bool(_NUMBER.fullmatch(cell)) for cell in row)
+        named = min(rating, len(row) - numbers)  # one cell may name several columns
+        return rating if named > numbers or named > 2 else 0
 
     sheets = load_sheets(path, rate, ("stations",), is_quantity)
     if all(rate(sheet.headers) for sheet in sheets):

@@ -56,9 +56,9 @@ def check_openings(openings: Iterable[Opening]) -> Iterator[Finding]:
             size, limit, names = f"{own.misclosure_mm:+.1f} mm", f"{own.limit_mm:.1f} mm", name_some(own.unproven)
             message = Text(
                 f"Switching {own.section} off opens a loop or route that miscloses by {size}; the limit is {limit}. "
-                f"The error may lie in what is left, which nothing checks now: {names}. Level again until it closes.",
+                f"The error may lie in what is left, where no loop would now show it: {names}. Level again.",
                 f"停用 {own.section} 后，闭合差为 {size}（限差 {limit}）的环线或附合路线不再闭合。"
-                f"粗差可能仍在其余测段中，而这些测段已无检核：{names}。请重测至闭合差合限。",
+                f"粗差可能仍在其余测段中，而现有环线已不足以发现它：{names}。请重测至闭合差合限。",
             )
             figures = abs(own.misclosure_mm), own.limit_mm, "mm"
             yield judged("section_reobserved", "broken", own.section, message, *figures, under=own.order)

@@ -15,6 +15,14 @@ Strength = Literal["shall", "should"]
 EDITION_2018, EDITION_2000 = "GB/T 17944-2018", "GB/T 17944-2000"
 NATIONAL, LOCAL = ("basic", "first"), ("second", "dense")
 THIRD, FOURTH = "third-order levelling", "fourth-order levelling"
+_IN_CITATIONS = {"table": "表", "Appendices": "附录", "Appendix": "附录", "eq.": "式", " to ": "～"}
+
+
+def cited(citation: str) -> Text:
+    chinese = citation
+    for word, its_chinese in _IN_CITATIONS.items():
+        chinese = chinese.replace(word, its_chinese)
+    return Text(citation, chinese)
 
 
 class Source(NamedTuple):

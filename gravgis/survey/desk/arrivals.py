@@ -14,6 +14,7 @@ from gravgis.core.paths import companions
 from gravgis.core.progress import Progress, silent
 from gravgis.core.text import Text, name_some
 from gravgis.io.inspection import inspect_paths
+from gravgis.io.inspection.description import Inspected
 from gravgis.io.inspection.walking import files_in
 from gravgis.io.tables.intake import Intake
 from gravgis.jobs.common.option_types import FILE_KINDS
@@ -65,10 +66,8 @@ def keep_replaced(file: Path, settings: Settings) -> None:
 
 
 def _places(sources: Sequence[Path], settings: Settings) -> Iterator[tuple[Path, Path]]:
-    """A file takes the place of the one of its name, and a new book joins the others."""
-    folder, books = settings.folder, settings.names(("network", "files"))
-    named = {file.name.lower(): file for slot in settings.slots() for file in settings.files(slot)}
-    shelf = settings.path_of(books[-1]).parent if books else folder
+    folder = settings.folder
+    named = [file for slot in settings.slots() for file in settings.files(slot) if file.is_relative_to(folder)]
     for source in sources:
         if not source.exists() or (source != folder and folder.is_relative_to(source)):
             cause = Text("it is not there, or holds the survey itself.", "不存在，或测量项目本身就在其中。")
@@ -77,16 +76,46 @@ def _places(sources: Sequence[Path], settings: Settings) -> Iterator[tuple[Path,
             yield from ((file, file) for file in files_in([source]) if file.is_file())
         elif source.is_dir():
             home = folder / (f"{source.name}_added" if source.name.lower() == RESULTS else source.name)
-            files = (file for file in source.rglob("*") if file.is_file())
-            within = ((file, file.relative_to(source)) for file in files)
-            yield from ((file, home / name) for file, name in within if not any(p[0] == "." for p in name.parts))
+            for file in (file for file in source.rglob("*") if file.is_file()):
+                if not any(part.startswith(".") for part in file.relative_to(source).parts):
+                    yield file, _earlier_book(file, named) or home / file.relative_to(source)
         else:
-            is_book = shelf != folder and inspect_paths([source], None, Intake(), silent)[0].role == "field_book"
-            place = named.get(source.name.lower(), (shelf if is_book else folder) / source.name)
-            if not place.is_relative_to(folder) or place == settings.file:
-                place = folder / (f"added_{source.name}" if place == settings.file else source.name)
-            yield source, place
+            yield source, (place := _place_of_file(source, settings, named))
             yield from ((part, place.with_name(part.name)) for part in companions(source))
+
+
+def _place_of_file(source: Path, settings: Settings, named: Sequence[Path]) -> Path:
+    """It takes the place of its earlier version. A new book joins the others, and never displaces another meter's."""
+    folder, shelves = settings.folder, {settings.path_of(name).parent for name in settings.names(("network", "files"))}
+    if _book(source) is None:
+        place = next((file for file in named if _is_namesake(file, source)), folder / source.name)
+        return place if place != settings.file else place.with_stem(f"added_{place.stem}")
+    if earlier := _earlier_book(source, named):
+        return earlier
+    shelf = shelves.pop() if len(shelves) == 1 and all(s.is_relative_to(folder) for s in shelves) else folder
+    places = (shelf / (source.name if n == 1 else f"{source.stem}_{n}{source.suffix}") for n in count(1))
+    return next(
+        place for place in places if place not in named or not place.exists() or filecmp.cmp(place, source, False)
+    )
+
+
+def _earlier_book(source: Path, named: Sequence[Path]) -> Path | None:
+    """Of the same name, and of the same meter where both say."""
+    namesakes = [file for file in dict.fromkeys(named) if _is_namesake(file, source) and file.is_file()]
+    if not namesakes or (book := _book(source)) is None:
+        return None
+    theirs = {file: set(found.meters) for file in namesakes if (found := _book(file))}
+    same = [file for file, meters in theirs.items() if meters & set(book.meters)]
+    unsure = [file for file, meters in theirs.items() if not (meters and book.meters)]
+    return candidates[0] if len(candidates := same or unsure) == 1 else None
+
+
+def _book(file: Path) -> Inspected | None:
+    return next((found for found in inspect_paths([file], None, Intake(), silent) if found.role == "field_book"), None)
+
+
+def _is_namesake(one: Path, other: Path) -> bool:
+    return one.name.lower() == other.name.lower()
 
 
 def adopt(settings: Settings, draft: Draft, without: Draft, fresh: Collection[Path]) -> list[Note]:

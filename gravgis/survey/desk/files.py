@@ -1,47 +1,41 @@
-"""The survey's files: what each is and whether it is used, and the actions that change that."""
+"""The actions that change which files a survey has and uses."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from gravgis.core.errors import InputError
-from gravgis.core.progress import Progress, share, silent
+from gravgis.core.progress import Progress, share
 from gravgis.core.text import Text, joined, say
-from gravgis.io.inspection import inspect_paths
 from gravgis.io.inspection.description import ROLES, Inspected
-from gravgis.io.inspection.table_roles import TABLE_ROLES
-from gravgis.io.inspection.walking import files_in
-from gravgis.io.tables.intake import Intake
 from gravgis.io.tables.zones import parse_zone
 from gravgis.jobs.catalogue import STEPS
-from gravgis.jobs.common.job import EXCLUSIONS_FILE
-from gravgis.jobs.inspect.result import entry_as_json
 from gravgis.survey.desk.arrivals import adopt, bring_in
-from gravgis.survey.desk.column_titles import IN_OTHER_UNITS, column_title
-from gravgis.survey.desk.reading import intake_of, own_columns, set_own
-from gravgis.survey.desk.roles import CHOSEN_ROLES, roles_in, slots_for
+from gravgis.survey.desk.column_titles import IN_OTHER_UNITS
+from gravgis.survey.desk.listing import inspected, row_of
+from gravgis.survey.desk.reading import intake_of, set_own
+from gravgis.survey.desk.roles import CHOSEN_ROLES, roles_in, slot_awaiting, slots_for
 from gravgis.survey.desk.settings import Settings, options_of
 from gravgis.survey.desk.tables import TypedTable
 from gravgis.survey.desk.words import Words
 from gravgis.survey.drafting import draft_from
 from gravgis.survey.drafting.draft import Draft
-from gravgis.survey.file import RESULTS
 
-_PROJECTS = (".qgs", ".qgz", ".qgs~", ".qgd", "_attachments.zip")
-_SHOWN = ("file", "part", "format", "rows", "meters", "first_date", "last_date", "headings", "preview")
-_NOT_IN_USE = Text("It is not in use. Tick it to use it.", "尚未采用，勾选即可采用。")
-_GONE = Text("It is not there.", "文件不存在。")
+_DISPLACED = Text(
+    "It is no longer used, since the step takes only one such file.", "该步骤只能采用一份此类文件，故已不再采用。"
+)
 
 
 def work_on_files(
     settings: Settings, action: str | None, given: Mapping[str, Any], words: Words, progress: Progress
 ) -> dict[str, Any]:
+    named = {file for slot in settings.slots() for file in settings.files(slot)}
     fresh = _act(settings, action, given, share(progress, 0, 0.3))
     intake, zone = intake_of(settings), _zone(settings)
-    entries = list(_inspected(settings, zone, intake, share(progress, 0.3, 1)))
+    entries = list(inspected(settings, zone, intake, share(progress, 0.3, 1)))
     own = [found for found in entries if found.path.is_relative_to(settings.folder)]
 
     def drafted(some: list[Inspected]) -> Draft:
@@ -52,14 +46,20 @@ def work_on_files(
     if fresh:
         adopted = adopt(settings, draft, drafted([found for found in own if found.path not in fresh]), fresh)
         notes = [words(note.message, note.section) for note in adopted]
-    rows = [_row(found, settings, draft, words) for found in entries]
-    idle = [row for row in rows if action == "add" and Path(row["file"]) in fresh and not row["is_used"]]
+    for found in (found for found in own if found.path in fresh and not settings.slots_naming(found.path)):
+        if action == "add" and (slot := slot_awaiting(found.role, settings)):
+            settings.name_in(slot, found.path)
+    rows = [row_of(found, settings, draft, words) for found in entries]
+    remarks = [(row["name"], row["remark"]) for row in rows if action == "add" and Path(row["file"]) in fresh]
+    displaced = [file for file in named if action in ("use", "add") and not settings.slots_naming(file)]
+    remarks += [(settings.name_of(file), say(_DISPLACED, words.language)) for file in sorted(displaced)]
     return {
         "files": rows,
         "roles": {role: say(ROLES[role], words.language) for role in CHOSEN_ROLES},
         "wanted": {step: {key: roles_in([(step, key)]) for key in options_of(step)} for step in STEPS},
         "zone": _zone_question(settings, entries, draft, words),
-        "notes": [*(words(joined(row["name"], row["remark"], en=": ", zh="：")) for row in idle), *notes],
+        "quantities": {other: name for name, others in IN_OTHER_UNITS.items() for other in others},
+        "notes": [*(words(joined(name, said, en=": ", zh="：")) for name, said in remarks if said), *notes],
     }
 
 
@@ -77,23 +77,25 @@ def _act(settings: Settings, action: str | None, given: Mapping[str, Any], progr
     elif action == "shift_clock":
         TypedTable(settings, "meters", given["step"]).shift_clock(given["rows"])
     elif action in ("use", "disuse", "map_columns"):
-        file, role = settings.path_of(given["file"]), given["role"]
-        was_used = bool(settings.slots_naming(file))
-        slots = slots_for(role, settings) if action == "use" or not was_used else []
-        for slot in settings.slots_naming(file) if action != "map_columns" else ():
-            # The other sheets of a workbook keep their own uses.
-            if slot not in slots and (not given.get("part") or given.get("was", role) in roles_in([slot])):
-                settings.unname_in(slot, file)
-        for slot in slots if action != "disuse" else ():
-            settings.name_in(slot, file)
-        for key, value in given.get("reading", {}).items():
-            set_own(settings, file, key, value)
-        return [file] if action != "disuse" and settings.steps != list(_steps_before(settings)) else []
+        file = settings.path_of(given["file"])
+        _change_use(settings, action, file, given)
+        return [file] if action != "disuse" and not settings.as_opened.keys() >= set(settings.steps) else []
     return []
 
 
-def _steps_before(settings: Settings) -> Iterator[str]:
-    return (step for step in settings.steps if step in settings.as_opened)
+def _change_use(settings: Settings, action: str, file: Path, given: Mapping[str, Any]) -> None:
+    role, present = given["role"], settings.slots_naming(file)
+    wanted = present if action == "map_columns" else []
+    if action != "disuse" and not wanted:
+        last = settings.last_slots(file)
+        wanted = last if role in roles_in(last) and not given.get("part") else slots_for(role, settings)
+    for slot in (slot for slot in present if slot not in wanted):
+        if not given.get("part") or given.get("was", role) in roles_in([slot]):  # other sheets keep their uses
+            settings.unname_in(slot, file)
+    for slot in wanted:
+        settings.name_in(slot, file)
+    for key, value in given.get("reading", {}).items():
+        set_own(settings, file, key, value)
 
 
 def _zone(settings: Settings) -> str | None:
@@ -103,74 +105,6 @@ def _zone(settings: Settings) -> str | None:
         return str(zone) if zone and parse_zone(str(zone)) else None
     except InputError:
         return None
-
-
-def _inspected(settings: Settings, zone: str | None, intake: Intake, progress: Progress) -> Iterator[Inspected]:
-    """Each as the steps that name it will read it."""
-    out = settings.folder / RESULTS
-    own = [file for file in files_in([settings.folder]) if file != settings.file and not file.is_relative_to(out)]
-    named = dict.fromkeys(file for slot in settings.slots() for file in settings.files(slot))
-    outside = files_in([file for file in named if file.exists() and not file.is_relative_to(settings.folder)])
-    files = [file for file in (*own, *outside) if not file.name.lower().endswith(_PROJECTS)]
-    for number, file in enumerate(files):
-        progress(number / len(files), Text("Inspecting files", "识别文件"))
-        slots = settings.slots_naming(file)
-        roles, as_read = roles_in(slots), intake_of(settings, slots[0][0]) if slots else intake
-        parts = inspect_paths([file], zone, as_read, silent)
-        if roles and not any(part.role in roles for part in parts):
-            if {parts[0].role, roles[0]} <= {"dem", "geoid", "raster"}:
-                parts = [replace(parts[0], role=roles[0], reason=None)]
-            elif roles[0] in TABLE_ROLES:
-                parts = inspect_paths([file], zone, as_read, silent, roles[0])
-        yield from parts
-    for file in (file for file in named if not file.exists()):
-        yield Inspected(file, next(iter(roles_in(settings.slots_naming(file))), "unknown"), reason=_GONE)
-
-
-def _is_used(found: Inspected, settings: Settings, draft: Draft) -> tuple[bool, bool]:
-    """And whether that is by no key of its own, so that it cannot be switched here."""
-    if slots := settings.slots_naming(found.path):
-        return not found.part or found.role in (roles_in(slots) or [found.role]), False
-    is_list = found.path.parent == settings.folder and found.path.name.lower() == EXCLUSIONS_FILE
-    is_led_to = found in draft.used and found.role not in CHOSEN_ROLES
-    is_implied = (is_list and not settings.value("network", "exclusions")) or is_led_to
-    return is_implied, is_implied
-
-
-def _row(found: Inspected, settings: Settings, draft: Draft, words: Words) -> dict[str, Any]:
-    plain, (is_used, is_implied) = entry_as_json(found, words.language), _is_used(found, settings, draft)
-    name = settings.name_of(found.path) + (f" [{found.part}]" if found.part else "")
-    why_not = next((n.message for n in draft.notes if n.kind == "draft_left_out" and name in n.files), None)
-    roles = roles_in(settings.slots_naming(found.path))
-    lacks = [lack.message for lack in found.lacks if lack.kind != "timezone"]
-    if is_used and roles and found.role not in roles:
-        wanted, own = ROLES[roles[0]], ROLES[found.role]
-        lacks.append(Text(f"It cannot serve as {wanted}: it is {own}.", f"该文件是{own.zh}，不能用作{wanted.zh}。"))
-    remarks = [*lacks, found.reason or ""] if is_used else [why_not or _NOT_IN_USE]
-    titles = {
-        name: say(column_title(name) or name, words.language)
-        for known in (found.known_columns if found.role in TABLE_ROLES else ())
-        for name in (known, *IN_OTHER_UNITS.get(known, ()))
-    }
-    chosen = own_columns(settings, found.path)
-    return {key: plain[key] for key in _SHOWN} | {
-        "name": name,
-        "path": settings.name_of(found.path),
-        "role": found.role,
-        "role_label": plain["role_label"],
-        "could_be": plain["could_be"],
-        "is_used": is_used,
-        "is_implied": is_implied,
-        "has_fault": is_used and any(remarks),
-        "is_overlooked": found.role == "field_book" and not is_used and why_not is None,
-        "remark": words(joined(*remarks)),
-        "columns": {own: heading for own, heading in found.columns.items() if heading not in chosen.values()} | chosen,
-        "own_columns": chosen,
-        "column_titles": titles,
-        "quantities": {other: name for name, others in IN_OTHER_UNITS.items() for other in others},
-        "needs_crs": found.needs("crs"),
-        "reading": settings.value("inputs", settings.name_of(found.path)) or {},
-    }
 
 
 def _zone_question(settings: Settings, entries: list[Inspected], draft: Draft, words: Words) -> dict[str, str] | None:

@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from gravgis.core.errors import InputError
 from gravgis.core.text import Text
 from gravgis.io.inspection.description import ROLES
-from gravgis.survey.desk.settings import Settings, Slot
+from gravgis.survey.desk.settings import Settings, Slot, options_of
+from gravgis.survey.graph import offered
 
 # Where a file of each role goes: to the first of these steps that the survey has, or else to the last, which is added.
 _SLOTS: dict[str, tuple[Slot, ...]] = {
@@ -61,7 +62,18 @@ def roles_in(slots: Iterable[Slot]) -> list[str]:
     return list(dict.fromkeys(role for slot in slots for role in of(slot)))
 
 
+def slot_awaiting(role: str, settings: Settings) -> Slot | None:
+    """A key without which a step that has been added cannot run."""
+    required = ((step, key) for step in settings.steps for key, option in options_of(step).items() if option.required)
+    empty = (
+        slot for slot in required if settings.value(*slot) is None and slot[1] not in offered(slot[0], settings.steps)
+    )
+    return next((slot for slot in empty if role in roles_in([slot])), None)
+
+
 def slots_for(role: str, settings: Settings) -> list[Slot]:
+    if awaiting := slot_awaiting(role, settings):
+        return [awaiting]
     if role not in _SLOTS:
         title = ROLES[role]
         cause = Text(

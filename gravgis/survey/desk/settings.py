@@ -11,7 +11,7 @@ from gravgis.core.paths import is_named, settled, visible_files
 from gravgis.jobs.catalogue import STEPS
 from gravgis.jobs.common.option_types import FILE_KINDS, LIST_KINDS, Option
 from gravgis.survey.editing import edit_keys, replace_file
-from gravgis.survey.file import FORMAT_VERSION, folder_of, parse
+from gravgis.survey.file import FORMAT_VERSION, SET_ASIDE, folder_of, parse
 
 Slot = tuple[str, str]  # a section and one of its keys
 
@@ -33,6 +33,7 @@ class Settings:
         self.document: dict[str, Any] = {} if self._is_new else parse(file)
         self.as_opened = copy.deepcopy(self.document)
         self._edits: list[tuple[tuple[str, ...], object]] = []
+        self._named_as_opened = self._slots_by_file()
         if self._is_new and self.folder.name.isprintable():
             self.put(("title",), self.folder.name)
 
@@ -60,8 +61,8 @@ class Settings:
         self._edits.append((key, value))
 
     def save(self) -> None:
-        for name in self._unread_inputs() if self._edits else ():
-            self.put(("inputs", name), None)
+        if self._edits:
+            self._note_what_is_set_aside()
         if self._is_new:
             replace_file(self.file, f"format_version = {FORMAT_VERSION}\n".encode())
         if self._edits:
@@ -79,8 +80,9 @@ class Settings:
             return
         if value is not None and options_of(section)[key].about.kind in FILE_KINDS:
             value = [self.name_of(name) for name in value] if isinstance(value, list) else self.name_of(value)
+        zones_alike = (None, self.value(section, key)) if section == "network" else (None,)  # the others borrowed it
         for step in self.steps:
-            shares = key == "normal_gravity" or (key == "timezone" and not self.value(step, key))
+            shares = key == "normal_gravity" or (key == "timezone" and self.value(step, key) in zones_alike)
             if step == section or (shares and key in options_of(step)):
                 self.put((step, key), None if value == [] else value)
 
@@ -156,8 +158,25 @@ class Settings:
         members = visible_files(path if "*" in path.name else path / "*") if path != file else []
         return [kept for member in members for kept in self._without(self.name_of(member), file)]
 
-    def _unread_inputs(self) -> list[str]:
-        """A run would refuse the settings of a file that is no longer used."""
-        inputs = self.document.get("inputs")
-        single = [name for name in (inputs if isinstance(inputs, dict) else ()) if self.path_of(name).is_file()]
-        return [name for name in single if not self.slots_naming(self.path_of(name))]
+    def last_slots(self, file: Path) -> list[Slot]:
+        """Those that named it before it was set aside, in the steps that are still there."""
+        keys = self.value(SET_ASIDE, self.name_of(file))
+        slots = (str(key).partition(".")[::2] for key in (keys if isinstance(keys, list) else ()))
+        return [(step, key) for step, key in slots if step in self.steps and key in options_of(step)]
+
+    def _note_what_is_set_aside(self) -> None:
+        """So that it comes back as it was: in the same steps, and with its columns."""
+        for file, slots in self._named_as_opened.items():
+            has_settings = bool(self.value("inputs", self.name_of(file)))
+            if not self.slots_naming(file) and (file.is_file() or has_settings):
+                self.put((SET_ASIDE, self.name_of(file)), [".".join(slot) for slot in slots])
+        for name in [name for name in self.document.get(SET_ASIDE, {}) if self.slots_naming(self.path_of(name))]:
+            self.put((SET_ASIDE, name), None)
+        self._named_as_opened = self._slots_by_file()
+
+    def _slots_by_file(self) -> dict[Path, list[Slot]]:
+        named: dict[Path, list[Slot]] = {}
+        for slot in self.slots():
+            for file in self.files(slot):
+                named.setdefault(file, []).append(slot)
+        return named

@@ -10,11 +10,12 @@ from gravgis.core.errors import InputError
 from gravgis.core.findings import Finding, remedy_of, work_items, worst_first
 from gravgis.core.text import Text, say
 from gravgis.io.outputs.manifest import Manifest, hashing_once
+from gravgis.standards.register.rule import cited
 from gravgis.survey.day import Day
 from gravgis.survey.desk.settings import Settings
 from gravgis.survey.desk.words import Words
 from gravgis.survey.file import RESULTS
-from gravgis.survey.fingerprints import program_digest
+from gravgis.survey.fingerprints import PAPERS, program_digest
 from gravgis.survey.graph import feeds_of
 from gravgis.survey.kept import Kept
 from gravgis.survey.options import RunOptions
@@ -22,15 +23,16 @@ from gravgis.survey.outline import Outline
 from gravgis.survey.states import last_manifest, step_states
 from gravgis.survey.update import read_kept
 
+_NOT_RUN = {"state": "missing", "is_due": True}
 # By a finding's code, the setting that mends it. Its message must offer that very one.
 _MENDED_BY = {"profiles_merged": ("profiles", True), "tide_applied_twice": ("tide", False)}
 
 
 def view_of(settings: Settings, words: Words) -> dict[str, Any]:
-    """A survey that cannot run has its `problem`, and then no states: its last results vouch for nothing."""
+    """A survey that cannot run has its `problem`, and no verdict."""
     view: dict[str, Any] = {
         "settings": json.loads(json.dumps(settings.document, default=str)),
-        "steps": {step: {"state": "missing", "is_due": True} for step in settings.steps},
+        "steps": dict.fromkeys(settings.steps, _NOT_RUN),
         "dems": sorted({str(file) for slot in settings.slots() if slot[1] == "dem" for file in settings.files(slot)}),
         "findings": [],
         "results": [],
@@ -48,7 +50,19 @@ def view_of(settings: Settings, words: Words) -> dict[str, Any]:
                 view |= _of_outline(Outline.read(RunOptions.check(survey=settings.file)), manifest, words)
     except InputError as error:
         view["problem"] = words.problem(error)
+        if step := view["problem"]["step"]:
+            view |= _of_the_others(settings, step, words)
     return view
+
+
+def _of_the_others(settings: Settings, step: str, words: Words) -> dict[str, Any]:
+    """A step that has just been added lacks its files, which says nothing against the rest."""
+    try:
+        outline = Outline.read(RunOptions.check(survey=settings.file), without=[step])
+        others = _of_outline(outline, last_manifest(outline.out), words)
+    except InputError:
+        return {}
+    return others | {"steps": others["steps"] | dict.fromkeys((step, PAPERS), _NOT_RUN), "verdict": ""}
 
 
 def _of_outline(outline: Outline, manifest: Manifest | None, words: Words) -> dict[str, Any]:
@@ -95,10 +109,11 @@ def _day(network: Kept, words: Words) -> Iterator[list[str]]:
 
 def _items(by_step: Mapping[str, Sequence[Finding]], words: Words) -> Iterator[dict[str, Any]]:
     """As the report counts them: a cause may lie in an earlier step, and what several say is said once."""
-    steps = {finding: step for step, findings in reversed(by_step.items()) for finding in findings}
+    steps = {finding: step for step in reversed(list(by_step)) for finding in by_step[step]}
 
     def shown(finding: Finding) -> dict[str, Any]:
-        plain = {key: getattr(finding, key) for key in ("code", "severity", "outcome", "subject", "clause")}
+        plain = {key: getattr(finding, key) for key in ("code", "severity", "outcome", "subject")}
+        plain["clause"] = say(cited(finding.clause), words.language)
         return plain | {
             "step": steps[finding],
             "message": words(finding.message, steps[finding]),

@@ -17,6 +17,7 @@ from gravgis.survey.desk.settings import options_of
 from gravgis.survey.file import SectionError
 
 _COLUMN_LISTS = Text("the lists above its columns on the Data page", "“数据”页中各列上方的下拉框")
+_USE = {"G": "Use", "g": "use", None: "使用"}
 _OF_FILES = Text("how files are read", "文件的读取方式")
 _PHRASES = {
     "[inputs]": _OF_FILES,
@@ -39,6 +40,7 @@ class Words:
         named = (found[1] for found in _SECTION.findall(message))
         steps = [name for name in ((step, *named) if step else ("network",)) if name in STEPS] + list(STEPS)
         said = _SETTING.sub(lambda found: f"`{found[1]}={found[2].title()}`", say(message, self.language))
+        said = re.sub(r"([Gg])ive(?= `columns)|给出(?= `columns)", lambda verb: _USE[verb[1]], said)
         text = reworded(Text(said, said), lambda reference: _COLUMN_LISTS if reference.name == "columns" else None)
         for name in steps:
             text = worded(text, "labels", STEPS[name].options) if "`" in text else text

@@ -49,6 +49,7 @@ def books_of_one_campaign(draft: Draft) -> list[Inspected]:
                 f"观测于 {_span(other)}，与读数最多的一期（{_span(chosen)}）相隔较久，视为另一期观测。",
             )
             draft.leave_out(other, reason)
+            draft.of_other_campaigns += other
     books = draft.of_role("field_book")
     if len({station for book in books for station in book.stations}) == 1:
         draft.leave_out(books, _ONE_STATION)

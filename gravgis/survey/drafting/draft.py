@@ -34,6 +34,7 @@ class Draft:
     notes: list[Note] = field(default_factory=list)
     used: list[Inspected] = field(default_factory=list)
     left_out: list[Inspected] = field(default_factory=list)
+    of_other_campaigns: list[Inspected] = field(default_factory=list)
     read_by: dict[str, list[Inspected]] = field(default_factory=dict)  # each section
     passed_over: dict[Inspected, Text] = field(default_factory=dict)  # for a rival; another step may yet use them
 
@@ -104,7 +105,7 @@ class Draft:
                 f"[{section}] 的 `{key}` 采用了 {name}，而未采用 {names}。如有不当请修改。",
             )
             self.say("draft_choice", message, section, key)
-            self.passed_over |= dict.fromkeys(others, Text(f"{name} serves instead.", f"已改用 {name}。"))
+            self.passed_over |= dict.fromkeys(others, Text(f"{name} serves instead.", f"已有 {name} 用于同一用途。"))
         return best
 
     def note_use(self, section: str, key: str, files: Sequence[Inspected]) -> None:

@@ -22,7 +22,7 @@ from gravgis.jobs.catalogue import STEPS
 from gravgis.jobs.common.option_types import FILE_KINDS, LIST_KINDS, Option, Options, unknown_name
 from gravgis.jobs.common.per_file import FILE_SETTINGS
 from gravgis.survey.editing.text import with_line_ends_of, with_value
-from gravgis.survey.file import SHARED_KEYS, SectionError, parse
+from gravgis.survey.file import SET_ASIDE, SHARED_KEYS, SectionError, parse
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -114,6 +114,8 @@ def _checked(parts: tuple[str, ...], value: object, path: Path) -> object:
             return value
         case ("inputs", _) if value is None:
             return None
+        case (section, _) if section == SET_ASIDE and isinstance(value, list | None):
+            return value
         case (name,) if name in SHARED_KEYS:
             step, known = "network", list(SHARED_KEYS)
         case ("inputs", _, name):

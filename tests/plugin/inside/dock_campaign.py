@@ -1,10 +1,11 @@
 """A day's book is dropped on a survey that follows a plan."""
 
 import csv
+import shutil
 from pathlib import Path
 
 from driving import User, choose_next, reply_next
-from harness import FOLDER, GIVEN, click_cell, iface, layer_of, project
+from harness import FOLDER, GIVEN, answer_next_question, click_cell, iface, layer_of, project
 from looks import look
 
 
@@ -38,6 +39,8 @@ def main():
         set(again) <= {stop["station"] for stop in sheet} and GIVEN["misread"] in (stick / "progress.gpx").read_text()
     )
 
+    mishaps(user, folder)
+
     plan, before = user.go("plan"), (folder / "results" / "plan.gpkg").read_bytes()
     user.type(plan.fields["target_error"].widget, "4")
     asked = reply_next(False)
@@ -50,3 +53,32 @@ def main():
     iface.addProject(str(moved / "工程.qgz"))
     user.wait()
     assert user.dock.session.folder == moved and all(layer.isValid() for layer in project.mapLayers().values())
+
+
+def mishaps(user, folder):
+    def look_again():
+        user.dock.session.ask()
+        user.wait()
+
+    count, file = len(project.mapLayers()), folder / "survey.toml"
+    shutil.rmtree(folder / "results")
+    user.update()
+    assert len(project.mapLayers()) == count and all(layer.isValid() for layer in project.mapLayers().values())
+
+    text, plan_state = file.read_text("utf-8"), user.state("plan")
+    file.write_text(text + "\n[[", "utf-8")
+    look_again()
+    assert user.verdict.tone == "fail" and user.state("plan") != plan_state
+    look(user, "broken-file")
+    file.write_text(text, "utf-8")
+    look_again()
+    assert user.state("plan") == plan_state and user.dock.session.view["verdict"] in user.verdict.words
+
+    panel, network_state = user.go("closure"), user.state("network")
+    panel.form.tabs.setCurrentIndex(2)
+    answer_next_question("misread")
+    click_cell(panel.form.tables["setups"], 0, tick_box=True)
+    assert user.state("network") != network_state and not (folder / "exclusions.csv").exists()
+    project.clear()
+    assert "misread" in (folder / "exclusions.csv").read_text("utf-8-sig")
+    user.reopen(folder)

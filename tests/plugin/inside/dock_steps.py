@@ -17,7 +17,8 @@ def main():
     levelling(user)
     profiles(user, Path(GIVEN["profiles"]))
     user.choose(user.dock.frame.open_button, str(FOLDER / "水准测量"))
-    assert "level" in user.dock.session.view["steps"]
+    assert layer_of(user.dock.session.results / "levelling.gpkg", "sections").name() == "mine"
+    assert len(project.layerTreeRoot().findGroups()) == 1
 
 
 def levelling(user):
@@ -42,11 +43,14 @@ def levelling(user):
     assert "B21 → B22" in (folder / "exclusions.csv").read_text("utf-8-sig")
     assert layer_of(folder / "results" / "levelling.gpkg", "switched_off").featureCount() == 1
     look_at_every_page(user, "levelling")
+    layer_of(folder / "results" / "levelling.gpkg", "sections").setName("mine")
+    user.type(user.go("papers").title.widget, "typed last")
 
 
 def profiles(user, folder):
     user.new(folder)
-    assert not project.mapLayers() and user.dock.panel.network is None
+    assert "typed last" in (FOLDER / "水准测量" / "survey.toml").read_text("utf-8")
+    assert project.mapLayersByName("mine") and user.dock.session.folder == folder
     user.update()
     card = next(card for card in user.go("findings").cards if card.finding["code"] == "profiles_merged")
     look(user, "profiles")

@@ -19,37 +19,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 # Units, formats and makers, which Chinese surveyors write so too.
-ALSO_CHINESE = {
-    "gravgis",
-    "mgal",
-    "gal",
-    "km",
-    "mm",
-    "cm",
-    "kg",
-    "min",
-    "hpa",
-    "ppm",
-    "dem",
-    "gb",
-    "utc",
-    "gpx",
-    "gsi",
-    "dzj",
-}
-ALSO_CHINESE |= {
-    "lcr",
-    "line",
-    "dask",
-    "iers",
-    "geojson",
-    "geopackage",
-    "geotiff",
-    "gtiff",
-    "srtmhgt",
-    "scintrex",
-    "cg",
-}
+ALSO_CHINESE = r"gravgis|m?gal|km|mm|cm|kg|min|hpa|ppm|dem|gb|utc|mw|gpx|gsi|dzj|lcr|line|dask|iers|scintrex|cg|geo\w+"
 _FILE = r"[\w./*-]+\.[A-Za-z0-9]{2,8}\b"
 _IDS = r"\w*\d\w*"
 
@@ -90,7 +60,7 @@ def foreign_words(text, data_words=()):
     if QgsApplication.locale().startswith("zh"):
         plain = re.sub(_IDS, " ", re.sub(f"{_FILE}|[^ -~]", " ", text))
         words = set(re.findall(r"[A-Za-z_]{2,}", plain)) - set(data_words)
-        yield from (f"{word} in {text}" for word in words if word.lower() not in ALSO_CHINESE)
+        yield from (f"{word} in {text}" for word in words if not re.fullmatch(ALSO_CHINESE, word.lower()))
 
 
 def _texts(widget):

@@ -293,7 +293,7 @@ def reload_the_plugin(user):
         docks = iface.mainWindow().findChildren(QDockWidget, "gravgisSurveyDock")
         return len(menus), len(docks), QgsApplication.processingRegistry().providerById("gravgis") is not None
 
-    user.dock.session.set("network", difficult=True)
+    user.dock.session.set("network", method="joint")
     user.press(user.dock.frame.update_button, waits=False)
     wait_until(lambda: user.dock.session.action == "update" and library_processes())
     assert qgis.utils.unloadPlugin("gravgis_qgis")

@@ -12,6 +12,7 @@ from gravgis.core.text import Text, name_some
 from gravgis.standards.verdicts import judged
 
 _IDENTITY = ["meter", "station", "time_utc", "reading"]
+_CORRECTED = {"instrument_height_m": Text("instrument height", "仪器高"), "pressure_hpa": Text("pressure", "气压")}
 _MOST_REVERSALS = 0.1  # of the rows of a book that is kept in order of time
 
 
@@ -31,6 +32,7 @@ def without_copies(readings: pd.DataFrame, findings: list[Finding]) -> pd.DataFr
     # Where a book names its lines, the reading at which two of them meet stands once in each.
     copies = readings.assign(nth=nth).duplicated([*_IDENTITY, "line", "nth"])
     if copies.any():
+        _refuse_corrected_copies(readings.assign(nth=nth), copies)
         count, files = int(copies.sum()), name_some(Path(file).name for file in readings["file"][copies])
         message = Text(
             f"Readings in {files} that repeat earlier ones were counted once: {count} in all.",
@@ -39,6 +41,23 @@ def without_copies(readings: pd.DataFrame, findings: list[Finding]) -> pd.DataFr
         findings.append(judged("duplicate_readings", "noted", files, message, count))
     _refuse_two_versions(readings[~copies], exact[~copies])
     return readings[~copies].drop(columns="given")
+
+
+def _refuse_corrected_copies(readings: pd.DataFrame, copies: pd.Series) -> None:
+    """A correction in the later of two files would be dropped with its row."""
+    alike = readings.groupby([*_IDENTITY, "line", "nth"], dropna=False)
+    first = alike[["file", "row"]].transform("first")
+    for column, title in _CORRECTED.items():
+        kept = readings[column].where(~copies).groupby(alike.ngroup()).transform("first")
+        differs = copies & readings[column].notna() & ~((readings[column] - kept).abs() < 1e-6)
+        if differs.any():
+            here, there = readings[differs].iloc[0], first[differs].iloc[0]
+            cause = Text(
+                f"this reading is also in {there['file']}, row {there['row']}, but with another {title}. "
+                "Keep one version.",
+                f"该读数也见于 {there['file']} 第 {there['row']} 行，但{title.zh}不同。请只保留一个版本。",
+            )
+            raise InputError(cause, file=here["file"], row=int(here["row"]))
 
 
 def _refuse_two_versions(readings: pd.DataFrame, exact: pd.Series) -> None:
