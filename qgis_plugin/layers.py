@@ -103,12 +103,12 @@ def add(project: QgsProject, entry: ResultLayer) -> QgsMapLayer:
 
 def arrange(project: QgsProject, layer: QgsMapLayer, entry: ResultLayer) -> None:
     """Name a layer of the project and move it to its place in its result's group."""
+    group = group_of(project, entry.result)  # first, since Processing may have put the layer in another result's group
     layer.setName(entry.title)
     layer.setCustomProperty(_RANK, entry.rank)
     layer.setCustomProperty(_TITLE, entry.title)
     note_own_style(layer)
     root = project.layerTreeRoot()
-    group = group_of(project, entry.result)
     if group is None:
         titles = {
             "plan": tr("Plan", "布点方案"),

@@ -49,7 +49,7 @@ class DataPage(Page):
         self.meters_button = button(tr("Meters…", "仪器表…"), lambda: edit_table(session, self, "meters"))
         self.table = table = QTableWidget(0, 2)
         table.setHorizontalHeaderLabels([tr("Used, and its name", "采用及文件名"), tr("What it is", "用途")])
-        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         table.verticalHeader().hide()
         table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -75,8 +75,10 @@ class DataPage(Page):
             self.zone.choose(question["proposed"])
             self.zone_button.setEnabled(bool(question["proposed"]))
         self.zone_box.setVisible(bool(question))
-        if not session.is_busy and (session.listing["files"] != self._shown or session.error):
-            self._shown = session.listing["files"]
+        if (
+            not session.is_busy and (session.listing["files"], session.error) != self._shown
+        ):  # a refusal undoes a choice
+            self._shown = session.listing["files"], session.error
             self._show_files(session.listing["files"])
 
     def _show_files(self, files: list[dict[str, Any]]) -> None:
@@ -93,6 +95,8 @@ class DataPage(Page):
         for place, found in enumerate(self.rows):
             table.setItem(place, 0, _name_item(found))
             table.setCellWidget(place, 1, self._role_list(found))
+        labels = [found["role_label"] for found in self.rows]
+        table.setColumnWidth(1, 40 + max(map(self.fontMetrics().horizontalAdvance, labels), default=100))
         shown_rows = min(max(len(self.rows), 2), _MOST_ROWS_IN_SIGHT)
         table.setFixedHeight(
             table.horizontalHeader().sizeHint().height() + shown_rows * table.verticalHeader().defaultSectionSize() + 4

@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtWidgets import QApplication
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget
 
 from .. import layers
 from ..canvas import Highlight
@@ -81,10 +81,17 @@ class SurveyDock(QgsDockWidget):
         self._on_layers_changed()
 
     def reveal(self) -> None:
-        if not self.isUserVisible():
-            self.setUserVisible(True)
-            width = max(self.width(), self.frame.sizeHint().width())
-            self.iface.mainWindow().resizeDocks([self], [width], Qt.Orientation.Horizontal)
+        """As a tab beside any other panel on its side, since a laptop's screen has no room for one above the other."""
+        window = self.iface.mainWindow()
+        if not self.isUserVisible() and not self.isFloating():
+            others = (dock for dock in window.findChildren(QDockWidget) if dock.isVisible() and not dock.isFloating())
+            neighbours = [
+                d for d in others if d is not self and window.dockWidgetArea(d) == window.dockWidgetArea(self)
+            ]
+            if neighbours:
+                window.tabifyDockWidget(neighbours[0], self)
+        self.setUserVisible(True)
+        window.resizeDocks([self], [max(self.width(), self.frame.sizeHint().width())], Qt.Orientation.Horizontal)
 
     def release(self) -> None:
         self._updater.keep_switches()
@@ -153,7 +160,7 @@ class SurveyDock(QgsDockWidget):
         self._show_frame()
         if self.current not in self.frame.navigation.names:  # its step has been removed
             self.current = DATA
-        is_open = self.session.is_known or self.current == CLOSURE
+        is_open = self.session.is_known or (self.current == CLOSURE and self.panel.network is not None)
         page = self.page(self.current) if is_open else self.frame.welcome
         self.frame.stack.setCurrentWidget(page)
         if page is not self.panel:
@@ -165,7 +172,7 @@ class SurveyDock(QgsDockWidget):
         self.panel.show_survey_busy(self.session.action == "update")
         self.session.has_switches = bool(self.panel.survey_switches())
         verdict = verdict_of(self.session, self.current == CLOSURE)
-        self.frame.refresh(self.current, verdict, self.session.is_known or self.panel.network is not None)
+        self.frame.refresh(self.current, verdict)
 
     def _on_opened(self) -> None:
         self.panel.survey_results, self.current = self.session.results, DATA
@@ -183,7 +190,7 @@ class SurveyDock(QgsDockWidget):
         self._show()
 
     def _on_refusal(self, step: str) -> None:
-        self.reveal()
+        self.setUserVisible(True)
         if step in self.frame.navigation.names:
             self.go_to(step)
 

@@ -44,6 +44,8 @@ class ChoiceField(Field):
         box = Choice()
         for choice in self.option["choices"]:
             box.addItem(said(self.option["labels"][str(choice)]), choice)
+        longest = max(box.fontMetrics().horizontalAdvance(box.itemText(place)) for place in range(box.count()))
+        box.setMinimumWidth(longest + 32)  # its title gives way
         box.activated.connect(lambda _: self.save(box.currentData()))
         return box
 

@@ -76,17 +76,19 @@ class Frame(QWidget):
         column.addLayout(body, 1)
 
     def sizeHint(self) -> QSize:
-        return QSize(max(530, 62 * self.fontMetrics().horizontalAdvance("0")), 560)
+        """Without a survey there is no list of pages."""
+        digits = 62 if self._session.file else 49
+        return QSize(round(digits * max(8.5, self.fontMetrics().horizontalAdvance("0"))), 560)
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(self.sizeHint().width() * 9 // 10, 300)
+        return QSize(self.sizeHint().width() * 9 // 10, 400)
 
     @property
     def is_working(self) -> bool:
         """At something long enough to be cancelled."""
         return self._session.action in _SLOW
 
-    def refresh(self, current: str, verdict: State, has_pages: bool) -> None:
+    def refresh(self, current: str, verdict: State) -> None:
         session = self._session
         self.title.say(str(session.value("", "title") or session.folder.name))
         self.title.setToolTip(str(session.folder) if session.file else "")
@@ -97,9 +99,8 @@ class Frame(QWidget):
         self.bar.setValue(0)
         self.update_button.setText(tr("Cancel", "取消") if self.is_working else tr("Update", "更新"))
         self.update_button.setEnabled(session.is_known or self.is_working)
-        self.add_step_button.setEnabled(session.is_known)
         self.navigation.refresh(current)
-        self._side.setVisible(has_pages)
+        self._side.setVisible(session.is_known)
 
     def _show_progress(self, percent: float, stage: str) -> None:
         if self.is_working:

@@ -46,6 +46,7 @@ class RowTable(QTableView):
         self.horizontalHeader().setResizeContentsPrecision(50)
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
+        self.horizontalHeader().sectionClicked.connect(lambda _: self.horizontalHeader().setSortIndicatorShown(True))
         self._silent = False
         self.selectionModel().selectionChanged.connect(self._on_selection)
 
@@ -61,6 +62,7 @@ class RowTable(QTableView):
     def show_rows(self, rows: list[Row]) -> None:
         """In the order given, until a heading is clicked."""
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.horizontalHeader().setSortIndicatorShown(False)  # which takes room in every column
         self._model.beginResetModel()
         self._model.rows = list(rows)
         self._model.endResetModel()

@@ -19,7 +19,9 @@ from qgis.PyQt.QtWidgets import (
 )
 
 # Units, formats and makers, which Chinese surveyors write so too.
-ALSO_CHINESE = r"gravgis|m?gal|km|mm|cm|kg|min|hpa|ppm|dem|gb|utc|mw|gpx|gsi|dzj|lcr|line|dask|iers|scintrex|cg|geo\w+"
+ALSO_CHINESE = (
+    r"gravgis|m?gal|km|mm|cm|kg|min|hpa|ppm|dem|gb|utc|mw|gpx|gsi|dzj|lcr|line|dask|windows|iers|scintrex|cg|geo\w+"
+)
 _FILE = r"[\w./*-]+\.[A-Za-z0-9]{2,8}\b"
 _IDS = r"\w*\d\w*"
 
