@@ -64,8 +64,9 @@ class FailureMarks:
 def _marks(result: Path) -> Iterator[_Mark]:
     kinds: dict[str, str] = {}
     for finding in causes_first(query(result, "SELECT * FROM findings WHERE severity = 'fail' ORDER BY fid")):
-        place = place_of(result, finding["code"], finding["subject"] or "")
-        if not finding["is_effect"] and not _is_shown_already(result, place):
+        if finding["is_effect"] or finding["code"] == "source_failed":  # its cause is marked, on that step's map
+            continue
+        if not _is_shown_already(result, place := place_of(result, finding["code"], finding["subject"] or "")):
             message = re.sub(r"\[(\w+)\]", _step_title, finding[f"message_{language()}"])
             kind = kinds.setdefault(finding.get("rule") or finding["code"], _opening(message))
             yield from (_Mark(kind, message, _as_mark(shape)) for shape in place.shapes)
@@ -132,7 +133,7 @@ def _renderer(geometry: str, kinds: list[str]) -> QgsCategorizedSymbolRenderer:
     for place, kind in enumerate(kinds):
         colour, steps = _COLOURS[place % len(_COLOURS)], (len(kinds) - 1 - place) % len(_COLOURS)
         if geometry == "MultiPoint":
-            ring = {"color": "0,0,0,0", "outline_color": colour, "outline_width": "0.9", "size": f"{7 + 2 * steps}"}
+            ring = {"color": "0,0,0,0", "outline_color": colour, "outline_width": "0.9", "size": f"{6 + 2 * steps}"}
             symbol = QgsMarkerSymbol.createSimple(ring)
         else:
             band = {"line_width": f"{0.9 + 0.7 * steps:.1f}", "capstyle": "round", "joinstyle": "round"}

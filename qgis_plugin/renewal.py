@@ -21,11 +21,14 @@ def refuse_while_editing(some: Iterable[QgsMapLayer]) -> None:
 
 
 class Parked:
-    """Layers that have let go of their files, which Windows could otherwise not replace."""
+    """Layers that have let go of their files, which Windows could otherwise not replace.
+
+    One that is being edited is left alone, or its edits would be lost.
+    """
 
     def __init__(self, some: Iterable[QgsMapLayer]) -> None:
         self._sources: dict[str, tuple[str, bool]] = {}
-        for layer in some:
+        for layer in (layer for layer in some if not layer.isEditable()):
             self._sources[layer.id()] = layer.source(), has_own_style(layer)
             _point(layer, "")
 

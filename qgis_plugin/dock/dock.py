@@ -18,17 +18,17 @@ from ..panel.closure import ClosurePanel
 from ..places import place_of
 from ..runtime.catalogue import STEPS
 from ..words import tr
-from .area_field import AreaField
-from .data_page import DataPage
-from .findings_page import Finding, FindingsPage
+from .fields.area import AreaField
 from .frame import Frame
-from .hand_in_page import HandInPage
 from .navigation import CLOSURE, DATA, FINDINGS
 from .opening import Opener
-from .progress_page import ProgressPage
+from .pages.data import DataPage
+from .pages.findings import Finding, FindingsPage
+from .pages.hand_in import HandInPage
+from .pages.progress import ProgressPage
+from .pages.step import StepPage
 from .session import PAPERS, Session
 from .states import verdict_of
-from .step_page import StepPage
 from .survey_map import SurveyMap
 from .updating import Updater
 

@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QListWidget, QListWidgetItem
 
 from ..runtime.catalogue import STEPS
 from ..words import tr
-from .data_page import zone_question
+from .pages.data import zone_question
 from .session import PAPERS, Session
 from .states import State, overlooked, short_title, sign, state_of
 

@@ -22,7 +22,7 @@ PAPERS = "papers"  # the last step of every survey
 
 _AFTER_SWITCHES = ("level", "network", "progress", "anomalies", "grid", "compare", PAPERS)
 _NO_VIEW: Answer = {"settings": {}, "steps": {}, "findings": [], "results": [], "dems": [], "problem": None}
-_NO_LISTING: Answer = {"files": [], "roles": {}, "zone": None}
+_NO_LISTING: Answer = {"files": [], "roles": {}, "wanted": {}, "zone": None}
 _MOST_FILES_WATCHED = 20_000
 _POLL_S = 0.05
 

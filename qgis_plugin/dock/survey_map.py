@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject, QgsRectangle
+from qgis.PyQt.QtCore import QTimer
 
 from .. import layers
 from ..canvas import zoom_to
@@ -52,14 +53,13 @@ class SurveyMap:
 
     def follow(self) -> bool:
         """Also results that another program has written. It tells whether these are the first."""
-        self.resume()
         files = [Path(file) for file in self._session.view["results"] if file.endswith((".gpkg", ".tif"))]
         had_results, had_layers = bool(self._result_layers()), bool(self._project.mapLayers())
         relief.add(self._project, self._session.folder, map(Path, self._session.view["dems"]))
         with suppress(OSError, sqlite3.Error):  # they are being replaced just now, and the next look will find them
             stamps = {file: file.stat().st_mtime_ns for file in files}
             if stamps != self._stamps:
-                if self._stamps is not None:
+                if self._stamps is not None:  # else the layers have only just opened them
                     Parked(self._result_layers()).resume()
                 entries = [e for e in layers.describe(map(str, files)) if e.key != "findings" and _has_map(e.result)]
                 add_what_is_new(
@@ -68,7 +68,7 @@ class SurveyMap:
                 self._stamps = stamps
         is_first = not had_results and bool(self._result_layers())
         if is_first or (not had_layers and self._project.mapLayers()):
-            self._zoom_to_all()
+            QTimer.singleShot(0, self._zoom_to_all)  # after QGIS has zoomed to a project's first layers
         return is_first
 
     def leave(self, old: Path | None, new: Path | None) -> None:
@@ -77,9 +77,9 @@ class SurveyMap:
         self._stamps = None
         if old is None or new is None or old == new:
             return
-        own = layers.layers_under(self._project, old)
         if not old.exists():
-            Parked(own).resume(old, new)
+            own = layers.layers_under(self._project, old)
+            Parked(one for one in own if (new / layers.source_of(one)[0].relative_to(old)).exists()).resume(old, new)
             return
         groups = [g for g in layers.result_groups(self._project) if layers.result_of(g).parent == old / RESULTS_FOLDER]
         for group in groups:

@@ -17,9 +17,9 @@ from ..runtime.child import PluginError
 from ..runtime.jobs import Refusal
 from ..widgets import agrees
 from ..words import tr
-from .data_page import zone_question
-from .findings_page import Finding, remedy_title
 from .navigation import DATA
+from .pages.data import zone_question
+from .pages.findings import Finding, remedy_title
 from .session import Answer, Session
 from .states import verdict_of
 

@@ -73,7 +73,7 @@ def test_shifting_the_clock_gives_the_values_of_a_right_one(tmp_path, fast_h, me
         view = desk("update")
         assert not latin_words(" ".join(found["message"] for found in view["findings"]))
         shifts = remedies(view, "shift_clock")
-        assert len(shifts) == (name == "wrong")
+        assert len(shifts) == (name == "wrong") and not remedies(view, "switch_off")
         for shift in shifts * 2:  # a second press changes nothing
             desk("shift_clock", rows=shift["rows"], step="network")
         assert not remedies(desk("update"), "shift_clock")

@@ -110,6 +110,12 @@ def _day(network: Kept, words: Words) -> Iterator[list[str]]:
 def _items(by_step: Mapping[str, Sequence[Finding]], words: Words) -> Iterator[dict[str, Any]]:
     """As the report counts them: a cause may lie in an earlier step, and what several say is said once."""
     steps = {finding: step for step in reversed(list(by_step)) for finding in by_step[step]}
+    # A wrong clock or tide, or merged profiles, also look like misreadings.
+    has_wider_fault = any(remedy["kind"] != "switch_off" for remedy in filter(None, map(_remedy, steps)))
+
+    def offered(finding: Finding) -> dict[str, Any] | None:
+        remedy = _remedy(finding)
+        return None if remedy and remedy["kind"] == "switch_off" and has_wider_fault else remedy
 
     def shown(finding: Finding) -> dict[str, Any]:
         plain = {key: getattr(finding, key) for key in ("code", "severity", "outcome", "subject")}
@@ -117,7 +123,7 @@ def _items(by_step: Mapping[str, Sequence[Finding]], words: Words) -> Iterator[d
         return plain | {
             "step": steps[finding],
             "message": words(finding.message, steps[finding]),
-            "remedy": _remedy(finding),
+            "remedy": offered(finding),
         }
 
     for finding, effects in work_items(worst_first(found for some in by_step.values() for found in some)):

@@ -43,7 +43,7 @@ def draft_network(draft: Draft, timezone: str | None) -> Network | None:
     points = _points([listed] if listed else [], observed)
     _note_unplaced(draft, observed - {*points["station"], *_points(books, observed)["station"]})
     _timezone(draft, books, timezone, points if len(points) else _points([*books, *control], observed))
-    _exclusions(draft)
+    draft_exclusions(draft, "network")
     draft.use_all("network", "ocean_loading", draft.of_role("ocean_loading"))
     message = Text(
         "The files do not say the survey's order, so it is judged as a dense survey. Set `order` if it is higher.",
@@ -199,14 +199,14 @@ def _timezone(draft: Draft, books: list[Inspected], given: str | None, points: p
         draft.say("timezone_proposed", message, "network", "timezone")
 
 
-def _exclusions(draft: Draft) -> None:
+def draft_exclusions(draft: Draft, section: str) -> None:
     files = draft.of_role("exclusions")
     if beside := [
         found for found in files if found.path.parent == draft.folder and found.path.name.lower() == EXCLUSIONS_FILE
     ]:
-        draft.note_use("network", "", beside)  # a run finds it without a key
+        draft.note_use(section, "", beside)  # a run finds it without a key
         draft.leave_out(files, Text(f"{EXCLUSIONS_FILE} serves instead.", f"已改用 {EXCLUSIONS_FILE}。"))
-    elif found := draft.choose("network", "exclusions", files, lambda found: (found.rows or 0,)):
+    elif found := draft.choose(section, "exclusions", files, lambda found: (found.rows or 0,)):
         name = draft.name_of(found)
         message = Text(f"What {name} lists is switched off.", f"{name} 所列的观测将被停用。")
-        draft.say("draft_choice", message, "network", "exclusions")
+        draft.say("draft_choice", message, section, "exclusions")

@@ -12,9 +12,8 @@ from gravgis.io.field.g_sets import project_beside
 from gravgis.io.inspection.description import ROLES, Inspected
 from gravgis.io.inspection.table_roles import is_called
 from gravgis.jobs.catalogue import STEPS
-from gravgis.jobs.common.job import EXCLUSIONS_FILE
 from gravgis.survey.drafting.draft import Draft
-from gravgis.survey.drafting.network import NONE_OBSERVED
+from gravgis.survey.drafting.network import NONE_OBSERVED, draft_exclusions
 from gravgis.survey.outline import BOOK_FOLDERS
 
 # A plan's option, the role that serves it, and what such files are called. The last of a role takes the nameless.
@@ -139,20 +138,9 @@ def _adjoining(draft: Draft, shapes: list[Inspected]) -> list[Inspected]:
     return draft.of_role("dem")
 
 
-def _exclusions_of_levelling(draft: Draft) -> None:
-    files = draft.of_role("exclusions")
-    if beside := [found for found in files if draft.path_of(found).lower() == EXCLUSIONS_FILE]:
-        draft.note_use("level", "", beside)  # a run finds it without a key
-        draft.leave_out(files, Text(f"{EXCLUSIONS_FILE} serves instead.", f"已改用 {EXCLUSIONS_FILE}。"))
-    elif found := draft.choose("level", "exclusions", files, lambda found: (found.rows or 0,)):
-        name = draft.name_of(found)
-        message = Text(f"The sections that {name} lists are switched off.", f"{name} 所列的测段将被停用。")
-        draft.say("draft_choice", message, "level", "exclusions")
-
-
 def leave_out_the_rest(draft: Draft) -> None:
     if "level" in draft.sections and "network" not in draft.sections:  # else it has the network's
-        _exclusions_of_levelling(draft)
+        draft_exclusions(draft, "level")
     for found in draft.entries:
         lacks = joined(*(lack.message for lack in found.lacks))
         role = ROLES[found.role]

@@ -17,6 +17,7 @@ def main():
     page = user.go("progress")
     points = layer_of(folder / "results" / "progress.gpkg", "points")
     assert page.bar.value() == 6 and project.layerTreeRoot().findLayer(points).isVisible()
+    assert iface.mapCanvas().extent().height() < 0.5, "the plan is a quarter of a degree, and its DEM a whole one"
     assert user.verdict.tone != "pass", "the fieldwork is not finished"
 
     user.drop(GIVEN["book"])

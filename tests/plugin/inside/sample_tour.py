@@ -273,6 +273,9 @@ def recheck_a_plan(folder):
     points.deleteFeature(second.id())
     added = QgsVectorLayerUtils.createFeature(points, QgsGeometry.fromPointXY(QgsPointXY(104.3, 30.7)))
     points.addFeature(added)
+    (folder / "plan.gpkg").touch()  # the dock then opens its layers anew, but not this one
+    plugin().dock.session.ask()
+    wait_for_tasks()
     plugin().actions["recheck"].trigger()
     wait_for_tasks()
     cells = layer_of(folder / "recheck" / "plan.gpkg", "cells")

@@ -18,12 +18,12 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..widgets import TONES, Choice, Page, Text, bold, button, row
-from ..words import tr
-from .adding import add_files
-from .fields import ZoneChoice
+from ...widgets import TONES, Choice, Page, Text, bold, button, row
+from ...words import tr
+from ..adding import add_files
+from ..fields.plain import ZoneChoice
+from ..session import Session
 from .file_preview import FilePreview
-from .session import Session
 from .table_editor import edit_table
 
 _MOST_ROWS_IN_SIGHT = 7

@@ -8,15 +8,15 @@ from pathlib import Path
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtWidgets import QFileDialog, QProgressBar
 
-from ..canvas import Highlight
-from ..panel.tables import Column, RowTable
-from ..places import shapes_of
-from ..results import Row, query
-from ..runtime.child import PluginError
-from ..widgets import Text, agrees
-from ..words import tr
-from .session import Session
-from .step_page import StepPage, Update
+from ...canvas import Highlight
+from ...panel.tables import Column, RowTable
+from ...places import shapes_of
+from ...results import Row, query
+from ...runtime.child import PluginError
+from ...widgets import Text, agrees
+from ...words import tr
+from ..session import Session
+from .step import StepPage, Update
 
 _FOR_THE_CREW = ("progress.gpx", "progress_field_sheet.csv", "progress.png")
 

@@ -16,19 +16,18 @@ from qgis.core import (
 )
 from qgis.PyQt.QtWidgets import QFileDialog
 
-from .. import layers
-from ..exports import Exports, own_file, text_of
-from ..runtime.catalogue import JOBS, said
-from ..runtime.child import PluginError
-from ..words import tr
-from .adding import add_files
-from .fields import MenuField
-from .session import Session
+from ... import layers
+from ...exports import Exports, own_file, text_of
+from ...runtime.catalogue import JOBS, said
+from ...runtime.child import PluginError
+from ...words import tr
+from ..adding import add_files
+from ..session import Session
+from .plain import MenuField
 
 FILE_KINDS = ("rasters", "files", "file", "points", "table", "tables", "polygons", "lines")
 
 _SEVERAL = ("rasters", "files", "tables")
-_ROLES = {"rasters": ("dem",), "polygons": ("area",), "lines": ("lines",)}
 _NO_TABLES = ("dem", "geoid", "raster", "area", "lines", "unknown", "survey")
 _MOST_NAMED, _MOST_OFFERED = 3, 25
 
@@ -62,9 +61,7 @@ class FileField(MenuField):
 
     def _offered(self) -> Iterator[str]:
         """Those of the survey's files that are, or could be, what it asks for."""
-        roles = self.session.listing.get("wanted", {}).get(self.step, {}).get(self.key) or _ROLES.get(
-            self.option["kind"]
-        )
+        roles = self.session.listing["wanted"].get(self.step, {}).get(self.key)
         for found in self.session.listing["files"]:
             if {found["role"], *found["could_be"]} & set(roles) if roles else found["role"] not in _NO_TABLES:
                 yield found["path"]

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel
 
-from ..widgets import Page, Text, bold, button, clear, open_outside, row
-from ..words import tr
-from .fields import TypedField
-from .session import PAPERS, Session
-from .states import short_title, sign, state_of
-from .step_page import FileLinks, Update
+from ...widgets import Page, Text, bold, button, clear, open_outside, row
+from ...words import tr
+from ..fields.plain import TypedField
+from ..session import PAPERS, Session
+from ..states import short_title, sign, state_of
+from .step import FileLinks, Update
 
 
 class HandInPage(Page):

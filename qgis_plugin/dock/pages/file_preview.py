@@ -6,11 +6,11 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QAbstractItemView, QCheckBox, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
-from ..widgets import Choice, Text, button, row
-from ..words import tr
-from .fields import ask_crs, crs_name
-from .session import Session
-from .states import short_title
+from ...widgets import Choice, Text, button, row
+from ...words import tr
+from ..fields.plain import ask_crs, crs_name
+from ..session import Session
+from ..states import short_title
 
 _POSITIONS = ("lon", "easting", "x")
 

@@ -15,13 +15,13 @@ from qgis.core import (
 )
 from qgis.gui import QgsMapCanvas, QgsMapToolExtent
 
-from ..canvas import RESULT_CRS
-from ..runtime.catalogue import JOBS
-from ..runtime.child import PluginError
-from ..words import tr
-from .fields import MenuField, Option
-from .file_field import file_of, layers_for, outside_layers
-from .session import Session
+from ...canvas import RESULT_CRS
+from ...runtime.catalogue import JOBS
+from ...runtime.child import PluginError
+from ...words import tr
+from ..session import Session
+from .files import file_of, layers_for, outside_layers
+from .plain import MenuField, Option
 
 
 class AreaField(MenuField):

@@ -1,23 +1,24 @@
-"""A widget for each kind of option. Each change goes straight into the survey file."""
+"""Options that are chosen from a list, ticked or typed."""
 
 from __future__ import annotations
 
 import unicodedata
+from abc import ABC, abstractmethod
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem
 from qgis.gui import QgsProjectionSelectionDialog
 from qgis.PyQt.QtWidgets import QCheckBox, QLineEdit, QMenu, QToolButton, QWidget
 
-from ..runtime.catalogue import said
-from ..widgets import Choice, Text, row
-from ..words import tr
-from .session import Session
+from ...runtime.catalogue import said
+from ...widgets import Choice, Text, row
+from ...words import tr
+from ..session import Session
 
 Option = dict[str, Any]
 
 
-class Field:
+class Field(ABC):
     def __init__(self, session: Session, step: str, option: Option) -> None:
         self.session, self.step, self.option, self.key = session, step, option, option["name"]
         self.widget = self.make()
@@ -26,14 +27,12 @@ class Field:
     def value(self) -> Any:
         return self.session.value(self.step, self.key)
 
-    def make(self) -> QWidget:
-        raise TypeError
+    @abstractmethod
+    def make(self) -> QWidget: ...
 
+    @abstractmethod
     def show(self) -> None:
         """What the survey file holds."""
-
-    def commit(self) -> None:
-        """What has been typed and not yet saved."""
 
     def save(self, value: Any) -> None:
         self.session.set(self.step, self.key in ("timezone", "crs", "packed_dms"), **{self.key: value})
@@ -80,6 +79,7 @@ class TypedField(Field):
             self.line.setCursorPosition(0)
 
     def commit(self) -> None:
+        """What has been typed and not yet saved."""
         if self.line.isModified():
             self.line.setModified(False)
             text = self.line.text().strip()
@@ -125,12 +125,13 @@ class MenuField(Field):
         self.button.setMenu(self.menu)
         self.button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.menu.aboutToShow.connect(self.menu.clear)
-        self.menu.aboutToShow.connect(lambda: self.fill_menu())
+        self.menu.aboutToShow.connect(self.fill_menu)
         widget = QWidget()
         widget.setLayout(row(self.text, self.button))
         widget.layout().setContentsMargins(0, 0, 0, 0)
         return widget
 
+    @abstractmethod
     def fill_menu(self) -> None: ...
 
 

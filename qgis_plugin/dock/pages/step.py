@@ -10,14 +10,14 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
-from ..runtime.catalogue import JOBS, said
-from ..widgets import Page, Text, agrees, bold, button, clear, open_outside, row
-from ..words import tr
-from .area_field import AreaField
-from .fields import ChoiceField, CrsField, Field, FlagField, Option, TypedField, ZoneField
-from .file_field import FILE_KINDS, FileField
-from .session import Session
-from .states import short_title, state_of
+from ...runtime.catalogue import JOBS, said
+from ...widgets import Page, Text, agrees, bold, button, clear, open_outside, row
+from ...words import tr
+from ..fields.area import AreaField
+from ..fields.files import FILE_KINDS, FileField
+from ..fields.plain import ChoiceField, CrsField, Field, FlagField, Option, TypedField, ZoneField
+from ..session import Session
+from ..states import short_title, state_of
 
 MOST_FIELDS = 5
 
@@ -30,6 +30,12 @@ _IN_SIGHT = {
     "progress": ("replan",),
     "meter_scale": ("files", "control", "stations", "meters", "recheck"),
     "absolute": ("drops", "station", "project", "gradient", "drop_height"),
+}
+_FIELDS: dict[str, Callable[[Session, str, Option], Field]] = {
+    "choice": ChoiceField,
+    "flag": FlagField,
+    "crs": CrsField,
+    **dict.fromkeys(FILE_KINDS, FileField),
 }
 _ON_THE_DATA_PAGE = ("columns", "per_file")
 
@@ -69,7 +75,7 @@ class StepPage(Page):
         self._update()
 
     def commit(self) -> None:
-        for field in self.fields.values():
+        for field in (field for field in self.fields.values() if isinstance(field, TypedField)):
             field.commit()
 
     def refresh(self) -> None:
@@ -124,8 +130,7 @@ class StepPage(Page):
     def _field(self, option: Option) -> Field:
         if option["kind"] == "bounds":
             return AreaField(self.session, self.step, option, self._canvas)
-        kinds = {"choice": ChoiceField, "flag": FlagField, "crs": CrsField, **dict.fromkeys(FILE_KINDS, FileField)}
-        kind = ZoneField if option["name"] == "timezone" else kinds.get(option["kind"], TypedField)
+        kind = ZoneField if option["name"] == "timezone" else _FIELDS.get(option["kind"], TypedField)
         return kind(self.session, self.step, option)
 
     def _unfold(self, is_open: bool) -> None:

@@ -8,12 +8,11 @@ from typing import Any
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QFrame, QPushButton, QVBoxLayout
 
-from ..findings import EFFECT_MARK, badge
-from ..runtime.catalogue import JOBS, said
-from ..widgets import TONES, Page, Text, bold, button, clear, row
-from ..words import tr
-from .session import Session
-from .states import overlooked, short_title
+from ...findings import EFFECT_MARK, badge
+from ...widgets import TONES, Page, Text, bold, button, clear, row
+from ...words import tr
+from ..session import Session
+from ..states import overlooked, short_title
 
 Finding = dict[str, Any]
 
@@ -37,7 +36,8 @@ class FindingsPage(Page):
         view = self._session.view
         due = {step for step, record in view["steps"].items() if record["is_due"]}
         findings = sorted(
-            [*map(_of_unused_file, overlooked(self._session)), *view["findings"]], key=lambda f: f["severity"]
+            [*map(_of_unused_file, overlooked(self._session)), *view["findings"]],
+            key=lambda f: (f["severity"], f["outcome"] == "unchecked"),
         )
         self.lead.say_or_hide(self._lead(findings, due))
         if (findings, due) == self._shown:  # or the list would jump back to its top
@@ -104,19 +104,13 @@ class Card(QFrame):
 
 
 def remedy_title(finding: Finding) -> str:
-    remedy = finding["remedy"]
-    if remedy["kind"] == "set":
-        (option,) = (option for option in JOBS[finding["step"]]["options"] if option["name"] == remedy["key"])
-        titles = {
-            "profiles": tr("Join profile and station numbers", "按“剖面号-点号”命名测点"),
-            "tide": tr("Leave the tide out", "不再加固体潮改正"),
-        }
-        return titles.get(remedy["key"]) or said(option["title"])
     return {
         "switch_off": tr("Switch this set-up off", "停用该次观测"),
         "shift_clock": tr("Shift the clock", "改正钟差"),
         "use": tr("Use it", "采用该文件"),
-    }[remedy["kind"]]
+        "profiles": tr("Join profile and station numbers", "按“剖面号-点号”命名测点"),
+        "tide": tr("Leave the tide out", "不再加固体潮改正"),
+    }[finding["remedy"].get("key") or finding["remedy"]["kind"]]
 
 
 def _cited(finding: Finding) -> str:
@@ -126,6 +120,14 @@ def _cited(finding: Finding) -> str:
 def _of_unused_file(found: dict[str, Any]) -> Finding:
     lead = tr(f"{found['name']} is not used. ", f"{found['name']} 未被采用。")
     advice = tr(" If it is not of this survey, take it out of the folder.", "若不属于本项目，请将其移出项目文件夹。")
-    plain = {"code": "", "step": "", "severity": "warning", "subject": "", "clause": "", "effects": []}
+    plain = {
+        "code": "",
+        "step": "",
+        "severity": "warning",
+        "outcome": "noted",
+        "subject": "",
+        "clause": "",
+        "effects": [],
+    }
     remedy = {"kind": "use", "file": found["file"], "role": found["role"]} if found["can_be_used"] else None
     return {**plain, "message": lead + ("" if remedy else found["remark"]) + advice, "remedy": remedy}

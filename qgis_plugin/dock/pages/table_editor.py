@@ -8,10 +8,10 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QApplication, QDialog, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
-from ..runtime.child import PluginError
-from ..widgets import Text, button, row
-from ..words import tr
-from .session import Answer, Session
+from ...runtime.child import PluginError
+from ...widgets import Text, button, row
+from ...words import tr
+from ..session import Answer, Session
 
 _EMPTY_ROWS = 3
 
