@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from qgis.core import QgsHillshadeRenderer, QgsProject, QgsRasterLayer
+from qgis.core import QgsBilinearRasterResampler, QgsHillshadeRenderer, QgsProject, QgsRasterLayer
 
 from .. import layers
 from ..words import tr
@@ -62,6 +62,7 @@ def _add_layer(project: QgsProject, dem: QgsRasterLayer) -> None:
     relief.setZFactor(2 / _METRES_PER_DEGREE if dem.crs().isGeographic() else 2)
     relief.setOpacity(0.6)
     dem.setRenderer(relief)
+    dem.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
     dem.setCustomProperty(_MARK, True)
     project.addMapLayer(dem, False)
     root, groups = project.layerTreeRoot(), layers.result_groups(project)
