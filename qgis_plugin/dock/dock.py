@@ -66,6 +66,7 @@ class SurveyDock(QgsDockWidget):
         self.panel.update_wanted.connect(self.update_survey)
         self.panel.readjusted.connect(self._on_layers_changed)
         self.closed.connect(self._clear_map)
+        self.opened.connect(lambda: session.ask() if session.is_known and not session.is_busy else None)
         # Layers come and go one at a time; look once they have settled.
         self._rescan = QTimer(self)
         self._rescan.setSingleShot(True)
@@ -210,7 +211,7 @@ class SurveyDock(QgsDockWidget):
 
     def _on_return(self, state: Any) -> None:
         """A book may have been corrected in another program."""
-        if state == Qt.ApplicationState.ApplicationActive and not self.session.is_busy:
+        if state == Qt.ApplicationState.ApplicationActive and self.isVisible() and not self.session.is_busy:
             self.session.ask()
 
     def _show_finding(self, finding: Finding) -> None:

@@ -235,3 +235,9 @@ def test_the_user_hears_of_a_file_that_gives_way_or_that_the_network_does_not_re
     desk("save_table", role="control", rows=stored["rows"], stamp=stored["stamp"])
     (corrected := tmp_path / "control.csv").write_text((desk.folder / "control.csv").read_text() + "\n")
     assert "control_2.csv" in desk("add", paths=[corrected], replace=True)["notes"][0]
+
+
+def test_a_file_that_is_chosen_for_a_key_is_named_there_whatever_its_copy_is_called(desk, work, tmp_path):
+    chosen = write_tables(tmp_path, book1=work.books[1].assign(meter="G2")) / "book1.csv"
+    settings = desk("add", paths=[chosen], slot=["meter_dynamic", "files"])["settings"]
+    assert (settings["meter_dynamic"]["files"], settings["network"]["files"]) == (["book1_2.csv"], ["book1.csv"])

@@ -26,8 +26,8 @@ from gravgis.survey.graph import offered
 REPLACED = ".replaced"  # the folder that keeps what was overwritten
 
 
-def bring_in(sources: Sequence[Path], settings: Settings, may_replace: bool, progress: Progress) -> list[Path]:
-    """Copies of the sources in the survey's folder, all or none. What lies there already stays where it is."""
+def bring_in(sources: Sequence[Path], settings: Settings, may_replace: bool, progress: Progress) -> dict[Path, Path]:
+    """Each file's copy in the survey's folder, all or none. What lies there already stays where it is."""
     places = dict(_places([source.resolve() for source in sources], settings))
     copies = {new: old for old, new in places.items() if not (new.exists() and filecmp.cmp(old, new, shallow=False))}
     if len(set(places.values())) < len(places):
@@ -55,7 +55,7 @@ def bring_in(sources: Sequence[Path], settings: Settings, may_replace: bool, pro
         for draft in drafts.values():
             with suppress(OSError):
                 draft.unlink()
-    return list(places.values())
+    return places
 
 
 def keep_replaced(file: Path, settings: Settings) -> None:

@@ -68,10 +68,9 @@ def _act(settings: Settings, action: str | None, given: Mapping[str, Any], progr
     if action in ("new", "add"):
         arrived = bring_in(list(map(Path, given.get("paths", ()))), settings, given.get("replace", False), progress)
         if slot := given.get("slot"):  # the user has said what they are for
-            names = {Path(path).name for path in given["paths"]}
-            for file in (file for file in arrived if file.name in names):
-                settings.name_in((slot[0], slot[1]), file)
-        return [] if slot else arrived
+            for path in given["paths"]:
+                settings.name_in((slot[0], slot[1]), arrived[Path(path).resolve()])
+        return [] if slot else list(arrived.values())
     if action == "save_table":
         TypedTable(settings, given["role"]).save(given["rows"], given["stamp"])
     elif action == "shift_clock":
