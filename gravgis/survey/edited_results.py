@@ -9,7 +9,7 @@ from contextlib import closing, suppress
 from itertools import count
 from pathlib import Path
 
-from gravgis.io.outputs.manifest import file_sha256
+from gravgis.io.outputs.manifest import file_sha256, has_journal
 from gravgis.survey.states import last_manifest
 
 _PLAN, _SHEETS = "plan.gpkg", (".csv", ".xlsx")
@@ -37,13 +37,11 @@ def _copy(file: Path, arriving: Path) -> Path:
 
 def _keep_layers(old: Path, digest: str | None, arriving: Path) -> None:
     """Merely opening it in QGIS can change its bytes, so what it holds is compared too."""
-    journal = Path(f"{old}-wal")
-    has_journal = journal.is_file() and journal.stat().st_size > 0  # it holds the last edits while the file is open
-    if not has_journal and digest == file_sha256(old):
+    if not has_journal(old) and digest == file_sha256(old):
         return
     copy = _copy(old, arriving)
-    if has_journal:
-        shutil.copyfile(journal, f"{copy}-wal")  # closing the copy folds it in
+    if has_journal(old):
+        shutil.copyfile(f"{old}-wal", f"{copy}-wal")  # closing the copy folds it in
     new, columns = arriving / old.name, _rows(copy, _COLUMNS)
     has_more = not columns <= _rows(new, _COLUMNS)
     has_other_points = old.name == _PLAN and bool(columns) and _rows(copy, _POINTS) != _rows(new, _POINTS)

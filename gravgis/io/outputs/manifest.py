@@ -76,7 +76,9 @@ class Output(BaseModel):
         return cls(name=file.name, sha256=file_sha256(file), pages_sha256=pages)
 
     def matches(self, file: Path) -> bool:
-        return sha256(file) == self.sha256 or (bool(self.pages_sha256) and pages_sha256(file) == self.pages_sha256)
+        if sha256(file) == self.sha256:
+            return True
+        return bool(self.pages_sha256) and not has_journal(file) and pages_sha256(file) == self.pages_sha256
 
 
 class Manifest(BaseModel):
@@ -143,3 +145,9 @@ def pages_sha256(file: Path) -> str:
     with file.open("rb") as stream:
         stream.seek(_SQLITE_HEADER_BYTES)
         return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def has_journal(file: Path) -> bool:
+    """It holds a GeoPackage's last edits while the file is open."""
+    journal = Path(f"{file}-wal")
+    return journal.is_file() and journal.stat().st_size > 0
