@@ -4,11 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsGeometry, QgsProject, QgsRectangle
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsGeometry,
+    QgsProject,
+    QgsRectangle,
+)
 from qgis.gui import QgsMapCanvas, QgsRubberBand
 from qgis.PyQt.QtGui import QColor
 
 RESULT_CRS = "EPSG:4490"
+
+
+def in_degrees(box: QgsRectangle, crs: QgsCoordinateReferenceSystem) -> QgsRectangle | None:
+    """In the results' system; None where it cannot be had."""
+    to_result = QgsCoordinateTransform(crs, QgsCoordinateReferenceSystem(RESULT_CRS), QgsProject.instance())
+    try:
+        return to_result.transformBoundingBox(box)
+    except QgsCsException:
+        return None
 
 
 def zoom_to(canvas: QgsMapCanvas, box: QgsRectangle, crs: QgsCoordinateReferenceSystem, margin: float) -> None:

@@ -117,7 +117,7 @@ class ClosurePanel(QWidget):
         self._show_state()
         if self.network and self.isVisible():
             layers.show_only(QgsProject.instance(), self.network.path)
-        if self.network and (first := next((row for row in self.network.setups() if row.get("suspect_rank")), None)):
+        if first := next((row for row in self.form.tables["setups"].rows if row.get("suspect_rank")), None):
             self._show_details("setups", first)
 
     def _switches_of(self, network: NetworkResult) -> PendingSwitches:
@@ -230,7 +230,6 @@ class ClosurePanel(QWidget):
             return
         self.forget([self.switches] if self.switches is not None else [])
         if not any(layers.layers_of(QgsProject.instance(), path)):  # the user has closed it meanwhile
-            self._show_state()
             return
         moved = path not in self._known
         self._open(path)

@@ -8,9 +8,6 @@ from functools import partial
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsCsException,
     QgsGeometry,
     QgsProject,
     QgsRectangle,
@@ -18,7 +15,7 @@ from qgis.core import (
 from qgis.gui import QgsMapCanvas, QgsMapToolEmitPoint
 
 from .. import layers
-from ..canvas import RESULT_CRS
+from ..canvas import in_degrees
 from .network import NetworkResult
 
 _REACH_PIXELS = 7
@@ -62,11 +59,8 @@ class MapLink:
         if self._network is None:
             return
         map_crs = self._canvas.mapSettings().destinationCrs()
-        to_result = QgsCoordinateTransform(map_crs, QgsCoordinateReferenceSystem(RESULT_CRS), QgsProject.instance())
         side = 2 * _REACH_PIXELS * self._canvas.mapUnitsPerPixel()
-        try:
-            reach = to_result.transformBoundingBox(QgsRectangle.fromCenterAndSize(point, side, side))
-        except QgsCsException:
+        if (reach := in_degrees(QgsRectangle.fromCenterAndSize(point, side, side), map_crs)) is None:
             return
         for table in dict.fromkeys((self._preferred(), *reversed(_TABLES))):
             fid = (

@@ -67,7 +67,7 @@ def keep_replaced(file: Path, settings: Settings) -> None:
 
 def _places(sources: Sequence[Path], settings: Settings) -> Iterator[tuple[Path, Path]]:
     folder = settings.folder
-    named = [file for slot in settings.slots() for file in settings.files(slot) if file.is_relative_to(folder)]
+    named = [file for file in settings.slots_by_file() if file.is_relative_to(folder)]
     for source in sources:
         if not source.exists() or (source != folder and folder.is_relative_to(source)):
             cause = Text("it is not there, or holds the survey itself.", "不存在，或测量项目本身就在其中。")
@@ -101,7 +101,7 @@ def _place_of_file(source: Path, settings: Settings, named: Sequence[Path]) -> P
 
 def _earlier_book(source: Path, named: Sequence[Path]) -> Path | None:
     """Of the same name, and of the same meter where both say."""
-    namesakes = [file for file in dict.fromkeys(named) if _is_namesake(file, source) and file.is_file()]
+    namesakes = [file for file in named if _is_namesake(file, source) and file.is_file()]
     if not namesakes or (book := _book(source)) is None:
         return None
     theirs = {file: set(found.meters) for file in namesakes if (found := _book(file))}

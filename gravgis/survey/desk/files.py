@@ -32,7 +32,7 @@ _DISPLACED = Text(
 def work_on_files(
     settings: Settings, action: str | None, given: Mapping[str, Any], words: Words, progress: Progress
 ) -> dict[str, Any]:
-    named = {file for slot in settings.slots() for file in settings.files(slot)}
+    named = settings.slots_by_file()
     fresh = _act(settings, action, given, share(progress, 0, 0.3))
     intake, zone = intake_of(settings), _zone(settings)
     entries = list(inspected(settings, zone, intake, share(progress, 0.3, 1)))

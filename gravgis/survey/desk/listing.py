@@ -45,7 +45,7 @@ def inspected(settings: Settings, zone: str | None, intake: Intake, progress: Pr
     """Each as the steps that name it will read it."""
     out = settings.folder / RESULTS
     own = [file for file in files_in([settings.folder]) if file != settings.file and not file.is_relative_to(out)]
-    named = dict.fromkeys(file for slot in settings.slots() for file in settings.files(slot))
+    named = settings.slots_by_file()
     outside = files_in([file for file in named if file.exists() and not file.is_relative_to(settings.folder)])
     files = [file for file in (*own, *outside) if not file.name.lower().endswith(_PROJECTS)]
     for number, file in enumerate(files):

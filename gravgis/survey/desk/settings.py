@@ -33,7 +33,7 @@ class Settings:
         self.document: dict[str, Any] = {} if self._is_new else parse(file)
         self.as_opened = copy.deepcopy(self.document)
         self._edits: list[tuple[tuple[str, ...], object]] = []
-        self._named_as_opened = self._slots_by_file()
+        self._named_as_opened = self.slots_by_file()
         if self._is_new and self.folder.name.isprintable():
             self.put(("title",), self.folder.name)
 
@@ -131,7 +131,9 @@ class Settings:
         return is_named(file, str(self.path_of(name)))
 
     def slots_naming(self, file: Path) -> list[Slot]:
-        return [slot for slot in self.slots() if any(self.covers(name, file) for name in self.names(slot))]
+        own = self.name_of(file)  # found at once among a season's books, where matching each name would be slow
+        named = ((slot, self.names(slot)) for slot in self.slots())
+        return [slot for slot, names in named if own in names or any(self.covers(name, file) for name in names)]
 
     def name_in(self, slot: Slot, file: Path) -> None:
         """Beside the others of a list, or in place of the one that was there."""
@@ -172,9 +174,9 @@ class Settings:
                 self.put((SET_ASIDE, self.name_of(file)), [".".join(slot) for slot in slots])
         for name in [name for name in self.document.get(SET_ASIDE, {}) if self.slots_naming(self.path_of(name))]:
             self.put((SET_ASIDE, name), None)
-        self._named_as_opened = self._slots_by_file()
+        self._named_as_opened = self.slots_by_file()
 
-    def _slots_by_file(self) -> dict[Path, list[Slot]]:
+    def slots_by_file(self) -> dict[Path, list[Slot]]:
         named: dict[Path, list[Slot]] = {}
         for slot in self.slots():
             for file in self.files(slot):

@@ -85,13 +85,15 @@ def _of_outline(outline: Outline, manifest: Manifest | None, words: Words) -> di
         "findings": list(_items(by_step, words)),
         "verdict": say(Text(*manifest.verdict), words.language) if manifest else "",
         "day": list(_day(kept["network"], words)) if "network" in kept else [],
-        "replaces_plan": bool(manifest and _replaces_plan(outline, manifest, kept)),
+        "replaces_plan": bool(
+            manifest and "plan" in kept and states["plan"].is_due and _replaces_plan(outline, manifest)
+        ),
     }
 
 
-def _replaces_plan(outline: Outline, manifest: Manifest, kept: Mapping[str, Kept]) -> bool:
+def _replaces_plan(outline: Outline, manifest: Manifest) -> bool:
     """While a crew may be out with its sheets. A later gravgis alone is no reason to ask."""
-    if "plan" not in kept or "network" not in outline.steps or outline.awaited("network"):
+    if "network" not in outline.steps or outline.awaited("network"):
         return False
     return step_states(outline, manifest.model_copy(update={"program": program_digest()}))["plan"].is_due
 

@@ -7,15 +7,12 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsCsException,
     QgsGeometry,
-    QgsProject,
     QgsRectangle,
 )
 from qgis.gui import QgsMapCanvas, QgsMapToolExtent
 
-from ...canvas import RESULT_CRS
+from ...canvas import in_degrees
 from ...runtime.catalogue import JOBS
 from ...runtime.child import PluginError
 from ...words import tr
@@ -76,16 +73,14 @@ class AreaField(MenuField):
             self._set(None, str(file))
 
     def _set_box(self, box: QgsRectangle, crs: QgsCoordinateReferenceSystem) -> None:
-        to_degrees = QgsCoordinateTransform(crs, QgsCoordinateReferenceSystem(RESULT_CRS), QgsProject.instance())
-        try:
-            box = to_degrees.transformBoundingBox(box) if crs.isValid() else QgsRectangle()
-        except QgsCsException:
-            box = QgsRectangle()
-        if box.isEmpty():
+        area = in_degrees(box, crs) if crs.isValid() else None
+        if area is None or area.isEmpty():
             cause = tr("That has no extent, or no coordinate system.", "所选内容没有范围，或没有坐标系。")
             self.session.refuse(PluginError(cause))
             return
-        self._set([round(edge, 5) for edge in (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum())], None)
+        self._set(
+            [round(edge, 5) for edge in (area.xMinimum(), area.yMinimum(), area.xMaximum(), area.yMaximum())], None
+        )
 
     def _set(self, bounds: list[float] | None, area: str | None) -> None:
         self.session.set(self.step, bool(area), bounds=bounds, **({"area": area} if self._takes_polygons else {}))
